@@ -1,0 +1,1 @@
+"""Live ab initio reconstruction for cryo-electron microscopy."""

@@ -1,0 +1,23 @@
+"""What a user may choose about the reconstruction."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+PriorName = Literal["exponential", "car", "uniform"]
+OptimiserName = Literal["preconditioned", "plain"]
+Contrast = Literal["auto", "bright", "dark"]
+
+
+@dataclass(frozen=True)
+class EngineOptions:
+    diameter_angstrom: float | None = None
+    """Estimated from the images when None."""
+    symmetry: str = "C1"
+    resolution_angstrom: float | None = None
+    """The finest wanted; the working box's Nyquist limit when None."""
+    seed: int = 0
+    prior: PriorName = "exponential"
+    optimiser: OptimiserName = "preconditioned"
+    contrast: Contrast = "auto"
+    table_budget_mb: float = 512.0
+    """Memory for dense table entries. Entries beyond it are rebuilt from their poses."""

@@ -1,0 +1,131 @@
+"""What the ingester, the store and the engine agree a particle is."""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+KEY_BYTES = 16
+
+# Values of CTF_DTYPE's `correction`: what has already been done to the image.
+CTF_UNCORRECTED, CTF_PHASE_FLIPPED, CTF_PREMULTIPLIED = 0, 1, 2
+
+CTF_DTYPE = np.dtype(
+    [
+        ("defocus_u_angstrom", "<f4"),
+        ("defocus_v_angstrom", "<f4"),
+        ("defocus_angle_degrees", "<f4"),
+        ("phase_shift_degrees", "<f4"),
+        ("voltage_kv", "<f4"),
+        ("cs_mm", "<f4"),
+        ("amplitude_contrast", "<f4"),
+        ("bfactor_angstrom2", "<f4"),
+        ("scale", "<f4"),
+        ("correction", "<u4"),
+    ]
+)
+
+# One stored particle as the engine sees it. `hash` is the first eight bytes of its key.
+# `micrograph` and `group` (the optics group) count up from 0 in order of arrival.
+ROW_DTYPE = np.dtype([("hash", "<u8"), ("micrograph", "<u4"), ("group", "<u4"), ("ctf", CTF_DTYPE)])
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The sampling of a square image, whose centre is index `box // 2`."""
+
+    box: int
+    pixel_angstrom: float
+
+    @property
+    def width_angstrom(self) -> float:
+        return self.box * self.pixel_angstrom
+
+
+@dataclass(frozen=True)
+class ParticleBatch:
+    """Particles of one optics group, cropped and ready to send."""
+
+    keys: list[bytes]
+    """Identities: uniformly distributed digests of `KEY_BYTES`. Equal keys count once."""
+    image_names: list[str]
+    """`000001@path`, 1-based and relative to the project, as RELION would read it."""
+    micrograph_names: list[str]
+    coordinates: NDArray[np.float32]
+    """(n, 2) positions on the micrograph in its pixels; NaN where the table has none."""
+    ctf: NDArray[np.void]
+    """(n,) of `CTF_DTYPE`."""
+    images: NDArray[np.float16]
+    """(n, box, box) with an even box, background at mean 0 and s.d. 1, contrast as found."""
+    grid: Grid
+    source_grid: Grid
+    """The sampling of the stack on disk."""
+    optics_group: str
+
+
+@dataclass(frozen=True)
+class Wait:
+    """Something the ingester cannot use yet."""
+
+    path: str
+    reason: str
+    since_unix: float
+
+
+@dataclass(frozen=True)
+class Rejection:
+    """A file, or some particles of one, that could not be used."""
+
+    path: str
+    reason: str
+    particles: int
+
+
+@dataclass(frozen=True)
+class IngestStatus:
+    """An ingester's whole present state; each report replaces the one before."""
+
+    caught_up: bool
+    """A full scan has ended and everything usable in it is acknowledged."""
+    sources: list[str] = field(default_factory=list)
+    """What was chosen to be read, in words."""
+    waits: list[Wait] = field(default_factory=list)
+    rejections: list[Rejection] = field(default_factory=list)
+
+
+class StoppedError(Exception):
+    """A blocking call gave up because the process is shutting down."""
+
+
+class Outlet(Protocol):
+    """The daemon, as the ingester sees it.
+
+    Calls block, and resend across restarts of the daemon, until it has made their effect durable
+    or they raise `StoppedError`. All are idempotent.
+    """
+
+    def store_id(self) -> str:
+        """Names the daemon's store. What another store acknowledged must be sent again."""
+
+    def deliver(self, batch: ParticleBatch) -> None:
+        """Store particles; a withdrawn key comes back. `ValueError` if the daemon refuses them."""
+
+    def withdraw(self, keys: list[bytes]) -> None:
+        """Take particles out of the map."""
+
+    def report(self, status: IngestStatus) -> None:
+        """Publish the ingester's state. Also its heartbeat."""
+
+
+class ParticleSource(Protocol):
+    """The store, as the engine sees it: append-only, and on one working grid with an even box."""
+
+    @property
+    def grid(self) -> Grid: ...
+
+    def rows(self, indices: NDArray[np.int64]) -> NDArray[np.void]:
+        """(n,) of `ROW_DTYPE`."""
+
+    def images(self, indices: NDArray[np.int64]) -> NDArray[np.float16]:
+        """(n, box, box)."""
