@@ -1,0 +1,74 @@
+"""The engine's state as named arrays, for checkpoints. Nothing in it can run code when read.
+
+State is a tree of dataclasses, lists, dictionaries, numbers, strings and arrays. The tree goes into
+one JSON document, held as bytes under `TREE`, in which each array is replaced by its name.
+Field names are therefore part of the stored format: a new field needs a default.
+"""
+
+import json
+import types
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from streamrecon.backends.base import Backend
+from streamrecon.model.arrays import HostArray
+
+T = TypeVar("T")
+
+TREE = "tree"
+transient = {"stored": False}
+"""Metadata for a dataclass field that is not stored, and comes back as its default."""
+
+
+def encode(state: object, backend: Backend) -> dict[str, HostArray]:
+    arrays: dict[str, HostArray] = {}
+
+    def visit(node: Any) -> Any:
+        if is_dataclass(node):
+            stored = (item.name for item in fields(node) if item.metadata != transient)
+            return {name: visit(getattr(node, name)) for name in stored}
+        if isinstance(node, dict):
+            return [[key, visit(value)] for key, value in node.items()]
+        if isinstance(node, list | tuple):
+            return [visit(item) for item in node]
+        if isinstance(node, np.generic):
+            return node.item()
+        if hasattr(node, "dtype"):
+            name = f"a{len(arrays)}"
+            arrays[name] = node if isinstance(node, np.ndarray) else backend.to_host(node)
+            return {"array": name}
+        return node
+
+    arrays[TREE] = np.frombuffer(json.dumps(visit(state)).encode(), np.uint8)
+    return arrays
+
+
+def decode(kind: type[T], arrays: Mapping[str, HostArray], backend: Backend) -> T:
+    """Fields annotated `Array` go to the back end's device; `HostArray` ones stay on the host."""
+    hints: dict[type, dict[str, Any]] = {}
+
+    def visit(hint: Any, node: Any) -> Any:
+        origin, arguments = get_origin(hint), get_args(hint)
+        if node is None:
+            return None
+        if origin in (types.UnionType, Union):
+            return visit(arguments[0], node)
+        if isinstance(hint, type) and is_dataclass(hint):
+            known = hints.get(hint) or hints.setdefault(hint, get_type_hints(hint))
+            return hint(**{name: visit(known[name], value) for name, value in node.items()})
+        if origin is dict:
+            return {key: visit(arguments[1], value) for key, value in node}
+        if origin is list:
+            return [visit(arguments[0], item) for item in node]
+        if isinstance(node, dict):
+            array = np.array(arrays[node["array"]])
+            return backend.xp.asarray(array) if hint is Any else array
+        return node
+
+    try:
+        return visit(kind, json.loads(arrays[TREE].tobytes()))
+    except (KeyError, TypeError, AttributeError) as error:
+        raise ValueError(f"not a stored {kind.__name__}: {error!r}") from error

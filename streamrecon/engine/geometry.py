@@ -1,0 +1,80 @@
+"""Every size that follows from the working grid and the particle's diameter.
+
+Lengths here are in widths of the box, and frequencies in shells (cycles a box).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from streamrecon.particles import Grid
+
+# Trilinear interpolation is accurate when the Fourier grid's period is twice the particle.
+PADDING = 2.0
+# Frequencies of the search, in cycles across the particle. Five show the outline and seven the
+# domains, whatever the molecule's size; the exhaustive search costs about their seventh power.
+OUTLINE_CYCLES = 5.0
+DOMAIN_CYCLES = 7.0
+# The diameter is an estimate, and a long molecule sticks out of it.
+MASK_MARGIN = 1.15
+MASK_EDGE = 0.1
+
+
+def fast_even_size(least: float) -> int:
+    return 2 * int(fft.next_fast_len(int(np.ceil(least / 2))))
+
+
+@dataclass(frozen=True)
+class Geometry:
+    grid: Grid
+    diameter: float
+    padded_box: int
+    """The box whose Fourier grid volumes are held on."""
+
+    @classmethod
+    def around(cls, grid: Grid, diameter: float) -> "Geometry":
+        return cls(grid, diameter, fast_even_size(grid.box * max(1.0, PADDING * diameter)))
+
+    @property
+    def oversampling(self) -> float:
+        return self.padded_box / self.grid.box
+
+    @property
+    def last_shell(self) -> int:
+        return self.grid.box // 2 - 1
+
+    def shell_for(self, cycles_across: float) -> int:
+        return int(np.clip(round(cycles_across / self.diameter), 2, self.last_shell))
+
+    @property
+    def join_radius(self) -> int:
+        """The half-maps share shells up to here and nothing beyond."""
+        return self.shell_for(OUTLINE_CYCLES)
+
+    @property
+    def search_radius(self) -> int:
+        return self.shell_for(DOMAIN_CYCLES)
+
+    def angstroms(self, shell: float) -> float:
+        return self.grid.width_angstrom / shell
+
+    def size(self, radius: int) -> int:
+        """The size of a spectrum that holds shells up to `radius`, with room to interpolate."""
+        return fast_even_size(2 * (self.oversampling * (radius + 0.5) + 2.01))
+
+    def map_mask(self) -> tuple[float, float]:
+        """The radius and edge of the sphere around the map, in widths of the padded box."""
+        edge = MASK_EDGE * self.diameter
+        radius = min(MASK_MARGIN * self.diameter / 2, 0.5 - edge / 2)
+        return radius / self.oversampling, edge / self.oversampling
+
+    def image_mask(self, shift_sigma: float, radius: int) -> tuple[float, float]:
+        """The radius and edge of the disc kept of each image.
+
+        It allows for off-centre picks, and widens with the frequency limit because defocus throws
+        fine detail outwards: by about 400 Å² over the resolution, at 2 µm and 300 kV.
+        """
+        thrown = 400 / self.angstroms(radius) / self.grid.width_angstrom
+        edge = MASK_EDGE * self.diameter
+        return min(self.diameter / 2 + 2 * shift_sigma + thrown, 0.5 - edge / 4), edge

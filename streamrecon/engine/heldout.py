@@ -1,0 +1,73 @@
+"""Judging maps on particles whose gradients are never used."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from streamrecon.backends.base import Spectrum
+from streamrecon.engine.calibration import Calibration
+from streamrecon.engine.context import Context
+from streamrecon.engine.evaluate import Task, Visit
+from streamrecon.engine.geometry import Geometry
+from streamrecon.engine.workers import Job
+from streamrecon.model.arrays import HostArray
+
+# A difference counts when it exceeds this many standard errors.
+SIGNIFICANT = 3.0
+
+
+@dataclass(frozen=True)
+class Verdict:
+    gains: HostArray
+    """Each particle's log-likelihood under map-or-junk over that under junk alone, in nats."""
+    rremse: float
+    rremse_empty_map: float
+
+    @property
+    def gain(self) -> float:
+        return float(self.gains.mean())
+
+
+def standard_score(differences: HostArray) -> float:
+    """A mean in units of its standard error."""
+    if len(differences) < 3:
+        return 0.0
+    return float(differences.mean() * np.sqrt(len(differences)) / (differences.std(ddof=1) + 1e-9))
+
+
+def verdict_of(visits: list[Visit]) -> Verdict:
+    """RREMSE is the paper's, over the number of coefficients, with junk given little weight."""
+    fits = [visit.fit for visit in visits]
+    weights = np.concatenate([fit.inlier for fit in fits]) + 1e-3
+    empty = np.concatenate([visit.power / visit.freedom for visit in visits])
+    explained = np.concatenate([(2 * v.fit.cross - v.fit.norm) / v.freedom for v in visits])
+    return Verdict(
+        np.concatenate([fit.gain for fit in fits]),
+        float(np.sqrt(max(np.average(empty - explained, weights=weights), 0))),
+        float(np.sqrt(np.average(empty, weights=weights))),
+    )
+
+
+def judge(
+    context: Context,
+    calibration: Calibration,
+    geometry: Geometry,
+    radius: int,
+    maps: list[tuple[Spectrum, str]],
+) -> list[Verdict]:
+    """Maps, each with its symmetry, on the same particles and terms. Empty if none is held out."""
+    panel = context.roster.panel()
+    if not len(panel):
+        return []
+    parts = np.array_split(panel, min(-(-context.workers.width() // len(maps)), len(panel)))
+    rows = [context.rows(part, calibration, geometry) for part in parts]
+    seed, prior = context.seed(), calibration.inlier_prior
+    jobs: list[Job] = []
+    for reference, symmetry in maps:
+        for part, own in zip(parts, rows, strict=True):
+            imaging = calibration.imaging(geometry, radius, own)
+            task = Task(imaging, own["ctf"], reference, radius, symmetry, prior, seed, insert=False)
+            jobs.append((part, task))
+    visits = context.visit(jobs)
+    context.roster.mark_used(panel)
+    return [verdict_of(visits[i : i + len(parts)]) for i in range(0, len(visits), len(parts))]

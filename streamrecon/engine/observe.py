@@ -1,0 +1,72 @@
+"""From images to the whitened, CTF-weighted coefficients that the likelihood uses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from streamrecon.backends.base import Backend, Observations
+from streamrecon.engine.geometry import Geometry
+from streamrecon.model.arrays import Array, HostArray
+from streamrecon.model.ctf import ctf_coefficients, is_premultiplied, undo_premultiplication
+from streamrecon.model.fourier import half_plane, image_spectra
+from streamrecon.model.masks import soft_disc
+
+
+@dataclass(frozen=True)
+class Imaging:
+    """How one subset's images are modelled, apart from the map and the poses."""
+
+    geometry: Geometry
+    radius: int
+    """The last shell taken from the images."""
+    shift_sigma: float
+    noise: HostArray
+    """(groups, shells): the noise power of a coefficient, for the subset's own optics groups."""
+    group: HostArray
+    """(n,) rows of `noise`."""
+    contrast: HostArray
+    """(n,) the scale of each image's signal; negative where protein is dark."""
+
+
+@dataclass(frozen=True)
+class Observed:
+    seen: Observations
+    spectra: Array
+    """(n, k) masked images over the noise's standard deviation."""
+    transfer: Array
+    """(n, k) contrast · CTF over the noise's standard deviation."""
+    kept: float
+    """The share of the noise's power that passes the mask."""
+
+    def up_to(self, radius: int, backend: Backend) -> Observations:
+        count, compact = half_plane(radius).count(radius), backend.xp.ascontiguousarray
+        parts = (self.seen.data, self.seen.weight, self.seen.frequencies)
+        return Observations(*(compact(part[:, :count]) for part in parts))
+
+
+def masked_spectra(
+    backend: Backend, images: Array, ctf: HostArray, width: float, radius: int, mask: HostArray
+) -> tuple[Array, Array]:
+    """Each image's coefficients and its CTF, both (n, k)."""
+    xp = backend.xp
+    spectra = image_spectra(images * xp.asarray(mask), radius, xp, backend.fft)
+    coefficients = ctf_coefficients(ctf, width)
+    transfer = backend.ctf(xp.asarray(coefficients), xp.asarray(half_plane(radius).frequencies))
+    premultiplied = is_premultiplied(coefficients)
+    if premultiplied.any():
+        undo = undo_premultiplication(transfer)
+        spectra *= xp.where(xp.asarray(premultiplied)[:, None], undo, np.float32(1))
+    return spectra, transfer
+
+
+def observe(backend: Backend, images: Array, ctf: HostArray, imaging: Imaging) -> Observed:
+    xp, plane, grid = backend.xp, half_plane(imaging.radius), imaging.geometry.grid
+    mask = soft_disc(grid.box, *imaging.geometry.image_mask(imaging.shift_sigma, imaging.radius))
+    spectra, transfer = masked_spectra(
+        backend, images, ctf, grid.width_angstrom, imaging.radius, mask
+    )
+    whitening = xp.asarray(imaging.noise[:, plane.shells] ** -0.5)[xp.asarray(imaging.group)]
+    spectra *= whitening
+    transfer *= whitening * xp.asarray(imaging.contrast)[:, None]
+    seen = Observations(spectra * transfer, transfer**2, xp.asarray(plane.frequencies))
+    return Observed(seen, spectra, transfer, float((mask**2).mean()))

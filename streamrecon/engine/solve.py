@@ -1,0 +1,155 @@
+"""From the table's sums to maps.
+
+The preconditioned step V − (W·V − B) / (W + d) is computed as (B + d·V) / (W + d).
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from streamrecon.backends.base import Backend, Spectrum
+from streamrecon.engine.geometry import Geometry
+from streamrecon.model.arrays import Array, HostArray
+from streamrecon.model.fourier import resize_spectrum, spectrum_volume, volume_spectrum
+from streamrecon.model.fsc import fsc_of_spectra, shell_indices, shell_sums
+from streamrecon.model.masks import centred_axis, gridding_correction, soft_sphere
+from streamrecon.model.priors import Prior, prior_for
+
+# Voxels that hold less than this share of their shell's mean curvature are mostly noise.
+DAMPING = 0.05
+# The density below this share of its peak does not count towards the centre of mass.
+CORE_LEVEL = 0.15
+
+
+@dataclass(frozen=True)
+class Sums:
+    data: Array
+    """B, complex."""
+    weight: Array
+    """W."""
+
+    def __add__(self, other: "Sums") -> "Sums":
+        return Sums(self.data + other.data, self.weight + other.weight)
+
+
+class Solver:
+    """Volumes that hold shells up to `radius`, with the arrays that depend only on that size."""
+
+    def __init__(self, backend: Backend, geometry: Geometry, radius: int) -> None:
+        self.backend, self.xp, self.geometry, self.radius = backend, backend.xp, geometry, radius
+        self.size = geometry.size(radius)
+        shells = shell_indices(self.size, geometry.oversampling, self.xp)
+        self.shells = self.xp.minimum(shells, radius + 1).astype(np.int64)
+        self.voxels = self._shell_sums(self.xp.ones(shells.shape, np.float32))
+        self.mask = soft_sphere(self.size, *geometry.map_mask(), self.xp)
+        self.correction = gridding_correction(self.size, self.xp)
+        radius_in, edge = geometry.map_mask()
+        solvent = soft_sphere(self.size, radius_in + edge, edge, self.xp) - self.mask
+        self.solvent = solvent / solvent.sum()
+
+    def _shell_sums(self, values: Array) -> Array:
+        return shell_sums(values, self.shells, self.radius, self.xp)
+
+    def by_shell(self, curve: Array) -> Array:
+        """A curve over shells spread over the voxels, with zeros beyond its end."""
+        padded = self.xp.zeros(self.radius + 2, np.float32)
+        length = min(len(curve), self.radius + 1)
+        padded[:length] = self.xp.asarray(curve[:length])
+        return padded[self.shells]
+
+    def sums(self, total: Array) -> Sums:
+        """B and W on this grid. The plane x = 0 also gets what was inserted at its Friedel mates."""
+        xp, packed = self.xp, resize_spectrum(total, self.size, self.xp)
+        data = xp.ascontiguousarray(packed[..., :2], np.float32).view(np.complex64)[..., 0]
+        weight = xp.maximum(packed[..., 2], 0).astype(np.float32)
+        data[1:, 1:, 0] += data[:0:-1, :0:-1, 0].conj()
+        weight[1:, 1:, 0] += weight[:0:-1, :0:-1, 0].copy()
+        return Sums(data, weight)
+
+    def mean_weight(self, sums: Sums) -> Array:
+        """By shell; never zero. The shell inside the first holds no data, and borrows the first's."""
+        mean = self._shell_sums(sums.weight) / self.xp.maximum(self.voxels, 1)
+        mean[:1] = mean[1:2]
+        return mean + 1e-20
+
+    def estimate(
+        self, sums: Sums, fsc: HostArray | None = None, current: Array | None = None
+    ) -> Array:
+        """The spectrum that the sums point to.
+
+        With `fsc`, the curve that two such maps would have, it is Wiener-filtered. With `current`,
+        a spectrum, voxels that the data says little about stay near it instead of near zero.
+        """
+        passed = np.ones(self.radius + 1) if fsc is None else fsc[: self.radius + 1]
+        ratio = np.maximum(1 / np.maximum(passed, 1e-3) - 1, DAMPING)
+        damping = self.by_shell(self.mean_weight(sums)[: len(ratio)] * self.xp.asarray(ratio))
+        data = sums.data if current is None else sums.data + damping * current
+        return data * (self.by_shell(passed > 1e-3) / (sums.weight + damping + np.float32(1e-20)))
+
+    def volume(self, estimate: Array) -> Array:
+        """The density, with the solvent at zero. DC is not measured, so it is set that way."""
+        volume = spectrum_volume(estimate, self.xp, self.backend.fft)
+        volume *= self.correction
+        volume -= (volume * self.solvent).sum()
+        return volume
+
+    def spectrum(self, volume: Array) -> Array:
+        return volume_spectrum(volume, self.xp, self.backend.fft)
+
+    def reference(self, volume: Array) -> Spectrum:
+        return Spectrum(self.spectrum(volume * self.correction), self.geometry.oversampling)
+
+    def resized(self, volume: Array) -> Array:
+        """A volume of another size, but the same width, on this grid."""
+        if len(volume) == self.size:
+            return volume
+        spectrum = resize_spectrum(self.spectrum(volume), self.size, self.xp)
+        return spectrum_volume(spectrum, self.xp, self.backend.fft)
+
+    def low_passed(self, volume: Array, radius: int) -> Array:
+        spectrum = self.spectrum(volume) * self.by_shell(np.ones(radius + 1))
+        return spectrum_volume(spectrum, self.xp, self.backend.fft)
+
+    def prior(self, volume: Array, name: str) -> Prior:
+        """The named prior, with its scale fitted to `volume`."""
+        mean = (self.xp.maximum(volume, 0) * self.mask).sum() / self.mask.sum()
+        return prior_for(name, float(mean) + 1e-20)
+
+    def constrained(self, volume: Array, prior: str) -> Array:
+        """Positive, masked, and denoised by the prior. The solvent shows how much noise there is."""
+        variance = float((volume**2 * self.solvent).sum())
+        return self.prior(volume, prior).denoise(volume, variance, self.xp) * self.mask
+
+    def centred(self, volume: Array) -> Array:
+        xp = self.xp
+        core = xp.maximum(volume - CORE_LEVEL * volume.max(), 0)
+        core /= core.sum() + np.float32(1e-30)
+        axis = centred_axis(self.size, xp)
+        z, y, x = ((core.sum(axis=others) * axis).sum() for others in ((1, 2), (0, 2), (0, 1)))
+        waves = np.complex64(2j * np.pi * self.size) * axis
+        along_x = np.complex64(2j * np.pi) * xp.arange(self.size // 2 + 1, dtype=np.float32)
+        phases = xp.exp(waves * z)[:, None, None] * xp.exp(waves * y)[:, None] * xp.exp(along_x * x)
+        return spectrum_volume(self.spectrum(volume) * phases, xp, self.backend.fft)
+
+    def masked_spectrum(self, sums: Sums) -> Array:
+        """For the FSC: no filter and no positivity, only a wide soft sphere."""
+        return self.spectrum(self.volume(self.estimate(sums)) * self.mask)
+
+    def fsc(self, first: Array, second: Array) -> HostArray:
+        curve = fsc_of_spectra(first, second, self.shells, self.radius, self.xp)
+        return np.concatenate([[1.0], self.backend.to_host(curve)[1:]])
+
+    def on_working_grid(self, volume: Array) -> HostArray:
+        padded, box = self.geometry.padded_box, self.geometry.grid.box
+        spectrum = resize_spectrum(self.spectrum(volume), padded, self.xp)
+        inner = slice((padded - box) // 2, (padded + box) // 2)
+        whole = spectrum_volume(spectrum, self.xp, self.backend.fft)
+        # Undo the transforms' normalisation, so that summing along z gives an image's values.
+        scale = 1 / (box * self.geometry.oversampling**3)
+        return self.backend.to_host(whole[inner, inner, inner] * scale).astype(np.float32)
+
+
+@lru_cache(maxsize=6)
+def solver_for(backend: Backend, geometry: Geometry, radius: int) -> Solver:
+    return Solver(backend, geometry, radius)

@@ -1,0 +1,65 @@
+"""SAGD's stored-gradient table, with curvature.
+
+With its posterior fixed, a subset's gradient is W·V − B. An entry stores B and W (its "share"), so
+the stored gradient follows the map V as it moves, and ΣW is the preconditioner.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from streamrecon.engine.codec import transient
+from streamrecon.model.arrays import Array, Namespace
+from streamrecon.model.fourier import inner_part, resize_spectrum
+
+# An entry that has faded to this is below the rounding error of the sum.
+FORGOTTEN = 1e-6
+
+
+@dataclass
+class GradientTable:
+    total: Array = None
+    """The sum of weight · share over all entries; None while there is none."""
+    weights: dict[int, float] = field(default_factory=dict)
+    """How much of each entry is left, by subset."""
+    dense: dict[int, Array] = field(default_factory=dict, metadata=transient)
+    """The shares held in memory. The owner must rebuild any other that it wants to replace."""
+
+    @property
+    def dense_bytes(self) -> int:
+        return sum(share.nbytes for share in self.dense.values())
+
+    def fade(self, factor: float) -> None:
+        if factor == 1 or self.total is None:
+            return
+        self.total *= factor
+        self.weights = {
+            key: weight * factor for key, weight in self.weights.items() if weight > FORGOTTEN
+        }
+        self.dense = {key: share for key, share in self.dense.items() if key in self.weights}
+
+    def without(self, shares: dict[int, Array]) -> Array:
+        """The sum as it would be without the entries whose shares are given, as float32."""
+        total = self.total.astype(np.float32)
+        for key, share in shares.items():
+            inner_part(total, len(share))[...] -= self._faded(key, share)
+        return total
+
+    def remove(self, key: int, share: Array) -> None:
+        inner_part(self.total, len(share))[...] -= self._faded(key, share)
+        del self.weights[key]
+        self.dense.pop(key, None)
+
+    def add(self, key: int, share: Array, budget_bytes: float, xp: Namespace = np) -> None:
+        # Double precision, so that days of adding and subtracting leave no residue.
+        if self.total is None:
+            self.total = xp.zeros(share.shape, np.float64)
+        elif len(share) > len(self.total):
+            self.total = resize_spectrum(self.total, len(share), xp)
+        inner_part(self.total, len(share))[...] += share
+        self.weights[key] = 1.0
+        if self.dense_bytes + share.nbytes <= budget_bytes:
+            self.dense[key] = share
+
+    def _faded(self, key: int, share: Array) -> Array:
+        return share if self.weights[key] == 1 else self.weights[key] * share

@@ -1,0 +1,1 @@
+"""The physics and geometry of image formation, as pure functions of arrays."""

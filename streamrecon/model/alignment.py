@@ -1,0 +1,135 @@
+"""Rigid alignment of one map to another, and of a map to its symmetry axes.
+
+Both maximise a correlation over a few thousand bright voxels: first on a grid of rotations, then
+by a shrinking random search around the best of them.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+from scipy.spatial.transform import Rotation
+
+from streamrecon.model.arrays import HostArray
+from streamrecon.model.fourier import resize_spectrum, spectrum_volume, volume_spectrum
+from streamrecon.model.poses import rotation_grid
+from streamrecon.model.symmetry import generators, point_group
+
+GRID_STEP_RADIANS = 0.26
+# Larger maps are compared at this size.
+WORKING_SIZE = 48
+# (candidates kept, voxels compared) in each pass of the local search.
+PASSES = ((12, 250), (3, 1500))
+ROUNDS, TRIALS, SHRINK = 8, 24, 0.72
+
+Motions = tuple[HostArray, HostArray]
+"""Rotation matrices (m, 3, 3) and shifts (m, 3), on (x, y, z) in voxels from the centre."""
+Score = Callable[[Motions, int], HostArray]
+
+
+@dataclass(frozen=True)
+class Landmarks:
+    """A map without its broadest features, and its voxels in a random order that favours strong ones."""
+
+    volume: HostArray
+    points: HostArray
+    values: HostArray
+
+    @classmethod
+    def of(cls, volume: HostArray, rng: np.random.Generator) -> "Landmarks":
+        if len(volume) > WORKING_SIZE:
+            even = volume[(slice(len(volume) // 2 * 2),) * 3]
+            volume = spectrum_volume(resize_spectrum(volume_spectrum(even), WORKING_SIZE))
+        mass = np.maximum(volume - 0.2 * volume.max(), 0) + 1e-20
+        points = np.indices(volume.shape).reshape(3, -1).T[:, ::-1] - len(volume) // 2
+        spread = np.sqrt(np.average((points**2).sum(axis=1), weights=mass.ravel()))
+        detail = volume - ndimage.gaussian_filter(volume, spread / 3)
+        order = np.argsort(rng.exponential(size=detail.size) / (detail.ravel() ** 2 + 1e-30))
+        order = order[: PASSES[-1][1]]
+        return cls(detail, points[order].astype(np.float32), detail.ravel()[order])
+
+    def correlation(self, points: HostArray, values: HostArray) -> HostArray:
+        """For each set of points (m, count, 3), how well this map there matches `values`."""
+        indices = np.moveaxis(points[..., ::-1], -1, 0) + len(self.volume) // 2
+        found = ndimage.map_coordinates(self.volume, indices, order=1)
+        return found @ values / (np.linalg.norm(found, axis=-1) * np.linalg.norm(values) + 1e-30)
+
+
+def centre_of_mass(volume: HostArray) -> HostArray:
+    """(x, y, z) of the dense part, in voxels from the centre."""
+    core = np.maximum(volume - 0.15 * volume.max(), 0) + 1e-20
+    return np.array(ndimage.center_of_mass(core))[::-1] - len(volume) // 2
+
+
+def moved(volume: HostArray, matrix: HostArray, shift: HostArray) -> HostArray:
+    """The map whose value at p is `volume`'s at matrix · p + shift."""
+    flipped, centre = matrix[::-1, ::-1], np.full(3, len(volume) // 2)
+    return ndimage.affine_transform(volume, flipped, centre + shift[::-1] - flipped @ centre)
+
+
+def _maximise(score: Score, starts: Motions, rng: np.random.Generator) -> tuple[float, Motions]:
+    matrices, shifts = starts
+    scores, reach = score(starts, PASSES[0][1] // 2), 1.0
+    for kept, voxels in PASSES:
+        best = np.argsort(-scores)[:kept]
+        matrices, shifts, rows = matrices[best], shifts[best], np.arange(len(best))
+        for step in reach * SHRINK ** np.arange(ROUNDS):
+            jitter = rng.normal(0, step, (len(best), TRIALS, 6))
+            jitter[:, 0] = 0
+            turns = Rotation.from_rotvec(jitter[..., :3].reshape(-1, 3) * GRID_STEP_RADIANS / 2)
+            tried = turns.as_matrix().reshape(-1, TRIALS, 3, 3) @ matrices[:, None]
+            offsets = shifts[:, None] + jitter[..., 3:] / 2
+            results = score((tried.reshape(-1, 3, 3), offsets.reshape(-1, 3)), voxels)
+            winner = results.reshape(-1, TRIALS).argmax(axis=1)
+            matrices, shifts = tried[rows, winner], offsets[rows, winner]
+            scores = results.reshape(-1, TRIALS)[rows, winner]
+        reach *= 0.3
+    top = scores.argmax()
+    return float(scores[top]), (matrices[top], shifts[top])
+
+
+def _all_rotations(rng: np.random.Generator) -> HostArray:
+    return Rotation.from_quat(rotation_grid(GRID_STEP_RADIANS, point_group("C1"), rng)).as_matrix()
+
+
+def best_match(volume: HostArray, target: HostArray) -> tuple[float, HostArray, HostArray]:
+    """The correlation of two maps' detail once aligned in either hand, and the motion for `moved`."""
+    rng = np.random.default_rng(0)
+    source, fixed = Landmarks.of(volume, rng), Landmarks.of(target, rng)
+    zoom = len(volume) / len(source.volume)
+    pivot = centre_of_mass(target) / zoom
+
+    def score(motions: Motions, voxels: int) -> HostArray:
+        points = (fixed.points[:voxels] - pivot) @ motions[0].transpose(0, 2, 1)
+        return source.correlation(points + motions[1][:, None], fixed.values[:voxels])
+
+    matrices = _all_rotations(rng)
+    matrices = np.concatenate([matrices, -matrices])
+    shifts = np.tile(centre_of_mass(volume) / zoom, (len(matrices), 1))
+    correlation, (matrix, shift) = _maximise(score, (matrices, shifts), rng)
+    return correlation, matrix, (shift - matrix @ pivot) * zoom
+
+
+def align_to(volume: HostArray, target: HostArray) -> HostArray:
+    """`volume` turned, shifted and if need be mirrored onto `target`, which has the same grid."""
+    return moved(volume, *best_match(volume, target)[1:])
+
+
+def symmetrised(volume: HostArray, symmetry: str, rng: np.random.Generator) -> HostArray:
+    """The map with its best axes moved onto the group's, and averaged over the group."""
+    marks = Landmarks.of(volume, rng)
+    zoom = len(volume) / len(marks.volume)
+    operations = generators(symmetry).as_matrix()
+
+    def score(motions: Motions, voxels: int) -> HostArray:
+        frames, centres = motions[0], motions[1][:, None]
+        local = (marks.points[:voxels] - centres) @ frames
+        images = (local @ (frames @ turn).transpose(0, 2, 1) + centres for turn in operations)
+        return np.mean([marks.correlation(image, marks.values[:voxels]) for image in images], 0)
+
+    frames = _all_rotations(rng)
+    centres = np.tile(centre_of_mass(volume) / zoom, (len(frames), 1))
+    frame, centre = _maximise(score, (frames, centres), rng)[1]
+    group = point_group(symmetry).as_matrix()
+    return np.mean([moved(volume, frame @ turn, centre * zoom) for turn in group], axis=0)

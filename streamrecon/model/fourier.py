@@ -1,0 +1,130 @@
+"""Fourier-space layouts.
+
+An image's spectrum is a flat list of coefficients from one half-plane, without DC, sorted by
+shell: a lower frequency limit is a prefix. A volume's spectrum is (n, n, n // 2 + 1), indexed
+(z, y, x), with zero frequency at (n // 2, n // 2, 0). Forward transforms carry the 1/N, so values
+do not change when a spectrum is cropped or padded.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft
+
+from streamrecon.model.arrays import Array, HostArray, Namespace
+from streamrecon.particles import Grid
+
+
+@dataclass(frozen=True)
+class HalfPlane:
+    """The coefficients of shells 1 to `radius`."""
+
+    frequencies: HostArray
+    """(2, k) float32: kx and ky in cycles a box."""
+    shells: HostArray
+    """(k,) the rounded length of each frequency."""
+
+    def count(self, radius: int) -> int:
+        """How many coefficients lie in shells up to `radius`."""
+        return int(np.searchsorted(self.shells, radius, side="right"))
+
+    def shell_matrix(self) -> HostArray:
+        """(k, radius + 1) of 0 and 1: multiplying by it sums each shell."""
+        return np.eye(self.shells[-1] + 1, dtype=np.float32)[self.shells]
+
+    def positions(self, box: int) -> HostArray:
+        """Where each coefficient lies in a flattened `rfft2` of a box-sized image."""
+        kx, ky = self.frequencies.astype(np.int64)
+        return (ky % box) * (box // 2 + 1) + kx
+
+    def centring_phases(self, box: int) -> HostArray:
+        """Factors that move the origin of an `rfft2` from index 0 to index box // 2."""
+        turns = self.frequencies.sum(axis=0, dtype=np.float64) * (box // 2) / box
+        return np.exp(2j * np.pi * turns).astype(np.complex64)
+
+
+@lru_cache(maxsize=64)
+def half_plane(radius: int) -> HalfPlane:
+    ky, kx = (axis.ravel() for axis in np.mgrid[-radius : radius + 1, : radius + 1])
+    shells = np.rint(np.hypot(kx, ky)).astype(np.int64)
+    kept = np.flatnonzero((shells <= radius) & ((kx > 0) | (ky > 0)))
+    kept = kept[np.lexsort((np.arctan2(ky, kx)[kept], shells[kept]))]
+    return HalfPlane(np.stack([kx[kept], ky[kept]]).astype(np.float32), shells[kept])
+
+
+def image_spectra(
+    images: Array, radius: int, xp: Namespace = np, transforms: Namespace = fft
+) -> Array:
+    """(n, box, box) float32 images to their (n, k) complex64 half-plane coefficients."""
+    plane, box = half_plane(radius), images.shape[-1]
+    full = transforms.rfft2(images, norm="forward").reshape(len(images), -1)
+    chosen = xp.take(full, xp.asarray(plane.positions(box)), axis=1)
+    return chosen * xp.asarray(plane.centring_phases(box))
+
+
+def spectra_to_images(spectra: HostArray, radius: int, box: int) -> HostArray:
+    """The inverse of `image_spectra`, with zeros outside its shells."""
+    plane = half_plane(radius)
+    full = np.zeros((len(spectra), box * (box // 2 + 1)), np.complex64)
+    full[:, plane.positions(box)] = spectra * plane.centring_phases(box).conj()
+    full = full.reshape(len(spectra), box, -1)
+    full[:, -1 : -radius - 1 : -1, 0] = full[:, 1 : radius + 1, 0].conj()
+    return fft.irfft2(full, s=(box, box), norm="forward")
+
+
+def volume_spectrum(volume: Array, xp: Namespace = np, transforms: Namespace = fft) -> Array:
+    spectrum = transforms.rfftn(xp.fft.ifftshift(volume), norm="forward")
+    return xp.ascontiguousarray(xp.fft.fftshift(spectrum, axes=(0, 1)))
+
+
+def spectrum_volume(spectrum: Array, xp: Namespace = np, transforms: Namespace = fft) -> Array:
+    wrapped = xp.fft.ifftshift(spectrum, axes=(0, 1))
+    return xp.fft.fftshift(transforms.irfftn(wrapped, s=(len(spectrum),) * 3, norm="forward"))
+
+
+def inner_part(spectrum: Array, size: int) -> Array:
+    """A view of the part of a volume's spectrum that a smaller one of even `size` covers."""
+    start = (len(spectrum) - size) // 2
+    return spectrum[start : start + size, start : start + size, : size // 2 + 1]
+
+
+def resize_spectrum(spectrum: Array, size: int, xp: Namespace = np) -> Array:
+    """A cropped or zero-padded copy. Axes after the third are kept."""
+    if size <= len(spectrum):
+        return inner_part(spectrum, size).copy()
+    padded = xp.zeros((size, size, size // 2 + 1, *spectrum.shape[3:]), spectrum.dtype)
+    inner_part(padded, len(spectrum))[...] = spectrum
+    return padded
+
+
+def spectrum_radii(size: int, xp: Namespace = np) -> Array:
+    """Each voxel's distance from zero frequency in a volume's spectrum."""
+    squares = (xp.arange(size, dtype=np.float32) - size // 2) ** 2
+    along_x = xp.arange(size // 2 + 1, dtype=np.float32) ** 2
+    return xp.sqrt(squares[:, None, None] + squares[:, None] + along_x)
+
+
+def resampling_matrix(source: Grid, target: Grid) -> HostArray:
+    """(target.box, source.box): band-limited interpolation along one axis, centre on centre."""
+    old = (np.arange(source.box) - source.box // 2) * source.pixel_angstrom
+    new = (np.arange(target.box) - target.box // 2) * target.pixel_angstrom
+    nyquist = source.width_angstrom / (2 * max(source.pixel_angstrom, target.pixel_angstrom))
+    cycles = np.arange(1, np.ceil(nyquist - 1e-6))
+    old_waves, new_waves = (
+        np.exp(2j * np.pi * np.outer(axis, cycles) / source.width_angstrom) for axis in (old, new)
+    )
+    matrix = (1 + 2 * (new_waves @ old_waves.conj().T).real) / source.box
+    matrix[np.abs(new) > source.width_angstrom / 2 + 1e-6] = 0
+    return matrix.astype(np.float32)
+
+
+def resample_images(images: HostArray, source: Grid, target: Grid) -> HostArray:
+    """Images on another grid, cut off or padded with zeros where the widths differ."""
+    matrix = resampling_matrix(source, target)
+    return matrix @ images.astype(np.float32) @ matrix.T
+
+
+def resample_volume(volume: HostArray, source: Grid, target: Grid) -> HostArray:
+    sections = resample_images(volume, source, target)
+    return np.tensordot(resampling_matrix(source, target), sections, axes=1)

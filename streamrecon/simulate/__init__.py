@@ -1,0 +1,1 @@
+"""Phantoms and replayed sessions, for the demo and tests."""
