@@ -165,7 +165,12 @@ def score(
 
 @kernel
 def _jacobian(
-    data: HostArray, weight: HostArray, kx: HostArray, ky: HostArray, work: HostArray, out: HostArray
+    data: HostArray,
+    weight: HostArray,
+    kx: HostArray,
+    ky: HostArray,
+    work: HostArray,
+    out: HostArray,
 ) -> None:
     """Rows 0 to 4: each derivative of the slice; row 5: the residual. Real parts, then imaginary."""
     for k in range(len(kx)):

@@ -150,7 +150,9 @@ class Calibration:
         sigma = np.sqrt(variance / (PRIOR_MEMORY + fit.inlier.sum()))
         largest = LARGEST_SHIFT_SIGMA * fit.imaging.geometry.diameter
         self.shift_sigma = float(max(min(sigma, largest), least_sigma))
-        prior = (PRIOR_MEMORY * self.inlier_prior + fit.inlier.sum()) / (PRIOR_MEMORY + len(squares))
+        prior = (PRIOR_MEMORY * self.inlier_prior + fit.inlier.sum()) / (
+            PRIOR_MEMORY + len(squares)
+        )
         self.inlier_prior = float(np.clip(prior, *INLIER_PRIOR_RANGE))
 
     def learn_noise(self, visit: Visit, rows: HostArray) -> None:
@@ -159,5 +161,7 @@ class Calibration:
         for group in np.unique(rows["group"][:count]).tolist():
             weights = visit.fit.inlier[:count] * (rows["group"][:count] == group)
             noise = self.noise[group][1 : imaging.radius + 1]
-            mean = (NOISE_MEMORY * noise + weights @ measured[:, 1:]) / (NOISE_MEMORY + weights.sum())
+            mean = (NOISE_MEMORY * noise + weights @ measured[:, 1:]) / (
+                NOISE_MEMORY + weights.sum()
+            )
             noise[:] = np.where(noise < NO_DATA / 2, mean, noise)

@@ -7,7 +7,6 @@ import numpy as np
 from streamrecon.backends.base import Backend, Observations, Spectrum
 from streamrecon.engine.exhaustive import Quadrature, quadrature_for, search_grid
 from streamrecon.engine.importance import (
-    PEAKS,
     SAMPLES_PER_ESS,
     TEMPERATURE,
     Posterior,
@@ -69,6 +68,10 @@ class Fit:
     cross: HostArray
     norm: HostArray
 
+    @property
+    def best_poses(self) -> HostArray:
+        return self.poses[np.arange(len(self.poses)), self.weights.argmax(axis=1)]
+
 
 @dataclass(frozen=True)
 class Visit:
@@ -95,7 +98,9 @@ class Rebuild:
 def evaluate(backend: Backend, images: Array, task: Task) -> Visit:
     xp, rng = backend.xp, np.random.default_rng(task.seed)
     observed = observe(backend, images, task.ctf, task.imaging)
-    posterior = (grid_posterior if task.on_grid else sampled_posterior)(backend, observed, task, rng)
+    posterior = (grid_posterior if task.on_grid else sampled_posterior)(
+        backend, observed, task, rng
+    )
 
     shells = half_plane(task.radius).shell_matrix()
     spectra = observed.spectra[:, : len(shells)]
@@ -133,7 +138,9 @@ def rebuild(backend: Backend, images: Array, task: Rebuild) -> Array:
 
 def perform(backend: Backend, images: Array, task: Task | Rebuild) -> Visit | Array:
     return (
-        evaluate(backend, images, task) if isinstance(task, Task) else rebuild(backend, images, task)
+        evaluate(backend, images, task)
+        if isinstance(task, Task)
+        else rebuild(backend, images, task)
     )
 
 
@@ -185,9 +192,7 @@ def sampled_posterior(
             poses, active = peaks.poses, peaks.active
         starts.append((poses, active))
     poses, active = (xp.concatenate(parts, axis=1) for parts in zip(*starts, strict=True))
-    posterior = sampler.integrate(sampler.climb(poses, active, radii[-1:]), rng, task.s0)[0]
-    assert posterior.poses.shape[1] == PEAKS
-    return posterior
+    return sampler.integrate(sampler.climb(poses, active, radii[-1:]), rng, task.s0)[0]
 
 
 def back_project(

@@ -174,7 +174,9 @@ class Sampler:
     def _log_prior(self, poses: Array) -> Array:
         """ψ: uniform over one asymmetric unit of rotations, and normal in the shift."""
         volume = ROTATION_VOLUME / len(point_group(self.symmetry)) * 2 * np.pi * self.shift_sigma**2
-        return -(poses[..., 4:] ** 2).sum(axis=-1) / (2 * self.shift_sigma**2) - float(np.log(volume))
+        return -(poses[..., 4:] ** 2).sum(axis=-1) / (2 * self.shift_sigma**2) - float(
+            np.log(volume)
+        )
 
     def _draw(
         self, peaks: Peaks, share: Array, counts: Array, most: int, rng: np.random.Generator

@@ -31,7 +31,7 @@ class Workers(Protocol):
 
 
 class LocalWorkers:
-    """Evaluates subsets in this process."""
+    """Evaluates subsets in this process, on as many threads as `select_backend` was given."""
 
     def __init__(self, backend: Backend, source: ParticleSource) -> None:
         self.backend, self._source = backend, source

@@ -1,0 +1,68 @@
+"""The two half-maps: their FSC, the references they give, and the maps that are published."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from streamrecon.engine.report import Maps
+from streamrecon.engine.solve import Solver, Sums
+from streamrecon.model.arrays import Array, HostArray
+from streamrecon.model.fsc import GOLD_STANDARD, crossing, whole_map_fsc
+
+# Beyond the resolution, a filter falls to zero over this many shells.
+ROLL_OFF_SHELLS = 3
+
+
+@dataclass(frozen=True)
+class Halves:
+    solver: Solver
+    sums: list[Sums]
+    fsc: HostArray
+
+    @classmethod
+    def of(cls, solver: Solver, totals: list[Array]) -> "Halves":
+        def prepare(total: Array) -> tuple[Sums, Array]:
+            sums = solver.sums(total)
+            return sums, solver.masked_spectrum(sums)
+
+        sums, spectra = zip(*solver.backend.map(prepare, totals), strict=True)
+        return cls(solver, list(sums), solver.fsc(*spectra))
+
+    def crossing(self, threshold: float = GOLD_STANDARD) -> float:
+        return resolution_shell(self.fsc, self.solver.geometry.join_radius, threshold)
+
+    def supported(self) -> HostArray:
+        """The FSC, cut off beyond the resolution, where what is left of it is chance."""
+        shells, join = np.arange(len(self.fsc)), self.solver.geometry.join_radius
+        curve = np.where(shells <= join, np.maximum(self.fsc, GOLD_STANDARD), self.fsc.clip(0))
+        return curve * np.clip(1 - (shells - self.crossing()) / ROLL_OFF_SHELLS, 0, 1)
+
+    def references(self, prior: str) -> list[Array]:
+        """Each half's volume for aligning its own particles. Only the lowest shells are shared."""
+        solver, curve = self.solver, self.supported()
+        low = solver.by_shell(np.ones(solver.geometry.join_radius + 1))
+        shared = solver.estimate(self.sums[0] + self.sums[1], whole_map_fsc(curve)) * low
+
+        def reference(sums: Sums) -> Array:
+            estimate = shared + solver.estimate(sums, curve) * (1 - low)
+            return solver.constrained(solver.volume(estimate), prior)
+
+        return solver.backend.map(reference, self.sums)
+
+    def whole(self) -> Array:
+        """The volume from all particles, filtered to what the FSC supports; not yet masked."""
+        curve = whole_map_fsc(self.supported())
+        return self.solver.volume(self.solver.estimate(self.sums[0] + self.sums[1], curve))
+
+    def maps(self, full: Array) -> Maps:
+        solver, grid = self.solver, self.solver.geometry.grid
+        volumes = [full, *(solver.volume(solver.estimate(sums)) for sums in self.sums)]
+        whole, first, second = solver.backend.map(solver.on_working_grid, volumes)
+        return Maps(whole, first, second, grid.pixel_angstrom, self.fsc.astype(np.float32))
+
+
+def resolution_shell(fsc: HostArray, join_radius: int, threshold: float = GOLD_STANDARD) -> float:
+    """Where the FSC falls for good. One weak shell, as at a zero of the CTF, is not the end."""
+    bridged = fsc.copy()
+    bridged[1:-1] = np.maximum(fsc[1:-1], np.minimum(fsc[:-2], fsc[2:]))
+    return crossing(bridged, threshold, min(join_radius + 1, len(fsc) - 1))

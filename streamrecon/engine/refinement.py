@@ -1,0 +1,217 @@
+"""From the race's winner to the finest map: two independent halves, each with its own table."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from streamrecon.engine.calibration import Calibration
+from streamrecon.engine.codec import transient
+from streamrecon.engine.context import Context
+from streamrecon.engine.evaluate import Rebuild, Task, Visit
+from streamrecon.engine.geometry import Geometry
+from streamrecon.engine.halves import Halves
+from streamrecon.engine.importance import PEAKS, UNIFORM_SHARE
+from streamrecon.engine.plain import PlainSagd
+from streamrecon.engine.roster import HELD_OUT
+from streamrecon.engine.solve import Solver, solver_for
+from streamrecon.engine.subsets import Subset, Subsets
+from streamrecon.engine.table import GradientTable
+from streamrecon.engine.tally import Tally
+from streamrecon.engine.workers import Job
+from streamrecon.model.arrays import Array, HostArray
+from streamrecon.model.poses import full_grid_size
+
+# Shells take part in alignment while the half-map FSC is above this.
+ALIGNMENT_FSC = 0.2
+# Particles are inserted this many times further out than they are aligned. The FSC of those
+# shells, which no alignment has seen, is the evidence for raising the frequency limit.
+LOOK_AHEAD = 1.6
+# A round takes this share of the subsets, within the bounds: the larger the table, the less one
+# subset moves the map, and the less often it is worth solving for.
+ROUND_SHARE, FIRST_ROUND, LARGEST_ROUND = 0.15, 6, 12
+# The shift prior is never narrower than this many pixels.
+LEAST_SHIFT_PIXELS = 0.5
+
+
+def uniform_share(visits: int) -> float:
+    """The paper's α, by visits: the chance that a subset is searched exhaustively once more."""
+    return max(UNIFORM_SHARE, 2 ** (-(visits - 1) / 3))
+
+
+@dataclass
+class Refinement:
+    geometry: Geometry
+    calibration: Calibration
+    symmetry: str
+    volumes: list[Array]
+    """What each half was last aligned to. Both begin as the winner, cut to the joining shell."""
+    radius: int
+    """The frequency limit."""
+    reach: int
+    """The last shell that any entry holds."""
+    tables: list[GradientTable] = field(default_factory=lambda: [GradientTable(), GradientTable()])
+    plain: list[PlainSagd] = field(default_factory=lambda: [PlainSagd(), PlainSagd()])
+    pose_share: float | None = None
+    tally: Tally = field(default_factory=Tally, metadata=transient)
+
+    def solver(self, context: Context) -> Solver:
+        return solver_for(context.backend, self.geometry, self.reach)
+
+    @property
+    def has_halves(self) -> bool:
+        return all(table.weights for table in self.tables)
+
+    def halves(self, context: Context) -> Halves:
+        return Halves.of(self.solver(context), [table.total for table in self.tables])
+
+    def round_size(self, context: Context) -> int:
+        entries, width = sum(len(table.weights) for table in self.tables), context.workers.width()
+        wanted = min(ROUND_SHARE * entries, LARGEST_ROUND) if entries else FIRST_ROUND
+        return width * max(1, round(wanted / width))
+
+    def visit(self, context: Context, subsets: Subsets, keys: list[int], sweep: int) -> None:
+        """One round: evaluate the subsets against the present halves, then update the tables."""
+        chosen = {key: subsets.all[key] for key in keys}
+        old = self._old_shares(context, chosen)
+        volumes, radius = self._references(context, chosen, old)
+        reach = min(max(round(LOOK_AHEAD * radius), self.reach), last_shell(context, self.geometry))
+        solver = solver_for(context.backend, self.geometry, radius)
+        references = context.backend.map(lambda v: solver.reference(solver.resized(v)), volumes)
+        jobs = {
+            key: self._job(context, subset, references[subset.role % 2], radius, reach)
+            for key, subset in chosen.items()
+            if context.roster.is_alive(subset.indices).any()
+        }
+        visits = dict(zip(jobs, context.visit(list(jobs.values())), strict=True))
+
+        self.volumes, self.radius, self.reach = volumes, radius, reach
+        self._update_tables(context, chosen, old, visits)
+        for key, subset in chosen.items():
+            self._record(context, subset, visits.get(key), sweep)
+        subsets.due -= set(keys)
+
+    def _old_shares(self, context: Context, chosen: dict[int, Subset]) -> dict[int, Array]:
+        """The entries about to be replaced: from memory, or rebuilt from their poses."""
+        shares, jobs = {}, dict[int, Job]()
+        for key, subset in chosen.items():
+            if subset.role == HELD_OUT or subset.fit is None:
+                continue
+            if key in self.tables[subset.role].dense:
+                shares[key] = self.tables[subset.role].dense[key]
+            else:
+                ctf = context.source.rows(subset.fitted)["ctf"]
+                jobs[key] = (subset.fitted, Rebuild(subset.fit, ctf, self.symmetry))
+        return shares | dict(zip(jobs, context.workers.run(list(jobs.values())), strict=True))
+
+    def _references(
+        self, context: Context, chosen: dict[int, Subset], old: dict[int, Array]
+    ) -> tuple[list[Array], int]:
+        """The halves' volumes and frequency limit for this round.
+
+        The subsets about to be visited are left out where the rest can spare them: a particle
+        aligned to a map that holds its own noise keeps whatever pose it had.
+        """
+        if not self.has_halves:
+            return self.volumes, self.radius
+
+        def total(role: int) -> Array:
+            own = {key: share for key, share in old.items() if chosen[key].role == role}
+            table = self.tables[role]
+            return table.without(own if 3 * len(own) <= len(table.weights) else {})
+
+        halves = Halves.of(self.solver(context), context.backend.map(total, range(2)))
+        radius = max(int(halves.crossing(ALIGNMENT_FSC)) + 1, self.geometry.search_radius)
+        radius = min(radius, self.reach)
+        if context.options.optimiser == "plain":
+            return self.volumes, radius
+        return halves.references(context.options.prior), radius
+
+    def _job(
+        self, context: Context, subset: Subset, reference: Any, radius: int, reach: int
+    ) -> Job:
+        alive = context.roster.is_alive(subset.indices)
+        rows = context.rows(subset.indices[alive], self.calibration, self.geometry)
+        scale = self.tally.contrast(rows["micrograph"])
+        complete = len(subset.fitted) == len(subset.indices)
+        task = Task(
+            self.calibration.imaging(self.geometry, reach, rows, scale),
+            rows["ctf"],
+            reference,
+            radius,
+            self.symmetry,
+            self.calibration.inlier_prior,
+            context.seed(),
+            exhaustive=not complete or context.rng.random() < uniform_share(subset.visits),
+            previous=importance_state(subset, alive),
+            views=self.tally.view_proposal(),
+            insert=subset.role != HELD_OUT,
+        )
+        return subset.indices[alive], task
+
+    def _update_tables(
+        self,
+        context: Context,
+        chosen: dict[int, Subset],
+        old: dict[int, Array],
+        visits: dict[int, Visit],
+    ) -> None:
+        options, solver = context.options, self.solver(context)
+
+        def update(role: int) -> None:
+            table = self.tables[role]
+            for key in (key for key, subset in chosen.items() if subset.role == role):
+                if key in old:
+                    table.remove(key, old[key])
+                if key not in visits:
+                    continue
+                table.add(key, visits[key].share, options.table_budget_mb * 1e6 / 2, solver.xp)
+                if options.optimiser == "plain":
+                    volume, sums = (
+                        solver.resized(self.volumes[role]),
+                        solver.sums(visits[key].share),
+                    )
+                    self.volumes[role] = self.plain[role].step(
+                        solver, volume, key, sums, options.prior
+                    )
+
+        context.backend.map(update, range(2))
+
+    def _record(self, context: Context, subset: Subset, visit: Visit | None, sweep: int) -> None:
+        if subset.fit is not None:
+            micrographs = context.source.rows(subset.fitted)["micrograph"]
+            self.tally.add(micrographs, subset.fit, self.symmetry, -1)
+        subset.indices = subset.indices[context.roster.is_alive(subset.indices)]
+        subset.fit = None if visit is None else visit.fit
+        subset.visits, subset.sweep, subset.version = subset.visits + 1, sweep, subset.version + 1
+        if visit is None:
+            return
+        rows = context.source.rows(subset.indices)
+        self.tally.add(rows["micrograph"], visit.fit, self.symmetry)
+        context.roster.mark_used(subset.indices)
+        if subset.role != HELD_OUT:
+            self.calibration.learn_priors(visit, LEAST_SHIFT_PIXELS / self.geometry.grid.box)
+            self.calibration.learn_noise(visit, rows)
+        lengths = (self.geometry.diameter, 1 / self.radius, self.calibration.shift_sigma)
+        self.pose_share = visit.scored / full_grid_size(*lengths)
+
+
+def last_shell(context: Context, geometry: Geometry) -> int:
+    """The working box's limit, or the user's if that comes first."""
+    wanted = context.options.resolution_angstrom
+    shell = geometry.grid.width_angstrom / wanted if wanted else np.inf
+    return int(min(max(np.ceil(shell), geometry.search_radius), geometry.last_shell))
+
+
+def importance_state(subset: Subset, alive: HostArray) -> tuple[HostArray, HostArray] | None:
+    """The last visit's poses and weights; particles that joined since get weight 0."""
+    if subset.fit is None:
+        return None
+    poses = np.zeros((len(alive), PEAKS, 6), np.float32)
+    poses[..., 3] = 1
+    weights = np.zeros((len(alive), PEAKS), np.float32)
+    poses[: len(subset.fitted)], weights[: len(subset.fitted)] = (
+        subset.fit.poses,
+        subset.fit.weights,
+    )
+    return poses[alive], weights[alive]

@@ -1,0 +1,95 @@
+"""The subsets that particles are folded into, each with its importance state."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from streamrecon.engine.evaluate import Fit
+from streamrecon.engine.roster import HELD_OUT, SUBSET_SIZE, WITHDRAWN, Roster
+from streamrecon.model.arrays import HostArray
+
+
+@dataclass
+class Subset:
+    role: int
+    indices: HostArray
+    fit: Fit | None = None
+    """Of the first `fitted` particles: a subset that is not yet full takes in new ones."""
+    visits: int = 0
+    sweep: int = -1
+    """The sweep in which it was last visited."""
+    version: int = 0
+    """Goes up with every change."""
+
+    @property
+    def fitted(self) -> HostArray:
+        return self.indices[: 0 if self.fit is None else len(self.fit.poses)]
+
+
+class Subsets:
+    """All subsets, by number, and the order in which to visit them."""
+
+    def __init__(self, roster: Roster) -> None:
+        self.roster = roster
+        self.all: dict[int, Subset] = {}
+        self.due: set[int] = set()
+        """Subsets with particles that are new or withdrawn since their last visit."""
+        self._open: dict[int, int] = {}
+
+    def restore(self, subsets: dict[int, Subset]) -> None:
+        self.all = dict(sorted(subsets.items()))
+        for key, subset in self.all.items():
+            self.roster.assign(subset.indices, key)
+            self.roster.mark_used(subset.fitted)
+            self._open[subset.role] = key
+            if len(subset.fitted) < len(subset.indices):
+                self.due.add(key)
+        self.roster.drop_assigned()
+
+    def forget_fits(self) -> None:
+        """Poses are void when another start takes over."""
+        for subset in self.all.values():
+            subset.fit, subset.visits, subset.sweep = None, 0, -1
+            subset.version += 1
+        self.due = {key for key, subset in self.all.items() if len(subset.indices)}
+
+    @property
+    def has_new(self) -> bool:
+        return bool(self.due) or any(self.roster.waiting(role) for role in range(WITHDRAWN))
+
+    def stale(self, sweep: int) -> list[int]:
+        """Subsets not yet visited in this sweep, the longest neglected first."""
+        keys = [k for k, subset in self.all.items() if subset.sweep < sweep and len(subset.indices)]
+        return sorted(keys, key=lambda key: self.all[key].sweep)
+
+    def choose(self, count: int, sweep: int, rng: np.random.Generator) -> list[int]:
+        """Up to `count` subsets, balanced between the halves: new ones first, then stale ones."""
+        queues: list[list[int]] = [[] for _ in range(WITHDRAWN)]
+        for key in sorted(self.due, reverse=True):
+            queues[self.all[key].role].append(key)
+        for role in range(HELD_OUT):
+            self._fill(role, queues[role], -(-count // 2), rng)
+        # Held-out particles come a tenth as fast as either half's, and wait for a full subset.
+        if self.roster.waiting(HELD_OUT) >= SUBSET_SIZE or not any(queues):
+            self._fill(HELD_OUT, queues[HELD_OUT], 1, rng)
+        for key in self.stale(sweep):
+            if key not in self.due:
+                queues[self.all[key].role].append(key)
+        held_out = queues[HELD_OUT][: 1 if queues[0] or queues[1] else count]
+        return [key for queue in queues[:HELD_OUT] for key in queue[: -(-count // 2)]] + held_out
+
+    def _fill(self, role: int, queue: list[int], length: int, rng: np.random.Generator) -> None:
+        """Fold waiting particles into subsets until `queue` has `length` of them."""
+        while len(queue) < length and self.roster.waiting(role):
+            key = self._open.get(role)
+            if key is None or len(self.all[key].indices) >= SUBSET_SIZE:
+                key = self._open[role] = len(self.all)
+                self.all[key] = Subset(role, np.zeros(0, np.int64))
+            subset = self.all[key]
+            drawn = self.roster.draw(role, SUBSET_SIZE - len(subset.indices), rng)
+            subset.indices = np.append(subset.indices, drawn)
+            subset.version += 1
+            self.roster.assign(drawn, key)
+            self.due.add(key)
+            if key not in queue:
+                queue.append(key)
