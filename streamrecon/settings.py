@@ -1,0 +1,235 @@
+"""Every option, and where its value comes from: a flag, else the environment, else a TOML file."""
+
+import codecs
+import difflib
+import json
+import os
+import tomllib
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict
+
+from streamrecon.wire.addresses import DEFAULT_FEED, DEFAULT_HTTP, DEFAULT_INTAKE, Address
+
+ENV_PREFIX = "STREAMRECON_"
+# A configuration is a page of text. Anything larger is some other file.
+MAX_CONFIG_BYTES = 2**20
+
+
+class SettingsError(ValueError):
+    """An option cannot be used. The message names it and where it came from."""
+
+
+def _listed(value: object) -> object:
+    """A lone value stands for a list of one; the environment gives longer lists as JSON."""
+    if isinstance(value, str) and value.replace(" ", "").startswith(('["', "[]")):
+        return json.loads(value)
+    return [value] if isinstance(value, str) else value
+
+
+def _symmetry(name: str) -> str:
+    from streamrecon.model.symmetry import parse_symmetry
+
+    return parse_symmetry(name)
+
+
+def _not_a_switch(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("a number is needed")
+    return value
+
+
+def _not_blank(value: object) -> object:
+    if isinstance(value, str) and (not value.strip() or "\0" in value):
+        raise ValueError("a path is needed")
+    return value
+
+
+def _word(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+Number = BeforeValidator(_not_a_switch)
+Word = BeforeValidator(_word)
+Positive = Annotated[float, Field(gt=0), Number]
+NonNegative = Annotated[float, Field(ge=0), Number]
+HostPort = Annotated[str, AfterValidator(lambda text: str(Address.parse(text)))]
+Patterns = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+Place = Annotated[Path, BeforeValidator(_not_blank)]
+Paths = Annotated[tuple[Place, ...], BeforeValidator(_listed)]
+
+
+def _option(default: Any, metavar: str, description: str) -> Any:
+    return Field(default, title=metavar, description=description)
+
+
+class Settings(BaseModel):
+    """The option `snapshot_seconds` is `--snapshot-seconds` and `STREAMRECON_SNAPSHOT_SECONDS`."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    watch: Place | None = _option(None, "WATCH", "The project folder that particles appear in.")
+    out: Place | None = _option(None, "DIR", "Folder for the maps and the run's state.")
+
+    diameter: Positive | None = _option(None, "Å", "Particle diameter. Default: estimated.")
+    symmetry: Annotated[str, AfterValidator(_symmetry)] = _option(
+        "C1", "GROUP", "Point group, such as C7, D2, T, O or I."
+    )
+    resolution: Positive | None = _option(
+        None, "Å", "The finest resolution wanted. Default: what a 128 px box holds."
+    )
+    seed: Annotated[int, Field(ge=0, lt=2**63), Number] = _option(0, "N", "Random seed.")
+    initial_map: Place | None = _option(None, "FILE", "Start from this MRC map, not at random.")
+    prior: Annotated[Literal["exponential", "car", "uniform"], Word] = _option(
+        "exponential", "exponential|car|uniform", "Prior on the density."
+    )
+    optimiser: Annotated[Literal["preconditioned", "plain"], Word] = _option(
+        "preconditioned", "preconditioned|plain", "SAGD's step; plain is the paper's."
+    )
+    contrast: Annotated[Literal["auto", "bright", "dark"], Word] = _option(
+        "auto", "auto|bright|dark", "How protein looks in the images."
+    )
+
+    backend: Annotated[Literal["auto", "cpu", "cuda"], Word] = _option(
+        "auto", "auto|cpu|cuda", "Where to compute."
+    )
+    threads: Annotated[int, Field(ge=1, le=1024), Number] | None = _option(
+        None, "N", "Computing threads. Default: one a core."
+    )
+    table_budget_mb: Positive = _option(512.0, "MB", "Memory for the gradient table.")
+    snapshot_seconds: Positive = _option(10.0, "N", "Time between published maps.")
+    checkpoint_seconds: Positive = _option(30.0, "N", "Time between checkpoints.")
+    keep_snapshots: Annotated[int, Field(ge=4), Number] = _option(
+        20, "N", "Most snapshots kept on disk."
+    )
+    min_free_mb: NonNegative = _option(500.0, "MB", "Pause intake when less disk is free.")
+    max_seconds: Positive | None = _option(None, "N", "Stop after this long.")
+    until_idle: bool = _option(
+        False, "", "Stop once every particle is used and the map has stopped improving."
+    )
+
+    include: Patterns = _option((), "PATTERN", "Read only tables that match. Repeatable.")
+    exclude: Patterns = _option((), "PATTERN", "Skip tables that match. Repeatable.")
+    allow_root: Paths = _option((), "DIR", "Also read stacks under this folder. Repeatable.")
+    voltage: Positive | None = _option(None, "KV", "Voltage, overruling the tables.")
+    cs: NonNegative | None = _option(None, "MM", "Spherical aberration, overruling the tables.")
+    amplitude_contrast: Annotated[float, Field(ge=0, le=1), Number] | None = _option(
+        None, "FRACTION", "Amplitude contrast, overruling the tables."
+    )
+    pixel_size: Positive | None = _option(None, "Å", "The stacks' pixel, overruling the tables.")
+    phase_flipped: bool = _option(False, "", "The images are already phase-flipped.")
+    rescan_seconds: Positive | None = _option(None, "N", "Time between scans of the folder.")
+    state_dir: Place | None = _option(
+        None, "DIR", "Where to remember what was sent. Default: under ~/.local/state."
+    )
+    name: Annotated[str, Field(min_length=1)] | None = _option(
+        None, "NAME", "This ingester's name at the daemon. Default: host and folder."
+    )
+
+    listen: HostPort | None = _option(
+        None, "HOST:PORT", f"Take particles here. Default: {DEFAULT_INTAKE}; for run, a free port."
+    )
+    publish: HostPort | None = _option(
+        None, "HOST:PORT", f"Serve subscribers here. Default: {DEFAULT_FEED}, or a free port."
+    )
+    http: HostPort | None = _option(
+        None, "HOST:PORT", f"Serve HTTP and /metrics here. Default: {DEFAULT_HTTP}, or a free port."
+    )
+    connect: HostPort | None = _option(
+        None, "HOST:PORT", f"The daemon's --listen address. Default: {DEFAULT_INTAKE}."
+    )
+    secret_key: Place | None = _option(None, "FILE", "This process's .key_secret; turns CURVE on.")
+    daemon_key: Place | None = _option(None, "FILE", "The daemon's public .key.")
+    ingester_key: Paths = _option(
+        (), "PATH", "A public .key, or a folder of them, that may send particles. Repeatable."
+    )
+    subscriber_key: Paths = _option(
+        (), "PATH", "A public .key, or a folder of them, that may read maps. Repeatable."
+    )
+    insecure: bool = _option(False, "", "Allow addresses other than loopback without keys.")
+
+
+class _Environment(BaseSettings, Settings):
+    """Tells pydantic-settings which variables to look for."""
+
+    model_config = SettingsConfigDict(
+        env_prefix=ENV_PREFIX, env_ignore_empty=True, enable_decoding=False
+    )
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def load_settings(flags: Mapping[str, object], config: Path | None = None) -> Settings:
+    """Merge the three sources. A flag that is None was not given."""
+    given = {name: value for name, value in flags.items() if value is not None}
+    environment = EnvSettingsSource(_Environment)()
+    values = {
+        **(_from_file(config) if config else {}),
+        **_checked(environment, lambda name: ENV_PREFIX + name.upper(), Path()),
+        **_checked(given, flag, Path()),
+    }
+    return Settings.model_validate(values)
+
+
+def checked_flags(**flags: object) -> Settings:
+    """Settings from flags alone, whatever the environment says."""
+    return Settings.model_validate(_checked(flags, flag, Path()))
+
+
+def _checked(
+    values: Mapping[str, object], source_of: Callable[[str], str], base: Path
+) -> dict[str, object]:
+    """The values in their proper types, with relative paths taken from `base`."""
+    try:
+        settings = Settings.model_validate(values)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        name = str(fault["loc"][0])
+        cause = fault["msg"].removeprefix("Value error, ")
+        raise SettingsError(f"{source_of(name)} cannot be {values[name]!r}: {cause}") from None
+    return {name: _anchored(getattr(settings, name), base) for name in values}
+
+
+def _anchored(value: object, base: Path) -> object:
+    if isinstance(value, tuple):
+        return tuple(_anchored(item, base) for item in value)
+    return base / os.path.expanduser(value) if isinstance(value, Path) else value  # noqa: PTH111
+
+
+def _from_file(path: Path) -> dict[str, object]:
+    values: dict[str, object] = {}
+    for key, value in _read_toml(path).items():
+        name = key.lower().replace("-", "_")
+        if isinstance(value, dict):
+            raise SettingsError(f"{path}: options go at the top level; remove the section [{key}]")
+        if name not in Settings.model_fields:
+            close = difflib.get_close_matches(name, Settings.model_fields, n=1)
+            hint = f"did you mean {close[0]}?" if close else "see `streamrecon run --help`"
+            raise SettingsError(f"{path}: there is no option {key!r}; {hint}")
+        if name in values:
+            raise SettingsError(f"{path}: {name} is given twice; remove one")
+        values[name] = value
+    return _checked(values, lambda name: f"{path}: {name}", path.parent)
+
+
+def _read_toml(path: Path) -> dict[str, object]:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_CONFIG_BYTES + 1)
+    except OSError as error:
+        raise SettingsError(f"{path}: cannot read the configuration: {error.strerror}") from None
+    if len(raw) > MAX_CONFIG_BYTES:
+        raise SettingsError(f"{path} is too large to be a configuration file")
+    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return tomllib.loads(raw.decode("utf-16" if wide else "utf-8-sig"))
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise SettingsError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
+    except tomllib.TOMLDecodeError as error:
+        raise SettingsError(f"{path} is not valid TOML: {error}") from None

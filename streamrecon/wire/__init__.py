@@ -1,0 +1,1 @@
+"""Versioned msgpack messages, the ZeroMQ sockets that carry them, and CURVE keys."""

@@ -1,0 +1,92 @@
+"""Particle batches to messages and back."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+from pydantic import ValidationError
+
+from streamrecon.particles import CTF_DTYPE, CTF_PREMULTIPLIED, KEY_BYTES, Grid, ParticleBatch
+from streamrecon.wire.errors import MessageError
+from streamrecon.wire.messages import MAX_PARTICLES, Particles, explain, sendable
+
+# One message is in flight at a time, so this is all the memory an ingester costs the daemon.
+IMAGE_BYTES_PER_MESSAGE = 8 * 2**20
+
+
+def to_messages(batch: ParticleBatch, ingester: str) -> Iterator[Particles]:
+    """`batch` in as many messages as the limits ask for."""
+    fitting = IMAGE_BYTES_PER_MESSAGE // (2 * batch.grid.box**2)
+    size = min(MAX_PARTICLES, max(1, fitting))
+    for start in range(0, len(batch.keys), size):
+        try:
+            yield _to_message(batch, slice(start, start + size), ingester)
+        except ValidationError as error:
+            raise explain(error) from None
+
+
+def _to_message(batch: ParticleBatch, part: slice, ingester: str) -> Particles:
+    return Particles(
+        ingester=ingester,
+        keys=b"".join(batch.keys[part]),
+        image_names=[sendable(name) for name in batch.image_names[part]],
+        micrograph_names=[sendable(name) for name in batch.micrograph_names[part]],
+        coordinates=np.asarray(batch.coordinates[part], "<f4").tobytes(),
+        ctf=np.asarray(batch.ctf[part], CTF_DTYPE).tobytes(),
+        images=np.asarray(batch.images[part], "<f2").tobytes(),
+        box=int(batch.grid.box),
+        pixel_angstrom=float(batch.grid.pixel_angstrom),
+        source_box=int(batch.source_grid.box),
+        source_pixel_angstrom=float(batch.source_grid.pixel_angstrom),
+        optics_group=sendable(batch.optics_group),
+    )
+
+
+def to_batch(message: Particles) -> ParticleBatch:
+    """The batch in `message`, if its parts agree and every number can be computed with."""
+    keys = split_keys(message.keys)
+    count = len(keys)
+    if not 0 < count == len(message.image_names) == len(message.micrograph_names):
+        raise MessageError("a batch needs one key, image name and micrograph name a particle")
+    batch = ParticleBatch(
+        keys=keys,
+        image_names=message.image_names,
+        micrograph_names=message.micrograph_names,
+        coordinates=_array("coordinates", message.coordinates, "<f4", (count, 2)),
+        ctf=_array("ctf", message.ctf, CTF_DTYPE, (count,)),
+        images=_array("images", message.images, "<f2", (count, message.box, message.box)),
+        grid=Grid(message.box, message.pixel_angstrom),
+        source_grid=Grid(message.source_box, message.source_pixel_angstrom),
+        optics_group=message.optics_group,
+    )
+    if not np.isfinite(batch.images).all():
+        raise MessageError("an image holds values that are not finite")
+    _check_ctf(batch.ctf)
+    return batch
+
+
+def split_keys(joined: bytes) -> list[bytes]:
+    if len(joined) % KEY_BYTES or len(joined) > MAX_PARTICLES * KEY_BYTES:
+        raise MessageError(f"keys must be at most {MAX_PARTICLES} digests of {KEY_BYTES} bytes")
+    return [joined[start : start + KEY_BYTES] for start in range(0, len(joined), KEY_BYTES)]
+
+
+def _array(name: str, data: bytes, dtype: DTypeLike, shape: tuple[int, ...]) -> NDArray[Any]:
+    expected = np.dtype(dtype).itemsize * math.prod(shape)
+    if len(data) != expected:
+        raise MessageError(f"{name} holds {len(data)} bytes where {expected} are needed")
+    return np.frombuffer(data, dtype).reshape(shape)
+
+
+def _check_ctf(ctf: NDArray[np.void]) -> None:
+    usable = {name: np.isfinite(ctf[name]) for name in CTF_DTYPE.names or ()}
+    usable["voltage_kv"] &= ctf["voltage_kv"] > 0
+    usable["amplitude_contrast"] &= (ctf["amplitude_contrast"] >= 0) & (
+        ctf["amplitude_contrast"] <= 1
+    )
+    usable["correction"] &= ctf["correction"] <= CTF_PREMULTIPLIED
+    for name, good in usable.items():
+        if not good.all():
+            raise MessageError(f"the CTF's {name} cannot be {ctf[name][~good][0]}")

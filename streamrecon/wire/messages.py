@@ -1,0 +1,185 @@
+"""Every message of the protocol, and the checks it passes before anyone acts on it."""
+
+from typing import Annotated, Literal, TypeVar
+
+import msgpack
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
+
+from streamrecon.wire.errors import MessageError
+
+PROTOCOL_VERSION = 1
+
+# The limits lie well above real use. Senders split or shorten what would exceed them.
+MAX_INTAKE_BYTES = 64 * 2**20
+MAX_QUERY_BYTES = 4096
+MAX_PARTICLES = 2048
+MAX_WORKING_BOX = 512
+MAX_SOURCE_BOX = 16384
+MAX_TEXT = 4096
+MAX_LISTED = 200
+
+Text = Annotated[str, Field(max_length=MAX_TEXT)]
+Count = Annotated[int, Field(ge=0, lt=2**53)]
+PixelSize = Annotated[float, Field(ge=0.01, le=1000)]
+Names = Annotated[list[Text], Field(max_length=MAX_PARTICLES)]
+
+
+class Message(BaseModel):
+    # Unknown fields are ignored, so that a later release can add some within one version.
+    model_config = ConfigDict(strict=True, frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class FromIngester(Message):
+    ingester: Annotated[str, Field(min_length=1, max_length=MAX_TEXT)]
+
+
+class Hello(FromIngester):
+    type: Literal["hello"] = "hello"
+
+
+class Particles(FromIngester):
+    """A `ParticleBatch`, its arrays as little-endian bytes."""
+
+    type: Literal["particles"] = "particles"
+    keys: bytes
+    image_names: Names
+    micrograph_names: Names
+    coordinates: bytes
+    ctf: bytes
+    images: bytes
+    box: Annotated[int, Field(ge=4, le=MAX_WORKING_BOX, multiple_of=2)]
+    pixel_angstrom: PixelSize
+    source_box: Annotated[int, Field(ge=1, le=MAX_SOURCE_BOX)]
+    source_pixel_angstrom: PixelSize
+    optics_group: Text
+
+
+class Withdraw(FromIngester):
+    type: Literal["withdraw"] = "withdraw"
+    keys: bytes
+
+
+class WaitEntry(Message):
+    path: Text
+    reason: Text
+    since_unix: Annotated[float, Field(ge=0, lt=2**36)]
+
+
+class RejectionEntry(Message):
+    path: Text
+    reason: Text
+    particles: Count
+
+
+class Report(FromIngester):
+    """An `IngestStatus`. The lists may be cut short; the counts are whole."""
+
+    type: Literal["report"] = "report"
+    store_id: Text
+    """The store that `caught_up` speaks of."""
+    caught_up: bool
+    sources: Annotated[list[Text], Field(max_length=MAX_LISTED)]
+    waits: Annotated[list[WaitEntry], Field(max_length=MAX_LISTED)]
+    rejections: Annotated[list[RejectionEntry], Field(max_length=MAX_LISTED)]
+    files_waiting: Count
+    files_rejected: Count
+    particles_rejected: Count
+
+
+class GetStatus(Message):
+    type: Literal["get_status"] = "get_status"
+
+
+class GetSnapshot(Message):
+    type: Literal["get_snapshot"] = "get_snapshot"
+    after: Text | None = None
+    """The `snapshot_id` the subscriber has. The answer then waits a little for another."""
+
+
+class Ack(Message):
+    """The request's effect is durable."""
+
+    type: Literal["ack"] = "ack"
+    store_id: Text
+
+
+class Busy(Message):
+    """Nothing was done; send it again later."""
+
+    type: Literal["busy"] = "busy"
+    reason: str
+
+
+class Refused(Message):
+    """Nothing was done, and sending it again will not help."""
+
+    type: Literal["refused"] = "refused"
+    reason: str
+
+
+class Status(Message):
+    type: Literal["status"] = "status"
+    summary: str
+    """JSON, as in summary.json."""
+
+
+class SnapshotFiles(Message):
+    """The files of one snapshot, as they are on disk."""
+
+    type: Literal["snapshot"] = "snapshot"
+    summary: str
+    map: bytes
+    half1: bytes
+    half2: bytes
+
+
+class NothingNew(Message):
+    type: Literal["nothing_new"] = "nothing_new"
+
+
+IntakeRequest = Hello | Particles | Withdraw | Report
+Query = GetStatus | GetSnapshot
+Reply = Ack | Busy | Refused | Status | SnapshotFiles | NothingNew
+
+_BY_TYPE = Field(discriminator="type")
+INTAKE_REQUESTS: TypeAdapter[IntakeRequest] = TypeAdapter(Annotated[IntakeRequest, _BY_TYPE])
+QUERIES: TypeAdapter[Query] = TypeAdapter(Annotated[Query, _BY_TYPE])
+REPLIES: TypeAdapter[Reply] = TypeAdapter(Annotated[Reply, _BY_TYPE])
+
+M = TypeVar("M")
+
+
+def encode(message: Message) -> bytes:
+    return msgpack.packb({"version": PROTOCOL_VERSION, **message.model_dump()})
+
+
+def decode(frame: bytes, expected: TypeAdapter[M]) -> M:
+    """The message in `frame`, which must be of one of the `expected` types."""
+    try:
+        fields = msgpack.unpackb(frame, max_array_len=MAX_PARTICLES, max_map_len=64, max_ext_len=0)
+    except (ValueError, msgpack.UnpackException) as error:
+        raise MessageError(f"not a streamrecon message ({error})") from None
+    version = fields.get("version") if isinstance(fields, dict) else None
+    if not isinstance(version, int):
+        raise MessageError("not a streamrecon message (it has no version)")
+    if version != PROTOCOL_VERSION:
+        raise MessageError(
+            f"protocol version {version} met version {PROTOCOL_VERSION}; "
+            "install the same release of streamrecon at both ends"
+        )
+    try:
+        return expected.validate_python(fields)
+    except ValidationError as error:
+        raise explain(error) from None
+
+
+def explain(error: ValidationError) -> MessageError:
+    """The first fault, in one short line."""
+    fault = error.errors()[0]
+    place = ".".join(map(str, fault["loc"])) or "type"
+    return MessageError(f"invalid message: {place}: {fault['msg']}"[:300])
+
+
+def sendable(text: str) -> str:
+    """`text` within the length limit, with any undecodable bytes of a file name spelt out."""
+    return text.encode(errors="backslashreplace").decode()[:MAX_TEXT]

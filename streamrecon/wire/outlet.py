@@ -1,0 +1,134 @@
+"""The ingester's `Outlet`, over ZeroMQ."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+
+from streamrecon.particles import IngestStatus, ParticleBatch, StoppedError
+from streamrecon.wire import messages
+from streamrecon.wire.batches import to_messages
+from streamrecon.wire.errors import MessageError, WireError
+from streamrecon.wire.messages import MAX_LISTED, MAX_PARTICLES, sendable
+from streamrecon.wire.requester import Requester
+
+log = logging.getLogger(__name__)
+
+# Longer than a daemon takes to restart, so that the log mentions only real absences.
+COMPLAIN_AFTER_SECONDS = 5.0
+BUSY_PAUSE_SECONDS = 1.0
+
+
+class SocketOutlet:
+    """`heartbeat` is called while waiting: an ingester that waits for its daemon is healthy."""
+
+    def __init__(
+        self,
+        requester: Requester,
+        name: str,
+        stop: threading.Event,
+        heartbeat: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._requester = requester
+        self._name = sendable(name)
+        self._stop = stop
+        self._heartbeat = heartbeat
+        self._turn = threading.Lock()
+        self._store_id = ""
+        self._obstacle: str | None = None
+        self._reported = "starting"
+
+    @property
+    def situation(self) -> str:
+        """Why the present call cannot finish, or else the last report in a few words."""
+        return self._obstacle or self._reported
+
+    def store_id(self) -> str:
+        try:
+            self._store_id = self._call(messages.Hello(ingester=self._name)).store_id
+        except MessageError as error:
+            raise WireError(
+                f"{self._requester.address} is not a usable --listen address of a daemon: {error}"
+            ) from None
+        return self._store_id
+
+    def deliver(self, batch: ParticleBatch) -> None:
+        for message in to_messages(batch, self._name):
+            self._call(message)
+
+    def withdraw(self, keys: list[bytes]) -> None:
+        for start in range(0, len(keys), MAX_PARTICLES):
+            joined = b"".join(keys[start : start + MAX_PARTICLES])
+            self._call(messages.Withdraw(ingester=self._name, keys=joined))
+
+    def report(self, status: IngestStatus) -> None:
+        self._call(_to_report(status, self._name, self._store_id))
+        self._reported = (
+            f"{'caught up' if status.caught_up else 'reading'}; "
+            f"waits: {len(status.waits)}, rejections: {len(status.rejections)}"
+        )
+
+    def _call(self, request: messages.Message) -> messages.Ack:
+        with self._turn:
+            while isinstance(reply := self._ask(request), messages.Busy):
+                self._note(f"the daemon has paused intake: {reply.reason}")
+                self._stop.wait(BUSY_PAUSE_SECONDS)
+                self._keep_waiting()
+            self._note(None)
+        if isinstance(reply, messages.Ack):
+            return reply
+        raise MessageError(reply.reason if isinstance(reply, messages.Refused) else "no answer")
+
+    def _ask(self, request: messages.Message) -> messages.Reply:
+        patience = time.monotonic() + COMPLAIN_AFTER_SECONDS
+
+        def while_waiting() -> None:
+            self._keep_waiting()
+            if time.monotonic() > patience:
+                self._note(
+                    f"waiting for the daemon at {self._requester.address}; "
+                    "check that it runs, and that it allows this ingester's key if it uses keys"
+                )
+
+        return self._requester.ask(request, while_waiting)
+
+    def _keep_waiting(self) -> None:
+        if self._stop.is_set():
+            raise StoppedError
+        self._heartbeat()
+
+    def _note(self, obstacle: str | None) -> None:
+        if obstacle and obstacle != self._obstacle:
+            log.warning("%s", obstacle)
+        elif self._obstacle and not obstacle:
+            log.info("the daemon at %s is answering", self._requester.address)
+        self._obstacle = obstacle
+
+
+def _to_report(status: IngestStatus, ingester: str, store_id: str) -> messages.Report:
+    oldest_waits = sorted(status.waits, key=lambda wait: wait.since_unix)[:MAX_LISTED]
+    return messages.Report(
+        ingester=ingester,
+        store_id=store_id,
+        caught_up=bool(status.caught_up),
+        sources=[sendable(source) for source in status.sources[:MAX_LISTED]],
+        waits=[
+            messages.WaitEntry(
+                path=sendable(wait.path),
+                reason=sendable(wait.reason),
+                since_unix=float(wait.since_unix),
+            )
+            for wait in oldest_waits
+        ],
+        rejections=[
+            messages.RejectionEntry(
+                path=sendable(rejection.path),
+                reason=sendable(rejection.reason),
+                particles=int(rejection.particles),
+            )
+            for rejection in status.rejections[:MAX_LISTED]
+        ],
+        files_waiting=len(status.waits),
+        files_rejected=len({rejection.path for rejection in status.rejections}),
+        particles_rejected=sum(int(rejection.particles) for rejection in status.rejections),
+    )
