@@ -1,1 +1,4 @@
-"""Live ab initio reconstruction for cryo-electron microscopy."""
+"""Live ab initio reconstruction for cryo-electron microscopy.
+
+The public Python interface is `streamrecon.client`. Everything else may change between releases.
+"""

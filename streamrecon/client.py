@@ -1,0 +1,206 @@
+"""Read a run's state and maps from Python.
+
+with Client("127.0.0.1:7471") as client:
+    for snapshot in client.follow():
+        print(snapshot.summary["resolution_angstrom"], snapshot.map.shape)
+"""
+
+import io
+import json
+import socket
+import time
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+from streamrecon.daemon.durable import read_json, replacing
+from streamrecon.daemon.layout import SUMMARY, Layout
+from streamrecon.daemon.lock import is_locked
+from streamrecon.wire import addresses, messages
+from streamrecon.wire.addresses import Address
+from streamrecon.wire.errors import WireError
+from streamrecon.wire.keys import read_credentials
+from streamrecon.wire.requester import Requester
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+__all__ = ["Client", "ClientError", "Snapshot"]
+
+_FOLDER_POLL_SECONDS = 0.5
+# A daemon on this host answers at once. If it does not, its folder has a summary nearly as new.
+_LOCAL_TIMEOUT_SECONDS = 1.0
+# A map may be hundreds of megabytes on a slow link, so a follower is patient.
+_FOLLOW_TIMEOUT_SECONDS = 600.0
+
+_Volume = Literal["map", "half1", "half2"]
+
+
+class ClientError(Exception):
+    """The run cannot be reached. The message says why."""
+
+
+class _NoAnswerError(ClientError):
+    pass
+
+
+class Snapshot:
+    """One published state of a run. Volumes are float32, indexed (z, y, x), protein positive."""
+
+    def __init__(self, files: messages.SnapshotFiles) -> None:
+        self._files = files
+        self.summary: dict[str, Any] = json.loads(files.summary)
+        self.voxel_angstrom: float = self.summary["voxel_angstrom"]
+
+    @property
+    def map(self) -> "NDArray[np.float32]":
+        return _volume(self._files.map)
+
+    @property
+    def half1(self) -> "NDArray[np.float32]":
+        return _volume(self._files.half1)
+
+    @property
+    def half2(self) -> "NDArray[np.float32]":
+        return _volume(self._files.half2)
+
+    def save(self, path: str | PathLike[str], volume: _Volume = "map") -> None:
+        """Write an MRC file. A viewer that has it open never sees a part of one."""
+        with replacing(Path(path)) as file:
+            file.write(getattr(self._files, volume))
+
+
+def _volume(mrc: bytes) -> "NDArray[np.float32]":
+    from mrcfile.mrcinterpreter import MrcInterpreter
+
+    return MrcInterpreter(io.BytesIO(mrc)).data.copy()
+
+
+class Client:
+    """Reads one run, and cannot change it. Use it from one thread at a time.
+
+    `source` is a run's output folder, or a daemon's `--publish` address; by default, the daemon
+    on this host. The two key files are needed for a daemon that uses CURVE.
+    """
+
+    def __init__(
+        self,
+        source: str | PathLike[str] | None = None,
+        *,
+        secret_key: str | PathLike[str] | None = None,
+        daemon_key: str | PathLike[str] | None = None,
+        timeout_seconds: float = 10.0,
+    ) -> None:
+        self._timeout_seconds = timeout_seconds
+        keys = [None if path is None else Path(path) for path in (secret_key, daemon_key)]
+        try:
+            self._credentials = read_credentials(*keys)
+        except WireError as error:
+            raise ClientError(str(error)) from None
+        place = _locate(source)
+        self._source = place if isinstance(place, Layout) else Requester(place, self._credentials)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if isinstance(self._source, Requester):
+            self._source.close()
+
+    def status(self) -> dict[str, Any]:
+        """The run's present summary; for a stopped run's folder, its last."""
+        if isinstance(self._source, Requester):
+            return _ask_status(self._source, self._timeout_seconds)
+        layout = self._source
+        saved = read_json(layout.latest / SUMMARY)
+        if not saved:
+            raise ClientError(f"{layout.root} holds no run; give the --out folder of one")
+        running = is_locked(layout.root)
+        return (running and self._live_status(layout, saved)) or saved | {"running": running}
+
+    def snapshot(self) -> Snapshot | None:
+        """The current maps, or None while there are none."""
+        return self._fetch(None, self._timeout_seconds)
+
+    def follow(self) -> Iterator[Snapshot]:
+        """The current maps, then each newer one, for ever and across restarts of the daemon.
+
+        A reader slower than the daemon skips to the newest.
+        """
+        seen = ""
+        while True:
+            try:
+                snapshot = self._fetch(seen, _FOLLOW_TIMEOUT_SECONDS)
+            except _NoAnswerError:
+                continue
+            if snapshot:
+                seen = snapshot.summary["snapshot_id"]
+                yield snapshot
+            elif isinstance(self._source, Layout):
+                time.sleep(_FOLDER_POLL_SECONDS)
+
+    def _fetch(self, after: str | None, timeout_seconds: float) -> Snapshot | None:
+        if isinstance(self._source, Layout):
+            found: object = self._source.read_snapshot(after)
+        else:
+            found = _ask(self._source, messages.GetSnapshot(after=after), timeout_seconds)
+        return Snapshot(found) if isinstance(found, messages.SnapshotFiles) else None
+
+    def _live_status(self, layout: Layout, saved: dict[str, Any]) -> dict[str, Any] | None:
+        endpoints = read_json(layout.endpoints)
+        if endpoints.get("host") != socket.gethostname():
+            return None
+        if endpoints["curve"] and not self._credentials:
+            return None
+        address = Address.parse(endpoints["publish"]).from_this_host()
+        credentials = self._credentials if endpoints["curve"] else None
+        with suppress(ClientError), closing(Requester(address, credentials)) as requester:
+            live = _ask_status(requester, _LOCAL_TIMEOUT_SECONDS)
+            if live["store_id"] == saved["store_id"]:
+                return live
+        return None
+
+
+def _locate(source: str | PathLike[str] | None) -> Layout | Address:
+    if source is None:
+        return addresses.DEFAULT_FEED
+    if Path(source).is_dir():
+        return Layout(Path(source))
+    try:
+        return Address.parse(str(source))
+    except ValueError:
+        raise ClientError(f"{source} is neither a folder nor a HOST:PORT address") from None
+
+
+def _ask_status(requester: Requester, timeout_seconds: float) -> dict[str, Any]:
+    reply = _ask(requester, messages.GetStatus(), timeout_seconds)
+    if not isinstance(reply, messages.Status):
+        raise ClientError(f"{requester.address} did not answer with a status")
+    return json.loads(reply.summary)
+
+
+def _ask(requester: Requester, query: messages.Query, timeout_seconds: float) -> messages.Reply:
+    deadline = time.monotonic() + timeout_seconds
+
+    def while_waiting() -> None:
+        if time.monotonic() > deadline:
+            raise _NoAnswerError(
+                f"no answer from {requester.address}; check that a daemon publishes there and "
+                "allows your key if it uses keys, or give the run's --out folder"
+            )
+
+    try:
+        reply = requester.ask(query, while_waiting)
+    except WireError as error:
+        raise ClientError(f"{requester.address}: {error}") from None
+    if isinstance(reply, messages.Refused):
+        raise ClientError(
+            f"{requester.address} refused; is it the daemon's --publish address? ({reply.reason})"
+        )
+    return reply

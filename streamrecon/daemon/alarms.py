@@ -1,0 +1,31 @@
+"""The daemon's own warnings. The engine's are in its `Progress`."""
+
+from typing import Literal
+
+from streamrecon.engine.report import Notice
+
+Code = Literal[
+    "checkpoint_damaged",
+    "checkpoint_failed",
+    "disk_full",
+    "files_rejected",
+    "files_waiting",
+    "ingester_down",
+    "snapshot_failed",
+]
+
+
+class Alarms:
+    """Conditions that one thread notices and another reports."""
+
+    def __init__(self) -> None:
+        self._messages: dict[str, str] = {}
+
+    def set(self, code: Code, message: str) -> None:
+        self._messages[code] = message
+
+    def clear(self, code: Code) -> None:
+        self._messages.pop(code, None)
+
+    def notices(self) -> list[Notice]:
+        return [Notice(code, message) for code, message in sorted(self._messages.copy().items())]

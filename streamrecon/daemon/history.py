@@ -1,0 +1,38 @@
+"""The run's course over time, in a file of bounded size."""
+
+from pathlib import Path
+from typing import Any
+
+from streamrecon.daemon.durable import read_json, write_json
+from streamrecon.daemon.errors import require_version
+
+FORMAT_VERSION = 1
+# More than a plot can show.
+MAX_POINTS = 500
+FIELDS = (
+    "updated_unix",
+    "elapsed_seconds",
+    "iteration",
+    "particles_accepted",
+    "particles_used",
+    "rremse",
+    "rremse_empty_map",
+    "resolution_angstrom",
+)
+
+
+class History:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        saved = read_json(path)
+        require_version(saved.get("format_version"), FORMAT_VERSION, path)
+        self.points: list[dict[str, Any]] = saved.get("points", [])
+
+    def add(self, summary: dict[str, Any]) -> None:
+        """When full, drop the point whose neighbours are closest in time."""
+        points = [*self.points, {name: summary[name] for name in FIELDS}]
+        if len(points) > MAX_POINTS:
+            times = [point["elapsed_seconds"] for point in points]
+            del points[min(range(1, len(points) - 1), key=lambda n: times[n + 1] - times[n - 1])]
+        self.points = points
+        write_json(self._path, {"format_version": FORMAT_VERSION, "points": points})

@@ -1,0 +1,77 @@
+"""Taking particles from ingesters: check, store durably, and only then acknowledge."""
+
+import logging
+import shutil
+import threading
+import time
+
+from streamrecon.daemon.alarms import Alarms
+from streamrecon.daemon.roster import Roster
+from streamrecon.daemon.store import Store
+from streamrecon.wire import messages
+from streamrecon.wire.batches import split_keys, to_batch
+from streamrecon.wire.listener import RECEIVE_SECONDS, Listener
+
+log = logging.getLogger(__name__)
+
+
+class Intake:
+    def __init__(
+        self,
+        store: Store,
+        roster: Roster,
+        alarms: Alarms,
+        wake: threading.Event,
+        min_free_bytes: float,
+    ) -> None:
+        """`wake` is set whenever the engine may have something new to do."""
+        self._store = store
+        self._roster = roster
+        self._alarms = alarms
+        self._wake = wake
+        self._min_free_bytes = min_free_bytes
+        self.last_beat = time.monotonic()
+        self.messages_refused = 0
+
+    def serve(self, listener: Listener, stop: threading.Event) -> None:
+        while not stop.is_set():
+            self.last_beat = time.monotonic()
+            if received := listener.receive(RECEIVE_SECONDS):
+                peer, frame = received
+                listener.reply(peer, messages.encode(self.answer(frame)))
+
+    def answer(self, frame: bytes) -> messages.Reply:
+        try:
+            self._act(messages.decode(frame, messages.INTAKE_REQUESTS))
+        except ValueError as error:
+            self.messages_refused += 1
+            # Only the 1st, 2nd, 4th, ... so that a faulty sender cannot fill the log.
+            if self.messages_refused.bit_count() == 1:
+                log.warning("refused a message (%d so far): %s", self.messages_refused, error)
+            return messages.Refused(reason=messages.sendable(str(error)))
+        except OSError as error:
+            cause = f"cannot write to {self._store.folder}: {error.strerror or error}"
+            self._alarms.set("disk_full", f"{cause}; intake resumes by itself when there is room")
+            return messages.Busy(reason=messages.sendable(cause))
+        self._wake.set()
+        return messages.Ack(store_id=self._store.contents.id)
+
+    def _act(self, request: messages.IntakeRequest) -> None:
+        if isinstance(request, messages.Report):
+            self._roster.record(request, self._store.contents.id)
+            if request.caught_up and self._roster.all_caught_up():
+                self._alarms.clear("disk_full")
+            return
+        self._roster.heard_from(request.ingester, working=not isinstance(request, messages.Hello))
+        if isinstance(request, messages.Withdraw):
+            self._store.withdraw(split_keys(request.keys))
+        elif isinstance(request, messages.Particles):
+            batch = to_batch(request)
+            self._require_room(len(request.images))
+            self._store.add(batch)
+            self._alarms.clear("disk_full")
+
+    def _require_room(self, needed_bytes: int) -> None:
+        """Stop short of a full disk, so that snapshots and checkpoints can still be written."""
+        if shutil.disk_usage(self._store.folder).free - needed_bytes < self._min_free_bytes:
+            raise OSError(f"less than --min-free-mb ({self._min_free_bytes / 1e6:.0f} MB) is free")

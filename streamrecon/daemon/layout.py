@@ -1,0 +1,68 @@
+"""What lies where in an output folder, and how another process reads its latest snapshot."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from streamrecon.wire.messages import SnapshotFiles
+
+MAP_NAMES = ("map", "half1", "half2")
+SUMMARY = "summary.json"
+
+
+@dataclass(frozen=True)
+class Layout:
+    root: Path
+
+    @property
+    def latest(self) -> Path:
+        return self.root / "latest"
+
+    @property
+    def snapshots(self) -> Path:
+        return self.root / "snapshots"
+
+    @property
+    def store(self) -> Path:
+        return self.root / "store"
+
+    @property
+    def checkpoints(self) -> Path:
+        return self.root / "checkpoints"
+
+    @property
+    def ingester_state(self) -> Path:
+        return self.root / "ingest"
+
+    @property
+    def endpoints(self) -> Path:
+        return self.root / "endpoints.json"
+
+    @property
+    def settings(self) -> Path:
+        return self.root / "settings.json"
+
+    @property
+    def initial_map(self) -> Path:
+        return self.root / "initial_map.mrc"
+
+    @property
+    def rejections(self) -> Path:
+        return self.root / "rejections.json"
+
+    @property
+    def history(self) -> Path:
+        return self.root / "history.json"
+
+    def read_snapshot(self, after: str | None = None) -> SnapshotFiles | None:
+        """The latest snapshot, unless it has no map or its `snapshot_id` is `after`."""
+        # Resolved once, so that the files belong together even if the link moves meanwhile.
+        folder = self.latest.resolve()
+        try:
+            summary = (folder / SUMMARY).read_text(encoding="utf-8")
+            if json.loads(summary)["snapshot_id"] in (None, after):
+                return None
+            maps = [(folder / f"{name}.mrc").read_bytes() for name in MAP_NAMES]
+        except (FileNotFoundError, ValueError, KeyError, TypeError):
+            return None
+        return SnapshotFiles(summary=summary, map=maps[0], half1=maps[1], half2=maps[2])

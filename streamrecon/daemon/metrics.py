@@ -1,0 +1,102 @@
+"""The summary, as Prometheus metrics."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, get_args
+
+from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from streamrecon.daemon.alarms import Code
+from streamrecon.daemon.http_server import Response
+from streamrecon.engine.report import State
+
+PREFIX = "streamrecon_"
+
+# Metric name: (key of the summary, help text).
+COUNTERS = {
+    "particles_accepted_total": ("particles_accepted", "Distinct particles durably stored."),
+    "micrographs_total": ("micrographs", "Micrographs that particles came from."),
+    "iterations_total": ("iteration", "Optimiser steps taken."),
+    "snapshots_total": ("snapshots", "Maps published."),
+    "messages_refused_total": ("messages_refused", "Invalid messages at the intake socket."),
+}
+GAUGES = {
+    "particles_rejected": ("particles_rejected", "Particles that are unreadable or invalid."),
+    "particles_withdrawn": ("particles_withdrawn", "Accepted particles that left their table."),
+    "particles_used": ("particles_used", "Particles evaluated at least once."),
+    "backlog_particles": ("backlog", "Particles stored and not yet evaluated."),
+    "subsets": ("subsets", "Subsets in the gradient table."),
+    "table_bytes": ("table_bytes", "Memory held by the gradient table."),
+    "idle": ("idle", "1 while there is nothing left to gain from computing."),
+    "rremse": ("rremse", "Relative error on held-out particles; 1 is pure noise."),
+    "rremse_empty_map": ("rremse_empty_map", "The RREMSE of an empty map, as a baseline."),
+    "heldout_gain_nats": ("heldout_gain_nats", "Held-out log-likelihood gain over an empty map."),
+    "resolution_angstroms": ("resolution_angstrom", "Half-map resolution, once trustworthy."),
+    "frequency_limit_angstroms": ("frequency_limit_angstrom", "Finest detail used in alignment."),
+    "poses_evaluated_ratio": ("pose_share", "Poses scored, as a share of the full grid."),
+    "junk_ratio": ("junk_fraction", "Share of the particles that the map does not explain."),
+    "diameter_angstroms": ("diameter_angstrom", "Particle diameter, given or estimated."),
+    "iteration_duration_seconds": ("iteration_seconds", "Time the last step took."),
+    "snapshot_duration_seconds": ("snapshot_seconds", "Time the last snapshot took."),
+    "checkpoint_duration_seconds": ("checkpoint_seconds", "Time the last checkpoint took."),
+    "last_particle_timestamp_seconds": ("last_particle_unix", "When a particle was last stored."),
+    "last_snapshot_timestamp_seconds": ("last_snapshot_unix", "When a map was last published."),
+    "last_checkpoint_timestamp_seconds": ("last_checkpoint_unix", "When state was last saved."),
+    "files_waiting": ("files_waiting", "Files that an ingester cannot use yet."),
+    "files_rejected": ("files_rejected", "Files rejected in whole or in part."),
+    "disk_free_bytes": ("disk_free_bytes", "Free space in the output folder."),
+    "device_memory_bytes": ("device_memory_bytes", "Memory the back end holds on its device."),
+}
+
+
+class Metrics(Collector):
+    """An unknown value is NaN, so that every series exists from the start."""
+
+    def __init__(self, summarise: Callable[[], dict[str, Any]]) -> None:
+        self._summarise = summarise
+        self._codes = frozenset(get_args(Code))
+        self._registry = CollectorRegistry(auto_describe=False)
+        self._registry.register(self)
+        ProcessCollector(registry=self._registry)
+
+    def respond(self) -> Response:
+        return Response(generate_latest(self._registry), "text/plain; version=0.0.4; charset=utf-8")
+
+    def collect(self) -> Iterator[Metric]:
+        summary = self._summarise()
+        for family, table in ((CounterMetricFamily, COUNTERS), (GaugeMetricFamily, GAUGES)):
+            for name, (key, text) in table.items():
+                value = math.nan if summary[key] is None else summary[key]
+                yield family(PREFIX + name, text, value)
+        yield from self._conditions(summary)
+        yield from _ingest(summary)
+
+    def _conditions(self, summary: dict[str, Any]) -> Iterator[Metric]:
+        states = {state: state == summary["state"] for state in get_args(State)}
+        yield _labelled("state", "1 for the present state.", "state", states)
+        raised = {warning["code"] for warning in summary["warnings"]}
+        self._codes |= raised
+        warnings = {code: code in raised for code in sorted(self._codes)}
+        yield _labelled("warning", "1 while the warning stands.", "code", warnings)
+        backend = {summary["backend"]: 1} if summary["backend"] else {}
+        yield _labelled("backend_info", "The back end in use.", "backend", backend)
+        yield _labelled("build_info", "The release.", "version", {summary["version"]: 1})
+
+
+def _ingest(summary: dict[str, Any]) -> Iterator[Metric]:
+    alive = sum(ingester["alive"] for ingester in summary["ingesters"])
+    counts = {"up": alive, "down": len(summary["ingesters"]) - alive}
+    yield _labelled("ingesters", "Ingesters heard from since the start.", "status", counts)
+    ages = [time.time() - wait["since_unix"] for wait in summary["waits"]]
+    text = "Age of the oldest wait for a file."
+    yield GaugeMetricFamily(PREFIX + "longest_wait_seconds", text, max([0.0, *ages]))
+
+
+def _labelled(name: str, text: str, label: str, values: Mapping[str, float]) -> Metric:
+    family = GaugeMetricFamily(PREFIX + name, text, labels=[label])
+    for labelled_as, value in values.items():
+        family.add_metric([labelled_as], value)
+    return family

@@ -1,0 +1,67 @@
+"""Settings that a run is bound to once it holds particles."""
+
+import hashlib
+import shutil
+from pathlib import Path
+from typing import Any
+
+from streamrecon.daemon.durable import read_json, replacing, write_json
+from streamrecon.daemon.errors import DaemonError, require_version
+from streamrecon.daemon.layout import Layout
+from streamrecon.formats.mrc import read_map
+from streamrecon.settings import Settings, flag
+
+FORMAT_VERSION = 1
+# The stored map, table and working grid were made under these.
+PINNED = ("diameter", "symmetry", "resolution", "seed", "prior", "optimiser", "contrast")
+# The stored particles were read under these. A value that was missing may be given later,
+# since that is how a wait for optics is ended.
+PINNED_ONCE_GIVEN = ("voltage", "cs", "amplitude_contrast", "pixel_size")
+
+
+def reconcile(settings: Settings, layout: Layout, holds_particles: bool) -> Settings:
+    """`settings` with the stored ones filled in. One that contradicts them is refused."""
+    saved = read_json(layout.settings)
+    require_version(saved.get("format_version"), FORMAT_VERSION, layout.settings)
+    if holds_particles and "settings" not in saved:
+        raise DaemonError(
+            f"{layout.settings} is missing or damaged; restore it, or write "
+            '{"settings": {}} into it and give the options that the run was started with'
+        )
+    stored = saved["settings"] if holds_particles else {}
+    wanted = settings.model_dump(include={*PINNED, *PINNED_ONCE_GIVEN, "phase_flipped"})
+    wanted["initial_map"] = _digest(settings.initial_map) if settings.initial_map else None
+    for name in sorted(stored.keys() & wanted.keys()):
+        if name in PINNED_ONCE_GIVEN and stored[name] is None:
+            continue
+        if name in settings.model_fields_set and wanted[name] != stored[name]:
+            raise DaemonError(_contradiction(layout.root, name, stored[name], wanted[name]))
+        wanted[name] = stored[name]
+    if settings.initial_map and not (stored and layout.initial_map.exists()):
+        with settings.initial_map.open("rb") as source, replacing(layout.initial_map) as copy:
+            shutil.copyfileobj(source, copy)
+    if wanted != saved.get("settings"):
+        write_json(layout.settings, {"format_version": FORMAT_VERSION, "settings": wanted})
+    initial_map = layout.initial_map if wanted["initial_map"] else None
+    return settings.model_copy(update=wanted | {"initial_map": initial_map})
+
+
+def _digest(path: Path) -> str:
+    read_map(path)  # Refuses what is not a map now, rather than when particles first arrive.
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _contradiction(root: Path, name: str, stored: Any, wanted: Any) -> str:
+    if stored is None or stored is False:
+        started = f"without {flag(name)}"
+    elif stored is True:
+        started = f"with {flag(name)}"
+    elif name == "initial_map":
+        started = f"with another {flag(name)}"
+    else:
+        started = f"with {flag(name)} {stored}, not {wanted}"
+    return (
+        f"the run in {root} was started {started}; "
+        "leave the option out to continue that run, or use another --out"
+    )

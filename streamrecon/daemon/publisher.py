@@ -1,0 +1,70 @@
+"""Putting maps and the summary where others read them."""
+
+import threading
+import time
+
+import numpy as np
+
+from streamrecon.daemon.alarms import Alarms
+from streamrecon.daemon.history import History
+from streamrecon.daemon.snapshots import Snapshots
+from streamrecon.daemon.summary import Summary, jsonable
+from streamrecon.engine.report import Maps
+
+
+class Publisher:
+    """The engine's figures in summary.json are always those of the maps beside it."""
+
+    def __init__(
+        self, snapshots: Snapshots, history: History, summary: Summary, alarms: Alarms
+    ) -> None:
+        self._snapshots = snapshots
+        self._history = history
+        self._summary = summary
+        self._alarms = alarms
+        self._lock = threading.Lock()
+        self._progress = summary.progress
+
+    def publish(self, maps: Maps, started: float) -> bool:
+        """False if the disk would not take them. `started` is when work on `maps` began."""
+        with self._lock:
+            progress = self._summary.progress
+            summary = self._summary.now(progress)
+            number = self._snapshots.number + 1
+            width_angstrom = len(maps.full) * maps.voxel_angstrom
+            facts = {
+                "snapshot_id": f"{summary['store_id']}-{number}",
+                "snapshots": number,
+                "map_iteration": progress["iteration"],
+                "last_snapshot_unix": time.time(),
+                "fsc": {
+                    "frequency_per_angstrom": jsonable(np.arange(len(maps.fsc)) / width_angstrom),
+                    "correlation": jsonable(maps.fsc),
+                },
+            }
+            try:
+                self._snapshots.publish(maps, summary | facts)
+                self._history.add(summary)
+            except OSError as error:
+                self._alarms.set("snapshot_failed", f"cannot write a snapshot: {error}")
+            if self._snapshots.number < number:
+                return False
+            self._progress = progress
+            self._summary.facts.update(facts, snapshot_seconds=time.monotonic() - started)
+        self.refresh()
+        return True
+
+    def maps_are_current(self) -> None:
+        """The engine's latest figures still describe the published maps."""
+        with self._lock:
+            self._progress = self._summary.progress
+
+    def refresh(self) -> None:
+        with self._lock:
+            try:
+                self._snapshots.refresh(self._summary.now(self._progress))
+            except OSError as error:
+                self._alarms.set("snapshot_failed", f"cannot write summary.json: {error}")
+            else:
+                if self._progress is self._summary.progress:
+                    self._alarms.clear("snapshot_failed")

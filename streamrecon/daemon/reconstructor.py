@@ -1,0 +1,102 @@
+"""The loop that feeds the store's particles to the engine and steps it."""
+
+import math
+import threading
+import time
+
+from streamrecon.daemon.engines import Compute, Steppable
+from streamrecon.daemon.keeper import Keeper
+from streamrecon.daemon.roster import Roster
+from streamrecon.daemon.store_reader import Contents, StoreReader
+from streamrecon.daemon.summary import Summary, jsonable
+
+# More particles are expected for this long after the last, which bridges a burst's gaps.
+QUIET_SECONDS = 2.0
+# And for this long after a start, while no ingester has had its say.
+FIRST_REPORT_SECONDS = 10.0
+# An idle loop still has to notice that a snapshot is due or that the stream has gone quiet.
+IDLE_SECONDS = 0.5
+
+
+class Reconstructor:
+    def __init__(
+        self,
+        store: StoreReader,
+        roster: Roster,
+        keeper: Keeper,
+        summary: Summary,
+        wake: threading.Event,
+    ) -> None:
+        self._store = store
+        self._roster = roster
+        self._keeper = keeper
+        self._summary = summary
+        self._wake = wake
+        self._started = self.last_beat = time.monotonic()
+        self._last_arrival = -math.inf
+        self._fed: Contents | None = None
+        self._idle_on: tuple[Contents, bool] | None = None
+        """What the store held, and whether more was expected, when there was nothing to do."""
+
+    @property
+    def settled(self) -> bool:
+        """Nothing is left to do with the particles there are."""
+        return self._idle_on == (self._store.contents, False)
+
+    def run(self, compute: Compute, stop: threading.Event) -> None:
+        self._summary.facts["backend"] = compute.backend_name
+        while (contents := self._store.contents).grid is None and not stop.is_set():
+            self._idle_on = contents, False
+            self._rest()
+        if stop.is_set():
+            return
+        engine = self._keeper.resume(compute, contents)
+        while not stop.is_set():
+            worked = self._step(engine, self._feed(engine))
+            self._summary.facts["device_memory_bytes"] = int(compute.device_memory_bytes())
+            self._keeper.attend(engine, self._store.contents)
+            self.last_beat = time.monotonic()
+            if not worked:
+                self._rest()
+        self._keeper.attend(engine, self._feed(engine), final=True)
+
+    def _rest(self) -> None:
+        self._wake.wait(IDLE_SECONDS)
+        self._wake.clear()
+        self.last_beat = time.monotonic()
+
+    def _feed(self, engine: Steppable) -> Contents:
+        contents, before = self._store.contents, self._fed
+        engine.extend(contents.stored)
+        passed_on = before.withdrawals if before else 0
+        if contents.withdrawals > passed_on:
+            engine.withdraw(self._store.withdrawn_indices(passed_on, contents.withdrawals))
+            self._keeper.engine_changed()
+        if before and contents.stored > before.stored:
+            self._last_arrival = time.monotonic()
+        self._fed = contents
+        # The step that follows may be long, and the backlog should show meanwhile.
+        self._summary.progress = jsonable(engine.progress())
+        return contents
+
+    def _step(self, engine: Steppable, contents: Contents) -> bool:
+        more_expected = self._more_expected()
+        # An engine that found nothing to do, yet is not idle, is waiting for something else.
+        if self._idle_on == (contents, more_expected) and engine.progress().idle:
+            return False
+        started = time.monotonic()
+        if not engine.step(more_expected):
+            self._idle_on = contents, more_expected
+            return False
+        self._idle_on = None
+        self._summary.facts["iteration_seconds"] = time.monotonic() - started
+        self._keeper.engine_changed()
+        return True
+
+    def _more_expected(self) -> bool:
+        now = time.monotonic()
+        if now - self._last_arrival < QUIET_SECONDS:
+            return True
+        if present := self._roster.present():
+            return any(ingester.alive and not ingester.caught_up for ingester in present)
+        return now - self._started < FIRST_REPORT_SECONDS

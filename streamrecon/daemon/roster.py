@@ -1,0 +1,100 @@
+"""The ingesters that feed this daemon, and what each last said."""
+
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from streamrecon.daemon.durable import read_json, write_json
+from streamrecon.daemon.errors import require_version
+from streamrecon.wire.messages import MAX_LISTED, Report
+
+FORMAT_VERSION = 1
+# An ingester reports every few seconds, but may spend much longer on one table on a slow share.
+SILENT_AFTER_SECONDS = 60.0
+
+
+@dataclass(frozen=True)
+class Ingester:
+    name: str
+    last_seen_unix: float
+    caught_up: bool = False
+    report: Report | None = None
+
+    @property
+    def alive(self) -> bool:
+        return time.time() - self.last_seen_unix < SILENT_AFTER_SECONDS
+
+
+class Roster:
+    """Each report replaces that ingester's last, so nothing is ever counted twice.
+
+    Rejections are kept on disk, so that their count stands while an ingester is away.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._lock = threading.Lock()
+        self._present: dict[str, Ingester] = {}
+        saved = read_json(path)
+        require_version(saved.get("format_version"), FORMAT_VERSION, path)
+        self._rejected: dict[str, dict[str, Any]] = saved.get("ingesters", {})
+        self._saved = dict(self._rejected)
+
+    def heard_from(self, name: str, *, working: bool) -> None:
+        with self._lock:
+            known = self._present.get(name, Ingester(name, 0.0))
+            caught_up = known.caught_up and not working
+            self._present[name] = replace(known, last_seen_unix=time.time(), caught_up=caught_up)
+
+    def record(self, report: Report, store_id: str) -> None:
+        name = report.ingester
+        caught_up = report.caught_up and report.store_id == store_id
+        with self._lock:
+            self._present[name] = Ingester(name, time.time(), caught_up, report)
+            self._rejected.pop(name, None)
+            if report.files_rejected:
+                self._rejected[name] = report.model_dump(
+                    include={"files_rejected", "particles_rejected", "rejections"}
+                )
+            rejected = dict(self._rejected)
+        if rejected != self._saved:
+            with suppress(OSError):  # The next report tries again.
+                write_json(self._path, {"format_version": FORMAT_VERSION, "ingesters": rejected})
+                self._saved = rejected
+
+    def present(self) -> list[Ingester]:
+        """Those heard from since the daemon started."""
+        with self._lock:
+            return sorted(self._present.values(), key=lambda ingester: ingester.name)
+
+    def all_caught_up(self) -> bool:
+        present = self.present()
+        return bool(present) and all(ingester.caught_up for ingester in present)
+
+    def describe(self) -> dict[str, Any]:
+        """The roster's part of the summary."""
+        present = self.present()
+        reports = [ingester.report for ingester in present if ingester.report]
+        waits = sorted((w for r in reports for w in r.waits), key=lambda wait: wait.since_unix)
+        with self._lock:
+            rejected = [entry for _, entry in sorted(self._rejected.items())]
+        return {
+            "ingesters": [
+                {
+                    "name": ingester.name,
+                    "alive": ingester.alive,
+                    "caught_up": ingester.caught_up,
+                    "last_seen_unix": ingester.last_seen_unix,
+                    "sources": ingester.report.sources if ingester.report else [],
+                }
+                for ingester in present
+            ],
+            "files_waiting": sum(report.files_waiting for report in reports),
+            "waits": [wait.model_dump() for wait in waits[:MAX_LISTED]],
+            "particles_rejected": sum(entry["particles_rejected"] for entry in rejected),
+            "files_rejected": sum(entry["files_rejected"] for entry in rejected),
+            "rejections": [item for entry in rejected for item in entry["rejections"]][:MAX_LISTED],
+        }

@@ -1,0 +1,174 @@
+"""The daemon: its parts put together, started and stopped in order."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from streamrecon.daemon import summary as summaries
+from streamrecon.daemon.alarms import Alarms
+from streamrecon.daemon.checkpoints import Checkpoints
+from streamrecon.daemon.durable import read_json, write_json
+from streamrecon.daemon.engines import ComputeOpener, open_compute
+from streamrecon.daemon.errors import DaemonError, require_version
+from streamrecon.daemon.feed import Feed
+from streamrecon.daemon.history import History
+from streamrecon.daemon.intake import Intake
+from streamrecon.daemon.keeper import Keeper
+from streamrecon.daemon.layout import Layout
+from streamrecon.daemon.lock import locked
+from streamrecon.daemon.metrics import Metrics
+from streamrecon.daemon.notify import Notifier
+from streamrecon.daemon.pinned import reconcile
+from streamrecon.daemon.ports import bind_ports
+from streamrecon.daemon.publisher import Publisher
+from streamrecon.daemon.reconstructor import Reconstructor
+from streamrecon.daemon.roster import Roster
+from streamrecon.daemon.snapshots import Snapshots
+from streamrecon.daemon.store import Store
+from streamrecon.daemon.threads import Crew
+from streamrecon.daemon.wording import headline
+from streamrecon.settings import Settings
+
+log = logging.getLogger(__name__)
+
+TICK_SECONDS = 0.25
+# summary.json is rewritten at least this often, even when the maps are not.
+REFRESH_SECONDS = 10.0
+# A step takes seconds. One that outlasts this at a stop is given up, and the last checkpoint
+# stands; the limit is well inside the 90 s after which systemd kills a service.
+STOP_GRACE_SECONDS = 20.0
+
+
+@contextmanager
+def open_daemon(settings: Settings, opener: ComputeOpener = open_compute) -> Iterator["Daemon"]:
+    """A daemon at work. Leaving the block writes a last snapshot and checkpoint."""
+    if settings.out is None:
+        raise DaemonError("give --out DIR, the folder for the maps and the run's state")
+    with ExitStack() as closer:
+        closer.enter_context(locked(settings.out, "stop that one, or use another --out"))
+        daemon = Daemon(settings, Layout(settings.out), closer)
+        closer.callback(daemon.finish)
+        daemon.start(opener)
+        yield daemon
+
+
+class Daemon:
+    def __init__(self, settings: Settings, layout: Layout, closer: ExitStack) -> None:
+        self.layout = layout
+        layout.endpoints.unlink(missing_ok=True)
+        self.ports = bind_ports(settings, closer)
+        snapshots = Snapshots(layout, settings.keep_snapshots)
+        previous = read_json(snapshots.summary_path)
+        require_version(previous.get("format_version"), summaries.FORMAT_VERSION, layout.latest)
+        self._store = Store(layout.store)
+        closer.callback(self._store.close)
+        self.settings = reconcile(settings, layout, self._store.contents.stored > 0)
+        """With those that the run was started with filled in."""
+
+        alarms = Alarms()
+        self._wake = threading.Event()
+        self._roster = Roster(layout.rejections)
+        self.summary = summaries.Summary(self._store, self._roster, alarms, previous)
+        self._publisher = Publisher(snapshots, History(layout.history), self.summary, alarms)
+        checkpoints = Checkpoints(layout.checkpoints)
+        self._keeper = Keeper(settings, checkpoints, self._publisher, self.summary, alarms)
+        self._intake = Intake(
+            self._store, self._roster, alarms, self._wake, 1e6 * settings.min_free_mb
+        )
+        self._reconstructor = Reconstructor(
+            self._store, self._roster, self._keeper, self.summary, self._wake
+        )
+        self.ports.http.routes["/metrics"] = Metrics(self.summary.now).respond
+        self._crew = Crew()
+        self._notifier = Notifier()
+        self._started = self._last_beat = self._last_refresh = time.monotonic()
+        self._warned: set[str] = set()
+
+    def start(self, opener: ComputeOpener) -> None:
+        def reconstruct(stop: threading.Event) -> None:
+            with opener(self.settings, self._store) as compute:
+                self._reconstructor.run(compute, stop)
+
+        feed = Feed(self.layout, self.summary.now)
+        self._publisher.refresh()
+        self._announce()
+        self._crew.start("feed", lambda stop: feed.serve(self.ports.feed, stop))
+        self._crew.start("http", self.ports.http.serve)
+        self._crew.start("intake", lambda stop: self._intake.serve(self.ports.intake, stop))
+        self._crew.start("engine", reconstruct)
+        self._notifier.ready()
+
+    def _announce(self) -> None:
+        endpoints = self.ports.describe()
+        log.info("listen %(listen)s, publish %(publish)s, http://%(http)s/metrics", endpoints)
+        try:
+            write_json(self.layout.endpoints, endpoints)
+        except OSError as error:
+            log.warning("cannot write %s: %s", self.layout.endpoints, error.strerror)
+
+    def serve(
+        self,
+        stop: threading.Event,
+        on_tick: Callable[[dict[str, Any]], None] = lambda _: None,
+        promised_particles: int = 0,
+    ) -> None:
+        """Return when `stop` is set or the settings say so. Raises what ended a thread.
+
+        The daemon is not idle before `promised_particles` have come.
+        """
+        while not stop.is_set():
+            self._crew.raise_failure()
+            if reason := self._reason_to_stop(promised_particles):
+                log.info("stopping: %s", reason)
+                return
+            on_tick(self._tick())
+            stop.wait(TICK_SECONDS)
+
+    def _reason_to_stop(self, promised_particles: int) -> str | None:
+        limit = self.settings.max_seconds
+        if limit is not None and time.monotonic() - self._started >= limit:
+            return "--max-seconds has passed"
+        if not self.settings.until_idle or self._store.contents.accepted < promised_particles:
+            return None
+        # In this order: once the ingesters are caught up, the store holds all that they have.
+        if self._roster.all_caught_up() and self._reconstructor.settled:
+            return "nothing is left to do"
+        return None
+
+    def _tick(self) -> dict[str, Any]:
+        now = time.monotonic()
+        self.summary.facts["messages_refused"] = self._intake.messages_refused
+        if now - self._last_refresh >= min(REFRESH_SECONDS, self.settings.snapshot_seconds):
+            self._last_refresh = now
+            self._publisher.refresh()
+        if min(self._intake.last_beat, self._reconstructor.last_beat) > self._last_beat:
+            self._last_beat = now
+            self._notifier.beat()
+        summary = self.summary.now()
+        self._notifier.status(headline(summary))
+        self._log_new_warnings(summary)
+        return summary
+
+    def _log_new_warnings(self, summary: dict[str, Any]) -> None:
+        standing = {warning["code"]: warning["message"] for warning in summary["warnings"]}
+        for code in sorted(standing.keys() - self._warned):
+            log.warning("%s [%s]", standing[code], code)
+        for code in sorted(self._warned - standing.keys()):
+            log.info("no longer a concern: %s", code)
+        self._warned = set(standing)
+
+    def finish(self) -> None:
+        self._notifier.stopping()
+        self._crew.stop("intake")
+        if not self._crew.stop("engine", STOP_GRACE_SECONDS, self._wake.set):
+            log.warning("gave up on a step that would not end; the last checkpoint stands")
+        self._keeper.close()
+        self.summary.facts["running"] = False
+        self._publisher.refresh()
+        self._log_new_warnings(self.summary.now())
+        self._crew.stop("feed")
+        self._crew.stop("http")
+        self._crew.raise_failure()

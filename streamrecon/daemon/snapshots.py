@@ -1,0 +1,91 @@
+"""Snapshots on disk: each is written whole, then `latest` is pointed at it."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+from streamrecon.daemon.durable import sync, write_json
+from streamrecon.daemon.layout import MAP_NAMES, SUMMARY, Layout
+from streamrecon.engine.report import Maps
+from streamrecon.formats.mrc import write_map
+
+# Never thinned, so that a reader who has just resolved `latest` has time to finish.
+NEWEST_KEPT = 3
+
+
+class Snapshots:
+    """Snapshot 0 stands in until there is a map, and holds a summary alone."""
+
+    def __init__(self, layout: Layout, keep: int) -> None:
+        self._layout = layout
+        self._keep = keep
+        self._draft = layout.snapshots / ".draft"
+        layout.snapshots.mkdir(exist_ok=True)
+        self.number = max(self._numbers(), default=0)
+        """Of the newest snapshot. A folder gets its number only once it is whole."""
+        self._folder(self.number).mkdir(exist_ok=True)
+
+    @property
+    def summary_path(self) -> Path:
+        return self._folder(self.number) / SUMMARY
+
+    def publish(self, maps: Maps, summary: dict[str, Any]) -> None:
+        shutil.rmtree(self._draft, ignore_errors=True)
+        self._draft.mkdir()
+        try:
+            for name, volume in zip(MAP_NAMES, (maps.full, maps.half1, maps.half2), strict=True):
+                write_map(self._draft / f"{name}.mrc", volume, maps.voxel_angstrom)
+                sync(self._draft / f"{name}.mrc")
+            write_json(self._draft / SUMMARY, summary)
+            self._draft.rename(self._folder(self.number + 1))
+        finally:
+            shutil.rmtree(self._draft, ignore_errors=True)
+        self.number += 1
+        self._point_latest()
+        self._thin()
+
+    def refresh(self, summary: dict[str, Any]) -> None:
+        """Bring the newest snapshot's summary up to date, leaving its maps alone."""
+        self.summary_path.parent.mkdir(parents=True, exist_ok=True)
+        write_json(self.summary_path, summary, self._layout.snapshots / ".summary.draft")
+        self._point_latest()
+
+    def _point_latest(self) -> None:
+        latest = self._layout.latest
+        target = self._folder(self.number).relative_to(self._layout.root)
+        if latest.is_symlink() and latest.readlink() == target:
+            return
+        sync(self._layout.snapshots)
+        if latest.is_dir() and not latest.is_symlink():
+            shutil.rmtree(latest)  # A copy of the run was made that followed links.
+        link = latest.with_name(".latest.draft")
+        link.unlink(missing_ok=True)
+        link.symlink_to(target)
+        link.replace(latest)
+        sync(self._layout.root)
+
+    def _thin(self) -> None:
+        numbers = self._numbers()
+        for number in set(numbers) - set(thinned([n for n in numbers if n], self._keep)):
+            if number or self.number > NEWEST_KEPT:
+                shutil.rmtree(self._folder(number), ignore_errors=True)
+
+    def _folder(self, number: int) -> Path:
+        return self._layout.snapshots / f"{number:06d}"
+
+    def _numbers(self) -> list[int]:
+        names = (path.name for path in self._layout.snapshots.iterdir())
+        return sorted(int(name) for name in names if name.isdecimal())
+
+
+def thinned(numbers: list[int], keep: int) -> list[int]:
+    """At most `keep` of the ascending `numbers`: the first, the newest, and ever fewer with age."""
+    kept = list(numbers)
+    while len(kept) > keep:
+        del kept[
+            min(
+                range(1, len(kept) - NEWEST_KEPT),
+                key=lambda n: (kept[n + 1] - kept[n - 1]) / (kept[-1] - kept[n]),
+            )
+        ]
+    return kept

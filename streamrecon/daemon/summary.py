@@ -1,0 +1,133 @@
+"""The one description of a run, from which summary.json, `status` and the metrics are made."""
+
+import dataclasses
+import math
+import shutil
+import time
+from contextlib import suppress
+from importlib.metadata import version
+from typing import Any, get_args
+
+import numpy as np
+
+from streamrecon.daemon.alarms import Alarms, Code
+from streamrecon.daemon.roster import Roster
+from streamrecon.daemon.store_reader import StoreReader
+from streamrecon.engine.report import Notice, Progress
+
+FORMAT_VERSION = 1
+# Files wait for a moment whenever they are being written. Only a long wait is a warning.
+LONG_WAIT_SECONDS = 60.0
+
+_LASTING_FACTS: dict[str, Any] = {
+    "snapshot_id": None,
+    "snapshots": 0,
+    "map_iteration": None,
+    "last_snapshot_unix": None,
+    "last_checkpoint_unix": None,
+    "iteration_seconds": None,
+    "snapshot_seconds": None,
+    "checkpoint_seconds": None,
+    "backend": None,
+    "fsc": {"frequency_per_angstrom": [], "correlation": []},
+}
+
+
+def jsonable(value: Any) -> Any:
+    """`value` in JSON's types. A number that is not finite becomes null."""
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [jsonable(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+class Summary:
+    """Starts from the `previous` summary, so a restart shows the last figures while it loads.
+
+    `progress` and `facts` may be set from any thread; `now` never waits for the engine or disk.
+    """
+
+    def __init__(
+        self, store: StoreReader, roster: Roster, alarms: Alarms, previous: dict[str, Any]
+    ) -> None:
+        self._store = store
+        self._roster = roster
+        self._alarms = alarms
+        self._origin = time.monotonic() - previous.get("elapsed_seconds", 0.0)
+        self.progress: dict[str, Any] = _carried(jsonable(Progress()), previous)
+        self.progress["warnings"] = [
+            warning
+            for warning in self.progress["warnings"]
+            if warning["code"] not in get_args(Code)
+        ]
+        self.facts: dict[str, Any] = {
+            "version": version("streamrecon"),
+            "running": True,
+            "device_memory_bytes": None,
+            "messages_refused": 0,
+            **_carried(_LASTING_FACTS, previous),
+        }
+
+    def now(self, progress: dict[str, Any] | None = None) -> dict[str, Any]:
+        """With the engine's figures as in `progress`, or else its latest."""
+        progress = progress or self.progress
+        contents = self._store.contents
+        ingest = self._roster.describe()
+        notices = [*self._alarms.notices(), *_ingest_notices(ingest, self.facts["running"])]
+        return {
+            "format_version": FORMAT_VERSION,
+            "store_id": contents.id,
+            "updated_unix": time.time(),
+            "elapsed_seconds": time.monotonic() - self._origin,
+            "particles_accepted": contents.accepted,
+            "particles_withdrawn": contents.withdrawn,
+            "micrographs": contents.micrographs,
+            "last_particle_unix": contents.last_particle_unix,
+            "box": contents.grid and contents.grid.box,
+            "voxel_angstrom": contents.grid and contents.grid.pixel_angstrom,
+            "disk_free_bytes": self._disk_free_bytes(),
+            **progress,
+            "warnings": progress["warnings"] + jsonable(notices),
+            **ingest,
+            **self.facts,
+        }
+
+    def _disk_free_bytes(self) -> int | None:
+        with suppress(OSError):
+            return shutil.disk_usage(self._store.folder).free
+        return None
+
+
+def _carried(defaults: dict[str, Any], previous: dict[str, Any]) -> dict[str, Any]:
+    return {name: previous.get(name, default) for name, default in defaults.items()}
+
+
+def _ingest_notices(ingest: dict[str, Any], running: bool) -> list[Notice]:
+    notices = []
+    if down := [ingester["name"] for ingester in ingest["ingesters"] if not ingester["alive"]]:
+        notices.append(Notice("ingester_down", f"no word from the ingester {', '.join(down)}"))
+    if ingest["waits"]:
+        oldest = ingest["waits"][0]
+        if not running or time.time() - oldest["since_unix"] > LONG_WAIT_SECONDS:
+            text = f"{_files(ingest['files_waiting'])} waiting; {_example(oldest)}"
+            notices.append(Notice("files_waiting", text))
+    if ingest["rejections"]:
+        text = (
+            f"{_files(ingest['files_rejected'])} rejected in whole or in part; "
+            f"{_example(ingest['rejections'][0])}"
+        )
+        notices.append(Notice("files_rejected", text))
+    return notices
+
+
+def _files(count: int) -> str:
+    return "1 file" if count == 1 else f"{count:,} files"
+
+
+def _example(entry: dict[str, Any]) -> str:
+    return f"{entry['path']}: {entry['reason']}"

@@ -1,0 +1,3 @@
+from tests.daemon.support import systemd
+
+__all__ = ["systemd"]

@@ -1,0 +1,47 @@
+import json
+
+import mrcfile
+import pytest
+
+from streamrecon.daemon import snapshots as module
+from streamrecon.daemon.layout import Layout
+from streamrecon.daemon.snapshots import Snapshots, thinned
+from tests.daemon.support import maps
+
+
+def latest(folder):
+    summary = json.loads((folder / "latest/summary.json").read_text())
+    return summary["n"], float(mrcfile.read(folder / "latest/half2.mrc").mean()) - 2
+
+
+def test_latest_is_whole_when_a_write_fails_half_way(tmp_path, monkeypatch):
+    snapshots = Snapshots(Layout(tmp_path), keep=4)
+    snapshots.publish(maps(1), {"n": 1})
+    real = module.write_map
+
+    def failing(path, *arguments):
+        if path.name == "half2.mrc":
+            raise OSError("full")
+        real(path, *arguments)
+
+    monkeypatch.setattr(module, "write_map", failing)
+    with pytest.raises(OSError, match="full"):
+        snapshots.publish(maps(2), {"n": 2})
+    assert latest(tmp_path) == (1, 1)
+    assert not list((tmp_path / "snapshots").glob(".*"))
+
+
+def test_old_snapshots_are_thinned_across_restarts(tmp_path):
+    for n in range(1, 13):
+        Snapshots(Layout(tmp_path), keep=5).publish(maps(n), {"n": n})
+    assert latest(tmp_path) == (12, 12)
+    assert len(list((tmp_path / "snapshots").iterdir())) == 5
+
+
+def test_thinning_keeps_every_age():
+    kept = []
+    for number in range(1, 5001):
+        kept = thinned([*kept, number], 20)
+    assert (len(kept), kept[0], kept[-3:]) == (20, 1, [4998, 4999, 5000])
+    for age in (5, 50, 500):
+        assert any(age <= 5000 - number < 5 * age for number in kept)
