@@ -1,0 +1,3 @@
+from streamrecon.cli import main
+
+main()

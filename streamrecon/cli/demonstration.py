@@ -1,0 +1,99 @@
+"""`streamrecon demo`: a simulated session through the real ingester and daemon."""
+
+import logging
+import shutil
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from streamrecon.cli.logs import start_logging
+from streamrecon.cli.process import stop_on_signals
+from streamrecon.cli.services import run_together
+from streamrecon.cli.text import printable
+from streamrecon.daemon.errors import DaemonError
+from streamrecon.daemon.lock import LOCK_NAME, locked
+from streamrecon.settings import Settings, checked_flags
+
+log = logging.getLogger(__name__)
+
+# Long enough to watch the map form while particles arrive.
+STREAM_SECONDS = 20.0
+SNAPSHOT_SECONDS = 2.0
+# Shows that a folder is an earlier demo's, and so may be emptied.
+MARKER = ".streamrecon-demo"
+
+
+def demo(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to work.")] = Path(
+        "streamrecon-demo"
+    ),
+    http: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Serve HTTP here.")] = None,
+    particles: Annotated[int, typer.Option(metavar="N", min=500, help="How many.")] = 4000,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Random seed.")] = 0,
+) -> None:
+    """Simulate a session and reconstruct it, with no data or options."""
+    settings = checked_flags(
+        watch=out / "microscope",
+        out=out / "run",
+        http=http,
+        seed=seed,
+        until_idle=True,
+        snapshot_seconds=SNAPSHOT_SECONDS,
+    )
+    stop = stop_on_signals()
+    start_logging()
+    _claim(out)
+    with locked(out, "wait for that demo, or use another --out"):
+        _perform(out, settings, particles, stop)
+
+
+def _claim(out: Path) -> None:
+    out.mkdir(parents=True, exist_ok=True)
+    if not (out / MARKER).exists() and any(path.name != LOCK_NAME for path in out.iterdir()):
+        raise DaemonError(f"{out} holds files that are not a demo's; use another --out")
+    (out / MARKER).touch()
+
+
+def _perform(out: Path, settings: Settings, particles: int, stop: threading.Event) -> None:
+    from streamrecon.cli.picture import compare_with_phantom
+    from streamrecon.client import Client
+    from streamrecon.formats.mrc import write_map
+    from streamrecon.simulate.phantom import write_session
+
+    for name in ("session", "microscope", "run"):
+        shutil.rmtree(out / name, ignore_errors=True)
+    (out / "demo.png").unlink(missing_ok=True)
+    log.info("simulating %s noisy images of a phantom", f"{particles:,}")
+    phantom, voxel_angstrom = write_session(
+        out / "session", particles=particles, seed=settings.seed
+    )
+    write_map(out / "phantom.mrc", phantom, voxel_angstrom)
+    _stream(out, settings, particles, stop)
+    with Client(out / "run") as client:
+        snapshot = client.snapshot()
+    if snapshot is None:
+        print("The demo was stopped before there was a map.")
+        return
+    verdict = compare_with_phantom(snapshot, phantom, out / "demo.png")
+    print(verdict)
+    print(printable(f"Picture: {out / 'demo.png'}"))
+    print(printable(f"Map:     {out / 'run/latest/map.mrc'}"))
+
+
+def _stream(out: Path, settings: Settings, particles: int, stop: threading.Event) -> None:
+    from streamrecon.cli.display import progress_display
+    from streamrecon.simulate.replay import replay
+
+    (out / "microscope").mkdir()
+    rate = particles / STREAM_SECONDS
+    with ThreadPoolExecutor(1) as microscope, progress_display() as show:
+        written = microscope.submit(replay, out / "session", out / "microscope", rate, stop=stop)
+        written.add_done_callback(lambda done: stop.set() if done.exception() else None)
+        try:
+            run_together(settings, stop, show, promised_particles=particles)
+        finally:
+            stop.set()
+    written.result()

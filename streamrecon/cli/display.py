@@ -1,0 +1,113 @@
+"""A run's summary for people: a live table on a terminal, plain lines anywhere else."""
+
+import logging
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from streamrecon.cli.text import duration, printable
+from streamrecon.daemon.wording import headline
+
+log = logging.getLogger(__name__)
+
+LOG_SECONDS = 10.0
+REDRAW_SECONDS = 1.0
+# More waits or rejections than this are only counted; `status --json` lists them.
+SHOWN = 5
+
+Row = tuple[str, str]
+
+_STYLES = {"Warning": "yellow", "Waiting": "yellow", "Rejected": "red", "State": "bold"}
+
+
+def table(summary: dict[str, Any]) -> Table:
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(style="dim", no_wrap=True)
+    grid.add_column(overflow="fold")
+    for label, text in (*_map_rows(summary), *_ingest_rows(summary)):
+        grid.add_row(label, Text(printable(text), _STYLES.get(label, "")))
+    return grid
+
+
+def _map_rows(summary: dict[str, Any]) -> Iterator[Row]:
+    reason = summary["state_reason"]
+    yield "State", summary["state"] + (f": {reason}" if reason else "")
+    age = duration(time.time() - summary["updated_unix"])
+    daemon = "running" if summary["running"] else f"stopped {age} ago"
+    backend = f" on {summary['backend']}" if summary["backend"] else ""
+    yield "Daemon", f"{daemon}; {duration(summary['elapsed_seconds'])}{backend} in all"
+    counts = {name: summary[f"particles_{name}"] for name in ("accepted", "used", "rejected")}
+    rare = {"withdrawn": summary["particles_withdrawn"], "in the backlog": summary["backlog"]}
+    counts |= {name: count for name, count in rare.items() if count}
+    yield "Particles", ", ".join(f"{count:,} {name}" for name, count in counts.items())
+    if summary["iteration"]:
+        resolution = _figure(summary["resolution_angstrom"], "{:.1f} Å")
+        yield "Resolution", f"{resolution} ({summary['symmetry']}, step {summary['iteration']:,})"
+        empty = _figure(summary["rremse_empty_map"], "{:.4f}")
+        yield "RREMSE", f"{_figure(summary['rremse'], '{:.4f}')} (empty map: {empty})"
+    if summary["junk_fraction"] is not None:
+        yield "Junk", f"{summary['junk_fraction']:.0%}"
+    for warning in summary["warnings"]:
+        if warning["code"] not in ("files_waiting", "files_rejected"):
+            yield "Warning", f"{warning['message']} [{warning['code']}]"
+
+
+def _ingest_rows(summary: dict[str, Any]) -> Iterator[Row]:
+    for ingester in summary["ingesters"]:
+        doing = "caught up" if ingester["caught_up"] else "reading"
+        yield "Ingester", f"{ingester['name']}: {doing if ingester['alive'] else 'silent'}"
+        yield from (("Source", source) for source in ingester["sources"][:SHOWN])
+    for wait in summary["waits"][:SHOWN]:
+        since = time.strftime("%b %d %H:%M:%S", time.localtime(wait["since_unix"]))
+        yield "Waiting", f"{wait['path']}: {wait['reason']} (since {since})"
+    if summary["files_waiting"] > SHOWN:
+        yield "Waiting", f"and {summary['files_waiting'] - SHOWN:,} more"
+    for rejection in summary["rejections"][:SHOWN]:
+        yield "Rejected", f"{rejection['path']}: {rejection['reason']}"
+    if summary["files_rejected"] > SHOWN:
+        yield "Rejected", f"{summary['files_rejected']:,} files in all"
+
+
+def _figure(value: float | None, form: str) -> str:
+    return "not known yet" if value is None else form.format(value)
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[[dict[str, Any]], None]]:
+    """A function to call with each new summary."""
+    console = Console(stderr=True)
+    if console.is_terminal and not console.is_dumb_terminal:
+        with Live(console=console, auto_refresh=False) as live:
+            yield _throttled(
+                lambda summary: live.update(table(summary), refresh=True), REDRAW_SECONDS
+            )
+        return
+    last_line = ""
+
+    def log_if_new(summary: dict[str, Any]) -> None:
+        nonlocal last_line
+        if (line := headline(summary)) != last_line:
+            log.info("%s", last_line := line)
+
+    yield _throttled(log_if_new, LOG_SECONDS)
+
+
+def _throttled(
+    show: Callable[[dict[str, Any]], None], interval_seconds: float
+) -> Callable[[dict[str, Any]], None]:
+    last = -math.inf
+
+    def maybe_show(summary: dict[str, Any]) -> None:
+        nonlocal last
+        if time.monotonic() - last >= interval_seconds or not summary["running"]:
+            last = time.monotonic()
+            show(summary)
+
+    return maybe_show

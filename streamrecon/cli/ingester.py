@@ -1,0 +1,67 @@
+"""An ingester process: settings turned into a watcher, an outlet and a heartbeat."""
+
+import hashlib
+import os
+import socket
+import threading
+from contextlib import closing, suppress
+from pathlib import Path
+
+from streamrecon.daemon.lock import locked
+from streamrecon.daemon.notify import Notifier
+from streamrecon.ingest.options import IngestOptions
+from streamrecon.ingest.service import run_ingester
+from streamrecon.particles import StoppedError
+from streamrecon.settings import Settings
+from streamrecon.wire import addresses
+from streamrecon.wire.addresses import Address
+from streamrecon.wire.keys import read_credentials
+from streamrecon.wire.outlet import SocketOutlet
+from streamrecon.wire.requester import Requester
+
+
+def serve_ingester(settings: Settings, watch: Path, stop: threading.Event) -> None:
+    address = Address.parse(settings.connect) if settings.connect else addresses.DEFAULT_INTAKE
+    credentials = read_credentials(settings.secret_key, settings.daemon_key)
+    name = settings.name or f"{socket.gethostname()}:{watch.resolve()}"
+    state_dir = settings.state_dir or _default_state_dir(f"{watch.resolve()}\0{name}\0{address}")
+    notifier = Notifier()
+
+    def heartbeat() -> None:
+        notifier.beat()
+        notifier.status(outlet.situation)
+
+    with (
+        locked(state_dir, "stop that ingester, or use another --state-dir"),
+        closing(Requester(address, credentials)) as requester,
+    ):
+        outlet = SocketOutlet(requester, name, stop, heartbeat)
+        notifier.ready()
+        with suppress(StoppedError):
+            run_ingester(watch, state_dir, _options(settings), outlet, stop, heartbeat=heartbeat)
+        notifier.stopping()
+
+
+def _default_state_dir(identity: str) -> Path:
+    """Never in the watched folder, which belongs to another program and may be read-only."""
+    if from_systemd := os.environ.get("STATE_DIRECTORY"):
+        root = Path(from_systemd.split(":")[0])
+    else:
+        root = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state", "streamrecon")
+    return root / f"ingest-{hashlib.sha256(os.fsencode(identity)).hexdigest()[:16]}"
+
+
+def _options(settings: Settings) -> IngestOptions:
+    return IngestOptions(
+        resolution_angstrom=settings.resolution,
+        include=settings.include,
+        exclude=settings.exclude,
+        allow_roots=settings.allow_root,
+        ignore_dirs=(settings.out,) if settings.out else (),
+        voltage_kv=settings.voltage,
+        cs_mm=settings.cs,
+        amplitude_contrast=settings.amplitude_contrast,
+        pixel_angstrom=settings.pixel_size,
+        phase_flipped=settings.phase_flipped,
+        rescan_seconds=settings.rescan_seconds or IngestOptions().rescan_seconds,
+    )

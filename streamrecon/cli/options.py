@@ -1,0 +1,77 @@
+"""Command-line flags, made from the fields of `Settings` so that each option has one home."""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from streamrecon.settings import ENV_PREFIX, Settings, flag, load_settings
+
+Panels = dict[str, tuple[str, ...]]
+
+RECONSTRUCTION: Panels = {
+    "Reconstruction": (
+        *("diameter", "symmetry", "resolution", "seed", "initial_map"),
+        *("prior", "optimiser", "contrast"),
+    ),
+    "Running": (
+        *("until_idle", "max_seconds", "backend", "threads", "table_budget_mb"),
+        *("snapshot_seconds", "keep_snapshots", "checkpoint_seconds", "min_free_mb"),
+    ),
+}
+READING: Panels = {
+    "Reading particles": (
+        *("include", "exclude", "allow_root", "voltage", "cs", "amplitude_contrast"),
+        *("pixel_size", "phase_flipped", "rescan_seconds"),
+    )
+}
+SERVING: Panels = {
+    "Network": (
+        *("http", "listen", "publish", "secret_key", "ingester_key", "subscriber_key"),
+        "insecure",
+    )
+}
+
+
+def with_settings(panels: Panels) -> Callable[[Callable[[Settings], None]], Callable[..., None]]:
+    """Turn a function of `Settings` into a command with a flag for each named field."""
+
+    def decorate(function: Callable[[Settings], None]) -> Callable[..., None]:
+        def command(config: Path | None, **flags: Any) -> None:
+            given = {name: value for name, value in flags.items() if value != []}
+            function(load_settings(given, config))
+
+        parameters = [_for_field(name, panel) for panel, names in panels.items() for name in names]
+        config = typer.Option(
+            "--config", metavar="FILE", envvar=ENV_PREFIX + "CONFIG", help="A TOML file of options."
+        )
+        parameters.append(_parameter("config", Path, config))
+        command.__doc__ = function.__doc__
+        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        return command
+
+    return decorate
+
+
+def _for_field(name: str, panel: str) -> inspect.Parameter:
+    """Values stay text, so that one validator judges them whatever their source."""
+    field = Settings.model_fields[name]
+    text = field.description or ""
+    if name == "watch":
+        return _parameter(name, str, typer.Argument(metavar=field.title, help=text))
+    if field.default is False:
+        switch = f"{flag(name)}/--no-{flag(name)[2:]}"
+        return _parameter(name, bool, typer.Option(switch, help=text, rich_help_panel=panel))
+    if field.default not in (None, ()):
+        text += f" Default: {str(field.default).removesuffix('.0')}."
+    option = typer.Option(flag(name), metavar=field.title, help=text, rich_help_panel=panel)
+    return _parameter(name, list[str] if field.default == () else str, option)
+
+
+def _parameter(name: str, kind: Any, info: object) -> inspect.Parameter:
+    annotation = Annotated[kind | None, info]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )

@@ -1,0 +1,92 @@
+"""The commands that look at a run: `status` and `pull`."""
+
+import json
+import signal
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from streamrecon.cli.text import printable
+from streamrecon.client import Client, ClientError, Snapshot
+from streamrecon.daemon.wording import headline
+
+Source = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="[DIR|HOST:PORT]",
+        help="A run's --out folder or a daemon's --publish address. Default: this host's daemon.",
+    ),
+]
+SecretKey = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", envvar="STREAMRECON_SECRET_KEY", help="Your .key_secret."),
+]
+DaemonKey = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", envvar="STREAMRECON_DAEMON_KEY", help="The daemon's public .key."),
+]
+Timeout = Annotated[float, typer.Option(metavar="N", min=0, help="Seconds to wait for an answer.")]
+
+
+def status(
+    source: Source = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the whole summary.")] = False,
+    secret_key: SecretKey = None,
+    daemon_key: DaemonKey = None,
+    timeout: Timeout = 3.0,
+) -> None:
+    """Show a run's state at a glance."""
+    with _client(source, secret_key, daemon_key, timeout) as client:
+        summary = client.status()
+    if as_json:
+        print(json.dumps(summary, indent=1))
+        return
+    from rich.console import Console
+
+    from streamrecon.cli.display import table
+
+    Console().print(table(summary))
+
+
+def pull(
+    source: Source = None,
+    to: Annotated[Path, typer.Option(metavar="FILE", help="Where to write.")] = Path("map.mrc"),
+    follow: Annotated[
+        bool, typer.Option("--follow", help="Replace the file with each new map.")
+    ] = False,
+    halves: Annotated[
+        bool, typer.Option("--halves", help="Also write the half-maps beside it.")
+    ] = False,
+    secret_key: SecretKey = None,
+    daemon_key: DaemonKey = None,
+    timeout: Timeout = 30.0,
+) -> None:
+    """Write a run's current map to an MRC file."""
+    to = to / "map.mrc" if to.is_dir() else to
+    if not to.parent.is_dir():
+        raise ClientError(f"{to.parent}: no such folder")
+    with _client(source, secret_key, daemon_key, timeout) as client:
+        if follow:
+            signal.signal(signal.SIGTERM, signal.default_int_handler)
+            with suppress(KeyboardInterrupt):
+                for snapshot in client.follow():
+                    _save(snapshot, to, halves)
+        elif current := client.snapshot():
+            _save(current, to, halves)
+        else:
+            state = headline(client.status())
+            raise ClientError(f"there is no map yet ({state}); --follow waits for one")
+
+
+def _client(source: str | None, secret: Path | None, daemon: Path | None, timeout: float) -> Client:
+    return Client(source, secret_key=secret, daemon_key=daemon, timeout_seconds=timeout)
+
+
+def _save(snapshot: Snapshot, path: Path, halves: bool) -> None:
+    if halves:
+        snapshot.save(path.with_stem(path.stem + "_half1"), "half1")
+        snapshot.save(path.with_stem(path.stem + "_half2"), "half2")
+    snapshot.save(path)
+    print(printable(f"{path}: {headline(snapshot.summary)}"), flush=True)
