@@ -42,9 +42,14 @@ def _not_a_switch(value: object) -> object:
     return value
 
 
-def _not_blank(value: object) -> object:
-    if isinstance(value, str) and (not value.strip() or "\0" in value):
-        raise ValueError("a path is needed")
+def _usable_path(value: object) -> object:
+    if isinstance(value, str):
+        if not value.strip() or "\0" in value:
+            raise ValueError("a path is needed")
+        try:
+            os.fsencode(value)
+        except UnicodeEncodeError:
+            raise ValueError("this locale cannot spell it; set LC_ALL=C.UTF-8") from None
     return value
 
 
@@ -58,7 +63,7 @@ Positive = Annotated[float, Field(gt=0), Number]
 NonNegative = Annotated[float, Field(ge=0), Number]
 HostPort = Annotated[str, AfterValidator(lambda text: str(Address.parse(text)))]
 Patterns = Annotated[tuple[str, ...], BeforeValidator(_listed)]
-Place = Annotated[Path, BeforeValidator(_not_blank)]
+Place = Annotated[Path, BeforeValidator(_usable_path)]
 Paths = Annotated[tuple[Place, ...], BeforeValidator(_listed)]
 
 
@@ -98,6 +103,9 @@ class Settings(BaseModel):
     )
     threads: Annotated[int, Field(ge=1, le=1024), Number] | None = _option(
         None, "N", "Computing threads. Default: one a core."
+    )
+    target_resolution: Positive | None = _option(
+        None, "Å", "What the forecast aims at. Default: a tenth finer than the map is."
     )
     table_budget_mb: Positive = _option(512.0, "MB", "Memory for the gradient table.")
     snapshot_seconds: Positive = _option(10.0, "N", "Time between published maps.")

@@ -9,6 +9,10 @@ from streamrecon.daemon.errors import require_version
 FORMAT_VERSION = 1
 CATALOGUE, IMAGES, ROWS = "catalogue.sqlite", "images.f16", "rows.bin"
 
+# Keys are random, so a batch touches pages all over their table. This much cache holds the
+# table for two million particles, and a longer log lets batches share the cost of writing back.
+CACHE_KIB, LOG_PAGES = 65536, 8192
+
 # Totals are kept in `store` because counting rows takes longer as the session grows.
 _SCHEMA = """
 CREATE TABLE store (
@@ -35,6 +39,8 @@ def open_for_writing(path: Path) -> sqlite3.Connection:
         version = _version(database, path)
         database.execute("PRAGMA journal_mode = WAL")
         database.execute("PRAGMA synchronous = FULL")
+        database.execute(f"PRAGMA cache_size = -{CACHE_KIB}")
+        database.execute(f"PRAGMA wal_autocheckpoint = {LOG_PAGES}")
         if version == 0:
             database.executescript(
                 f"BEGIN; {_SCHEMA} INSERT INTO store (id) VALUES ('{uuid.uuid4().hex}');"

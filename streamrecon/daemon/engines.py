@@ -55,7 +55,7 @@ def open_compute(settings: Settings, source: ParticleSource) -> Iterator[Compute
     from streamrecon.backends.select import select_backend
     from streamrecon.engine.engine import Engine
 
-    options = _engine_options(settings)
+    options = engine_options(settings)
     initial_map = read_map(settings.initial_map) if settings.initial_map else None
     try:
         backend, reason = select_backend(settings.backend, settings.threads)
@@ -76,7 +76,7 @@ def _start_workers(backend: "Backend", source: ParticleSource) -> "Workers":
     return LocalWorkers(backend, source)
 
 
-def _engine_options(settings: Settings) -> EngineOptions:
+def engine_options(settings: Settings) -> EngineOptions:
     return EngineOptions(
         diameter_angstrom=settings.diameter,
         symmetry=settings.symmetry,
@@ -86,4 +86,5 @@ def _engine_options(settings: Settings) -> EngineOptions:
         optimiser=settings.optimiser,
         contrast=settings.contrast,
         table_budget_mb=settings.table_budget_mb,
+        target_angstrom=settings.target_resolution,
     )

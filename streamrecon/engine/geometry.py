@@ -16,8 +16,9 @@ PADDING = 2.0
 # domains, whatever the molecule's size; the exhaustive search costs about their seventh power.
 OUTLINE_CYCLES = 5.0
 DOMAIN_CYCLES = 7.0
-# The diameter is an estimate, and a long molecule sticks out of it.
-MASK_MARGIN = 1.15
+# Until the map shows how far the molecule reaches from its centre, allow this many diameters: a
+# stalk or tail can stick out far beyond the bulk that the diameter was estimated from.
+FIRST_EXTENT = 0.75
 MASK_EDGE = 0.1
 
 
@@ -31,10 +32,13 @@ class Geometry:
     diameter: float
     padded_box: int
     """The box whose Fourier grid volumes are held on."""
+    extent: float
+    """The radius of the sphere that holds the whole molecule."""
 
     @classmethod
     def around(cls, grid: Grid, diameter: float) -> "Geometry":
-        return cls(grid, diameter, fast_even_size(grid.box * max(1.0, PADDING * diameter)))
+        padded_box = fast_even_size(grid.box * max(1.0, PADDING * diameter))
+        return cls(grid, diameter, padded_box, FIRST_EXTENT * diameter)
 
     @property
     def oversampling(self) -> float:
@@ -66,7 +70,7 @@ class Geometry:
     def map_mask(self) -> tuple[float, float]:
         """The radius and edge of the sphere around the map, in widths of the padded box."""
         edge = MASK_EDGE * self.diameter
-        radius = min(MASK_MARGIN * self.diameter / 2, 0.5 - edge / 2)
+        radius = min(self.extent, 0.5 - edge / 2)
         return radius / self.oversampling, edge / self.oversampling
 
     def image_mask(self, shift_sigma: float, radius: int) -> tuple[float, float]:
@@ -77,4 +81,4 @@ class Geometry:
         """
         thrown = 400 / self.angstroms(radius) / self.grid.width_angstrom
         edge = MASK_EDGE * self.diameter
-        return min(self.diameter / 2 + 2 * shift_sigma + thrown, 0.5 - edge / 4), edge
+        return min(self.extent + shift_sigma + thrown, 0.5 - edge / 4), edge

@@ -21,3 +21,5 @@ class EngineOptions:
     contrast: Contrast = "auto"
     table_budget_mb: float = 512.0
     """Memory for dense table entries. Entries beyond it are rebuilt from their poses."""
+    target_angstrom: float | None = None
+    """What the forecast aims at; a tenth finer than the map when None."""

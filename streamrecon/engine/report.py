@@ -8,6 +8,32 @@ from numpy.typing import NDArray
 
 State = Literal["waiting", "searching", "refining", "converged", "stalled"]
 
+EngineCode = Literal[
+    "frame_changed",
+    "mostly_junk",
+    "no_structure",
+    "no_workers",
+    "preferred_orientation",
+    "sample_worse",
+    "step_rolled_back",
+    "symmetry_not_supported",
+    "unconfirmed_start",
+]
+
+ForecastStatus = Literal["too_early", "poor_fit", "box_limited", "reached", "ok"]
+
+# `gain_nats` is the mean log-likelihood gain of the micrograph's particles, and `contrast` the
+# strength of their signal relative to the session's.
+QUALITY_DTYPE = np.dtype(
+    [
+        ("micrograph", "<u4"),
+        ("particles", "<u4"),
+        ("junk_fraction", "<f4"),
+        ("gain_nats", "<f4"),
+        ("contrast", "<f4"),
+    ]
+)
+
 
 @dataclass(frozen=True)
 class Notice:
@@ -15,6 +41,40 @@ class Notice:
 
     code: str
     message: str
+
+
+@dataclass(frozen=True)
+class Views:
+    """Which directions the molecule is seen from, and what that does to the map."""
+
+    histogram: list[list[float]]
+    """18 rows by 36 columns of equal area, where 1 is a uniform share. Rows are even in cos(tilt)
+    from tilt 0; columns run in rot from −180°. A view and its opposite count alike."""
+    sampling_efficiency: float
+    """From 1, when Fourier space is covered evenly, down to 0."""
+    best_resolution_angstrom: float
+    worst_resolution_angstrom: float
+    best_fsc: list[float]
+    worst_fsc: list[float]
+    """By shell, within the cones of Fourier space that resolve best and worst."""
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """The Rosenthal-Henderson fit: ln(particles) = intercept + B / (2 · resolution²)."""
+
+    status: ForecastStatus = "too_early"
+    reason: str = "there is no resolution yet"
+    curve_particles: list[float] = field(default_factory=list)
+    curve_angstrom: list[float] = field(default_factory=list)
+    """The fitted points: how many picks each resolution takes."""
+    b_factor_angstrom2: float | None = None
+    intercept: float | None = None
+    target_angstrom: float | None = None
+    particles_needed: int | None = None
+    """Picks still to collect, junk included. Only with `ok`, and 0 with `reached`."""
+    particles_needed_low: int | None = None
+    particles_needed_high: int | None = None
 
 
 @dataclass(frozen=True)
@@ -38,11 +98,16 @@ class Progress:
     pose_share: float | None = None
     """Poses scored at the frequency limit, as a share of the full grid at that limit."""
     junk_fraction: float | None = None
+    recent_junk_fraction: float | None = None
+    recent_fit: float | None = None
+    """The newest micrographs' likelihood gain as a share of the earlier ones'."""
     diameter_angstrom: float | None = None
     symmetry: str = "C1"
     """The symmetry now imposed."""
     frame: int = 0
     """Goes up whenever the map's orientation or hand may have changed."""
+    views: Views | None = None
+    forecast: Forecast = field(default_factory=Forecast)
     warnings: list[Notice] = field(default_factory=list)
 
 
@@ -56,3 +121,23 @@ class Maps:
     voxel_angstrom: float
     fsc: NDArray[np.float32]
     """By shell; shell s lies at s / (box · voxel) per angstrom. Empty before there are halves."""
+    micrographs: NDArray[np.void] = field(default_factory=lambda: np.zeros(0, QUALITY_DTYPE))
+    """Every micrograph that has fitted particles, in order of arrival."""
+    examples: NDArray[np.float32] = field(default_factory=lambda: np.zeros((0, 2, 0, 0), "f4"))
+    """(n, 2, box, box): recent particles, low-passed and protein bright, and their projections."""
+
+
+@dataclass(frozen=True)
+class Assignments:
+    """The latest fit of every particle that has one, in the frame of the published maps."""
+
+    indices: NDArray[np.int64]
+    """Positions in the store, ascending."""
+    poses: NDArray[np.float32]
+    """(n, 6); see `model.poses`."""
+    half: NDArray[np.uint8]
+    """1 or 2. Held-out particles are in neither half-map, and are dealt evenly to both."""
+    inlier: NDArray[np.float32]
+    """The probability of not being junk."""
+    contrast: NDArray[np.float32]
+    """The scale of the signal; negative where protein is dark."""
