@@ -1,0 +1,1 @@
+"""The operator's page, and the pictures saved with each snapshot."""
