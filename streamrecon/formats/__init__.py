@@ -1,0 +1,1 @@
+"""STAR, cryoSPARC and MRC files in; STAR and MRC out. Knows no sockets and no optimiser."""
