@@ -46,17 +46,54 @@ def _map_rows(summary: dict[str, Any]) -> Iterator[Row]:
     counts = {name: summary[f"particles_{name}"] for name in ("accepted", "used", "rejected")}
     rare = {"withdrawn": summary["particles_withdrawn"], "in the backlog": summary["backlog"]}
     counts |= {name: count for name, count in rare.items() if count}
-    yield "Particles", ", ".join(f"{count:,} {name}" for name, count in counts.items())
+    rate = summary["running"] and summary["particles_per_second"]
+    pace = f"; {rate:,.1f} a second" if rate else ""
+    yield "Particles", ", ".join(f"{count:,} {name}" for name, count in counts.items()) + pace
     if summary["iteration"]:
         resolution = _figure(summary["resolution_angstrom"], "{:.1f} Å")
         yield "Resolution", f"{resolution} ({summary['symmetry']}, step {summary['iteration']:,})"
         empty = _figure(summary["rremse_empty_map"], "{:.4f}")
         yield "RREMSE", f"{_figure(summary['rremse'], '{:.4f}')} (empty map: {empty})"
-    if summary["junk_fraction"] is not None:
-        yield "Junk", f"{summary['junk_fraction']:.0%}"
+    yield from _answer_rows(summary)
     for warning in summary["warnings"]:
         if warning["code"] not in ("files_waiting", "files_rejected"):
             yield "Warning", f"{warning['message']} [{warning['code']}]"
+
+
+def _answer_rows(summary: dict[str, Any]) -> Iterator[Row]:
+    if views := summary["views"]:
+        best, worst = (
+            _figure(views[f"{end}_resolution_angstrom"], "{:.1f} Å") for end in ("best", "worst")
+        )
+        efficiency = _figure(views["sampling_efficiency"], "{:.2f}")
+        yield "Views", f"sampling efficiency {efficiency}; {best} to {worst} by direction"
+    if summary["iteration"]:
+        yield "Forecast", _forecast(summary["forecast"])
+    forms = {
+        "junk_fraction": "{:.0%} junk",
+        "recent_junk_fraction": "lately {:.0%}",
+        "recent_fit": "the newest micrographs fit {:.0%} as well as the earlier",
+    }
+    if known := [form.format(summary[k]) for k, form in forms.items() if summary[k] is not None]:
+        yield "Sample", "; ".join(known)
+
+
+def _forecast(forecast: dict[str, Any]) -> str:
+    if forecast["status"] != "ok":
+        return (
+            forecast["reason"] if forecast["status"] == "reached" else f"none: {forecast['reason']}"
+        )
+
+    def ranged(key: str, spell: Callable[[float], str], unit: str = "") -> str:
+        low, high = (forecast[f"{key}_{end}"] for end in ("low", "high"))
+        span = "" if None in (low, high) else f" ({spell(low)} to {spell(high)})"
+        return spell(forecast[key]) + unit + span
+
+    text = f"{forecast['target_angstrom']:.1f} Å needs "
+    text += ranged("particles_needed", "{:,}".format, " more particles")
+    if forecast["hours_needed"] is not None:
+        text += ", or " + ranged("hours_needed", lambda hours: duration(3600 * hours))
+    return text
 
 
 def _ingest_rows(summary: dict[str, Any]) -> Iterator[Row]:

@@ -54,7 +54,6 @@ class Checkpoints:
     """Keeps the newest checkpoint and the one before."""
 
     def __init__(self, folder: Path) -> None:
-        folder.mkdir(exist_ok=True)
         self._folder = folder
         self._number = 0
         self._places: dict[int, Place] = {}
@@ -68,7 +67,7 @@ class Checkpoints:
 
     def resume(self, fresh_engine: Callable[[], E], contents: Contents) -> E:
         """An engine in the state of the newest usable checkpoint, or else a fresh one."""
-        for number in reversed(self._numbers()):
+        for number in reversed(self.numbers()):
             engine = fresh_engine()
             try:
                 core, places = self._read(number, contents)
@@ -84,7 +83,8 @@ class Checkpoints:
 
     def save(self, engine: Checkpointable, contents: Contents) -> None:
         """After an `OSError` the earlier checkpoints still stand."""
-        number = max([self._number, *self._numbers()]) + 1
+        self._folder.mkdir(exist_ok=True)
+        number = max([self._number, *self.numbers()]) + 1
         versions = dict(engine.record_versions())
         places = self._reusable(versions)
         if changed := sorted(versions.keys() - places.keys()):
@@ -159,7 +159,7 @@ class Checkpoints:
         packs = {place.pack for place in places.values()}
         return {self._path(number), *map(self._pack, packs)}
 
-    def _numbers(self) -> list[int]:
+    def numbers(self) -> list[int]:
         return sorted(int(p.stem) for p in self._folder.glob("*.npz") if p.stem.isdecimal())
 
     def _path(self, number: int) -> Path:

@@ -11,7 +11,7 @@ from streamrecon.daemon.checkpoints import Checkpoints
 from streamrecon.daemon.engines import Compute, Steppable
 from streamrecon.daemon.publisher import Publisher
 from streamrecon.daemon.store_reader import Contents
-from streamrecon.daemon.summary import Summary, jsonable
+from streamrecon.daemon.summary import Summary
 from streamrecon.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -45,6 +45,8 @@ class Keeper:
         self._alarms = alarms
         self._snapshot = Chore(settings.snapshot_seconds, last_tried=-math.inf)
         self._checkpoint = Chore(settings.checkpoint_seconds, last_tried=time.monotonic())
+        self._milestones: set[tuple[str, int, bool]] = set()
+        """The first map of each kind is published at once, not at the next interval."""
         self._writing = threading.Lock()
         self._closed = False
 
@@ -69,7 +71,12 @@ class Keeper:
 
     def attend(self, engine: Steppable, contents: Contents, *, final: bool = False) -> None:
         """Report the engine's progress, and write whatever is due."""
-        self._summary.progress = jsonable(engine.progress())
+        progress = engine.progress()
+        self._summary.take(progress)
+        milestone = progress.state, progress.frame, progress.resolution_angstrom is not None
+        if milestone not in self._milestones:
+            self._milestones.add(milestone)
+            self._snapshot.last_tried = -math.inf
         with self._writing:
             if self._closed:
                 return

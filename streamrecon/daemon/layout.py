@@ -8,6 +8,7 @@ from streamrecon.wire.messages import SnapshotFiles
 
 MAP_NAMES = ("map", "half1", "half2")
 SUMMARY = "summary.json"
+MICROGRAPHS = "micrographs.star"
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,11 @@ from prometheus_client.registry import Collector
 
 from streamrecon.daemon.alarms import Code
 from streamrecon.daemon.http_server import Response
-from streamrecon.engine.report import State
+from streamrecon.engine.report import EngineCode, ForecastStatus, State
 
 PREFIX = "streamrecon_"
 
-# Metric name: (key of the summary, help text).
+# Metric name: (key of the summary, help text). A dot leads into an object.
 COUNTERS = {
     "particles_accepted_total": ("particles_accepted", "Distinct particles durably stored."),
     "micrographs_total": ("micrographs", "Micrographs that particles came from."),
@@ -38,6 +38,12 @@ GAUGES = {
     "frequency_limit_angstroms": ("frequency_limit_angstrom", "Finest detail used in alignment."),
     "poses_evaluated_ratio": ("pose_share", "Poses scored, as a share of the full grid."),
     "junk_ratio": ("junk_fraction", "Share of the particles that the map does not explain."),
+    "recent_junk_ratio": ("recent_junk_fraction", "The same on the newest micrographs."),
+    "recent_fit_ratio": ("recent_fit", "The newest micrographs' gain over the earlier ones'."),
+    "sampling_efficiency_ratio": ("views.sampling_efficiency", "1 for evenly spread views."),
+    "forecast_target_angstroms": ("forecast.target_angstrom", "What the forecast aims at."),
+    "bfactor_square_angstroms": ("forecast.b_factor_angstrom2", "Rosenthal-Henderson B-factor."),
+    "particles_per_second": ("particles_per_second", "Arrivals over the last ten minutes."),
     "diameter_angstroms": ("diameter_angstrom", "Particle diameter, given or estimated."),
     "iteration_duration_seconds": ("iteration_seconds", "Time the last step took."),
     "snapshot_duration_seconds": ("snapshot_seconds", "Time the last snapshot took."),
@@ -57,7 +63,7 @@ class Metrics(Collector):
 
     def __init__(self, summarise: Callable[[], dict[str, Any]]) -> None:
         self._summarise = summarise
-        self._codes = frozenset(get_args(Code))
+        self._codes = frozenset([*get_args(Code), *get_args(EngineCode)])
         self._registry = CollectorRegistry(auto_describe=False)
         self._registry.register(self)
         ProcessCollector(registry=self._registry)
@@ -69,9 +75,9 @@ class Metrics(Collector):
         summary = self._summarise()
         for family, table in ((CounterMetricFamily, COUNTERS), (GaugeMetricFamily, GAUGES)):
             for name, (key, text) in table.items():
-                value = math.nan if summary[key] is None else summary[key]
-                yield family(PREFIX + name, text, value)
+                yield family(PREFIX + name, text, _figure(summary, key))
         yield from self._conditions(summary)
+        yield from _outlook(summary)
         yield from _ingest(summary)
 
     def _conditions(self, summary: dict[str, Any]) -> Iterator[Metric]:
@@ -84,6 +90,28 @@ class Metrics(Collector):
         backend = {summary["backend"]: 1} if summary["backend"] else {}
         yield _labelled("backend_info", "The back end in use.", "backend", backend)
         yield _labelled("build_info", "The release.", "version", {summary["version"]: 1})
+
+
+def _figure(summary: dict[str, Any], key: str) -> float:
+    found: Any = summary
+    for name in key.split("."):
+        found = found and found[name]
+    return math.nan if found is None else found
+
+
+def _outlook(summary: dict[str, Any]) -> Iterator[Metric]:
+    cones = {end: _figure(summary, f"views.{end}_resolution_angstrom") for end in ("best", "worst")}
+    text = "Half-map resolution in the best and the worst direction."
+    yield _labelled("directional_resolution_angstroms", text, "direction", cones)
+    statuses = {each: each == summary["forecast"]["status"] for each in get_args(ForecastStatus)}
+    yield _labelled("forecast_status", "1 for the forecast's present status.", "status", statuses)
+    for unit, key, scale in (("particles", "particles", 1), ("seconds", "hours", 3600)):
+        needed = {
+            estimate: scale * _figure(summary, f"forecast.{key}_needed{suffix}")
+            for estimate, suffix in (("low", "_low"), ("central", ""), ("high", "_high"))
+        }
+        text = "Still needed to reach the target resolution."
+        yield _labelled(f"forecast_needed_{unit}", text, "estimate", needed)
 
 
 def _ingest(summary: dict[str, Any]) -> Iterator[Metric]:

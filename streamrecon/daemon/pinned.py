@@ -46,6 +46,17 @@ def reconcile(settings: Settings, layout: Layout, holds_particles: bool) -> Sett
     return settings.model_copy(update=wanted | {"initial_map": initial_map})
 
 
+def stored_settings(layout: Layout) -> Settings:
+    saved = read_json(layout.settings)
+    require_version(saved.get("format_version"), FORMAT_VERSION, layout.settings)
+    if "settings" not in saved:
+        raise DaemonError(f"{layout.settings} is missing or damaged; restore it")
+    stored = {name: value for name, value in saved["settings"].items() if value is not None}
+    if "initial_map" in stored:
+        stored["initial_map"] = layout.initial_map
+    return Settings(out=layout.root, **stored)
+
+
 def _digest(path: Path) -> str:
     read_map(path)  # Refuses what is not a map now, rather than when particles first arrive.
     with path.open("rb") as file:

@@ -1,25 +1,39 @@
 """Putting maps and the summary where others read them."""
 
+import logging
 import threading
 import time
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from streamrecon.daemon.alarms import Alarms
 from streamrecon.daemon.history import History
+from streamrecon.daemon.layout import MICROGRAPHS
+from streamrecon.daemon.quality import Quality
 from streamrecon.daemon.snapshots import Snapshots
 from streamrecon.daemon.summary import Summary, jsonable
 from streamrecon.engine.report import Maps
+from streamrecon.web.pictures import write_pictures
+
+log = logging.getLogger(__name__)
 
 
 class Publisher:
     """The engine's figures in summary.json are always those of the maps beside it."""
 
     def __init__(
-        self, snapshots: Snapshots, history: History, summary: Summary, alarms: Alarms
+        self,
+        snapshots: Snapshots,
+        history: History,
+        quality: Quality,
+        summary: Summary,
+        alarms: Alarms,
     ) -> None:
         self._snapshots = snapshots
         self._history = history
+        self._quality = quality
         self._summary = summary
         self._alarms = alarms
         self._lock = threading.Lock()
@@ -41,9 +55,10 @@ class Publisher:
                     "frequency_per_angstrom": jsonable(np.arange(len(maps.fsc)) / width_angstrom),
                     "correlation": jsonable(maps.fsc),
                 },
+                "recent_micrographs": self._quality.recent(maps.micrographs),
             }
             try:
-                self._snapshots.publish(maps, summary | facts)
+                self._snapshots.publish(maps, summary | facts, partial(self._illustrate, maps))
                 self._history.add(summary)
             except OSError as error:
                 self._alarms.set("snapshot_failed", f"cannot write a snapshot: {error}")
@@ -53,6 +68,15 @@ class Publisher:
             self._summary.facts.update(facts, snapshot_seconds=time.monotonic() - started)
         self.refresh()
         return True
+
+    def _illustrate(self, maps: Maps, folder: Path) -> None:
+        try:
+            self._quality.write(folder / MICROGRAPHS, maps.micrographs)
+            write_pictures(folder, maps)
+        except OSError:
+            raise
+        except Exception:  # No picture is worth a session.
+            log.exception("the snapshot lacks some of its pictures and tables")
 
     def maps_are_current(self) -> None:
         """The engine's latest figures still describe the published maps."""

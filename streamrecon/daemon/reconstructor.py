@@ -8,7 +8,7 @@ from streamrecon.daemon.engines import Compute, Steppable
 from streamrecon.daemon.keeper import Keeper
 from streamrecon.daemon.roster import Roster
 from streamrecon.daemon.store_reader import Contents, StoreReader
-from streamrecon.daemon.summary import Summary, jsonable
+from streamrecon.daemon.summary import Summary
 
 # More particles are expected for this long after the last, which bridges a burst's gaps.
 QUIET_SECONDS = 2.0
@@ -76,17 +76,17 @@ class Reconstructor:
             self._last_arrival = time.monotonic()
         self._fed = contents
         # The step that follows may be long, and the backlog should show meanwhile.
-        self._summary.progress = jsonable(engine.progress())
+        self._summary.take(engine.progress())
         return contents
 
     def _step(self, engine: Steppable, contents: Contents) -> bool:
         more_expected = self._more_expected()
-        # An engine that found nothing to do, yet is not idle, is waiting for something else.
-        if self._idle_on == (contents, more_expected) and engine.progress().idle:
+        if self._idle_on == (contents, more_expected):
             return False
         started = time.monotonic()
         if not engine.step(more_expected):
-            self._idle_on = contents, more_expected
+            # An engine that did nothing, yet is not idle, is waiting for workers.
+            self._idle_on = (contents, more_expected) if engine.progress().idle else None
             return False
         self._idle_on = None
         self._summary.facts["iteration_seconds"] = time.monotonic() - started

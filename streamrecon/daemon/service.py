@@ -24,6 +24,7 @@ from streamrecon.daemon.notify import Notifier
 from streamrecon.daemon.pinned import reconcile
 from streamrecon.daemon.ports import bind_ports
 from streamrecon.daemon.publisher import Publisher
+from streamrecon.daemon.quality import Quality
 from streamrecon.daemon.reconstructor import Reconstructor
 from streamrecon.daemon.roster import Roster
 from streamrecon.daemon.snapshots import Snapshots
@@ -31,6 +32,7 @@ from streamrecon.daemon.store import Store
 from streamrecon.daemon.threads import Crew
 from streamrecon.daemon.wording import headline
 from streamrecon.settings import Settings
+from streamrecon.web.routes import page_routes
 
 log = logging.getLogger(__name__)
 
@@ -72,7 +74,8 @@ class Daemon:
         self._wake = threading.Event()
         self._roster = Roster(layout.rejections)
         self.summary = summaries.Summary(self._store, self._roster, alarms, previous)
-        self._publisher = Publisher(snapshots, History(layout.history), self.summary, alarms)
+        history, quality = History(layout.history), Quality(self._store)
+        self._publisher = Publisher(snapshots, history, quality, self.summary, alarms)
         checkpoints = Checkpoints(layout.checkpoints)
         self._keeper = Keeper(settings, checkpoints, self._publisher, self.summary, alarms)
         self._intake = Intake(
@@ -81,6 +84,7 @@ class Daemon:
         self._reconstructor = Reconstructor(
             self._store, self._roster, self._keeper, self.summary, self._wake
         )
+        self.ports.http.routes |= page_routes(layout, self.summary.now)
         self.ports.http.routes["/metrics"] = Metrics(self.summary.now).respond
         self._crew = Crew()
         self._notifier = Notifier()
@@ -103,7 +107,7 @@ class Daemon:
 
     def _announce(self) -> None:
         endpoints = self.ports.describe()
-        log.info("listen %(listen)s, publish %(publish)s, http://%(http)s/metrics", endpoints)
+        log.info("listen %(listen)s, publish %(publish)s, http://%(http)s/", endpoints)
         try:
             write_json(self.layout.endpoints, endpoints)
         except OSError as error:
@@ -141,6 +145,7 @@ class Daemon:
     def _tick(self) -> dict[str, Any]:
         now = time.monotonic()
         self.summary.facts["messages_refused"] = self._intake.messages_refused
+        self.summary.arrivals.observe(self._store.contents.accepted, self._roster.all_caught_up())
         if now - self._last_refresh >= min(REFRESH_SECONDS, self.settings.snapshot_seconds):
             self._last_refresh = now
             self._publisher.refresh()

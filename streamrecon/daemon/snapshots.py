@@ -1,6 +1,7 @@
 """Snapshots on disk: each is written whole, then `latest` is pointed at it."""
 
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -29,13 +30,18 @@ class Snapshots:
     def summary_path(self) -> Path:
         return self._folder(self.number) / SUMMARY
 
-    def publish(self, maps: Maps, summary: dict[str, Any]) -> None:
+    def publish(
+        self, maps: Maps, summary: dict[str, Any], add: Callable[[Path], None] = lambda _: None
+    ) -> None:
+        """`add` may write further files into the folder that it is given."""
         shutil.rmtree(self._draft, ignore_errors=True)
         self._draft.mkdir()
         try:
             for name, volume in zip(MAP_NAMES, (maps.full, maps.half1, maps.half2), strict=True):
                 write_map(self._draft / f"{name}.mrc", volume, maps.voxel_angstrom)
-                sync(self._draft / f"{name}.mrc")
+            add(self._draft)
+            for path in self._draft.iterdir():
+                sync(path)
             write_json(self._draft / SUMMARY, summary)
             self._draft.rename(self._folder(self.number + 1))
         finally:

@@ -105,9 +105,11 @@ class StoreReader:
             )
             return np.fromiter((position for (position,) in found), np.int64)
 
-    def micrographs(self) -> list[Micrograph]:
-        """Indexed by a row's `micrograph`."""
-        found = self._query("SELECT name, arrived_unix FROM micrographs ORDER BY number")
+    def micrographs(self, start: int = 0) -> list[Micrograph]:
+        """Indexed by a row's `micrograph`, less `start`."""
+        found = self._query(
+            "SELECT name, arrived_unix FROM micrographs WHERE number >= ? ORDER BY number", (start,)
+        )
         return [Micrograph(*row) for row in found]
 
     def optics_groups(self) -> list[OpticsGroup]:

@@ -11,6 +11,7 @@ from typing import Any, get_args
 import numpy as np
 
 from streamrecon.daemon.alarms import Alarms, Code
+from streamrecon.daemon.arrivals import Arrivals
 from streamrecon.daemon.roster import Roster
 from streamrecon.daemon.store_reader import StoreReader
 from streamrecon.engine.report import Notice, Progress
@@ -30,6 +31,7 @@ _LASTING_FACTS: dict[str, Any] = {
     "checkpoint_seconds": None,
     "backend": None,
     "fsc": {"frequency_per_angstrom": [], "correlation": []},
+    "recent_micrographs": [],
 }
 
 
@@ -49,7 +51,7 @@ def jsonable(value: Any) -> Any:
 class Summary:
     """Starts from the `previous` summary, so a restart shows the last figures while it loads.
 
-    `progress` and `facts` may be set from any thread; `now` never waits for the engine or disk.
+    `take` and `facts` may be used from any thread; `now` never waits for the engine or disk.
     """
 
     def __init__(
@@ -58,6 +60,8 @@ class Summary:
         self._store = store
         self._roster = roster
         self._alarms = alarms
+        self.arrivals = Arrivals()
+        self._taken = Progress()
         self._origin = time.monotonic() - previous.get("elapsed_seconds", 0.0)
         self.progress: dict[str, Any] = _carried(jsonable(Progress()), previous)
         self.progress["warnings"] = [
@@ -71,6 +75,16 @@ class Summary:
             "device_memory_bytes": None,
             "messages_refused": 0,
             **_carried(_LASTING_FACTS, previous),
+        }
+
+    def take(self, progress: Progress) -> None:
+        """The engine's latest figures. The large ones are converted only when they are new."""
+        before, self._taken = self._taken, progress
+        self.progress = {
+            name: self.progress[name]
+            if dataclasses.is_dataclass(value) and value is getattr(before, name)
+            else jsonable(value)
+            for name, value in vars(progress).items()
         }
 
     def now(self, progress: dict[str, Any] | None = None) -> dict[str, Any]:
@@ -91,7 +105,9 @@ class Summary:
             "box": contents.grid and contents.grid.box,
             "voxel_angstrom": contents.grid and contents.grid.pixel_angstrom,
             "disk_free_bytes": self._disk_free_bytes(),
+            "particles_per_second": self.arrivals.per_second,
             **progress,
+            "forecast": self.arrivals.timed(progress["forecast"]),
             "warnings": progress["warnings"] + jsonable(notices),
             **ingest,
             **self.facts,

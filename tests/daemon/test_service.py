@@ -172,12 +172,12 @@ def test_a_full_disk_pauses_intake_until_there_is_room(tmp_path, monkeypatch):
 def test_failed_saves_warn_and_are_tried_again(tmp_path):
     both = {"snapshot_failed", "checkpoint_failed"}
     with running(tmp_path) as daemon:
-        (tmp_path / "checkpoints").rmdir()
+        (tmp_path / "checkpoints").touch()
         (tmp_path / "snapshots/.draft").touch()
         with outlet_to(daemon) as outlet:
             outlet.deliver(batch(range(5)))
         wait_for(lambda: warning_codes(daemon.summary.now()) == both)
-        (tmp_path / "checkpoints").mkdir()
+        (tmp_path / "checkpoints").unlink()
         (tmp_path / "snapshots/.draft").unlink()
         wait_for(lambda: not daemon.summary.now()["warnings"])
     assert mrcfile.read(tmp_path / "latest/map.mrc").mean() == 5
