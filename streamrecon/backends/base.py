@@ -16,6 +16,9 @@ R = TypeVar("R")
 UNUSED_SCORE = -1e30
 """Stands for −∞ where a pose was not scored; it survives sums and differences."""
 
+SMALLEST_GAIN = 0.05
+"""`polish` stops at a step that promises less than this many nats."""
+
 
 class BackendError(Exception):
     """The back end cannot be used, or has failed."""
@@ -67,6 +70,7 @@ class Backend(Protocol):
         """Call `function(images, task)` for each (image loader, task), as concurrently as pays.
 
         Loaders give float16 images on the host; `function` gets them as float32 on the device.
+        It must have no side effects: after running out of device memory, it is called again.
         """
 
     def map(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:

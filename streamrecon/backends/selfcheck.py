@@ -1,0 +1,138 @@
+"""The start-up check: every operation of a back end against the CPU's, on one small problem."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from streamrecon.backends.base import Backend, Observations, Spectrum
+from streamrecon.model.arrays import Array, HostArray
+from streamrecon.model.fourier import half_plane, image_spectra, spectrum_volume, volume_spectrum
+from streamrecon.model.masks import centred_axis
+from streamrecon.model.poses import displaced
+
+# Large enough that each kernel has several warps to a block, and none of it a multiple of a warp.
+PARTICLES, POSES, RADIUS, SIZE, OVERSAMPLING = 7, 3, 17, 48, 1.2
+SHIFTS, ROTATIONS, RANK, DRAWS = 101, 1100, 9, 5
+# Sound back ends differ by about 1e-5 of the largest value, and a wrong kernel by about 1.
+TOLERANCE = 2e-3
+
+
+@dataclass(frozen=True)
+class Finding:
+    operation: str
+    error: float
+    """The largest difference from the reference, over the reference's largest value."""
+
+    @property
+    def passed(self) -> bool:
+        return self.error <= TOLERANCE
+
+
+def compare(backend: Backend, reference: Backend) -> list[Finding]:
+    """Each operation's disagreement. An operation that cannot run at all raises its error."""
+    problem = _problem(reference)
+    ours, theirs = _Operations(backend, problem).all(), _Operations(reference, problem).all()
+    findings = []
+    for name, operation in ours.items():
+        pairs = zip(operation(), theirs[name](), strict=True)
+        errors = [_error(backend.to_host(a), reference.to_host(b)) for a, b in pairs]
+        findings.append(Finding(name, float(np.max(errors))))
+    return findings
+
+
+def _error(found: HostArray, expected: HostArray) -> float:
+    if found.shape != expected.shape or found.dtype != expected.dtype:
+        return np.inf
+    return float(np.abs(found - expected).max() / np.abs(expected).max())
+
+
+def _problem(cpu: Backend) -> dict[str, HostArray]:
+    """Clean pictures of a few blobs, and poses a little off the true ones."""
+    rng = np.random.default_rng(0)
+
+    def normal(*shape: int) -> HostArray:
+        return rng.standard_normal(shape, np.float32)
+
+    profiles = np.exp(-(((centred_axis(SIZE) - 0.1 * normal(3, 12, 1)) / 0.03) ** 2))
+    volume = 1e3 * np.einsum("bz,by,bx->zyx", *profiles)
+    spectrum, frequencies = volume_spectrum(volume), half_plane(RADIUS).frequencies
+    truth = np.hstack([normal(PARTICLES, 4), 0.03 * normal(PARTICLES, 2)])
+    truth[:, :4] /= np.linalg.norm(truth[:, :4], axis=1, keepdims=True)
+    slices = cpu.project(Spectrum(spectrum, OVERSAMPLING), truth, frequencies)
+    weight = 50 + 50 * rng.random(slices.shape, np.float32)
+    offsets = normal(PARTICLES, POSES, 5) * np.array([0.04] * 3 + [0.004] * 2, np.float32)
+    ctf = np.tile(np.array([0.11, 0.1, 0.01, -1e-5, 0.1, -1e-3, 0.9, 0], np.float32), (3, 1))
+    ctf[:, 7] = range(3)
+    return {
+        "volume": volume,
+        "spectrum": spectrum,
+        "frequencies": frequencies,
+        "data": weight * slices,
+        "weight": weight,
+        "poses": displaced(truth[:, None], offsets),
+        "shares": np.maximum(normal(PARTICLES, POSES) + 1, 0),
+        "ctf": ctf,
+        "pictures": normal(PARTICLES, SIZE, SIZE).astype(np.float16),
+        # Sharp posteriors, so that no draw lies within rounding error of the next pose.
+        "images": 2 * normal(PARTICLES, SHIFTS, RANK),
+        "slices": normal(RANK, ROTATIONS),
+        "rotation_bias": normal(PARTICLES, ROTATIONS),
+        "shift_bias": normal(SHIFTS),
+        "quantiles": np.tile(np.linspace(0.1, 0.9, DRAWS, dtype=np.float32), (PARTICLES, 1)),
+        "matrices": np.eye(5, dtype=np.float32) + 0.1 * normal(PARTICLES, 5, 5),
+    }
+
+
+class _Operations:
+    """The problem on one back end."""
+
+    def __init__(self, backend: Backend, problem: dict[str, HostArray]) -> None:
+        self.backend, self.pictures = backend, problem["pictures"]
+        self.given = given = {name: backend.xp.asarray(array) for name, array in problem.items()}
+        self.spectrum = Spectrum(given["spectrum"], OVERSAMPLING)
+        self.seen = Observations(given["data"], given["weight"], given["frequencies"])
+
+    def all(self) -> dict[str, Callable[[], tuple[Array, ...]]]:
+        backend, given, spectrum, seen = self.backend, self.given, self.spectrum, self.seen
+        poses, shares, frequencies = given["poses"], given["shares"], seen.frequencies
+        grid = ("images", "slices", "rotation_bias", "shift_bias", "quantiles")
+        return {
+            "copies": self.copies,
+            "transforms": self.transforms,
+            "algebra": self.algebra,
+            "ctf": lambda: (backend.ctf(given["ctf"], frequencies),),
+            "project": lambda: (backend.project(spectrum, poses.reshape(-1, 6), frequencies),),
+            "search": lambda: backend.search(*(given[name] for name in grid)),
+            "score": lambda: backend.score(spectrum, seen, poses, shares > 0),
+            "polish": self.polish,
+            "insert": lambda: (backend.insert(seen, poses, shares, SIZE, OVERSAMPLING),),
+        }
+
+    def copies(self) -> tuple[Array, ...]:
+        subsets = [(partial(np.roll, self.pictures, turn, 0), turn + 1) for turn in range(3)]
+        return tuple(self.backend.map_subsets(lambda images, factor: images * factor, subsets))
+
+    def transforms(self) -> tuple[Array, ...]:
+        libraries = (self.backend.xp, self.backend.fft)
+        return (
+            image_spectra(self.given["pictures"].astype(np.float32), RADIUS, *libraries),
+            volume_spectrum(self.given["volume"], *libraries),
+            spectrum_volume(self.given["spectrum"], *libraries),
+        )
+
+    def algebra(self) -> tuple[Array, ...]:
+        """What the engine asks of cuSOLVER, cuBLAS and Thrust, any of which may be missing."""
+        xp, weight = self.backend.xp, self.seen.weight
+        basis = xp.linalg.qr(self.given["slices"].T)[0]
+        order = xp.argsort(self.given["matrices"], axis=1)
+        counts = xp.bincount(order.ravel(), weights=weight.ravel()[: order.size])
+        return basis[:RANK] @ basis.T, xp.linalg.inv(self.given["matrices"]), order, counts
+
+    def polish(self) -> tuple[Array, ...]:
+        active, count = self.given["shares"] > 0, half_plane(RADIUS).count(RADIUS - 2)
+        poses, scores, factors = self.backend.polish(
+            self.spectrum, self.seen, self.given["poses"], active, count, (25.0, 400.0), 1
+        )
+        return poses, self.backend.xp.maximum(scores, 0), factors
