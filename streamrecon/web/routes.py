@@ -1,19 +1,26 @@
 """What the daemon serves for the page. Every path is fixed here: no request names a file."""
 
+import io
 import json
+import zipfile
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 
+from streamrecon.daemon.durable import read_json
 from streamrecon.daemon.http_server import Response
-from streamrecon.daemon.layout import MAP_NAMES, Layout
+from streamrecon.daemon.layout import MAP_NAMES, MICROGRAPHS, SUMMARY, Layout
+from streamrecon.formats.mrc import read_map
+from streamrecon.web.micrographs import plot_points
 from streamrecon.web.pictures import PARTICLES, PREVIEW
+from streamrecon.web.volume import for_display
 
 STATIC = Path(__file__).with_name("static")
-SNAPSHOT_FILES = (*(f"{name}.mrc" for name in MAP_NAMES), "micrographs.star", PREVIEW, PARTICLES)
+SNAPSHOT_FILES = (*(f"{name}.mrc" for name in MAP_NAMES), MICROGRAPHS, PREVIEW, PARTICLES)
 CONTENT_TYPES = {
+    ".bin": "application/octet-stream",
     ".css": "text/css; charset=utf-8",
     ".html": "text/html; charset=utf-8",
     ".js": "text/javascript; charset=utf-8",
@@ -23,9 +30,10 @@ CONTENT_TYPES = {
     ".star": "text/plain; charset=utf-8",
     ".svg": "image/svg+xml",
     ".txt": "text/plain; charset=utf-8",
+    ".zip": "application/zip",
 }
 # Nothing inline and nothing from another host, so a file name can never become code.
-HEADERS = {"Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'"}
+POLICY = "default-src 'self'; base-uri 'none'; form-action 'none'"
 
 
 def page_routes(
@@ -38,9 +46,17 @@ def page_routes(
     }
     files |= {f"/{name}": layout.latest / name for name in SNAPSHOT_FILES}
     files |= {"/": STATIC / "index.html", "/history.json": layout.history}
+    # Made on request and kept for the other viewers, so a page nobody has open costs nothing.
+    derived: dict[str, Callable[[Path], Response]] = {
+        "/volume.bin": lru_cache(maxsize=1)(_volume),
+        "/micrographs.json": lru_cache(maxsize=1)(_micrographs),
+        "/snapshot.zip": _archive,
+    }
+    run_name = "/".join(layout.root.resolve().parts[1:][-2:])
     return {
         **{route: partial(_file, path) for route, path in files.items()},
-        "/summary.json": lambda: _found(json.dumps(summarise()).encode(), ".json"),
+        **{route: partial(_from_latest, layout, make) for route, make in derived.items()},
+        "/summary.json": lambda: _json(summarise() | {"run_name": run_name}),
     }
 
 
@@ -48,8 +64,43 @@ def _file(path: Path) -> Response:
     try:
         return _found(path.read_bytes(), path.suffix)
     except FileNotFoundError:
-        return Response(f"There is no {path.name} yet.\n".encode(), status=HTTPStatus.NOT_FOUND)
+        return _not_yet(path.name)
 
 
-def _found(body: bytes, suffix: str) -> Response:
-    return Response(body, CONTENT_TYPES[suffix], headers=HEADERS)
+def _from_latest(layout: Layout, make: Callable[[Path], Response]) -> Response:
+    """Resolved once, so that the files belong together even if the link moves meanwhile."""
+    folder = layout.latest.resolve()
+    return make(folder) if (folder / "map.mrc").exists() else _not_yet("map")
+
+
+def _volume(folder: Path) -> Response:
+    values, description = for_display(*read_map(folder / "map.mrc"))
+    description["snapshot_id"] = read_json(folder / SUMMARY).get("snapshot_id")
+    return _found(values, ".bin", {"X-Volume": json.dumps(description)})
+
+
+def _micrographs(folder: Path) -> Response:
+    table = folder / MICROGRAPHS
+    return _json(plot_points(table.read_text("utf-8", "replace")) if table.exists() else [])
+
+
+def _archive(folder: Path) -> Response:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name in (*SNAPSHOT_FILES, SUMMARY):
+            if (folder / name).exists():
+                archive.write(folder / name, f"snapshot-{folder.name}/{name}")
+    return _found(content.getvalue(), ".zip")
+
+
+def _json(content: object) -> Response:
+    return _found(json.dumps(content).encode(), ".json")
+
+
+def _found(body: bytes, suffix: str, headers: dict[str, str] | None = None) -> Response:
+    headers = {"Content-Security-Policy": POLICY, **(headers or {})}
+    return Response(body, CONTENT_TYPES[suffix], headers=headers)
+
+
+def _not_yet(name: str) -> Response:
+    return Response(f"There is no {name} yet.\n".encode(), status=HTTPStatus.NOT_FOUND)

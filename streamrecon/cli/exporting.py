@@ -1,0 +1,54 @@
+"""`streamrecon export`: the hand-over to RELION or cryoSPARC."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from streamrecon.cli.text import printable
+
+
+def export(
+    run: Annotated[
+        Path, typer.Argument(metavar="DIR", help="A run's --out folder, running or stopped.")
+    ],
+    to: Annotated[
+        Path, typer.Option(metavar="FOLDER", help="A new folder, or an earlier export to replace.")
+    ],
+    flip_hand: Annotated[
+        bool, typer.Option("--flip-hand", help="Mirror the maps, and the poses with them.")
+    ] = False,
+) -> None:
+    """Write the particles, their poses and the maps for RELION or cryoSPARC."""
+    from streamrecon.daemon.saved import open_saved_run
+    from streamrecon.export.folder import require_free, write_export
+
+    require_free(to)
+    with open_saved_run(run) as saved:
+        engine = saved.engine
+        written = write_export(
+            to, saved.store, engine.maps(), engine.assignments(), engine.progress(), flip_hand
+        )
+    for line in _report(to, written):
+        print(printable(line))
+
+
+def _report(folder: Path, written: dict[str, Any]) -> Iterator[str]:
+    yield f"{folder / 'particles.star'}: {written['particles']:,} particles with poses"
+    for name, kind in (("junk", "that the map does not explain"), ("unfitted", "with no pose yet")):
+        if written[name]:
+            yield f"{folder / f'{name}.star'}: {written[name]:,} picks {kind}"
+    resolution = written["resolution_angstrom"]
+    quality = f"{resolution:.1f} Å" if resolution else "no trustworthy resolution"
+    yield f"{folder / 'reference.mrc'}: the map ({quality}, {written['symmetry']}) in their box"
+    yield from (f"Warning: {warning['message']}" for warning in written["warnings"])
+    yield "Image names are relative to the project folder, so run RELION there."
+    if written["phase_flipped"]:
+        yield "The images are phase-flipped: give RELION --ctf_phase_flipped."
+    if written["dark_protein"]:
+        yield "Protein is dark in these images, which rlnCtfScalefactor's sign tells RELION."
+    if written["hand_flipped"]:
+        yield "The hand is the opposite of the run's, in maps and poses alike."
+    else:
+        yield "An ab initio map's hand is arbitrary. If this one is mirrored, add --flip-hand."

@@ -1,0 +1,1 @@
+"""Handing a run over to RELION or cryoSPARC."""

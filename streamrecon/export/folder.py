@@ -1,0 +1,106 @@
+"""Writing an export folder."""
+
+import shutil
+import time
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from streamrecon.daemon.durable import write_json
+from streamrecon.daemon.errors import DaemonError
+from streamrecon.daemon.layout import MAP_NAMES
+from streamrecon.daemon.store_reader import StoreReader
+from streamrecon.daemon.summary import jsonable
+from streamrecon.engine.report import Assignments, Maps, Progress
+from streamrecon.export.hand import other_hand
+from streamrecon.export.tables import Tables, fsc_columns
+from streamrecon.formats.mrc import write_map
+from streamrecon.formats.star import write_star
+from streamrecon.model.fourier import resample_volume
+from streamrecon.particles import Grid
+
+FORMAT_VERSION = 1
+MARKER = "streamrecon-export.json"
+"""Describes the export, and keeps an ingester from taking its tables for new picks."""
+
+
+def require_free(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise DaemonError(f"{folder} is a file; give --to a new folder")
+    if folder.exists() and any(folder.iterdir()) and not (folder / MARKER).exists():
+        raise DaemonError(f"{folder} holds files that are not an export's; give --to a new folder")
+
+
+def write_export(
+    folder: Path,
+    store: StoreReader,
+    maps: Maps | None,
+    assignments: Assignments,
+    progress: Progress,
+    flip_hand: bool = False,
+) -> dict[str, Any]:
+    """Returns the marker's content. An earlier export is replaced only once this one is written."""
+    require_free(folder)
+    if maps is None or not len(assignments.indices):
+        raise DaemonError(
+            f"no particle has a pose yet ({progress.state}: {progress.state_reason}); "
+            "try again once the run is refining"
+        )
+    if flip_hand:
+        maps, assignments = other_hand(maps, assignments)
+    tables = Tables(store, assignments)
+    if not len(tables.positions["particles"]):
+        raise DaemonError("the map explains none of the picks, so there are no poses to hand over")
+    description = _describe(store, tables, progress, flip_hand)
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / MARKER).touch()
+    draft = folder / ".draft"
+    try:
+        shutil.rmtree(draft, ignore_errors=True)
+        draft.mkdir()
+        _write_files(draft, maps, tables)
+        for name in tables.positions:
+            if not (draft / f"{name}.star").exists():
+                (folder / f"{name}.star").unlink(missing_ok=True)
+        for path in draft.iterdir():
+            path.replace(folder / path.name)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    write_json(folder / MARKER, description)
+    return description
+
+
+def _write_files(folder: Path, maps: Maps, tables: Tables) -> None:
+    for name, positions in tables.positions.items():
+        if len(positions):
+            write_star(folder / f"{name}.star", tables.blocks(name))
+    write_star(folder / "fsc.star", {"fsc": fsc_columns(maps)})
+    for name, volume in zip(MAP_NAMES, (maps.full, maps.half1, maps.half2), strict=True):
+        write_map(folder / f"{name}.mrc", volume, maps.voxel_angstrom)
+    source = tables.source_grid()
+    reference = resample_volume(maps.full, Grid(len(maps.full), maps.voxel_angstrom), source)
+    write_map(folder / "reference.mrc", reference, source.pixel_angstrom)
+
+
+def _describe(
+    store: StoreReader, tables: Tables, progress: Progress, flip_hand: bool
+) -> dict[str, Any]:
+    figures = (
+        "iteration",
+        "state",
+        "resolution_angstrom",
+        "symmetry",
+        "diameter_angstrom",
+        "frame",
+    )
+    return {
+        "format_version": FORMAT_VERSION,
+        "version": version("streamrecon"),
+        "store_id": store.contents.id,
+        "exported_unix": time.time(),
+        **{name: len(positions) for name, positions in tables.positions.items()},
+        **{name: jsonable(getattr(progress, name)) for name in (*figures, "warnings")},
+        "hand_flipped": flip_hand,
+        "dark_protein": tables.has_dark_protein,
+        "phase_flipped": tables.has_phase_flipped,
+    }

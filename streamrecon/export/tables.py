@@ -1,0 +1,140 @@
+"""A store's particles and their poses, as the columns of RELION 3.1's tables."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from streamrecon.daemon.store_reader import StoreReader
+from streamrecon.engine.report import Assignments, Maps
+from streamrecon.model.poses import relion_angles
+from streamrecon.particles import CTF_PHASE_FLIPPED, CTF_PREMULTIPLIED, Grid
+
+Columns = dict[str, Any]
+
+# A pick is kept if it is more likely the molecule than junk.
+INLIER_THRESHOLD = 0.5
+
+_OPTICS_LABELS = {
+    "voltage_kv": "rlnVoltage",
+    "cs_mm": "rlnSphericalAberration",
+    "amplitude_contrast": "rlnAmplitudeContrast",
+}
+_CTF_LABELS = {
+    "defocus_u_angstrom": "rlnDefocusU",
+    "defocus_v_angstrom": "rlnDefocusV",
+    "defocus_angle_degrees": "rlnDefocusAngle",
+    "phase_shift_degrees": "rlnPhaseShift",
+    "bfactor_angstrom2": "rlnCtfBfactor",
+}
+
+
+class Tables:
+    """Every particle that is not withdrawn is in one of `particles`, `junk` and `unfitted`."""
+
+    def __init__(self, store: StoreReader, assignments: Assignments) -> None:
+        self._store, self._assignments = store, assignments
+        count = store.contents.stored
+        self._rows = store.rows(np.arange(count))
+        names, self._coordinates = store.origins(0, count)
+        self._image_names = np.array(names, object)
+        self._micrograph_names = np.array([each.name for each in store.micrographs()], object)
+        self._dark = _dark_groups(self._rows["group"], assignments)[self._rows["group"]]
+        present = np.setdiff1d(np.arange(count), store.withdrawn_indices())
+        likely = assignments.inlier >= INLIER_THRESHOLD
+        self.positions = {
+            "particles": np.intersect1d(present, assignments.indices[likely]),
+            "junk": np.intersect1d(present, assignments.indices[~likely]),
+            "unfitted": np.setdiff1d(present, assignments.indices),
+        }
+        fitted = np.setdiff1d(present, self.positions["unfitted"])
+        self.has_dark_protein = bool(self._dark[fitted].any())
+        self.has_phase_flipped = CTF_PHASE_FLIPPED in self._rows["ctf"]["correction"][present]
+
+    def blocks(self, name: str) -> dict[str, Columns]:
+        """The optics and particles of one table, which must not be empty."""
+        positions = self.positions[name]
+        optics, group_numbers = self._optics(self._rows[positions])
+        particles = self._identities(positions) | {"rlnOpticsGroup": group_numbers}
+        poses = {} if name == "unfitted" else self._poses(positions)
+        return {"optics": optics, "particles": particles | self._ctf(positions) | poses}
+
+    def source_grid(self) -> Grid:
+        """Of the first optics group of `particles`, which RELION wants a reference to match."""
+        first = self._rows["group"][self.positions["particles"]].min()
+        return self._store.optics_groups()[first].source_grid
+
+    def _optics(self, rows: NDArray[np.void]) -> tuple[Columns, NDArray[np.intp]]:
+        """A stored group is split if its rows differ in what RELION keeps for a whole group."""
+        ctf = rows["ctf"]
+        traits = [ctf[field] for field in _OPTICS_LABELS]
+        traits = [rows["group"], ctf["correction"] == CTF_PREMULTIPLIED, *traits]
+        distinct, numbers = np.unique(np.stack(traits, axis=1), axis=0, return_inverse=True)
+        stored = self._store.optics_groups()
+        groups = [stored[int(number)] for number in distinct[:, 0]]
+        return {
+            "rlnOpticsGroupName": _distinct_names([group.name for group in groups]),
+            "rlnOpticsGroup": np.arange(1, len(groups) + 1),
+            **dict(zip(_OPTICS_LABELS.values(), distinct[:, 2:].T, strict=True)),
+            "rlnImagePixelSize": [float(group.source_grid.pixel_angstrom) for group in groups],
+            "rlnImageSize": [group.source_grid.box for group in groups],
+            "rlnImageDimensionality": [2] * len(groups),
+            "rlnCtfDataAreCtfPremultiplied": distinct[:, 1].astype(int),
+        }, numbers.ravel() + 1
+
+    def _identities(self, positions: NDArray[np.int64]) -> Columns:
+        columns = {
+            "rlnImageName": self._image_names[positions],
+            "rlnMicrographName": self._micrograph_names[self._rows["micrograph"][positions]],
+        }
+        if np.isfinite(self._coordinates[positions]).any():
+            x, y = np.nan_to_num(self._coordinates[positions]).T
+            columns |= {"rlnCoordinateX": x, "rlnCoordinateY": y}
+        return columns
+
+    def _ctf(self, positions: NDArray[np.int64]) -> Columns:
+        """RELION expects bright protein; a negative CTF tells it of dark protein."""
+        ctf = self._rows["ctf"][positions]
+        columns = {label: ctf[field] for field, label in _CTF_LABELS.items()}
+        return columns | {
+            "rlnCtfScalefactor": np.where(self._dark[positions], -1, 1) * ctf["scale"]
+        }
+
+    def _poses(self, positions: NDArray[np.int64]) -> Columns:
+        fit = self._assignments
+        chosen = np.searchsorted(fit.indices, positions)
+        rot, tilt, psi = relion_angles(fit.poses[chosen]).T
+        x, y = fit.poses[chosen, 4:].T * self._store.grid.width_angstrom
+        return {
+            "rlnAngleRot": rot,
+            "rlnAngleTilt": tilt,
+            "rlnAnglePsi": psi,
+            "rlnOriginXAngst": x,
+            "rlnOriginYAngst": y,
+            "rlnRandomSubset": fit.half[chosen],
+            "rlnParticleFigureOfMerit": fit.inlier[chosen],
+        }
+
+
+def _dark_groups(groups: NDArray[np.uint32], fit: Assignments) -> NDArray[np.bool_]:
+    """For each optics group, whether its protein is dark. Junk has little say."""
+    return np.bincount(groups[fit.indices], fit.inlier * fit.contrast, int(groups.max()) + 1) < 0
+
+
+def _distinct_names(names: list[str]) -> list[str]:
+    """RELION merges groups that have one name."""
+    while max((counts := Counter(names)).values()) > 1:
+        names = [f"{name}_{n}" if counts[name] > 1 else name for n, name in enumerate(names, 1)]
+    return names
+
+
+def fsc_columns(maps: Maps) -> Columns:
+    shells = np.arange(1, len(maps.fsc))
+    frequencies = shells / (len(maps.full) * maps.voxel_angstrom)
+    return {
+        "rlnSpectralIndex": shells,
+        "rlnResolution": frequencies,
+        "rlnAngstromResolution": 1 / frequencies,
+        "rlnFourierShellCorrelation": maps.fsc[1:],
+    }

@@ -1,0 +1,112 @@
+// Asks the daemon for its summary, and for the larger things whenever there is a new snapshot.
+
+import { showAnswers } from "./answers.js";
+import { showViews } from "./globe.js";
+import { showForecast, showFsc, showHistory, showQuality } from "./plots.js";
+import { showSlices } from "./slices.js";
+import { showSurface } from "./surface.js";
+import { showWarnings } from "./warnings.js";
+import { angstroms, clock, count, duration, roughly } from "./words.js";
+
+const POLL_MS = 1500;
+// A host that has lost power refuses nothing: it is only silent.
+const SUMMARY_TIMEOUT_MS = 8000;
+const SNAPSHOT_TIMEOUT_MS = 60_000;
+
+const byId = (id) => document.getElementById(id);
+const examples = document.querySelector("#examples img");
+
+let lastHeard = Date.now();
+let snapshotShown = null;
+let loading = false;
+
+async function get(path, timeout = SNAPSHOT_TIMEOUT_MS) {
+  const response = await fetch(path, { signal: AbortSignal.timeout(timeout) });
+  if (!response.ok) throw new Error(`${path}: HTTP ${response.status}`);
+  return response;
+}
+
+const getJson = async (path, timeout) => (await get(path, timeout)).json();
+
+async function getVolume() {
+  const response = await get("volume.bin");
+  const values = new Int16Array(await response.arrayBuffer());
+  return { ...JSON.parse(response.headers.get("X-Volume")), values };
+}
+
+async function showSnapshot(id) {
+  const [volume, history, micrographs] = id
+    ? await Promise.all([getVolume(), getJson("history.json"), getJson("micrographs.json")])
+    : [null, { points: [] }, []];
+  showSurface(volume);
+  showSlices(volume);
+  showHistory(history.points);
+  showQuality(micrographs);
+  examples.src = `particles.png?${id}`;
+  byId("downloads").hidden = !id;
+  snapshotShown = id;
+}
+
+function showFigures(summary) {
+  const since = (unix) => duration(unix && summary.updated_unix - unix);
+  const map = `${summary.symmetry} · ${summary.box} px of ${angstroms(summary.voxel_angstrom)}`;
+  const texts = {
+    run: summary.run_name,
+    particles: count(summary.particles_accepted - summary.particles_withdrawn),
+    backlog: count(summary.backlog),
+    micrographs: count(summary.micrographs),
+    rate: roughly(summary.particles_per_second && 3600 * summary.particles_per_second),
+    last: since(summary.last_particle_unix),
+    "map-facts": summary.snapshot_id ? `${map} · ${since(summary.last_snapshot_unix)} old` : "",
+    about: [
+      `Iteration ${count(summary.iteration)}`,
+      `running for ${duration(summary.elapsed_seconds)}`,
+      `back end ${summary.backend ?? "starting"}`,
+      `release ${summary.version}`,
+    ].join(" · "),
+  };
+  for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;
+  document.title = `${document.querySelector("#structure .answer").textContent} · ${summary.run_name}`;
+}
+
+function showLink(alive) {
+  document.body.classList.toggle("gone", !alive);
+  byId("gone").hidden = alive;
+  byId("link").textContent = alive ? "Live" : "No daemon";
+  byId("link").dataset.tone = alive ? "good" : "bad";
+  if (alive) return;
+  document.title = "No daemon · streamrecon";
+  byId("gone").textContent =
+    `The daemon has not answered since ${clock(lastHeard / 1000, true)} ` +
+    `(${duration((Date.now() - lastHeard) / 1000)}). What you see is old.`;
+}
+
+async function refresh() {
+  const summary = await getJson("summary.json", SUMMARY_TIMEOUT_MS).catch(() => null);
+  showLink(summary !== null);
+  if (!summary) return;
+  lastHeard = Date.now();
+  showAnswers(summary);
+  showFigures(summary);
+  showWarnings(summary.warnings);
+  showFsc(summary);
+  showForecast(summary);
+  showViews(summary.views);
+  if (summary.snapshot_id !== snapshotShown && !loading) {
+    // Not awaited: on a slow link, a map on its way must not hold up the answers.
+    loading = true;
+    showSnapshot(summary.snapshot_id)
+      .catch((error) => console.warn("will ask again:", error))
+      .finally(() => (loading = false));
+  }
+}
+
+function poll() {
+  refresh().finally(() => setTimeout(poll, POLL_MS));
+}
+
+for (const outcome of ["load", "error"]) {
+  const filled = outcome === "load";
+  examples.addEventListener(outcome, () => examples.parentElement.classList.toggle("filled", filled));
+}
+poll();

@@ -1,0 +1,159 @@
+// The page's five charts.
+
+import { Chart } from "./chart.js";
+import { angstroms, clock, compact, count, percent } from "./words.js";
+
+const FSC_THRESHOLD = 0.143;
+const ROUND_RESOLUTIONS = [200, 100, 50, 30, 20, 15, 12, 10, 8, 7, 6, 5, 4, 3.5, 3, 2.5, 2, 1.5];
+
+const plain = (value) => String(Number(value.toPrecision(5)));
+const resolutionAxis = { label: (value) => `${plain(value)} Å` };
+const padded = (plot, low, high) => {
+  const margin = 0.1 * (high - low) || 0.01 * Math.abs(high) || 1;
+  return [low - margin, high + margin];
+};
+const spanned = (plot, low, high) => (low < high ? [low, high] : [low - 1, high + 1]);
+
+// Those of the ascending `ticks` that leave room for each other's labels.
+function spaced(ticks, room) {
+  return ticks.reduce((kept, tick) => (tick - kept.at(-1) < room ? kept : [...kept, tick]), []);
+}
+
+const fsc = new Chart("fsc", {
+  caption: "FSC",
+  series: [
+    { label: "half-maps", colour: "accent", width: 0.2 },
+    { label: "best cone", colour: "good", width: 0.08 },
+    { label: "worst", colour: "second", width: 0.08 },
+    { label: String(FSC_THRESHOLD), colour: "quiet", width: 0.08, dashed: true },
+  ],
+  scales: { y: { range: [-0.1, 1.04] } },
+  axes: [
+    {
+      label: (frequency) => `${plain(1 / frequency)} Å`,
+      splits: (plot, axis, low, high) =>
+        spaced(ROUND_RESOLUTIONS.map((d) => 1 / d).filter((f) => f > high / 9 && f <= high), high / 8),
+    },
+    { label: plain, splits: [0, 0.5, 1], size: 2.2 },
+  ],
+  describe: (frequency, value) => `${value?.toFixed(2) ?? "–"} at ${angstroms(1 / frequency)}`,
+});
+
+export function showFsc({ fsc: curve, views }) {
+  const frequencies = curve.frequency_per_angstrom;
+  const byShell = (values = []) => values.map((value, shell) => [frequencies[shell], value]).slice(1);
+  const threshold = [0, frequencies.at(-1)].map((frequency) => [frequency, FSC_THRESHOLD]);
+  fsc.show(byShell(curve.correlation), byShell(views?.best_fsc), byShell(views?.worst_fsc), threshold);
+}
+
+// The x axis is log10(picks), on which the fit is evaluated.
+const forecast = new Chart("forecast", {
+  caption: "By picks",
+  series: [
+    { label: "measured", colour: "accent", dots: 0.55 },
+    { label: "fit", colour: "quiet", width: 0.1, dashed: true },
+    { label: "target", colour: "caution", dots: 0.7 },
+    { colour: "caution", width: 0.35, faint: true },
+  ],
+  scales: { x: { range: padded }, y: { range: padded } },
+  axes: [
+    {
+      label: (power) => compact(Math.round(10 ** power)),
+      splits: (plot, axis, low, high) => {
+        const steps = high - low > 2.5 ? [1] : [1, 2, 5];
+        const round = [1, 2, 3, 4, 5, 6, 7, 8, 9].flatMap((n) => steps.map((s) => n + Math.log10(s)));
+        return round.filter((power) => power >= low && power <= high);
+      },
+    },
+    resolutionAxis,
+  ],
+  describe: (power, ...values) =>
+    `${angstroms(values.find(Number.isFinite))} from ${count(10 ** power)}`,
+});
+
+export function showForecast({ forecast: fit, particles_used: used }) {
+  const measured = fit.curve_particles
+    .map((picks, n) => [Math.log10(picks), fit.curve_angstrom[n]])
+    .sort(([a], [b]) => a - b);
+  if (fit.status !== "ok" || !measured.length) return forecast.show(measured, [], [], []);
+  const [target, low, high] = ["", "_low", "_high"].map((end) => [
+    Math.log10(used + (fit[`particles_needed${end}`] ?? fit.particles_needed)),
+    fit.target_angstrom,
+  ]);
+  const line = Array.from({ length: 41 }, (_, step) => {
+    const power = measured[0][0] + (step / 40) * (target[0] - measured[0][0]);
+    return [power, Math.sqrt(fit.b_factor_angstrom2 / (2 * (power * Math.LN10 - fit.intercept)))];
+  });
+  return forecast.show(measured, line, [target], [low, high]);
+}
+
+// Micrographs are evenly spaced in order of arrival, so that a pause leaves no gap.
+let micrographs = [];
+const arrival = (number) => {
+  const brief = micrographs.at(-1).arrived_unix - micrographs[0].arrived_unix < 600;
+  return micrographs[number] ? clock(micrographs[number].arrived_unix, brief) : "";
+};
+const quality = new Chart("quality", {
+  caption: "By micrograph",
+  series: [
+    { colour: "second", dots: 0.3, faint: true },
+    { colour: "accent", dots: 0.3, faint: true, scale: "fit" },
+    { label: "junk", colour: "second" },
+    { label: "fit, nats", colour: "accent", scale: "fit" },
+  ],
+  scales: {
+    x: { range: spanned },
+    y: { range: [0, 1] },
+    fit: { range: (plot, low, high) => [Math.min(0, low), Math.max(1, 1.1 * high)] },
+  },
+  axes: [
+    { label: arrival, incrs: [1, 10, 100, 1000, 10000].flatMap((n) => [n, 2 * n, 5 * n]) },
+    { label: percent, splits: [0, 0.5, 1], colour: "second" },
+    { label: compact, scale: "fit", side: 1, colour: "accent", size: 2.6 },
+  ],
+  describe: (number, junk) => `${percent(junk)} junk in ${micrographs[number]?.name}`,
+});
+
+function runningMean(points) {
+  const reach = Math.ceil(points.length / 40);
+  return points.map(([x], n) => {
+    const near = points.slice(Math.max(0, n - reach), n + reach + 1);
+    return [x, near.reduce((sum, [, y]) => sum + y, 0) / near.length];
+  });
+}
+
+export function showQuality(all) {
+  micrographs = all;
+  const series = ["junk_fraction", "gain_nats"].map((key) =>
+    all.map((one, number) => [number, one[key]]).filter(([, value]) => value != null),
+  );
+  quality.show(...series, ...series.map(runningMean));
+}
+
+const overTime = {
+  scales: { x: { time: true, range: spanned }, y: { range: padded } },
+  axis: { label: (unix, plot) => clock(unix, plot.scales.x.max - plot.scales.x.min < 600) },
+};
+const resolution = new Chart("resolution", {
+  caption: "Lower is finer",
+  series: [{ colour: "accent" }],
+  scales: overTime.scales,
+  axes: [overTime.axis, resolutionAxis],
+  describe: (unix, value) => `${angstroms(value)} at ${clock(unix, true)}`,
+});
+const rremse = new Chart("rremse", {
+  caption: "Lower is better",
+  series: [
+    { label: "this map", colour: "accent" },
+    { label: "an empty map", colour: "quiet", width: 0.1, dashed: true },
+  ],
+  scales: overTime.scales,
+  axes: [overTime.axis, { label: plain }],
+  describe: (unix, value) => `${value?.toFixed(4) ?? "–"} at ${clock(unix, true)}`,
+});
+
+export function showHistory(points) {
+  const course = (key) => points.map((point) => [point.updated_unix, point[key]]);
+  resolution.show(course("resolution_angstrom"));
+  rremse.show(course("rremse"), course("rremse_empty_map"));
+}

@@ -1,0 +1,3 @@
+from tests.web.support import browser, scene, tab
+
+__all__ = ["browser", "scene", "tab"]

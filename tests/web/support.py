@@ -1,0 +1,144 @@
+"""A browser, and a real daemon whose engine shows whatever a test tells it to."""
+
+import io
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect, sync_playwright
+
+from streamrecon.engine.report import QUALITY_DTYPE, Forecast, Maps, Progress, Views
+from streamrecon.particles import Grid
+from streamrecon.simulate.phantom import bead_volume, phantom_beads
+from tests import needs
+from tests.daemon.support import CountingEngine, feed, running
+
+GRID = Grid(24, 12.0)
+# Software rendering on a busy machine is slow.
+PATIENCE_MS = 90_000
+CHROMIUM_FLAGS = [
+    "--use-angle=swiftshader",
+    "--enable-unsafe-swiftshader",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+    "--disable-sync",
+]
+FORECAST = Forecast(
+    status="ok",
+    reason="",
+    curve_particles=[500.0, 1000.0, 2000.0],
+    curve_angstrom=[40.0, 34.0, 30.0],
+    b_factor_angstrom2=5700.0,
+    intercept=4.43,
+    target_angstrom=27.0,
+    particles_needed=2200,
+    particles_needed_low=1500,
+    particles_needed_high=3400,
+)
+VIEWS = Views(np.ones((18, 36)).tolist(), 0.93, 29.0, 31.0, [1.0, 1.0, 0.6], [1.0, 0.9, 0.4])
+REFINING = Progress(
+    state="refining",
+    state_reason="the map is still improving",
+    rremse=1.01,
+    rremse_empty_map=1.03,
+    resolution_angstrom=30.0,
+    junk_fraction=0.2,
+    recent_junk_fraction=0.25,
+    recent_fit=0.97,
+    views=VIEWS,
+    forecast=FORECAST,
+)
+
+
+def phantom_maps(grid=GRID):
+    volume = bead_volume(phantom_beads(), grid.box)
+    examples = np.stack([[volume.sum(axis)] * 2 for axis in range(3)])
+    fsc = np.linspace(1, 0, grid.box // 2, dtype=np.float32)
+    micrographs = np.array([(0, 10, 0.2, 20, 1)], QUALITY_DTYPE)
+    return Maps(volume, volume, volume, grid.pixel_angstrom, fsc, micrographs, examples)
+
+
+class Scene:
+    def __init__(self, out):
+        self.maps, self.progress = phantom_maps(), REFINING
+        self._out, self._fed, self._closer = out, 0, ExitStack()
+
+    def start(self, **options):
+        scene = self
+
+        class Engine(CountingEngine):
+            def maps(self):
+                return scene.maps if self.used else None
+
+            def progress(self):
+                counted = super().progress()
+                names = ("idle", "iteration", "particles_used", "backlog")
+                shown = scene.progress if self.used else Progress()
+                return replace(shown, **{name: getattr(counted, name) for name in names})
+
+        self.daemon = self._closer.enter_context(running(self._out, Engine, **options))
+        self.address = str(self.daemon.ports.http.address)
+        self.url = f"http://{self.address}/"
+
+    def stop(self):
+        self._closer.close()
+
+    def publish(self, **changes):
+        """A new snapshot, with these changes to the engine's progress. Returns its id."""
+        self.progress = replace(self.progress, **changes)
+        feed(self.daemon, range(self._fed, self._fed + 10))
+        self._fed += 10
+        return self.daemon.summary.now()["snapshot_id"]
+
+
+@pytest.fixture
+def scene(tmp_path):
+    scene = Scene(tmp_path / "run")
+    scene.start()
+    yield scene
+    scene.stop()
+
+
+@contextmanager
+def chromium(*flags):
+    path = needs.program("chromium")
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=[*CHROMIUM_FLAGS, *flags])
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@contextmanager
+def watched_tab(browser):
+    """Fails on a script error, a breach of the content policy or a request to another host."""
+    page, faults = browser.new_page(viewport={"width": 1366, "height": 768}), []
+    page.set_default_timeout(PATIENCE_MS)
+    page.on("pageerror", lambda error: faults.append(error.stack))
+    page.on("console", lambda line: "Content Security" in line.text and faults.append(line.text))
+    page.on("request", lambda asked: "//127.0.0.1:" in asked.url or faults.append(asked.url))
+    try:
+        yield page
+    finally:
+        page.close()
+    assert faults == []
+
+
+@pytest.fixture
+def tab(browser):
+    with watched_tab(browser) as page:
+        yield page
+
+
+def surface_pixels(page):
+    """Which pixels of the 3D view differ from its background."""
+    picture = Image.open(io.BytesIO(page.locator("#surface").screenshot())).convert("RGB")
+    pixels = np.asarray(picture, int)
+    return np.abs(pixels - pixels[0, 0]).sum(axis=2) > 30
