@@ -172,7 +172,7 @@ def _jacobian(
     work: HostArray,
     out: HostArray,
 ) -> None:
-    """Rows 0 to 4: each derivative of the slice; row 5: the residual. Real parts, then imaginary."""
+    """The slice's five derivatives, then the residual: each a real row and an imaginary one."""
     for k in range(len(kx)):
         x, y, z = work[_at(X, k)], work[_at(Y, k)], work[_at(Z, k)]
         re, im, turn = work[_at(RE, k)], work[_at(IM, k)], f32(2 * np.pi) * work[_at(SIGN, k)]
@@ -208,7 +208,7 @@ def _add_normal_equations(rows: HostArray, weight: HostArray, count: int, out: H
 
 @kernel
 def _newton_step(system: HostArray, factor: HostArray, step: HostArray) -> float:
-    """Solve by Cholesky's method into `factor` and `step`; gives the gain that the step promises."""
+    """Solve by Cholesky's method into `factor` and `step`; returns the gain it promises."""
     for a in range(5):
         for b in range(a + 1):
             rest = system[a, b]

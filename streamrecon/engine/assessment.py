@@ -1,48 +1,35 @@
-"""How good the map is, and whether that can be believed."""
-
-from dataclasses import dataclass
-
-import numpy as np
+"""What may be claimed for the map."""
 
 from streamrecon.engine.context import Context
-from streamrecon.engine.geometry import Geometry
-from streamrecon.engine.halves import resolution_shell
-from streamrecon.engine.heldout import SIGNIFICANT, Verdict, standard_score
-from streamrecon.engine.solve import solver_for
-from streamrecon.model.alignment import align_to
-from streamrecon.model.arrays import Array, HostArray
-from streamrecon.model.fsc import fsc_of_maps
+from streamrecon.engine.schedule import MOST_RACES
+from streamrecon.engine.state import State
 
 # The halves agree up to the joining shell by construction, and the mask smears that a little
-# further. A resolution is claimed only this many times further out.
-BEYOND_JOIN = 1.25
-# Two starts have found the same molecule if their FSC between the joining and search shells
-# averages this much.
-AGREEMENT_FSC = 0.7
+# further. A resolution counts only this many times further out. Until every particle has been
+# aligned twice, the same goes for the shells of the seed that both halves grew from.
+BEYOND_SHARED = 1.25
 
 
-@dataclass(frozen=True)
-class Assessment:
-    fsc: HostArray
-    verdict: Verdict | None
-
-    def has_structure(self, geometry: Geometry) -> bool:
-        """Held-out particles prefer the map to junk, and the independent shells correlate."""
-        if self.verdict is None or standard_score(self.verdict.gains) < SIGNIFICANT:
-            return False
-        return self.shell(geometry) >= min(BEYOND_JOIN * geometry.join_radius, geometry.last_shell)
-
-    def shell(self, geometry: Geometry) -> float:
-        return resolution_shell(self.fsc, geometry.join_radius)
-
-    def resolution_angstrom(self, geometry: Geometry) -> float | None:
-        return geometry.angstroms(self.shell(geometry)) if self.has_structure(geometry) else None
+def measured_shell(context: Context, state: State) -> float | None:
+    """Where the half-map FSC ends, if it and the held-out particles both show a structure."""
+    refinement = state.refinement
+    if refinement is None or not refinement.has_halves:
+        return None
+    if state.verdict is None or not state.verdict.significant:
+        return None
+    geometry, shell = refinement.geometry, refinement.halves(context).crossing()
+    shared = geometry.join_radius if state.sweeps.number > 1 else geometry.search_radius
+    return shell if shell >= min(BEYOND_SHARED * shared, refinement.reach) else None
 
 
-def agreement(context: Context, geometry: Geometry, first: Array, second: Array) -> float:
-    """The mean FSC of two aligned maps, over the shells that tell molecules of one size apart."""
-    solver = solver_for(context.backend, geometry, geometry.search_radius)
-    target, volume = (context.backend.to_host(solver.resized(v)) for v in (first, second))
-    curve = fsc_of_maps(align_to(volume, target), target)
-    low, high = (round(r * geometry.oversampling) for r in (geometry.join_radius, solver.radius))
-    return float(np.mean(curve[min(low, high - 1) : high]))
+def is_unchallenged(state: State) -> bool:
+    """No second start has found this shape, and more are still to try."""
+    return not state.confirmed and (state.race is not None or state.challenges.races < MOST_RACES)
+
+
+def claimed_resolution(context: Context, state: State) -> float | None:
+    """Halves grown from one wrong start agree with each other, so the FSC alone is no proof."""
+    shell = measured_shell(context, state)
+    if shell is None or state.refinement is None or is_unchallenged(state):
+        return None
+    return state.refinement.geometry.angstroms(shell)

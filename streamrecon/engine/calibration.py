@@ -1,4 +1,4 @@
-"""What is learnt about the images rather than the molecule: noise, contrast, picking error, junk."""
+"""What is learnt of the images, not the molecule: noise, contrast, picking error, junk."""
 
 from dataclasses import dataclass
 

@@ -1,56 +1,33 @@
-"""The engine: races starts, refines the winner, and keeps challenging it."""
+"""The engine, as the daemon sees it: particles in; steps, maps, progress and state out."""
 
+import json
 import logging
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import replace
 
 import numpy as np
 
 from streamrecon.engine import codec
-from streamrecon.engine.assessment import AGREEMENT_FSC, Assessment, agreement
+from streamrecon.engine.conductor import ENOUGH_TO_START, Conductor
 from streamrecon.engine.context import Context, NotFiniteError
-from streamrecon.engine.halves import Halves
-from streamrecon.engine.heldout import SIGNIFICANT, judge, standard_score
+from streamrecon.engine.examples import examples
 from streamrecon.engine.options import EngineOptions
-from streamrecon.engine.race import Race, falls_behind
-from streamrecon.engine.refinement import LOOK_AHEAD, Refinement, last_shell
-from streamrecon.engine.report import Maps, Progress
+from streamrecon.engine.report import Assignments, Maps, Notice, Progress
 from streamrecon.engine.roster import Roster
-from streamrecon.engine.schedule import Challenges, Sweeps
-from streamrecon.engine.solve import solver_for
+from streamrecon.engine.state import State
+from streamrecon.engine.status import describe
 from streamrecon.engine.subsets import Subset, Subsets
 from streamrecon.engine.workers import NoWorkersError, Workers
-from streamrecon.model.arrays import Array, HostArray
-from streamrecon.model.fourier import resample_volume
-from streamrecon.particles import Grid, ParticleSource
+from streamrecon.model.arrays import HostArray
+from streamrecon.particles import ParticleSource
 
 log = logging.getLogger(__name__)
 
-# The first race waits for this many particles while more are on their way. With fewer, a map
-# fits the noise of the first micrographs.
-ENOUGH_TO_START = 1000
-FEWEST_PARTICLES = 8
-# Held-out particles are judged again after this many rounds.
-JUDGING_PERIOD = 8
-
-
-@dataclass
-class State:
-    """Everything a checkpoint holds besides the subsets."""
-
-    iteration: int = 0
-    race: Race | None = None
-    refinement: Refinement | None = None
-    sweeps: Sweeps = field(default_factory=Sweeps)
-    challenges: Challenges = field(default_factory=Challenges)
-    assessment: Assessment | None = None
-    rounds: int = 0
-    starts_entered: int = 0
-    start_shown: int = 0
-    frame: int = 0
-    confirmed: bool = False
-    random_state: str = ""
-    particles: int = 0
+# After this many steps in a row have given NaN the map is given up. After twice as many, the
+# engine rests until the particles change.
+MOST_FAILURES = 3
+# A dropped step is reported for this many good ones.
+ROLLBACK_NEWS = 20
 
 
 class Engine:
@@ -63,141 +40,106 @@ class Engine:
     ) -> None:
         roster, rng = Roster(source), np.random.default_rng(options.seed)
         self.context = Context(source, workers, options, roster, rng)
-        self.subsets, self.state = Subsets(roster), State()
-        self._initial_map = initial_map
-        self._idle = True
+        self.subsets = Subsets(roster)
+        self._conductor = Conductor(self.context, self.subsets, State(), initial_map)
+        self._idle, self._no_workers = True, ""
+        self._failures, self._rolled_back_at = 0, -np.inf
+        self._described: Progress | None = None
+
+    @property
+    def state(self) -> State:
+        return self._conductor.state
 
     def extend(self, count: int) -> None:
-        self._idle &= count <= self.context.roster.count
-        self.context.roster.extend(count)
+        """The source now holds `count` particles."""
+        if count > self.context.roster.count:
+            self.context.roster.extend(count)
+            self._particles_changed()
 
     def withdraw(self, indices: HostArray) -> None:
         alive = self.context.roster.alive
         self.subsets.due |= self.context.roster.withdraw(indices)
-        self._idle &= alive == self.context.roster.alive
+        if alive != self.context.roster.alive:
+            self._particles_changed()
+
+    def _particles_changed(self) -> None:
+        self._idle, self._described = False, None
+        self._failures = min(self._failures, 2 * MOST_FAILURES - 1)
 
     def step(self, more_expected: bool) -> bool:
-        worked = self._work(more_expected)
+        """A second or so of work. False if there is none to do, or nobody to do it."""
+        self._described, self._no_workers = None, ""
+        try:
+            worked = self._failures < 2 * MOST_FAILURES and self._conductor.work(more_expected)
+            self._failures *= not worked
+        except NoWorkersError as error:
+            self._idle, self._no_workers = False, str(error) or "no worker is connected"
+            return False
+        except NotFiniteError:
+            log.warning("a step gave numbers that are not finite, and was dropped")
+            worked, self._rolled_back_at = True, self.state.iteration
+            self._failures += 1
+            if self._failures == MOST_FAILURES:
+                self._conductor.start_over()
         self.state.iteration += worked
         self._idle = not worked
         return worked
 
-    def _work(self, more_expected: bool) -> bool:
-        state, alive = self.state, self.context.roster.alive
-        if state.refinement is None and state.race is None:
-            if alive < (ENOUGH_TO_START if more_expected else FEWEST_PARTICLES):
-                return False
-            self._begin_race()
-        elif state.refinement is None:
-            self._race()
-        else:
-            state.sweeps.notice_size(alive)
-            refine = self.subsets.has_new or not state.sweeps.settled
-            if refine:
-                self._refine()
-            elif state.race is not None:
-                self._race()
-            elif state.challenges.due(alive, state.confirmed):
-                self._begin_race()
-            else:
-                return False
-        return True
-
-    def _begin_race(self) -> None:
-        state = self.state
-        given = self._initial_map if state.refinement is None else None
-        state.race = Race.begin(self.context, state.starts_entered, given)
-        state.challenges.begin(self.context.roster.alive)
-
-    def _race(self) -> None:
-        state, race = self.state, self.state.race
-        assert race is not None
-        race.step(self.context)
-        if race.finished:
-            solver, g = race.solver(self.context), race.geometry
-            if len(race.starts) > 1:
-                a = agreement(self.context, g, race.starts[0].volume, race.starts[1].volume)
-                log.info("agreement %.2f", a)
-            state.confirmed = True
-            if state.refinement is None:
-                seed = solver.low_passed(race.starts[0].volume, g.search_radius)
-                reach = min(round(LOOK_AHEAD * g.search_radius), last_shell(self.context, g))
-                state.refinement = Refinement(
-                    g,
-                    race.calibration,
-                    race.starts[0].symmetry,
-                    [seed, seed],
-                    g.search_radius,
-                    reach,
-                )
-            state.race = None
-
-    def _refine(self) -> None:
-        state, context, refinement = self.state, self.context, self.state.refinement
-        assert refinement is not None
-        keys = self.subsets.choose(refinement.round_size(context), state.sweeps.number, context.rng)
-        if keys:
-            refinement.visit(context, self.subsets, keys, state.sweeps.number)
-            state.rounds += 1
-        swept = not self.subsets.has_new and not self.subsets.stale(state.sweeps.number)
-        if refinement.has_halves and (swept or state.rounds % JUDGING_PERIOD == 1):
-            halves = refinement.halves(context)
-            solver = solver_for(context.backend, refinement.geometry, refinement.radius)
-            v = solver.reference(
-                solver.resized(halves.solver.constrained(halves.whole(), context.options.prior))
-            )
-            verdicts = judge(
-                context,
-                refinement.calibration,
-                refinement.geometry,
-                refinement.radius,
-                [(v, refinement.symmetry)],
-            )
-            state.assessment = Assessment(halves.fsc, verdicts[0] if verdicts else None)
-        if swept and not state.sweeps.settled:
-            state.sweeps.end(
-                state.assessment.fsc if state.assessment else np.zeros(1), context.roster.alive
-            )
-
-    def maps(self) -> Maps | None:
-        refinement, race = self.state.refinement, self.state.race
-        if refinement is not None and refinement.has_halves:
-            halves = refinement.halves(self.context)
-            return halves.maps(halves.whole() * halves.solver.mask)
-        if race is None:
-            return None
-        v = race.solver(self.context).on_working_grid(race.starts[0].volume)
-        return Maps(v, v, v, race.geometry.grid.pixel_angstrom, np.zeros(0, np.float32))
-
     def progress(self) -> Progress:
-        state, roster = self.state, self.context.roster
-        r, a = state.refinement, state.assessment
-        v = a.verdict if a else state.race.verdict if state.race else None
-        return Progress(
-            state="refining" if r else "searching" if state.race else "waiting",
-            state_reason="",
+        self._described = self._described or describe(self.context, self.state)
+        progress, roster = self._described, self.context.roster
+        word, reason, warnings = progress.state, progress.state_reason, list(progress.warnings)
+        if word == "waiting" and roster.alive:
+            reason = f"{roster.alive:,} particles so far; a search wants {ENOUGH_TO_START:,}"
+        if self.state.iteration < self._rolled_back_at + ROLLBACK_NEWS:
+            warnings.append(Notice("step_rolled_back", "a step gave NaN and was dropped"))
+        if self._failures >= 2 * MOST_FAILURES:
+            word, reason = "stalled", "every step gives NaN"
+        if self._no_workers:
+            word, reason = "stalled", self._no_workers
+            warnings.append(Notice("no_workers", f"{reason}; particles are still being stored"))
+        return replace(
+            progress,
+            state=word,
+            state_reason=reason,
+            warnings=warnings,
             idle=self._idle,
-            iteration=state.iteration,
             particles_used=roster.used,
             backlog=roster.alive - roster.used,
-            subsets=len(self.subsets.all),
-            rremse=v and v.rremse,
-            rremse_empty_map=v and v.rremse_empty_map,
-            heldout_gain_nats=v and v.gain,
-            resolution_angstrom=a.resolution_angstrom(r.geometry) if a and r else None,
-            frequency_limit_angstrom=r and r.geometry.angstroms(r.radius),
-            junk_fraction=r and r.tally.junk_fraction,
-            pose_share=r and r.pose_share,
+            subsets=len(self.subsets.all)
+            or len(self.state.race.subsets if self.state.race else ()),
         )
 
-    def dump(self) -> dict[str, HostArray]:
-        import json
+    def maps(self) -> Maps | None:
+        """None before the first step. Empty maps once the particles have all been withdrawn."""
+        context, state, refinement = self.context, self.state, self.state.refinement
+        if not state.iteration:
+            return None
+        state.frame.published = True
+        if refinement is not None and refinement.has_halves:
+            return replace(
+                refinement.halves(context).maps(),
+                micrographs=refinement.tally.quality(),
+                examples=examples(context, refinement, self.subsets),
+            )
+        if refinement is None and state.race is not None:
+            return state.race.maps(context)
+        grid = context.source.grid
+        full = empty = np.zeros((grid.box,) * 3, np.float32)
+        if refinement is not None:
+            full = refinement.solver(context).on_working_grid(refinement.volumes[0])
+        return Maps(full, empty, empty, grid.pixel_angstrom, np.zeros(0, np.float32))
 
+    def assignments(self) -> Assignments:
+        return self.subsets.assignments()
+
+    def dump(self) -> dict[str, HostArray]:
         self.state.random_state = json.dumps(self.context.rng.bit_generator.state)
         self.state.particles = self.context.roster.count
         return codec.encode(self.state, self.context.backend)
 
     def record_versions(self) -> dict[int, int]:
+        """A record needs storing again only when its version has changed."""
         return {key: subset.version for key, subset in self.subsets.all.items()}
 
     def dump_record(self, key: int) -> dict[str, HostArray]:
@@ -206,15 +148,15 @@ class Engine:
     def restore(
         self, core: dict[str, HostArray], records: Iterable[tuple[int, dict[str, HostArray]]]
     ) -> None:
-        import json
-
         context = self.context
         state = codec.decode(State, core, context.backend)
         subsets = {key: codec.decode(Subset, record, context.backend) for key, record in records}
         context.rng.bit_generator.state = json.loads(state.random_state)
         self.extend(state.particles)
         self.subsets.restore(subsets)
-        self.state = state
+        self._conductor.state, self._described = state, None
+        for indices in state.race.subsets if state.race else []:
+            context.roster.mark_used(indices)
         for subset in subsets.values():
             if subset.fit is not None and state.refinement is not None:
                 micrographs = context.source.rows(subset.fitted)["micrograph"]

@@ -17,8 +17,8 @@ from streamrecon.model.views import view_bins
 
 # Grid steps in units of the resolution: the arc that a rotation moves the particle's rim, and the
 # shift. Most of the power lies well inside the rim and below the frequency limit.
-RIM_STEP = 0.75
-SHIFT_STEP = 0.4
+RIM_STEP = 1.0
+SHIFT_STEP = 0.5
 # The subspace's dimension for each squared cycle across the particle.
 RANK_DENSITY = 1.3
 # Slices used to find the subspace, for each of its dimensions.

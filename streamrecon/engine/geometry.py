@@ -14,8 +14,10 @@ from streamrecon.particles import Grid
 PADDING = 2.0
 # Frequencies of the search, in cycles across the particle. Five show the outline and seven the
 # domains, whatever the molecule's size; the exhaustive search costs about their seventh power.
+# Eleven tell the right arrangement of domains from a near miss.
 OUTLINE_CYCLES = 5.0
 DOMAIN_CYCLES = 7.0
+DETAIL_CYCLES = 11.0
 # Until the map shows how far the molecule reaches from its centre, allow this many diameters: a
 # stalk or tail can stick out far beyond the bulk that the diameter was estimated from.
 FIRST_EXTENT = 0.75
@@ -59,6 +61,14 @@ class Geometry:
     @property
     def search_radius(self) -> int:
         return self.shell_for(DOMAIN_CYCLES)
+
+    @property
+    def detail_radius(self) -> int:
+        return self.shell_for(DETAIL_CYCLES)
+
+    def volume_grid(self, size: int) -> Grid:
+        """The sampling of a volume of that size, which spans the padded box."""
+        return Grid(size, self.grid.width_angstrom * self.oversampling / size)
 
     def angstroms(self, shell: float) -> float:
         return self.grid.width_angstrom / shell

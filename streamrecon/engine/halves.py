@@ -1,6 +1,7 @@
 """The two half-maps: their FSC, the references they give, and the maps that are published."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +18,8 @@ ROLL_OFF_SHELLS = 3
 class Halves:
     solver: Solver
     sums: list[Sums]
+    spectra: list[Array]
+    """Of the unfiltered halves within a wide sphere."""
     fsc: HostArray
 
     @classmethod
@@ -26,7 +29,12 @@ class Halves:
             return sums, solver.masked_spectrum(sums)
 
         sums, spectra = zip(*solver.backend.map(prepare, totals), strict=True)
-        return cls(solver, list(sums), solver.fsc(*spectra))
+        return cls(solver, list(sums), list(spectra), solver.fsc(*spectra))
+
+    @property
+    def area(self) -> float:
+        """Under the FSC: one number for how good the map is."""
+        return float(self.fsc.clip(0).sum())
 
     def crossing(self, threshold: float = GOLD_STANDARD) -> float:
         return resolution_shell(self.fsc, self.solver.geometry.join_radius, threshold)
@@ -49,15 +57,21 @@ class Halves:
 
         return solver.backend.map(reference, self.sums)
 
+    @cached_property
     def whole(self) -> Array:
         """The volume from all particles, filtered to what the FSC supports; not yet masked."""
         curve = whole_map_fsc(self.supported())
         return self.solver.volume(self.solver.estimate(self.sums[0] + self.sums[1], curve))
 
-    def maps(self, full: Array) -> Maps:
+    def maps(self) -> Maps:
         solver, grid = self.solver, self.solver.geometry.grid
-        volumes = [full, *(solver.volume(solver.estimate(sums)) for sums in self.sums)]
-        whole, first, second = solver.backend.map(solver.on_working_grid, volumes)
+
+        def volume(sums: Sums | None) -> HostArray:
+            if sums is None:
+                return solver.on_working_grid(self.whole * solver.mask)
+            return solver.on_working_grid(solver.volume(solver.estimate(sums)))
+
+        whole, first, second = solver.backend.map(volume, [None, *self.sums])
         return Maps(whole, first, second, grid.pixel_angstrom, self.fsc.astype(np.float32))
 
 

@@ -27,6 +27,11 @@ class Verdict:
     def gain(self) -> float:
         return float(self.gains.mean())
 
+    @property
+    def significant(self) -> bool:
+        """The particles prefer the map to junk."""
+        return standard_score(self.gains) >= SIGNIFICANT
+
 
 def standard_score(differences: HostArray) -> float:
     """A mean in units of its standard error."""

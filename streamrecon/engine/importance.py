@@ -85,7 +85,7 @@ def distinct_starts(
 
 
 def squared_distances(poses: Array, peaks: Peaks, xp: Namespace) -> tuple[Array, Array]:
-    """(n, peaks, m) from each peak to poses (n, m, 6), in its standard deviations; and the steps."""
+    """(n, peaks, m) from each peak to poses (n, m, 6), in its own widths; and the steps."""
     steps = displacement(poses[:, None], peaks.poses[:, :, None], xp)
     return ((steps @ peaks.factors) ** 2).sum(axis=-1), steps
 

@@ -1,5 +1,6 @@
 """The search for the molecule's shape: several starts, raced on held-out likelihood."""
 
+import logging
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,17 +14,20 @@ from streamrecon.engine.calibration import (
 from streamrecon.engine.context import Context
 from streamrecon.engine.evaluate import Task
 from streamrecon.engine.exhaustive import SHIFT_STEP
-from streamrecon.engine.geometry import DOMAIN_CYCLES, OUTLINE_CYCLES, Geometry
-from streamrecon.engine.heldout import SIGNIFICANT, Verdict, judge, standard_score
-from streamrecon.engine.observe import observe
+from streamrecon.engine.geometry import DETAIL_CYCLES, DOMAIN_CYCLES, OUTLINE_CYCLES, Geometry
+from streamrecon.engine.heldout import Verdict, judge
+from streamrecon.engine.ranking import AGREEMENT_FSC, Standing, ranked
+from streamrecon.engine.report import Maps
 from streamrecon.engine.roster import SUBSET_SIZE
 from streamrecon.engine.solve import Solver, solver_for
-from streamrecon.engine.starts import Start, random_blobs
+from streamrecon.engine.starts import Start, agreement, first_volume, random_blobs
 from streamrecon.engine.workers import Job
 from streamrecon.model.alignment import symmetrised
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import resample_volume
 from streamrecon.particles import Grid
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -31,25 +35,26 @@ class Leg:
     cycles: float
     """The frequency limit, in cycles across the particle."""
     iterations: int
-    fade: float
+    """Of each heat, after which the starts are judged."""
+    survivors: tuple[int, ...]
+    """After each heat. A leg of several heats ends early once two starts agree."""
+    fade: float = 0.7
     """What is left of each table entry after an iteration."""
-    survivors: int
 
 
 STARTS = 4
 LEGS = (
-    Leg(OUTLINE_CYCLES, 15, 0.7, 4),
-    Leg(DOMAIN_CYCLES, 30, 0.7, 2),
-    Leg(DOMAIN_CYCLES, 25, 0.7, 2),
-    # Symmetry is imposed before the last leg, which fades slowly to average out the noise.
-    Leg(DOMAIN_CYCLES, 15, 0.85, 2),
+    Leg(OUTLINE_CYCLES, 10, (4,)),
+    Leg(DOMAIN_CYCLES, 15, (4,)),
+    Leg(DETAIL_CYCLES, 10, (4, 3, 3, 2, 2, 2)),
+    # The final is run only to try a symmetry or to challenge a map. It fades more slowly, which
+    # averages out the noise.
+    Leg(DETAIL_CYCLES, 10, (4, 4, 4), 0.8),
 )
+FINAL = len(LEGS) - 1
 # Images from which the diameter, the contrast's sign and the noise are first measured.
 CALIBRATION_IMAGES = 600
-# A start is scaled to explain this many nats of an image: its posterior is broad but not flat.
-FIRST_SIGNAL_NATS = 10.0
-# A symmetric map may fall this share of the gain behind the best C1 map and still be imposed.
-SYMMETRY_TOLERANCE = 0.03
+SCALING_IMAGES = 32
 
 
 @dataclass
@@ -57,15 +62,19 @@ class Race:
     geometry: Geometry
     calibration: Calibration
     starts: list[Start]
-    """Best first, as of the last leg."""
+    """The leader first."""
     next_number: int
+    defender: Start | None = None
+    """The present map, if there is one. It joins the final, to be judged on equal terms."""
     subsets: list[HostArray] = field(default_factory=list)
     turn: int = 0
     leg: int = 0
+    heat: int = 0
     iteration: int = 0
-    """Within the leg."""
     verdict: Verdict | None = None
     """On the leader."""
+    confirmed: bool = False
+    """An independent start has reached the leader's shape."""
 
     @classmethod
     def begin(
@@ -73,7 +82,8 @@ class Race:
     ) -> "Race":
         """With `given`, a map and its voxel size, that map low-passed is the only start."""
         source, options = context.source, context.options
-        sample = context.rng.permutation(context.roster.training())[:CALIBRATION_IMAGES]
+        training = context.roster.training()
+        sample = context.rng.choice(training, min(len(training), CALIBRATION_IMAGES), False)
         images, rows = source.images(sample).astype(np.float32), source.rows(sample)
         if options.diameter_angstrom:
             diameter = min(options.diameter_angstrom / source.grid.width_angstrom, 1.0)
@@ -87,11 +97,11 @@ class Race:
         if given is None:
             shapes = [random_blobs(solver, context.rng) for _ in range(STARTS)]
         else:
-            width = source.grid.width_angstrom * geometry.oversampling
-            grids = Grid(len(given[0]), given[1]), Grid(solver.size, width / solver.size)
+            grids = Grid(len(given[0]), given[1]), geometry.volume_grid(solver.size)
             shapes = [resample_volume(given[0], *grids)]
+        few = images[:SCALING_IMAGES], rows[:SCALING_IMAGES]
         for shape in shapes:
-            race._enter(race._scaled(context, shape, images, rows), "C1")
+            race._enter(first_volume(solver, calibration, shape, *few), "C1", race.next_number)
         return race
 
     @property
@@ -100,10 +110,16 @@ class Race:
 
     @property
     def radius(self) -> int:
-        return self.geometry.shell_for(LEGS[min(self.leg, len(LEGS) - 1)].cycles)
+        return self.geometry.shell_for(LEGS[min(self.leg, FINAL)].cycles)
 
     def solver(self, context: Context) -> Solver:
-        return solver_for(context.backend, self.geometry, self.geometry.search_radius)
+        radius = max(self.radius, self.geometry.search_radius)
+        return solver_for(context.backend, self.geometry, radius)
+
+    def maps(self, context: Context) -> Maps:
+        solver, leader = self.solver(context), self.starts[0]
+        whole, first, second = map(solver.on_working_grid, [leader.volume, *leader.halves(solver)])
+        return Maps(whole, first, second, self.geometry.grid.pixel_angstrom, np.zeros(0, "f4"))
 
     def step(self, context: Context) -> None:
         """One iteration of every start, all on the same subset."""
@@ -112,75 +128,98 @@ class Race:
         rows = context.rows(indices, self.calibration, self.geometry)
         imaging = self.calibration.imaging(self.geometry, radius, rows)
         # A poor map explains few images. A fixed prior keeps it from calling the rest junk.
-        terms = (FIRST_INLIER_PRIOR, context.seed(), True)
+        terms = (FIRST_INLIER_PRIOR, context.seed(), leg.cycles <= DOMAIN_CYCLES)
+        references = context.backend.map(lambda start: solver.reference(start.volume), self.starts)
         jobs: list[Job] = [
-            (
-                indices,
-                Task(imaging, rows["ctf"], solver.reference(s.volume), radius, s.symmetry, *terms),
-            )
-            for s in self.starts
+            (indices, Task(imaging, rows["ctf"], reference, radius, start.symmetry, *terms))
+            for start, reference in zip(self.starts, references, strict=True)
         ]
         visits = context.visit(jobs)
-        for start, visit in zip(self.starts, visits, strict=True):
-            start.absorb(key, visit.share, leg.fade, solver, radius, context.options)
+        context.backend.map(
+            lambda i: self.starts[i].absorb(
+                key, visits[i].share, leg.fade, solver, radius, context.options
+            ),
+            range(len(visits)),
+        )
         self.calibration.learn_priors(visits[0], SHIFT_STEP / (2 * radius))
+        self.calibration.learn_noise(visits[0], rows)
         self.calibration.inlier_prior = FIRST_INLIER_PRIOR
         context.roster.mark_used(indices)
         self.iteration += 1
         if self.iteration >= leg.iterations:
-            self._end_leg(context, leg)
+            self._end_heat(context, leg)
 
-    def _enter(self, volume: Array, symmetry: str) -> None:
-        self.starts.append(Start(self.next_number, volume, symmetry))
+    def _enter(self, volume: Array, symmetry: str, lineage: int) -> None:
+        self.starts.append(Start(self.next_number, volume, symmetry, lineage))
         self.next_number += 1
-
-    def _scaled(
-        self, context: Context, shape: HostArray, images: HostArray, rows: HostArray
-    ) -> Array:
-        backend, solver, radius = context.backend, self.solver(context), self.geometry.join_radius
-        volume = solver.low_passed(backend.xp.asarray(shape), radius)
-        volume = solver.centred(volume) * solver.mask
-        imaging = self.calibration.imaging(self.geometry, radius, rows[:32])
-        seen = observe(backend, backend.xp.asarray(images[:32]), rows["ctf"][:32], imaging).seen
-        upright = backend.xp.asarray(np.array([[0, 0, 0, 1, 0, 0]], np.float32))
-        section = backend.project(solver.reference(volume), upright, seen.frequencies)[0]
-        nats = float((seen.weight * backend.xp.abs(section) ** 2).sum()) / len(seen.weight)
-        return volume * (FIRST_SIGNAL_NATS / (nats + 1e-30)) ** 0.5
 
     def _next_subset(self, context: Context) -> tuple[int, HostArray]:
         """A new subset while there are particles for one; then the old ones in turn."""
-        present = [subset[context.roster.is_alive(subset)] for subset in self.subsets]
-        taken = np.concatenate([np.zeros(0, np.int64), *present])
-        free = np.setdiff1d(context.roster.training(), taken, assume_unique=True)
-        if len(free) >= SUBSET_SIZE // 2 or not len(taken):
+        roster = context.roster
+        while True:
+            present = [subset[roster.is_alive(subset)] for subset in self.subsets]
+            keys = [key for key, subset in enumerate(present) if len(subset)]
+            free = roster.members(len(present) % 2, present)
+            if len(free) < SUBSET_SIZE // 2 and keys and len(present) > 1:
+                self.turn += 1
+                key = keys[(self.turn - 1) % len(keys)]
+                return key, present[key]
             self.subsets.append(context.rng.choice(free, min(len(free), SUBSET_SIZE), False))
-            return len(self.subsets) - 1, self.subsets[-1]
-        keys = [key for key, subset in enumerate(present) if len(subset)]
-        self.turn += 1
-        key = keys[(self.turn - 1) % len(keys)]
-        return key, present[key]
+            if len(free):
+                return len(present), self.subsets[-1]
 
-    def _end_leg(self, context: Context, leg: Leg) -> None:
-        solver, symmetry = self.solver(context), context.options.symmetry
+    def _end_heat(self, context: Context, leg: Leg) -> None:
+        # At the outline, the order of the starts says nothing about how they will end.
+        if self.leg:
+            self._rank(context)
+        self.starts = self.starts[: leg.survivors[self.heat]]
+        self.heat, self.iteration = self.heat + 1, 0
+        if len(leg.survivors) > 1:
+            self.confirmed = self._leader_is_confirmed(context)
+        alone = len(self.starts) == 1 and self.heat > 1
+        if self.confirmed or alone or self.heat == len(leg.survivors):
+            self.leg, self.heat = self.leg + 1, 0
+            solver = self.solver(context)
+            for start in self.starts:
+                start.volume = solver.resized(start.volume)
+            if self.leg == FINAL:
+                self._begin_final(context)
+
+    def _rank(self, context: Context) -> None:
+        solver = self.solver(context)
         maps = [(solver.reference(start.volume), start.symmetry) for start in self.starts]
-        verdicts = judge(context, self.calibration, self.geometry, solver.radius, maps)
-        if verdicts:
-            ranked = sorted(zip(self.starts, verdicts, strict=True), key=lambda pair: -pair[1].gain)
-            symmetric = [pair for pair in ranked if pair[0].symmetry != "C1"]
-            if symmetric and not falls_behind(symmetric[0][1], ranked[0][1]):
-                ranked = symmetric
-            self.starts, self.verdict = [start for start, _ in ranked], ranked[0][1]
-        self.starts = self.starts[: leg.survivors]
-        self.leg, self.iteration = self.leg + 1, 0
-        if self.leg == len(LEGS) - 1 and symmetry != "C1":
-            volumes = [context.backend.to_host(start.volume) for start in self.starts]
-            self.starts = self.starts[:1]
-            for volume in volumes:
-                averaged = symmetrised(volume, symmetry, context.rng)
-                self._enter(solver.xp.asarray(averaged) * solver.mask, symmetry)
+        if verdicts := judge(context, self.calibration, self.geometry, solver.radius, maps):
+            order = ranked(list(map(Standing, self.starts, verdicts)))
+            self.starts, self.verdict = [one.start for one in order], order[0].verdict
+            gains = (f"{one.start.number} {one.verdict.gain:.2f}" for one in order)
+            log.debug("leg %d, heat %d: %s", self.leg, self.heat, ", ".join(gains))
 
+    def _leader_is_confirmed(self, context: Context) -> bool:
+        if self.verdict is None or not self.verdict.significant:
+            return False
+        leader, to_host = self.starts[0], context.backend.to_host
+        target = to_host(leader.volume)
+        others = [to_host(s.volume) for s in self.starts if s.lineage != leader.lineage]
+        scores = context.backend.map(lambda v: agreement(self.geometry, target, v), others[:2])
+        log.debug("agreement with the leader: %s", np.round(scores, 3))
+        return max(scores, default=0.0) >= AGREEMENT_FSC
 
-def falls_behind(symmetric: Verdict, best: Verdict) -> bool:
-    """Whether imposing the symmetry costs more held-out likelihood than chance would."""
-    shortfall = best.gains - symmetric.gains - SYMMETRY_TOLERANCE * max(best.gain, 0)
-    return standard_score(shortfall) > SIGNIFICANT
+    def _begin_final(self, context: Context) -> None:
+        symmetry, solver, best = context.options.symmetry, self.solver(context), self.starts[:2]
+        if symmetry == "C1" and self.defender is None:
+            self.leg += 1
+            return
+        self.starts = best if symmetry == "C1" else best[:1]
+        if symmetry != "C1":
+            volumes = [(context.backend.to_host(start.volume), context.seed()) for start in best]
+            averages = context.backend.map(
+                lambda pair: symmetrised(pair[0], symmetry, np.random.default_rng(pair[1])), volumes
+            )
+            for start, average in zip(best, averages, strict=True):
+                self._enter(solver.xp.asarray(average) * solver.mask, symmetry, start.lineage)
+        if self.defender is not None:
+            volume = solver.resized(self.defender.volume) * solver.mask
+            held = self.defender
+            self.starts.insert(0, Start(held.number, volume, held.symmetry, held.lineage))
+        # All begin the final with an empty table, and so with the same noise.
+        self.starts = [Start(s.number, s.volume, s.symmetry, s.lineage) for s in self.starts]

@@ -1,6 +1,6 @@
 """From the race's winner to the finest map: two independent halves, each with its own table."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,8 @@ from streamrecon.engine.halves import Halves
 from streamrecon.engine.importance import PEAKS, UNIFORM_SHARE
 from streamrecon.engine.plain import PlainSagd
 from streamrecon.engine.roster import HELD_OUT
-from streamrecon.engine.solve import Solver, solver_for
+from streamrecon.engine.solve import Solver, Sums, solver_for
+from streamrecon.engine.starts import Start, extent_of
 from streamrecon.engine.subsets import Subset, Subsets
 from streamrecon.engine.table import GradientTable
 from streamrecon.engine.tally import Tally
@@ -45,7 +46,7 @@ class Refinement:
     calibration: Calibration
     symmetry: str
     volumes: list[Array]
-    """What each half was last aligned to. Both begin as the winner, cut to the joining shell."""
+    """What each half was last aligned to. Both begin as the winner's domains, without detail."""
     radius: int
     """The frequency limit."""
     reach: int
@@ -54,6 +55,18 @@ class Refinement:
     plain: list[PlainSagd] = field(default_factory=lambda: [PlainSagd(), PlainSagd()])
     pose_share: float | None = None
     tally: Tally = field(default_factory=Tally, metadata=transient)
+    _halves: Halves | None = field(default=None, metadata=transient)
+
+    @classmethod
+    def begin(
+        cls, context: Context, geometry: Geometry, calibration: Calibration, winner: Start
+    ) -> "Refinement":
+        geometry = replace(geometry, extent=extent_of(context, geometry, winner.volume))
+        radius = geometry.search_radius
+        solver = solver_for(context.backend, geometry, radius)
+        seed = solver.low_passed(solver.resized(winner.volume), radius)
+        reach = min(round(LOOK_AHEAD * radius), last_shell(context, geometry))
+        return cls(geometry, calibration, winner.symmetry, [seed, seed], radius, reach)
 
     def solver(self, context: Context) -> Solver:
         return solver_for(context.backend, self.geometry, self.reach)
@@ -63,7 +76,18 @@ class Refinement:
         return all(table.weights for table in self.tables)
 
     def halves(self, context: Context) -> Halves:
-        return Halves.of(self.solver(context), [table.total for table in self.tables])
+        if self._halves is None:
+            self._halves = Halves.of(self.solver(context), [table.total for table in self.tables])
+        return self._halves
+
+    def fsc_area(self, context: Context) -> float:
+        return self.halves(context).area if self.has_halves else 0.0
+
+    def volume(self, context: Context) -> Array:
+        """The best estimate of the molecule, from both halves."""
+        if not self.has_halves:
+            return self.volumes[0]
+        return self.solver(context).constrained(self.halves(context).whole, context.options.prior)
 
     def round_size(self, context: Context) -> int:
         entries, width = sum(len(table.weights) for table in self.tables), context.workers.width()
@@ -85,10 +109,12 @@ class Refinement:
         }
         visits = dict(zip(jobs, context.visit(list(jobs.values())), strict=True))
 
-        self.volumes, self.radius, self.reach = volumes, radius, reach
+        area = self.fsc_area(context)
+        self.volumes, self.radius, self.reach, self._halves = volumes, radius, reach, None
         self._update_tables(context, chosen, old, visits)
         for key, subset in chosen.items():
-            self._record(context, subset, visits.get(key), sweep)
+            self._record(context, subset, visits.get(key))
+            subset.sweep, subset.fsc_area = sweep, area
         subsets.due -= set(keys)
 
     def _old_shares(self, context: Context, chosen: dict[int, Subset]) -> dict[int, Array]:
@@ -114,18 +140,21 @@ class Refinement:
         """
         if not self.has_halves:
             return self.volumes, self.radius
+        halves = self.halves(context)
 
-        def total(role: int) -> Array:
+        def others(role: int) -> Sums:
             own = {key: share for key, share in old.items() if chosen[key].role == role}
             table = self.tables[role]
-            return table.without(own if 3 * len(own) <= len(table.weights) else {})
+            if not own or 3 * len(own) > len(table.weights):
+                return halves.sums[role]
+            return halves.solver.sums(table.without(own))
 
-        halves = Halves.of(self.solver(context), context.backend.map(total, range(2)))
         radius = max(int(halves.crossing(ALIGNMENT_FSC)) + 1, self.geometry.search_radius)
         radius = min(radius, self.reach)
         if context.options.optimiser == "plain":
             return self.volumes, radius
-        return halves.references(context.options.prior), radius
+        rest = replace(halves, sums=context.backend.map(others, range(2)))
+        return rest.references(context.options.prior), radius
 
     def _job(
         self, context: Context, subset: Subset, reference: Any, radius: int, reach: int
@@ -177,13 +206,13 @@ class Refinement:
 
         context.backend.map(update, range(2))
 
-    def _record(self, context: Context, subset: Subset, visit: Visit | None, sweep: int) -> None:
+    def _record(self, context: Context, subset: Subset, visit: Visit | None) -> None:
         if subset.fit is not None:
             micrographs = context.source.rows(subset.fitted)["micrograph"]
             self.tally.add(micrographs, subset.fit, self.symmetry, -1)
         subset.indices = subset.indices[context.roster.is_alive(subset.indices)]
         subset.fit = None if visit is None else visit.fit
-        subset.visits, subset.sweep, subset.version = subset.visits + 1, sweep, subset.version + 1
+        subset.visits, subset.version = subset.visits + 1, subset.version + 1
         if visit is None:
             return
         rows = context.source.rows(subset.indices)

@@ -100,7 +100,7 @@ class Progress:
     junk_fraction: float | None = None
     recent_junk_fraction: float | None = None
     recent_fit: float | None = None
-    """The newest micrographs' likelihood gain as a share of the earlier ones'."""
+    """The newest micrographs' signal power as a share of the earlier ones'."""
     diameter_angstrom: float | None = None
     symmetry: str = "C1"
     """The symmetry now imposed."""

@@ -74,6 +74,12 @@ class Roster:
     def training(self) -> HostArray:
         return np.flatnonzero(self._roles[: self.count] < HELD_OUT)
 
+    def members(self, role: int, but: list[HostArray]) -> HostArray:
+        chosen = self._roles[: self.count] == role
+        for indices in but:
+            chosen[indices] = False
+        return np.flatnonzero(chosen)
+
     def panel(self) -> HostArray:
         """The held-out particles with the smallest hashes: an even sample of the whole session."""
         alive = self.is_alive(self._held_out)

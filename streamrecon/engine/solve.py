@@ -3,6 +3,7 @@
 The preconditioned step V − (W·V − B) / (W + d) is computed as (B + d·V) / (W + d).
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -59,7 +60,7 @@ class Solver:
         return padded[self.shells]
 
     def sums(self, total: Array) -> Sums:
-        """B and W on this grid. The plane x = 0 also gets what was inserted at its Friedel mates."""
+        """B and W on this grid. The plane x = 0 also gets what its Friedel mates got."""
         xp, packed = self.xp, resize_spectrum(total, self.size, self.xp)
         data = xp.ascontiguousarray(packed[..., :2], np.float32).view(np.complex64)[..., 0]
         weight = xp.maximum(packed[..., 2], 0).astype(np.float32)
@@ -68,7 +69,7 @@ class Solver:
         return Sums(data, weight)
 
     def mean_weight(self, sums: Sums) -> Array:
-        """By shell; never zero. The shell inside the first holds no data, and borrows the first's."""
+        """By shell; never zero. Shell 0 holds no data, and borrows the first's."""
         mean = self._shell_sums(sums.weight) / self.xp.maximum(self.voxels, 1)
         mean[:1] = mean[1:2]
         return mean + 1e-20
@@ -117,7 +118,7 @@ class Solver:
         return prior_for(name, float(mean) + 1e-20)
 
     def constrained(self, volume: Array, prior: str) -> Array:
-        """Positive, masked, and denoised by the prior. The solvent shows how much noise there is."""
+        """Positive, masked, and denoised by the prior. The solvent shows the noise level."""
         variance = float((volume**2 * self.solvent).sum())
         return self.prior(volume, prior).denoise(volume, variance, self.xp) * self.mask
 
@@ -150,6 +151,4 @@ class Solver:
         return self.backend.to_host(whole[inner, inner, inner] * scale).astype(np.float32)
 
 
-@lru_cache(maxsize=6)
-def solver_for(backend: Backend, geometry: Geometry, radius: int) -> Solver:
-    return Solver(backend, geometry, radius)
+solver_for: Callable[[Backend, Geometry, int], Solver] = lru_cache(maxsize=6)(Solver)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamrecon.engine.evaluate import Fit
+from streamrecon.engine.report import Assignments
 from streamrecon.engine.roster import HELD_OUT, SUBSET_SIZE, WITHDRAWN, Roster
 from streamrecon.model.arrays import HostArray
 
@@ -18,6 +19,8 @@ class Subset:
     visits: int = 0
     sweep: int = -1
     """The sweep in which it was last visited."""
+    fsc_area: float = 0.0
+    """How good the map was then."""
     version: int = 0
     """Goes up with every change."""
 
@@ -49,7 +52,7 @@ class Subsets:
     def forget_fits(self) -> None:
         """Poses are void when another start takes over."""
         for subset in self.all.values():
-            subset.fit, subset.visits, subset.sweep = None, 0, -1
+            subset.fit, subset.visits, subset.sweep, subset.fsc_area = None, 0, -1, 0.0
             subset.version += 1
         self.due = {key for key, subset in self.all.items() if len(subset.indices)}
 
@@ -57,12 +60,16 @@ class Subsets:
     def has_new(self) -> bool:
         return bool(self.due) or any(self.roster.waiting(role) for role in range(WITHDRAWN))
 
-    def stale(self, sweep: int) -> list[int]:
-        """Subsets not yet visited in this sweep, the longest neglected first."""
-        keys = [k for k, subset in self.all.items() if subset.sweep < sweep and len(subset.indices)]
-        return sorted(keys, key=lambda key: self.all[key].sweep)
+    def stale(self, sweep: int, outdated_area: float) -> list[int]:
+        """Subsets that this sweep has yet to visit, those fitted to the poorest map first."""
+        keys = [
+            key
+            for key, subset in self.all.items()
+            if subset.sweep < sweep and subset.fsc_area < outdated_area and len(subset.indices)
+        ]
+        return sorted(keys, key=lambda key: (self.all[key].sweep, self.all[key].fsc_area))
 
-    def choose(self, count: int, sweep: int, rng: np.random.Generator) -> list[int]:
+    def choose(self, count: int, stale: list[int], rng: np.random.Generator) -> list[int]:
         """Up to `count` subsets, balanced between the halves: new ones first, then stale ones."""
         queues: list[list[int]] = [[] for _ in range(WITHDRAWN)]
         for key in sorted(self.due, reverse=True):
@@ -72,11 +79,28 @@ class Subsets:
         # Held-out particles come a tenth as fast as either half's, and wait for a full subset.
         if self.roster.waiting(HELD_OUT) >= SUBSET_SIZE or not any(queues):
             self._fill(HELD_OUT, queues[HELD_OUT], 1, rng)
-        for key in self.stale(sweep):
+        for key in stale:
             if key not in self.due:
                 queues[self.all[key].role].append(key)
         held_out = queues[HELD_OUT][: 1 if queues[0] or queues[1] else count]
         return [key for queue in queues[:HELD_OUT] for key in queue[: -(-count // 2)]] + held_out
+
+    def assignments(self) -> Assignments:
+        parts: list[tuple[HostArray, ...]] = [
+            (np.zeros(0, np.int64), np.zeros((0, 6), "f4"), *np.zeros((3, 0), "f4"))
+        ]
+        for subset in self.all.values():
+            if (fit := subset.fit) is not None:
+                indices = subset.fitted
+                half = (
+                    indices % 2 if subset.role == HELD_OUT else np.full(len(indices), subset.role)
+                )
+                parts.append((indices, fit.best_poses, half + 1, fit.inlier, fit.imaging.contrast))
+        columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
+        order = np.argsort(columns[0])
+        order = order[self.roster.is_alive(columns[0][order])]
+        indices, poses, half, inlier, contrast = (column[order] for column in columns)
+        return Assignments(indices, poses, half.astype(np.uint8), inlier, contrast)
 
     def _fill(self, role: int, queue: list[int], length: int, rng: np.random.Generator) -> None:
         """Fold waiting particles into subsets until `queue` has `length` of them."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from streamrecon.engine.evaluate import Fit
+from streamrecon.engine.report import QUALITY_DTYPE
 from streamrecon.engine.roster import grown
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.symmetry import symmetry_mates
@@ -32,6 +33,10 @@ class Tally:
         self.views += sign * view_histogram(mates, weights)
 
     @property
+    def particles(self) -> int:
+        return round(self.micrographs[:, COUNT].sum())
+
+    @property
     def inliers(self) -> float:
         return float(self.micrographs[:, INLIERS].sum())
 
@@ -49,6 +54,17 @@ class Tally:
         own = self.micrographs[micrographs] + CONTRAST_PSEUDO_PARTICLES * totals / totals[INLIERS]
         relative = own[:, CROSS] / own[:, NORM] * totals[NORM] / totals[CROSS]
         return relative.clip(*CONTRAST_RANGE)
+
+    def quality(self) -> HostArray:
+        """Records of `QUALITY_DTYPE`, one for each micrograph that has fitted particles."""
+        numbers = np.flatnonzero(self.micrographs[:, COUNT] > 0.5)
+        sums, records = self.micrographs[numbers], np.zeros(len(numbers), QUALITY_DTYPE)
+        if len(numbers):
+            records["micrograph"], records["particles"] = numbers, sums[:, COUNT].round()
+            records["junk_fraction"] = np.clip(1 - sums[:, INLIERS] / sums[:, COUNT], 0, 1)
+            records["gain_nats"] = sums[:, GAIN] / sums[:, COUNT]
+            records["contrast"] = self.contrast(numbers)
+        return records
 
     def view_proposal(self) -> HostArray:
         """The session's views, mixed evenly with uniform ones, by bin."""

@@ -30,7 +30,7 @@ Score = Callable[[Motions, int], HostArray]
 
 @dataclass(frozen=True)
 class Landmarks:
-    """A map without its broadest features, and its voxels in a random order that favours strong ones."""
+    """A map without its broadest features, and a sample of voxels that favours strong ones."""
 
     volume: HostArray
     points: HostArray
@@ -94,7 +94,7 @@ def _all_rotations(rng: np.random.Generator) -> HostArray:
 
 
 def best_match(volume: HostArray, target: HostArray) -> tuple[float, HostArray, HostArray]:
-    """The correlation of two maps' detail once aligned in either hand, and the motion for `moved`."""
+    """The correlation of two maps once aligned in either hand, and the motion for `moved`."""
     rng = np.random.default_rng(0)
     source, fixed = Landmarks.of(volume, rng), Landmarks.of(target, rng)
     zoom = len(volume) / len(source.volume)

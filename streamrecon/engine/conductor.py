@@ -1,0 +1,170 @@
+"""What to do next: race starts, refine the winner, and keep challenging it."""
+
+import logging
+from dataclasses import dataclass
+
+from streamrecon.engine.context import Context
+from streamrecon.engine.directions import views_of
+from streamrecon.engine.heldout import judge
+from streamrecon.engine.race import Race
+from streamrecon.engine.ranking import AGREEMENT_FSC
+from streamrecon.engine.refinement import Refinement
+from streamrecon.engine.schedule import Challenges, Sweeps, changed_by
+from streamrecon.engine.solve import solver_for
+from streamrecon.engine.starts import Start, agreement, carried_over
+from streamrecon.engine.state import State
+from streamrecon.engine.subsets import Subsets
+from streamrecon.model.arrays import HostArray
+
+log = logging.getLogger(__name__)
+
+# The first race waits for this many particles while more are on their way. With fewer, a map
+# fits the noise of the first micrographs.
+ENOUGH_TO_START = 1000
+FEWEST_PARTICLES = 8
+# Held-out particles are judged again after this many rounds.
+JUDGING_PERIOD = 8
+# While the map is in doubt a race comes first, but one step in this many folds in new particles.
+FOLDING_PERIOD = 12
+# A refinement begins again if later particles put the diameter off by this factor.
+DIAMETER_CHANGE = 1.3
+
+
+@dataclass
+class Conductor:
+    context: Context
+    subsets: Subsets
+    state: State
+    initial_map: tuple[HostArray, float] | None
+
+    def work(self, more_expected: bool) -> bool:
+        """One step. False if there is nothing to do."""
+        state, roster = self.state, self.context.roster
+        if state.frame.published and (not state.took_over or state.sweeps.number > 1):
+            state.frame.change = ""
+        if roster.alive < 4 * FEWEST_PARTICLES and len(roster.training()) < FEWEST_PARTICLES:
+            return self.start_over()
+        if state.refinement is not None:
+            return self._refine_or_challenge(state.refinement)
+        if state.race is not None:
+            self._race(state.race)
+        elif more_expected and roster.alive < ENOUGH_TO_START:
+            return False
+        else:
+            state.race = Race.begin(self.context, state.starts_entered, self.initial_map)
+            state.challenges.begin(roster.alive)
+            self._race(state.race)
+        return True
+
+    def start_over(self) -> bool:
+        """Forget the map. False if there was none."""
+        state = self.state
+        if state.race is None and state.refinement is None:
+            return False
+        self._forget_refinement()
+        state.race, state.confirmed, state.challenges = None, False, Challenges()
+        state.frame.show(-1, "the map was given up, and the search has begun again")
+        return True
+
+    def _forget_refinement(self) -> None:
+        state = self.state
+        self.subsets.forget_fits()
+        state.refinement = state.verdict = state.views = None
+        state.rounds, state.sweeps = 0, Sweeps()
+
+    def _refine_or_challenge(self, refinement: Refinement) -> bool:
+        state, alive = self.state, self.context.roster.alive
+        state.sweeps.notice_size(alive)
+        in_doubt = not state.confirmed or not (state.verdict is None or state.verdict.significant)
+        urgent = in_doubt and state.rounds > 0 and state.iteration % FOLDING_PERIOD > 0
+        if self.subsets.has_new and not urgent:
+            self._refine(refinement)
+        elif state.race is not None:
+            self._race(state.race)
+        elif state.challenges.due(alive, in_doubt):
+            state.race = self._challenge(refinement)
+        elif self.subsets.has_new or not state.sweeps.settled:
+            self._refine(refinement)
+        else:
+            return False
+        return True
+
+    def _challenge(self, refinement: Refinement) -> Race:
+        state, context = self.state, self.context
+        race = Race.begin(context, state.starts_entered, None)
+        solver = solver_for(context.backend, race.geometry, race.geometry.detail_radius)
+        volume = carried_over(refinement.volume(context), refinement.geometry, solver)
+        race.defender = Start(state.frame.start, volume, refinement.symmetry, state.lineage)
+        state.challenges.begin(context.roster.alive)
+        log.info("challenging the map with new starts")
+        return race
+
+    def _race(self, race: Race) -> None:
+        state = self.state
+        race.step(self.context)
+        state.starts_entered = race.next_number
+        if state.refinement is None:
+            why = "another start leads the search, so the map's orientation and hand may differ"
+            state.frame.show(race.starts[0].number, why)
+        if not race.finished:
+            return
+        state.race = None
+        if state.refinement is None:
+            self._adopt(race)
+            if self.initial_map is not None:
+                # The user's map is believed, but random starts get their turn in spare time.
+                state.confirmed, state.challenges = True, Challenges()
+        elif self._is_overturned(race, state.refinement):
+            why = "a rival start fits the particles better; the orientation and hand may differ"
+            log.info("a new start has taken over")
+            state.frame.show(race.starts[0].number, why)
+            state.took_over = True
+            self._adopt(race)
+        else:
+            state.confirmed |= race.confirmed
+        if race.confirmed:
+            state.challenges.particles = self.context.roster.alive
+
+    def _is_overturned(self, race: Race, refinement: Refinement) -> bool:
+        winner, defender = race.starts[0], race.defender
+        if defender is None or race.verdict is None or not race.verdict.significant:
+            return False
+        diameters = race.geometry.diameter, refinement.geometry.diameter
+        if winner.symmetry != refinement.symmetry or changed_by(*diameters, DIAMETER_CHANGE):
+            return True
+        volumes = map(self.context.backend.to_host, (winner.volume, defender.volume))
+        return agreement(race.geometry, *volumes) < AGREEMENT_FSC
+
+    def _adopt(self, race: Race) -> None:
+        state, winner = self.state, race.starts[0]
+        self._forget_refinement()
+        state.refinement = Refinement.begin(self.context, race.geometry, race.calibration, winner)
+        state.lineage, state.confirmed, state.verdict = winner.lineage, race.confirmed, race.verdict
+
+    def _refine(self, refinement: Refinement) -> None:
+        state, context = self.state, self.context
+        keys = self.subsets.choose(
+            refinement.round_size(context), self._stale(refinement), context.rng
+        )
+        if keys:
+            refinement.visit(context, self.subsets, keys, state.sweeps.number)
+            state.rounds += 1
+        swept = not self.subsets.has_new and not self._stale(refinement)
+        if keys and refinement.has_halves and (swept or state.rounds % JUDGING_PERIOD == 2):
+            self._judge(refinement)
+        if swept and not state.sweeps.settled:
+            state.sweeps.end(refinement.fsc_area(context), context.roster.alive)
+
+    def _stale(self, refinement: Refinement) -> list[int]:
+        sweeps, area = self.state.sweeps, refinement.fsc_area(self.context)
+        outdated = sweeps.outdated_area(area, self.context.roster.alive)
+        return self.subsets.stale(sweeps.number, outdated)
+
+    def _judge(self, refinement: Refinement) -> None:
+        context, geometry, radius = self.context, refinement.geometry, refinement.radius
+        solver = solver_for(context.backend, geometry, radius)
+        reference = solver.reference(solver.resized(refinement.volume(context)))
+        maps = [(reference, refinement.symmetry)]
+        verdicts = judge(context, refinement.calibration, geometry, radius, maps)
+        self.state.verdict = verdicts[0] if verdicts else None
+        self.state.views = views_of(refinement.halves(context), refinement.tally.views)

@@ -1,0 +1,50 @@
+"""Everything a checkpoint holds besides the subsets. Field names are part of the stored format."""
+
+from dataclasses import dataclass, field
+
+from streamrecon.engine.heldout import Verdict
+from streamrecon.engine.race import Race
+from streamrecon.engine.refinement import Refinement
+from streamrecon.engine.report import Views
+from streamrecon.engine.schedule import Challenges, Sweeps
+
+
+@dataclass
+class Frame:
+    """The orientation and hand of the published map, and whether a change is being announced."""
+
+    number: int = 0
+    start: int = -1
+    """The start that they come from."""
+    published: bool = False
+    change: str = ""
+    """Why they changed, for as long as that is news."""
+
+    def show(self, start: int, why: str) -> None:
+        if start != self.start:
+            if self.published:
+                self.number, self.change = self.number + 1, why
+            self.start, self.published = start, False
+
+
+@dataclass
+class State:
+    iteration: int = 0
+    race: Race | None = None
+    """The first search, or a challenge to the map that is being refined."""
+    refinement: Refinement | None = None
+    lineage: int = -1
+    """The random start that the refinement comes from."""
+    confirmed: bool = False
+    """A second, independent start has reached the same shape, or the user gave the start."""
+    took_over: bool = False
+    rounds: int = 0
+    """Of this refinement."""
+    verdict: Verdict | None = None
+    views: Views | None = None
+    sweeps: Sweeps = field(default_factory=Sweeps)
+    challenges: Challenges = field(default_factory=Challenges)
+    starts_entered: int = 0
+    frame: Frame = field(default_factory=Frame)
+    random_state: str = ""
+    particles: int = 0

@@ -1,0 +1,142 @@
+"""The engine's state put into figures, one plain word and warnings."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from streamrecon.engine import report
+from streamrecon.engine.assessment import claimed_resolution, is_unchallenged, measured_shell
+from streamrecon.engine.context import Context
+from streamrecon.engine.forecast import forecast
+from streamrecon.engine.quality import Trend, trend
+from streamrecon.engine.refinement import Refinement, last_shell
+from streamrecon.engine.report import Notice, Progress
+from streamrecon.engine.state import State
+
+# Below this sampling efficiency, views are missing. A single belt of side views has 0.85.
+LEAST_EFFICIENCY = 0.6
+# Raw picks hold up to half junk. With more than this, the map may be of a minority.
+MOST_JUNK = 0.65
+
+
+def describe(context: Context, state: State) -> Progress:
+    """All that follows from the state alone."""
+    progress = Progress(iteration=state.iteration, frame=state.frame.number)
+    verdict = state.verdict if state.refinement or not state.race else state.race.verdict
+    if verdict is not None:
+        progress = replace(
+            progress,
+            rremse=verdict.rremse,
+            rremse_empty_map=verdict.rremse_empty_map,
+            heldout_gain_nats=verdict.gain,
+        )
+    if stage := state.refinement or state.race:
+        geometry = stage.geometry
+        progress = replace(
+            progress,
+            state="searching",
+            state_reason="racing starts to find the molecule's shape",
+            frequency_limit_angstrom=geometry.angstroms(stage.radius),
+            diameter_angstrom=geometry.diameter * geometry.grid.width_angstrom,
+            warnings=[Notice("frame_changed", state.frame.change)] if state.frame.change else [],
+        )
+    if state.refinement is None:
+        return progress
+    return _refining(context, state, state.refinement, progress)
+
+
+def _refining(
+    context: Context, state: State, refinement: Refinement, progress: Progress
+) -> Progress:
+    found = measured_shell(context, state) is not None
+    resolution, tally = claimed_resolution(context, state), refinement.tally
+    recent = trend(tally.quality()) if found else None
+    word, reason = _state_in_words(state, found, context.roster.alive > tally.particles)
+    progress = replace(
+        progress,
+        state=word,
+        state_reason=reason,
+        table_bytes=sum(table.dense_bytes for table in refinement.tables),
+        resolution_angstrom=resolution,
+        pose_share=refinement.pose_share,
+        junk_fraction=tally.junk_fraction,
+        recent_junk_fraction=recent.junk_fraction if recent else None,
+        recent_fit=recent.signal if recent else None,
+        symmetry=refinement.symmetry,
+        views=state.views if found else None,
+    )
+    if found:
+        warnings = list(_doubts(context, state, progress, recent))
+    else:
+        warnings = [NO_STRUCTURE] if _has_had_its_chance(state) else []
+    progress = replace(progress, warnings=progress.warnings + warnings)
+    if resolution is None:
+        return progress
+    if not state.sweeps.number:
+        early = report.Forecast(reason="the particles present have not all been used yet")
+        return replace(progress, forecast=early)
+    geometry = refinement.geometry
+    outlook = forecast(
+        refinement.halves(context).fsc,
+        geometry.grid.width_angstrom,
+        resolution,
+        geometry.angstroms(last_shell(context, geometry)),
+        context.options.target_angstrom,
+        tally.particles,
+        context.roster.alive,
+    )
+    return replace(progress, forecast=outlook)
+
+
+NO_STRUCTURE = Notice(
+    "no_structure",
+    "the particles show no consistent structure, so the map means nothing yet; check the picks, "
+    "the defocus values and the contrast",
+)
+
+
+def _has_had_its_chance(state: State) -> bool:
+    rejected = state.verdict is not None and not state.verdict.significant
+    return rejected or state.sweeps.number > 1 or state.sweeps.settled
+
+
+def _state_in_words(state: State, found: bool, pending: bool) -> tuple[report.State, str]:
+    if not found and _has_had_its_chance(state):
+        if state.race is not None:
+            return "searching", "no structure so far; racing new starts"
+        return "stalled", "no structure in the particles so far"
+    if is_unchallenged(state):
+        return "searching", "only one start has reached this shape; racing more to check it"
+    if pending or not state.sweeps.settled:
+        return "refining", "folding in new particles" if pending else "revisiting particles"
+    if not state.confirmed:
+        return "stalled", "the map has stopped improving, and no second start has confirmed it"
+    return "converged", "every particle is used and the map has stopped improving"
+
+
+def _doubts(
+    context: Context, state: State, progress: Progress, recent: Trend | None
+) -> Iterator[Notice]:
+    if not state.confirmed:
+        text = "no second, independent start has reached this shape, so it may be wrong"
+        yield Notice("unconfirmed_start", text)
+    if progress.symmetry != context.options.symmetry:
+        yield Notice(
+            "symmetry_not_supported",
+            f"held-out particles fit worse with {context.options.symmetry} imposed, so the map "
+            "is kept in C1",
+        )
+    if (views := progress.views) and views.sampling_efficiency < LEAST_EFFICIENCY:
+        yield Notice(
+            "preferred_orientation",
+            f"views are missing: sampling efficiency {views.sampling_efficiency:.2f}, resolution "
+            f"from {views.best_resolution_angstrom:.1f} to {views.worst_resolution_angstrom:.1f} Å "
+            "by direction",
+        )
+    if (progress.junk_fraction or 0) > MOST_JUNK:
+        yield Notice("mostly_junk", f"{progress.junk_fraction:.0%} of the picks do not fit the map")
+    if recent and recent.worse:
+        yield Notice(
+            "sample_worse",
+            f"the newest micrographs hold {recent.junk_fraction:.0%} junk, against "
+            f"{recent.earlier_junk_fraction:.0%} before, and {recent.signal:.0%} of the signal",
+        )

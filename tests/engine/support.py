@@ -1,0 +1,66 @@
+"""Particles held in memory, and an engine run on them."""
+
+import numpy as np
+
+from streamrecon.backends.cpu import CpuBackend
+from streamrecon.engine.engine import Engine
+from streamrecon.engine.options import EngineOptions
+from streamrecon.engine.workers import LocalWorkers
+from streamrecon.model.alignment import align_to
+from streamrecon.model.fsc import crossing, fsc_of_maps
+from streamrecon.particles import ROW_DTYPE, Grid
+from streamrecon.simulate.phantom import (
+    WIDTH_ANGSTROM,
+    bead_volume,
+    phantom_beads,
+    simulate_micrograph,
+)
+
+
+class MemorySource:
+    def __init__(self, grid, rows, images):
+        self.grid, self.all_rows, self.all_images = grid, rows, images
+
+    def __len__(self):
+        return len(self.all_rows)
+
+    def rows(self, indices):
+        return self.all_rows[indices]
+
+    def images(self, indices):
+        return self.all_images[indices]
+
+
+def phantom_source(particles, box=32, signal=250.0, symmetry="C1", seed=0, per_micrograph=100):
+    """`signal` is each image's whole signal energy. The source also has `poses` and `truth`."""
+    rng, beads = np.random.default_rng(seed), phantom_beads(symmetry)
+    counts = np.diff([*range(0, particles, per_micrograph), particles])
+    micrographs = [simulate_micrograph(beads, n, box, signal / box**2, rng) for n in counts]
+    rows = np.zeros(particles, ROW_DTYPE)
+    rows["hash"] = rng.integers(2**63, size=particles)
+    rows["micrograph"] = np.arange(particles) // per_micrograph
+    rows["ctf"] = np.concatenate([micrograph.ctf for micrograph in micrographs])
+    images = np.concatenate([micrograph.images for micrograph in micrographs]).astype(np.float16)
+    source = MemorySource(Grid(box, WIDTH_ANGSTROM / box), rows, images)
+    source.poses = np.concatenate([micrograph.poses for micrograph in micrographs])
+    source.truth = bead_volume(beads, box)
+    return source
+
+
+def engine_for(source, backend=None, initial_map=None, **options):
+    workers = LocalWorkers(backend or CpuBackend(2), source)
+    return Engine(source, EngineOptions(**options), workers, initial_map)
+
+
+def run_until(engine, done=lambda progress: False, most_steps=3000):
+    """Step until the engine is idle or `done`, and return its progress."""
+    for _ in range(most_steps):
+        if not engine.step(False) or done(engine.progress()):
+            return engine.progress()
+    raise AssertionError(f"still at work: {engine.progress()}")
+
+
+def score(volume, truth):
+    """The mean FSC with the truth over the lower half of the shells, and where it falls to 0.5."""
+    curve = fsc_of_maps(align_to(volume, truth), truth)
+    return curve[1 : len(curve) // 2 + 1].mean(), WIDTH_ANGSTROM / crossing(curve, 0.5)
