@@ -92,6 +92,8 @@ class IngestStatus:
     """What was chosen to be read, in words."""
     waits: list[Wait] = field(default_factory=list)
     rejections: list[Rejection] = field(default_factory=list)
+    scan_seconds: float | None = None
+    """How long the last look through the folder took, apart from reading and sending particles."""
 
 
 class StoppedError(Exception):

@@ -4,7 +4,9 @@ import codecs
 import difflib
 import json
 import os
+import re
 import tomllib
+import unicodedata
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -34,6 +36,13 @@ def _symmetry(name: str) -> str:
     from streamrecon.model.symmetry import parse_symmetry
 
     return parse_symmetry(name)
+
+
+def _scheduler(text: str) -> str:
+    scheme, _, place = text.strip().rpartition("://")
+    if scheme not in ("", "tcp", "tls"):
+        raise ValueError("write tls://HOST:PORT or tcp://HOST:PORT")
+    return f"{scheme or 'tcp'}://{Address.parse(place)}"
 
 
 def _not_a_switch(value: object) -> object:
@@ -104,6 +113,16 @@ class Settings(BaseModel):
     threads: Annotated[int, Field(ge=1, le=1024), Number] | None = _option(
         None, "N", "Computing threads. Default: one a core."
     )
+    workers: Annotated[int, Field(ge=1, le=256), Number] | None = _option(
+        None, "N", "Compute in N Dask worker processes on this host, one for each GPU."
+    )
+    scheduler: Annotated[str, AfterValidator(_scheduler)] | None = _option(
+        None, "ADDRESS", "Compute on the Dask cluster at tls://HOST:PORT or tcp://HOST:PORT."
+    )
+    worker_cache_mb: NonNegative = _option(1000.0, "MB", "Images that each worker keeps.")
+    tls_ca: Place | None = _option(None, "FILE", "The Dask cluster's certificate authority.")
+    tls_cert: Place | None = _option(None, "FILE", "This daemon's certificate for that cluster.")
+    tls_key: Place | None = _option(None, "FILE", "The certificate's private key.")
     target_resolution: Positive | None = _option(
         None, "Å", "What the forecast aims at. Default: a tenth finer than the map is."
     )
@@ -235,9 +254,19 @@ def _read_toml(path: Path) -> dict[str, object]:
         raise SettingsError(f"{path} is too large to be a configuration file")
     wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return tomllib.loads(raw.decode("utf-16" if wide else "utf-8-sig"))
+        text = raw.decode("utf-16" if wide else "utf-8-sig")
+        return tomllib.loads(text)
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise SettingsError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
     except tomllib.TOMLDecodeError as error:
-        raise SettingsError(f"{path} is not valid TOML: {error}") from None
+        raise SettingsError(f"{path} is not valid TOML: {error}{_culprit(text, error)}") from None
+
+
+def _culprit(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """Text pasted from a page or a word processor holds characters that look like others."""
+    place = re.search(r"line (\d+), column (\d+)", str(error))
+    found = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1] if place else ""
+    if found.isascii():
+        return ""
+    return f"; retype the {unicodedata.name(found, 'character').lower()} there"

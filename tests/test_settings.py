@@ -73,6 +73,14 @@ def test_a_bad_file_is_named_with_its_fault(config, text, cause):
         load_settings({}, config(text, "latin-1"))
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"), [("seed =\xa01", "no-break space"), ("name = “a”", "left double quotation")]
+)
+def test_a_look_alike_character_is_named(config, text, cause):
+    with pytest.raises(SettingsError, match=f"line 1.*retype the {cause}"):
+        load_settings({}, config(text, "utf-8"))
+
+
 def test_a_bad_value_is_named_as_it_was_given(config, monkeypatch):
     with pytest.raises(SettingsError, match="--max-seconds cannot be 'soon'"):
         load_settings({"max_seconds": "soon"})

@@ -15,6 +15,8 @@ COMMANDS = {
     "status": "readers",
     "pull": "readers",
     "replay": "tools",
+    "export": "exporting",
+    "doctor": "doctor",
     "keys": "tools",
 }
 

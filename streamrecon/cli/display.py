@@ -42,6 +42,7 @@ def _map_rows(summary: dict[str, Any]) -> Iterator[Row]:
     age = duration(time.time() - summary["updated_unix"])
     daemon = "running" if summary["running"] else f"stopped {age} ago"
     backend = f" on {summary['backend']}" if summary["backend"] else ""
+    backend += "" if summary["workers"] is None else f" (workers: {summary['workers']})"
     yield "Daemon", f"{daemon}; {duration(summary['elapsed_seconds'])}{backend} in all"
     counts = {name: summary[f"particles_{name}"] for name in ("accepted", "used", "rejected")}
     rare = {"withdrawn": summary["particles_withdrawn"], "in the backlog": summary["backlog"]}

@@ -21,6 +21,10 @@ RECONSTRUCTION: Panels = {
         "target_resolution",
         *("snapshot_seconds", "keep_snapshots", "checkpoint_seconds", "min_free_mb"),
     ),
+    "Several GPUs or hosts": (
+        *("workers", "scheduler", "worker_cache_mb"),
+        *("tls_ca", "tls_cert", "tls_key"),
+    ),
 }
 READING: Panels = {
     "Reading particles": (

@@ -4,7 +4,9 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from functools import partial
+from importlib.util import find_spec
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +18,7 @@ from streamrecon.engine.report import Maps, Progress
 from streamrecon.formats.mrc import read_map
 from streamrecon.particles import ParticleSource
 from streamrecon.settings import Settings
-
-if TYPE_CHECKING:
-    from streamrecon.backends.base import Backend
-    from streamrecon.engine.workers import Workers
+from streamrecon.wire.addresses import Address
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +42,8 @@ class Compute:
     backend_name: str
     device_memory_bytes: Callable[[], int]
     fresh_engine: Callable[[], Steppable]
+    worker_count: Callable[[], int | None] = lambda: None
+    """None for computing in this process."""
 
 
 ComputeOpener = Callable[[Settings, ParticleSource], AbstractContextManager[Compute]]
@@ -52,28 +53,48 @@ ComputeOpener = Callable[[Settings, ParticleSource], AbstractContextManager[Comp
 def open_compute(settings: Settings, source: ParticleSource) -> Iterator[Compute]:
     """A back end that fails, at the start or later, becomes a `DaemonError`."""
     from streamrecon.backends.base import BackendError
-    from streamrecon.backends.select import select_backend
+    from streamrecon.backends.select import device_faults, select_backend
     from streamrecon.engine.engine import Engine
+    from streamrecon.engine.workers import LocalWorkers, Workers
 
     options = engine_options(settings)
     initial_map = read_map(settings.initial_map) if settings.initial_map else None
+    # A daemon needs no GPU for its cluster to have them.
+    choice = "auto" if settings.scheduler and settings.backend == "cuda" else settings.backend
     try:
-        backend, reason = select_backend(settings.backend, settings.threads)
+        backend, reason = select_backend(choice, None if settings.workers else settings.threads)
         log.info("back end: %s (%s)", backend.name, reason)
-        with closing(_start_workers(backend, source)) as workers:
-            yield Compute(
-                backend.name,
-                backend.device_memory_bytes,
-                lambda: Engine(source, options, workers, initial_map),
-            )
+
+        def compute(workers: Workers, count: Callable[[], int | None]) -> Compute:
+            fresh = partial(Engine, source, options, workers, initial_map)
+            return Compute(backend.name, backend.device_memory_bytes, fresh, count)
+
+        if settings.workers or settings.scheduler:
+            from streamrecon.cluster.start import open_workers
+
+            with device_faults(), open_workers(settings, backend, source) as remote:
+                yield compute(remote, lambda: len(remote.team.members))
+        else:
+            with device_faults(), closing(LocalWorkers(backend, source)) as local:
+                yield compute(local, lambda: None)
     except BackendError as error:
         raise DaemonError(str(error)) from error
 
 
-def _start_workers(backend: "Backend", source: ParticleSource) -> "Workers":
-    from streamrecon.engine.workers import LocalWorkers
-
-    return LocalWorkers(backend, source)
+def check_cluster_options(settings: Settings) -> None:
+    scheduler = settings.scheduler
+    if settings.workers and scheduler:
+        raise DaemonError("give --workers to start a cluster or --scheduler to join one, not both")
+    if (settings.workers or scheduler) and not find_spec("distributed"):
+        raise DaemonError("--workers and --scheduler need Dask: pip install 'streamrecon[dask]'")
+    if scheduler and scheduler.startswith("tcp://"):
+        if settings.tls_ca or settings.tls_cert or settings.tls_key:
+            raise DaemonError(f"--scheduler {scheduler} does not use TLS; write tls://")
+        if not Address.parse(scheduler).is_loopback and not settings.insecure:
+            raise DaemonError(
+                f"whoever reaches {scheduler} can run code in this daemon; "
+                "use a tls:// scheduler, or give --insecure"
+            )
 
 
 def engine_options(settings: Settings) -> EngineOptions:

@@ -46,6 +46,7 @@ GAUGES = {
     "particles_per_second": ("particles_per_second", "Arrivals over the last ten minutes."),
     "diameter_angstroms": ("diameter_angstrom", "Particle diameter, given or estimated."),
     "iteration_duration_seconds": ("iteration_seconds", "Time the last step took."),
+    "scan_duration_seconds": ("scan_seconds", "Time the slowest ingester's last scan took."),
     "snapshot_duration_seconds": ("snapshot_seconds", "Time the last snapshot took."),
     "checkpoint_duration_seconds": ("checkpoint_seconds", "Time the last checkpoint took."),
     "last_particle_timestamp_seconds": ("last_particle_unix", "When a particle was last stored."),
@@ -54,6 +55,7 @@ GAUGES = {
     "files_waiting": ("files_waiting", "Files that an ingester cannot use yet."),
     "files_rejected": ("files_rejected", "Files rejected in whole or in part."),
     "disk_free_bytes": ("disk_free_bytes", "Free space in the output folder."),
+    "workers": ("workers", "Dask workers in use, as of the last step."),
     "device_memory_bytes": ("device_memory_bytes", "Memory the back end holds on its device."),
 }
 

@@ -53,7 +53,10 @@ class Reconstructor:
         engine = self._keeper.resume(compute, contents)
         while not stop.is_set():
             worked = self._step(engine, self._feed(engine))
-            self._summary.facts["device_memory_bytes"] = int(compute.device_memory_bytes())
+            self._summary.facts.update(
+                device_memory_bytes=int(compute.device_memory_bytes()),
+                workers=compute.worker_count(),
+            )
             self._keeper.attend(engine, self._store.contents)
             self.last_beat = time.monotonic()
             if not worked:

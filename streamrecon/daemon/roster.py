@@ -92,6 +92,7 @@ class Roster:
                 }
                 for ingester in present
             ],
+            "scan_seconds": max(filter(None, (r.scan_seconds for r in reports)), default=None),
             "files_waiting": sum(report.files_waiting for report in reports),
             "waits": [wait.model_dump() for wait in waits[:MAX_LISTED]],
             "particles_rejected": sum(entry["particles_rejected"] for entry in rejected),

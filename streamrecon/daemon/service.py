@@ -11,7 +11,7 @@ from streamrecon.daemon import summary as summaries
 from streamrecon.daemon.alarms import Alarms
 from streamrecon.daemon.checkpoints import Checkpoints
 from streamrecon.daemon.durable import read_json, write_json
-from streamrecon.daemon.engines import ComputeOpener, open_compute
+from streamrecon.daemon.engines import ComputeOpener, check_cluster_options, open_compute
 from streamrecon.daemon.errors import DaemonError, require_version
 from streamrecon.daemon.feed import Feed
 from streamrecon.daemon.history import History
@@ -49,6 +49,7 @@ def open_daemon(settings: Settings, opener: ComputeOpener = open_compute) -> Ite
     """A daemon at work. Leaving the block writes a last snapshot and checkpoint."""
     if settings.out is None:
         raise DaemonError("give --out DIR, the folder for the maps and the run's state")
+    check_cluster_options(settings)
     with ExitStack() as closer:
         closer.enter_context(locked(settings.out, "stop that one, or use another --out"))
         daemon = Daemon(settings, Layout(settings.out), closer)

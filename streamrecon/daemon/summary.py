@@ -73,6 +73,7 @@ class Summary:
             "version": version("streamrecon"),
             "running": True,
             "device_memory_bytes": None,
+            "workers": None,
             "messages_refused": 0,
             **_carried(_LASTING_FACTS, previous),
         }

@@ -84,6 +84,7 @@ class Report(FromIngester):
     files_waiting: Count
     files_rejected: Count
     particles_rejected: Count
+    scan_seconds: Annotated[float, Field(ge=0)] | None = None
 
 
 class GetStatus(Message):

@@ -131,4 +131,5 @@ def _to_report(status: IngestStatus, ingester: str, store_id: str) -> messages.R
         files_waiting=len(status.waits),
         files_rejected=len({rejection.path for rejection in status.rejections}),
         particles_rejected=sum(int(rejection.particles) for rejection in status.rejections),
+        scan_seconds=status.scan_seconds,
     )

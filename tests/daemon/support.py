@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager, suppress
 import numpy as np
 import pytest
 
-from streamrecon.daemon.engines import Compute
+from streamrecon.daemon.engines import Compute, open_compute
 from streamrecon.daemon.service import open_daemon
 from streamrecon.engine.report import Maps, Progress
 from streamrecon.particles import CTF_DTYPE, Grid, IngestStatus, ParticleBatch
@@ -123,10 +123,10 @@ def maps(value, grid=GRID):
 
 def opener(make_engine=CountingEngine):
     @contextmanager
-    def open_compute(settings, source):
+    def open_counting(settings, source):
         yield Compute("counting", lambda: 0, lambda: make_engine(source))
 
-    return open_compute
+    return open_counting
 
 
 def settings(out, **options):
@@ -136,9 +136,9 @@ def settings(out, **options):
 
 @contextmanager
 def running(out, make_engine=CountingEngine, **options):
-    """A daemon serving from a thread."""
-    stop = threading.Event()
-    with open_daemon(settings(out, **options), opener(make_engine)) as daemon:
+    """A daemon serving from a thread; with the real engine if `make_engine` is None."""
+    stop, compute = threading.Event(), opener(make_engine) if make_engine else open_compute
+    with open_daemon(settings(out, **options), compute) as daemon:
         thread = threading.Thread(target=daemon.serve, args=[stop])
         thread.start()
         try:

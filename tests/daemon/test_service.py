@@ -10,12 +10,12 @@ import mrcfile
 import numpy as np
 import pytest
 import zmq
-from streamrecon.formats.mrc import write_map
 
 from streamrecon.client import Client, ClientError
 from streamrecon.daemon import roster, service
 from streamrecon.daemon.errors import DaemonError
 from streamrecon.daemon.service import open_daemon
+from streamrecon.formats.mrc import write_map
 from streamrecon.particles import IngestStatus, Rejection, Wait
 from streamrecon.wire import addresses, messages
 from streamrecon.wire.addresses import Address

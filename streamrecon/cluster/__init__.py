@@ -1,0 +1,1 @@
+"""Evaluating subsets on Dask workers. Nothing outside this package imports Dask."""

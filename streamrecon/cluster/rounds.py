@@ -1,0 +1,126 @@
+"""The engine's `Workers` on a Dask cluster.
+
+A round ends when all its jobs are back, so no gradient is more than one round stale.
+"""
+
+import queue
+from collections import Counter
+from collections.abc import Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from typing import Any
+
+from distributed import Future
+
+from streamrecon.backends.base import Backend
+from streamrecon.cluster.member import Member
+from streamrecon.cluster.remote import BackendChoice, result_of
+from streamrecon.cluster.team import Team
+from streamrecon.engine.workers import Job, NoWorkersError
+from streamrecon.particles import ParticleSource
+
+# How long a round waits for an answer before it looks whether its workers are still there.
+ROLL_CALL_SECONDS = 1.0
+# Room for the share of a large box on a slow link.
+FETCH_SECONDS = 120.0
+
+
+class DaskWorkers:
+    """`choice` is the workers' back end; `backend` is the daemon's own."""
+
+    def __init__(
+        self, backend: Backend, source: ParticleSource, team: Team, choice: BackendChoice
+    ) -> None:
+        self.backend = backend
+        self.source = source
+        self.team = team
+        self.choice = choice
+
+    def run(self, jobs: Sequence[Job]) -> list[Any]:
+        if not jobs:
+            return []
+        self.team.refresh()
+        try:
+            return _Round(self, jobs).finish()
+        finally:
+            for member in self.team.members.values():
+                member.end_round()
+
+    def width(self) -> int:
+        return max(1, sum(member.slots for member in self.team.members.values()))
+
+    def close(self) -> None:
+        self.team.close()
+
+
+class _Round:
+    def __init__(self, workers: DaskWorkers, jobs: Sequence[Job]) -> None:
+        self._workers, self._team, self._jobs = workers, workers.team, jobs
+        self._waiting = list(range(len(jobs)))
+        self._flying: dict[Future[Any], tuple[int, Member]] = {}
+        self._landed: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+        self._results: dict[int, Any] = {}
+
+    def finish(self) -> list[Any]:
+        while len(self._results) < len(self._jobs):
+            self._recall_lost()
+            self._launch()
+            if not self._flying:
+                raise NoWorkersError(self._team.absence)
+            try:
+                future = self._landed.get(timeout=ROLL_CALL_SECONDS)
+            except queue.Empty:
+                self._team.refresh()
+                continue
+            if future in self._flying:
+                number, member = self._flying.pop(future)
+                # The worker gets its next job first, and computes while this result travels.
+                if future.status == "finished":
+                    self._launch()
+                self._fetch(future, number, member)
+        return [self._results[number] for number in range(len(self._jobs))]
+
+    def _launch(self) -> None:
+        workers = self._workers
+        while self._waiting and (member := self._next_free()):
+            number = min(self._waiting, key=lambda n: self._reluctance(member, self._jobs[n]))
+            try:
+                job = self._jobs[number]
+                future = member.start(job, workers.source, workers.backend, workers.choice)
+            except (Exception, CancelledError) as error:
+                self._team.bench(member, error)
+                continue
+            self._waiting.remove(number)
+            self._flying[future] = number, member
+            future.add_done_callback(self._landed.put)
+
+    def _next_free(self) -> Member | None:
+        """A worker may have one job in hand, but not the last ones: whoever is done takes those."""
+        load = Counter(member for _, member in self._flying.values())
+        spare = len(self._waiting) >= self._workers.width()
+        free = [each for each in self._team.members.values() if load[each] < each.slots + spare]
+        return min(free, key=lambda each: load[each] / each.slots, default=None)
+
+    def _reluctance(self, member: Member, job: Job) -> int:
+        """A worker takes subsets that it holds, then those that nobody holds, then others'."""
+        if member.holds(job[0]):
+            return 0
+        return 1 + any(other.holds(job[0]) for other in self._team.members.values())
+
+    def _fetch(self, future: "Future[Any]", number: int, member: Member) -> None:
+        try:
+            answer = future.result(FETCH_SECONDS)
+        except (Exception, CancelledError) as error:
+            self._team.refresh()
+            self._team.bench(member, error)
+            self._waiting.append(number)
+        else:
+            self._results[number] = result_of(answer, self._workers.backend)
+
+    def _recall_lost(self) -> None:
+        for future, (number, member) in list(self._flying.items()):
+            if self._team.members.get(member.address) is not member:
+                del self._flying[future]
+                self._waiting.append(number)
+                with suppress(Exception):  # Its scheduler may be gone too.
+                    future.cancel()

@@ -1,0 +1,165 @@
+import subprocess
+from contextlib import closing
+from dataclasses import asdict
+
+import numpy as np
+import pytest
+from distributed import Client
+
+from streamrecon.backends.base import BackendError
+from streamrecon.backends.cpu import CpuBackend
+from streamrecon.cluster import member, start
+from streamrecon.cluster.remote import PackedShare
+from streamrecon.daemon.store import Store
+from streamrecon.engine.engine import Engine
+from streamrecon.engine.evaluate import Rebuild
+from streamrecon.engine.options import EngineOptions
+from streamrecon.engine.workers import LocalWorkers, NoWorkersError
+from streamrecon.settings import Settings
+from tests import needs
+from tests.cluster.support import Cluster, phantom_batch
+from tests.daemon.support import wait_for
+
+COUNT = 400
+
+
+@pytest.fixture
+def store(tmp_path):
+    with closing(Store(tmp_path / "store")) as store:
+        store.add(phantom_batch(COUNT))
+        yield store
+
+
+@pytest.fixture
+def recorded(store):
+    """Jobs of the engine's own making, a rebuild of one, and what they give in-process."""
+    jobs = []
+
+    class Recording(LocalWorkers):
+        def run(self, some):
+            jobs.extend(some)
+            return super().run(some)
+
+    workers = Recording(CpuBackend(1), store)
+    engine = Engine(store, EngineOptions(), workers)
+    engine.extend(COUNT)
+    while len(jobs) < 8:
+        assert engine.step(False)
+    local, (indices, task) = LocalWorkers(workers.backend, store), jobs[0]
+    jobs.append((indices, Rebuild(local.run(jobs[:1])[0].fit, task.ctf, task.symmetry)))
+    return jobs, local.run(jobs)
+
+
+def assert_same(found, expected):
+    for one, other in zip(found[:-1], expected[:-1], strict=True):
+        np.testing.assert_equal(asdict(one), asdict(other))
+    np.testing.assert_equal(found[-1], expected[-1])
+    assert expected[-1].any()
+
+
+def joined(workers, count):
+    wait_for(
+        lambda: workers.team.refresh() or workers.width() * bool(workers.team.members) == count, 120
+    )
+
+
+def certificate(folder, name):
+    files = folder / f"{name}.pem", folder / f"{name}.key"
+    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=test"
+    command = [needs.program("openssl"), *request.split(), "-out", files[0], "-keyout", files[1]]
+    subprocess.run(command, check=True, capture_output=True)
+    return files
+
+
+def test_a_share_is_packed_without_loss():
+    share = np.random.default_rng(0).standard_normal((6, 6, 4, 3), np.float32)
+    share[1:5] = 0
+    share[2, 2, 2], share[3, 3, 3] = (0, 1, 0), (0, 0, np.nan)
+    packed = PackedShare.of(share)
+    np.testing.assert_equal(packed.unpacked(), share)
+    assert packed.values.size == 3 * (2 * 6 * 4 + 2)
+
+
+def test_rounds_over_tls_outlive_workers_and_the_scheduler(store, recorded, tmp_path, monkeypatch):
+    jobs, expected = recorded
+    tls, sent, doomed = certificate(tmp_path, "ours"), [], []
+    scatter, submit = Client.scatter, Client.submit
+
+    def counting(client, array, **options):
+        sent.append((options["workers"], array.dtype.kind, array.tobytes()))
+        return scatter(client, array, **options)
+
+    def then_killing(*arguments, **options):
+        future = submit(*arguments, **options)
+        while doomed:
+            doomed.pop().kill()
+        return future
+
+    monkeypatch.setattr(Client, "scatter", counting)
+    monkeypatch.setattr(Client, "submit", then_killing)
+    monkeypatch.setattr(start, "CONNECT_SECONDS", 2)
+    with closing(Cluster(tmp_path / "cluster", tls)) as cluster:
+        first, second = cluster.add_worker(), cluster.add_worker()
+        settings = Settings(
+            scheduler=cluster.address, tls_ca=tls[0], tls_cert=tls[0], tls_key=tls[1]
+        )
+        with start.open_workers(settings, CpuBackend(1), store) as workers:
+            joined(workers, 2)
+            assert_same(workers.run(jobs), expected)
+            assert len({address for address, *_ in sent}) == 2
+            assert len(set(sent)) == len(sent), "an array went twice to one worker in a round"
+            assert_same(workers.run(jobs), expected)
+            images = [entry for entry in sent if entry[1] == "f"]
+            assert len(set(images)) == len(images), "cached images were sent again"
+
+            doomed.append(first)
+            assert_same(workers.run(jobs), expected)
+            doomed.append(second)
+            with pytest.raises(NoWorkersError):
+                workers.run(jobs)
+
+            cluster.scheduler.kill()
+            cluster.scheduler.wait()
+            with pytest.raises(NoWorkersError, match="scheduler cannot be reached"):
+                workers.run(jobs)
+            cluster.start_scheduler()
+            cluster.add_worker()
+            joined(workers, 1)
+            assert_same(workers.run(jobs), expected)
+
+            monkeypatch.setattr(member, "RELEASE", "0.0.0")
+            with pytest.raises(NoWorkersError, match=r"the daemon has 0\.0\.0"):
+                workers.run(jobs)
+
+        stranger = certificate(tmp_path, "stranger")
+        settings = settings.model_copy(update={"tls_cert": stranger[0], "tls_key": stranger[1]})
+        with start.open_workers(settings, CpuBackend(1), store) as workers:
+            assert "scheduler cannot be reached" in workers.team.absence
+
+
+def test_a_full_cache_drops_the_images_used_longest_ago(store):
+    class Sink:
+        def scatter(self, array, **options):
+            return array
+
+    subsets = np.arange(30).reshape(3, 10)
+    worker = member.Member(Sink(), "worker", 1, 2 * store.images(subsets[0]).nbytes)
+    for number in (0, 1, 0, 2):
+        np.testing.assert_equal(
+            worker._images_for(subsets[number], store), store.images(subsets[number])
+        )
+    assert [worker.holds(subset) for subset in subsets] == [True, False, True]
+
+
+@pytest.mark.parametrize(("visible", "shown"), [("", "010"), ("4,7", "474")])
+def test_each_worker_is_shown_one_device(monkeypatch, visible, shown):
+    monkeypatch.setattr(start, "device_count", lambda: 2)
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", visible)
+    assert start.device_environments(3) == [{"CUDA_VISIBLE_DEVICES": name} for name in shown]
+
+
+def test_unusable_tls_files_are_named(tmp_path):
+    (bad := tmp_path / "bad.pem").write_text("not a certificate")
+    for files, cause in [({}, "needs --tls-ca"), ({"tls_ca": bad, "tls_cert": bad}, "bad.pem")]:
+        with pytest.raises(BackendError, match=cause):
+            start.open_workers(Settings(workers=1, tls_key=bad, **files), None, None).__enter__()
