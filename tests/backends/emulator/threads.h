@@ -151,7 +151,7 @@ static void bind(void (*function)(T...), void** arguments) {
 #define __global__
 #define __device__
 #define __forceinline__ inline
-#define __launch_bounds__(threads)
+#define __launch_bounds__(threads, blocks)
 #define __shared__ static __attribute__((section("shared_memory")))
 
 #define EMULATED_LANE ((int)threadIdx.x % emulator::LANES)

@@ -1,0 +1,80 @@
+"""The doctor's benchmark: the engine's subset evaluation, on a phantom whose poses are known."""
+
+import time
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from streamrecon.backends.base import Backend
+from streamrecon.engine.evaluate import Task, Visit, evaluate
+from streamrecon.engine.geometry import Geometry
+from streamrecon.engine.observe import Imaging
+from streamrecon.engine.solve import Solver
+from streamrecon.model.fourier import resample_volume
+from streamrecon.particles import Grid
+from streamrecon.simulate import phantom
+
+# The phantom's diameter and the spread of its shifts, in widths of the box.
+DIAMETER, SHIFT_SIGMA = 0.55, 0.02
+SIGNAL_ENERGY = 2000.0
+PLACED_DEGREES = 10.0
+# Subsets timed for each one that a back end runs at once, so that copies overlap with work.
+ROUNDS = 3
+
+
+@dataclass(frozen=True)
+class Result:
+    first_rate: float
+    """Particles a second, with the exhaustive search."""
+    later_rate: float
+    """The same from the last visit's poses."""
+    placed: float
+    """The share of particles that ended near their true rotation."""
+
+
+class Trial:
+    def __init__(self, box: int, particles: int) -> None:
+        rng, beads = np.random.default_rng(0), phantom.phantom_beads()
+        self._geometry = Geometry.around(Grid(box, phantom.WIDTH_ANGSTROM / box), DIAMETER)
+        self._volume = phantom.bead_volume(beads, box)
+        snr = SIGNAL_ENERGY / box**2
+        self._micrograph = phantom.simulate_micrograph(beads, particles, box, snr, rng)
+        self._images = self._micrograph.images.astype(np.float16)
+
+    def run(self, backend: Backend) -> Result:
+        first = self.task(backend)
+        # This visit compiles the kernels, so it is not timed. It also measures the images' scale.
+        fit = self._visit(backend, first, 1)[0].fit
+        contrast = first.imaging.contrast * float(fit.cross.sum() / fit.norm.sum())
+        first = replace(first, imaging=replace(first.imaging, contrast=contrast))
+        first_rate, visit = self._timed(backend, first)
+        later = replace(first, exhaustive=False, previous=(visit.fit.poses, visit.fit.weights))
+        later_rate, visit = self._timed(backend, later)
+        overlap = np.abs((visit.fit.best_poses * self._micrograph.poses)[:, :4].sum(axis=1))
+        placed = overlap > np.cos(np.radians(PLACED_DEGREES) / 2)
+        return Result(first_rate, later_rate, float(placed.mean()))
+
+    def task(self, backend: Backend) -> Task:
+        """A first visit, against the true map scaled to hold the images' signal energy."""
+        geometry, count = self._geometry, len(self._images)
+        radius, box = geometry.last_shell, geometry.grid.box
+        solver = Solver(backend, geometry, radius)
+        volume = resample_volume(self._volume, geometry.grid, geometry.volume_grid(solver.size))
+        # The CTF passes about half of the power.
+        picture = self._volume.mean(axis=0) / geometry.oversampling**3
+        volume = volume * np.sqrt(2 * SIGNAL_ENERGY / (picture.var() * box**2))
+        reference = solver.reference(backend.xp.asarray(volume.astype(np.float32)))
+        noise = np.full((1, radius + 1), box**-2, np.float32)
+        groups, contrast = np.zeros(count, np.int32), np.ones(count, np.float32)
+        imaging = Imaging(geometry, radius, SHIFT_SIGMA, noise, groups, contrast)
+        return Task(imaging, self._micrograph.ctf, reference, radius, "C1", 0.9, 0)
+
+    def _visit(self, backend: Backend, task: Task, subsets: int) -> list[Visit]:
+        jobs = [(self._images.view, task)] * subsets
+        return backend.map_subsets(partial(evaluate, backend), jobs)
+
+    def _timed(self, backend: Backend, task: Task) -> tuple[float, Visit]:
+        started = time.perf_counter()
+        visits = self._visit(backend, task, ROUNDS * backend.threads)
+        return len(visits) * len(self._images) / (time.perf_counter() - started), visits[0]

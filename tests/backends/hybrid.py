@@ -1,0 +1,29 @@
+"""Strict device arrays with the CPU's kernels: for long runs that test the engine, not kernels."""
+
+from dataclasses import fields, is_dataclass
+
+import numpy as np
+
+from streamrecon.backends.cpu import CpuBackend
+from streamrecon.backends.cuda.backend import CudaBackend
+from tests.backends.emulator import standin
+from tests.backends.emulator.arrays import DeviceArray, on_device
+
+
+def hybrid_backend(device):
+    backend, cpu = CudaBackend(standin.libraries(device)), CpuBackend(1)
+
+    def unwrapped(argument):
+        if is_dataclass(argument):
+            return type(argument)(*(unwrapped(getattr(argument, f.name)) for f in fields(argument)))
+        found = on_device(argument)
+        return np.ascontiguousarray(found) if isinstance(argument, DeviceArray) else found
+
+    def stood_in(name):
+        operation = getattr(cpu, name)
+        lifted = device.lifted(name, lambda call: call())
+        return lambda *arguments: lifted(lambda: operation(*map(unwrapped, arguments)))
+
+    for name in ("ctf", "project", "search", "score", "polish", "insert"):
+        setattr(backend, name, stood_in(name))
+    return backend

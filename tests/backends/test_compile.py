@@ -1,0 +1,53 @@
+"""NVRTC compiles the kernels for real devices, with the options that CuPy will give it."""
+
+import re
+
+import pytest
+from cupy.cuda import nvrtc
+
+from streamrecon.backends.cuda.launch import OPTIONS, kernel_source
+from tests.backends.emulator.modules import kernel_names
+
+KERNELS = {"ctf", "project", "score", "polish", "insert", "sum_runs", "draw_poses"}
+
+
+def compiled(source, architecture):
+    """The PTX, and for each kernel its registers and its bytes of stack and spills."""
+    program = nvrtc.createProgram(source, "kernels.cu", [], [])
+    options = [*OPTIONS, "-ftz=true", f"-arch={architecture}", "--ptxas-options=-v"]
+    try:
+        nvrtc.compileProgram(program, options)
+        log, ptx = nvrtc.getProgramLog(program), nvrtc.getPTX(program)
+        assert nvrtc.getCUBIN(program).startswith(b"\x7fELF")
+    except nvrtc.NVRTCError:
+        pytest.fail(nvrtc.getProgramLog(program))
+    finally:
+        nvrtc.destroyProgram(program)
+    assert "warning" not in log
+    report = (
+        r"properties for (\w+)\n.*?(\d+) bytes stack frame, (\d+) bytes spill stores, "
+        r"(\d+) bytes spill loads\n.*?Used (\d+) registers"
+    )
+    usage = {n: (int(r), sum(map(int, local))) for n, *local, r in re.findall(report, log)}
+    return ptx.decode() if isinstance(ptx, bytes) else ptx, usage
+
+
+@pytest.mark.parametrize("architecture", ["sm_75", "sm_80", "sm_90", "sm_120"])
+def test_kernels_stay_in_registers_and_single_precision(architecture):
+    ptx, usage = compiled(kernel_source(), architecture)
+    assert set(usage) == set(kernel_names(kernel_source())) == KERNELS
+    assert {name: local for name, (_, local) in usage.items() if local} == {}
+    assert ".f32" in ptx
+    assert ".f64" not in ptx
+
+
+def test_double_precision_and_local_memory_would_be_noticed():
+    source = """extern "C" __global__ void careless(float* x, int i) {
+        float table[300];
+        for (int j = 0; j < 300; ++j) table[j] = x[j];
+        table[i] = 0;
+        x[0] = 0.1 * table[i / 2];
+    }"""
+    ptx, usage = compiled(source, "sm_80")
+    assert ".f64" in ptx
+    assert usage["careless"][1] > 0
