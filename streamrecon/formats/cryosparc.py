@@ -1,0 +1,163 @@
+"""The particles in a cryoSPARC `.cs` file and its passthrough files."""
+
+import hashlib
+import os
+import warnings
+from collections.abc import Collection, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from tokenize import TokenError
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from streamrecon.formats.errors import FormatError, IncompleteError
+from streamrecon.formats.files import open_table
+from streamrecon.formats.rows import MAX_INDEX, Contents, Part, blank_rows, by_stack
+
+Columns = dict[str, NDArray[Any]]
+
+ROWS_A_PART = 4096
+BYTES_AT_ONCE = 2**22
+MAX_HEADER_BYTES = 2**17
+FIELDS = {
+    "pixel_angstrom": "blob/psize_A",
+    "voltage_kv": "ctf/accel_kv",
+    "cs_mm": "ctf/cs_mm",
+    "amplitude_contrast": "ctf/amp_contrast",
+    "defocus_u_angstrom": "ctf/df1_A",
+    "defocus_v_angstrom": "ctf/df2_A",
+    "bfactor_angstrom2": "ctf/bfactor",
+}
+RADIAN_FIELDS = {
+    "defocus_angle_degrees": "ctf/df_angle_rad",
+    "phase_shift_degrees": "ctf/phase_shift_rad",
+}
+_PLACE = ("location/center_x_frac", "location/center_y_frac", "location/micrograph_shape")
+# Each field that is read: the kinds of value it may hold, and its shape in a row.
+_WANTED: dict[str, tuple[str, tuple[int, ...]]] = {
+    **dict.fromkeys([*FIELDS.values(), *RADIAN_FIELDS.values(), "ctf/scale"], ("fiu", ())),
+    **dict.fromkeys(_PLACE[:2], ("f", ())),
+    **dict.fromkeys(["uid", "blob/idx", "ctf/exp_group_id"], ("iu", ())),
+    **dict.fromkeys(["blob/path", "location/micrograph_path"], ("SU", ())),
+    **dict.fromkeys(["blob/shape", _PLACE[2]], ("iu", (2,))),
+}
+
+
+def cs_parts(path: Path, passthroughs: Sequence[Path] = ()) -> Iterator[Part]:
+    """Nothing if the file is not a particle table; an empty part if it is one with no rows."""
+    columns = _read_columns(path, _WANTED)
+    for other in passthroughs:
+        if "uid" in columns and (missing := _WANTED.keys() - columns.keys()):
+            columns |= _joined(columns["uid"], _read_columns(other, {"uid", *missing}))
+    if "blob/path" not in columns or "blob/idx" not in columns:
+        return
+    if "ctf/df1_A" not in columns:
+        raise IncompleteError(
+            f"{path}: it has no ctf/df1_A; waiting for a passthrough file beside it that does"
+        )
+    for start in range(0, max(1, len(columns["blob/idx"])), ROWS_A_PART):
+        part = {name: column[start : start + ROWS_A_PART] for name, column in columns.items()}
+        digest = hashlib.sha256(repr(list(part)).encode())
+        for column in part.values():
+            digest.update(column.tobytes())
+        yield Part(digest.digest()[:16], partial(_parse, part, path))
+
+
+def _read_columns(path: Path, names: Collection[str]) -> Columns:
+    with open_table(path) as file:
+        count, dtype = _read_header(file, path)
+        found = [name for name in dtype.names or () if name in names]
+        for name in found:
+            kinds, shape = _WANTED[name]
+            if dtype[name].base.kind not in kinds or dtype[name].shape != shape:
+                raise FormatError(f"{path}: its field {name} has the unusual type {dtype[name]}")
+        if not found:
+            return {}
+        if os.fstat(file.fileno()).st_size - file.tell() < count * dtype.itemsize:
+            raise IncompleteError(f"{path}: waiting for the rest of its {count:,} rows")
+        columns = {name: np.empty(count, dtype[name]) for name in found}
+        step = max(1, BYTES_AT_ONCE // dtype.itemsize)
+        for start in range(0, count, step):
+            size = min(step, count - start) * dtype.itemsize
+            if len(data := file.read(size)) < size:
+                raise IncompleteError(f"{path}: waiting for the rest of its {count:,} rows")
+            for name in found:
+                columns[name][start : start + step] = np.frombuffer(data, dtype)[name]
+    return columns
+
+
+def _read_header(file: BinaryIO, path: Path) -> tuple[int, np.dtype[Any]]:
+    start = file.read(12)
+    if start[1:6] == b"CSDAT":
+        raise FormatError(
+            f"{path}: a compressed .cs file cannot be read; "
+            "load it with cryosparc-tools and save it in the NumPy format"
+        )
+    if not npy.MAGIC_PREFIX.startswith(start[:6]):
+        raise FormatError(f"{path}: not a cryoSPARC file")
+    short = start[6:7] == b"\x01"
+    length = int.from_bytes(start[8 : 10 if short else 12], "little")
+    if length > MAX_HEADER_BYTES:
+        raise FormatError(f"{path}: its header claims to be {length:,} bytes long")
+    if os.fstat(file.fileno()).st_size < length + 10:
+        raise IncompleteError(f"{path}: waiting for the rest of its header")
+    file.seek(8)
+    read = npy.read_array_header_1_0 if short else npy.read_array_header_2_0
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            shape, _, dtype = read(file, max_header_size=MAX_HEADER_BYTES)
+    except (ValueError, TypeError, LookupError, SyntaxError, TokenError, RecursionError):
+        raise FormatError(f"{path}: its header is damaged") from None
+    if dtype.hasobject:
+        raise FormatError(f"{path}: it holds pickled objects, which are never loaded")
+    if len(shape) != 1 or shape[0] < 0 or not dtype.names or not dtype.itemsize:
+        raise FormatError(f"{path}: not a cryoSPARC file: it is no table")
+    return shape[0], dtype
+
+
+def _joined(uids: NDArray[Any], other: Columns) -> Columns:
+    """`other`'s columns in the order of `uids`; none unless it has them all."""
+    if not len(other.get("uid", ())):
+        return {}
+    order = np.argsort(other["uid"])
+    rows = order[np.searchsorted(other["uid"], uids, sorter=order).clip(max=len(order) - 1)]
+    if not np.array_equal(other["uid"][rows], uids):
+        return {}
+    return {name: column[rows] for name, column in other.items()}
+
+
+def _parse(columns: Columns, path: Path) -> Contents:
+    slots = columns["blob/idx"]
+    if ((slots < 0) | (slots > MAX_INDEX)).any():
+        raise FormatError(f"{path}: blob/idx holds values that cannot be places in a stack")
+    rows = blank_rows(len(slots))
+    rows["slot"] = slots
+    with np.errstate(all="ignore"):  # What overflows is refused later, as not finite.
+        for name, field in (FIELDS | RADIAN_FIELDS).items():
+            if field in columns:
+                rows[name] = np.degrees(columns[field]) if name in RADIAN_FIELDS else columns[field]
+        if "ctf/scale" in columns:  # 0 until something has estimated it.
+            rows["scale"] = np.where(columns["ctf/scale"] == 0, 1, columns["ctf/scale"])
+        if all(field in columns for field in _PLACE):
+            x, y, shape = (columns[field] for field in _PLACE)
+            rows["x"], rows["y"] = x * shape[:, 1], y * shape[:, 0]
+    if "ctf/df2_A" not in columns:
+        rows["defocus_v_angstrom"] = rows["defocus_u_angstrom"]
+    if "blob/shape" in columns:
+        rows["box"] = columns["blob/shape"][:, 0]
+    if "ctf/exp_group_id" in columns:
+        rows["group"] = columns["ctf/exp_group_id"].astype(np.uint32) + 1
+    micrographs = columns.get("location/micrograph_path", np.zeros(len(rows), "S1"))
+    names = [name.removeprefix(">") for name in _texts(micrographs, path)]
+    return by_stack(rows, _texts(columns["blob/path"], path), names)
+
+
+def _texts(column: NDArray[Any], path: Path) -> list[str]:
+    try:
+        encoded = column if column.dtype.kind == "S" else np.char.encode(column, "utf-8")
+    except (ValueError, SystemError):
+        raise FormatError(f"{path}: it holds names that are not valid Unicode") from None
+    return [os.fsdecode(name) for name in encoded.tolist()]

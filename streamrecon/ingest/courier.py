@@ -1,0 +1,155 @@
+"""Making what the daemon holds of one stack equal to what the tables list of it."""
+
+import hashlib
+import os
+import posixpath
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from streamrecon.formats.errors import FormatError
+from streamrecon.formats.rows import Rows
+from streamrecon.formats.stack import Stack
+from streamrecon.ingest.images import prepare, working_grid
+from streamrecon.ingest.ledger import ACKNOWLEDGED, SENT, UNSURE, UNUSABLE, Ledger
+from streamrecon.ingest.options import IngestOptions
+from streamrecon.particles import (
+    CTF_DTYPE,
+    CTF_PHASE_FLIPPED,
+    CTF_PREMULTIPLIED,
+    KEY_BYTES,
+    Grid,
+    Outlet,
+    ParticleBatch,
+)
+
+# One message's worth: each costs the daemon a flush to disk.
+BATCH_BYTES, BATCH_PARTICLES = 8 * 2**20, 1024
+# So few that every pass over them stays in the processor's cache.
+PIXELS_AT_ONCE = 2**17
+_CTF_FIELDS = [name for name in CTF_DTYPE.names or () if name != "correction"]
+# The same value differs by this much between a table's text and a header's float.
+SAME_VALUE = 1e-4
+
+
+def particle_key(stack: str, slot: int, sample: bytes) -> bytes:
+    """The same wherever the project is mounted or moved to, and different for other pixels."""
+    identity = b"%b\0%d\0%b" % (os.fsencode(posixpath.basename(stack)), slot, sample)
+    return hashlib.blake2b(identity, digest_size=KEY_BYTES).digest()
+
+
+def same_values(old: Rows, new: Rows) -> NDArray[np.bool_]:
+    fields = [*_CTF_FIELDS, "pixel_angstrom", "premultiplied", "x", "y"]
+    before, after = (np.stack([rows[name] for name in fields]) for rows in (old, new))
+    return np.isclose(before, after, SAME_VALUE, SAME_VALUE, equal_nan=True).all(axis=0)
+
+
+class Courier:
+    """Every change is written to the ledger as unsure, then made, then written as made."""
+
+    def __init__(
+        self, ledger: Ledger, outlet: Outlet, options: IngestOptions, pulse: Callable[[], None]
+    ) -> None:
+        self._ledger, self._outlet, self._options, self._pulse = ledger, outlet, options, pulse
+
+    def with_correction(self, rows: Rows) -> Rows:
+        """`premultiplied` becomes the CTF's `correction`, so that a change of it is noticed."""
+        otherwise = CTF_PHASE_FLIPPED if self._options.phase_flipped else 0
+        rows["premultiplied"] = np.where(rows["premultiplied"] > 0, CTF_PREMULTIPLIED, otherwise)
+        return rows
+
+    def retract(self, name: str, sent: Rows, leaving: NDArray[np.bool_]) -> Rows:
+        """Withdraw some of a stack's records, and return the rest."""
+        if not leaving.any():
+            return sent
+        held = leaving & (sent["state"] != UNUSABLE)
+        sent["state"][held] = UNSURE
+        self._ledger.replace_sent(name, sent)
+        keys = set(sent["key"][held].tolist())
+        # The same stack under another path has the same keys, and may still want them.
+        for twin in self._ledger.stacks_called(posixpath.basename(name)):
+            if twin != name:
+                keys.difference_update(self._ledger.sent(twin)["key"].tolist())
+        if keys:
+            self._outlet.withdraw(sorted(keys))
+        self._ledger.replace_sent(name, sent[~leaving])
+        return sent[~leaving]
+
+    def overwritten(self, name: str, sent: Rows, stack: Stack) -> NDArray[np.bool_]:
+        """Which records are of images that the stack no longer holds. Reads two rows of each."""
+        slots = sent["row"]["slot"]
+        there = slots < stack.count
+        differs = np.zeros(len(sent), bool)
+        differs[there] = [
+            particle_key(name, slot, stack.sample(slot)) != key
+            for slot, key in zip(slots[there].tolist(), sent["key"][there].tolist(), strict=True)
+        ]
+        # A stack that is merely cut short has lost nothing for good.
+        return differs | (~there & differs.any())
+
+    def send(self, name: str, shown: str, stack: Stack, rows: Rows, micrographs: list[str]) -> None:
+        """`shown` is the stack's path as the daemon is to know it."""
+        for group, pixel in sorted(set(rows[["group", "pixel_angstrom"]].tolist())):
+            members = rows[(rows["group"] == group) & (rows["pixel_angstrom"] == pixel)]
+            # Rounded, so that a header's 3.5399999 and a table's 3.54 are one grid.
+            source = Grid(stack.box, float(f"{pixel:.6g}"))
+            grid = working_grid(source, self._options.resolution_angstrom)
+            size = min(BATCH_PARTICLES, BATCH_BYTES // (2 * grid.box**2))
+            for start in range(0, len(members), size):
+                records, images = self._load(name, stack, members[start : start + size], grid.box)
+                number = self._ledger.add_sent(name, records)
+                if (good := records["state"] == UNSURE).any():
+                    usable = (records, images) if good.all() else (records[good], images[good])
+                    self._deliver(_batch(*usable, shown, micrographs, grid, source), stack)
+                    records["state"][good] = ACKNOWLEDGED
+                    self._ledger.update_sent(number, records)
+
+    def _deliver(self, batch: ParticleBatch, stack: Stack) -> None:
+        try:
+            self._outlet.deliver(batch)
+        except ValueError as error:
+            raise FormatError(f"{stack.path}: the daemon refused it: {error}") from None
+
+    def _load(
+        self, name: str, stack: Stack, rows: Rows, box: int
+    ) -> tuple[Rows, NDArray[np.float16]]:
+        self._pulse()
+        records, images = np.zeros(len(rows), SENT), np.empty((len(rows), box, box), np.float16)
+        records["row"] = rows
+        step = max(1, PIXELS_AT_ONCE // stack.box**2)
+        for start in range(0, len(rows), step):
+            part = slice(start, start + step)
+            raw = stack.read(rows["slot"][part])
+            records["key"][part] = [
+                particle_key(name, slot, stack.sample_of(image))
+                for slot, image in zip(rows["slot"][part].tolist(), raw, strict=True)
+            ]
+            records["state"][part] = np.where(prepare(raw, images[part]), UNSURE, UNUSABLE)
+        return records, images
+
+
+def _batch(
+    records: Rows,
+    images: NDArray[np.float16],
+    shown: str,
+    micrographs: list[str],
+    grid: Grid,
+    source: Grid,
+) -> ParticleBatch:
+    rows = records["row"]
+    ctf = np.empty(len(rows), CTF_DTYPE)
+    ctf[_CTF_FIELDS] = rows[_CTF_FIELDS]
+    ctf["correction"] = rows["premultiplied"]
+    coordinates = np.stack([rows["x"], rows["y"]], axis=1)
+    return ParticleBatch(
+        keys=records["key"].tolist(),
+        image_names=[f"{slot + 1:06d}@{shown}" for slot in rows["slot"].tolist()],
+        micrograph_names=[micrographs[n] or shown for n in rows["micrograph"].tolist()],
+        coordinates=np.where(np.isfinite(coordinates), coordinates, np.float32("nan")),
+        ctf=ctf,
+        images=images,
+        grid=grid,
+        source_grid=source,
+        optics_group=f"opticsGroup{rows['group'][0]}",
+    )

@@ -1,0 +1,273 @@
+"""What the tables list and what the daemon has acknowledged, in SQLite.
+
+It is a cache: without it everything is read and sent again, and the daemon knows the keys.
+"""
+
+import logging
+import os
+import posixpath
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from streamrecon.formats.rows import TABLE_ROW, Listing, Rows
+from streamrecon.particles import KEY_BYTES
+
+log = logging.getLogger(__name__)
+
+FORMAT_VERSION = 1
+FILE_NAME = "ledger.sqlite"
+
+# UNSURE is written before the daemon is asked, so that a kill leaves no particle unaccounted for.
+UNSURE, ACKNOWLEDGED, UNUSABLE = 0, 1, 2
+SENT = np.dtype([("key", f"V{KEY_BYTES}"), ("row", TABLE_ROW), ("state", "u1")])
+
+# Names are BLOBs because a file's name need not be valid text.
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE facts (name BLOB PRIMARY KEY, value BLOB);
+CREATE TABLE tables (name BLOB PRIMARY KEY, signature BLOB);
+CREATE TABLE parts (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, table_name BLOB, digest BLOB, faults INTEGER, fault BLOB,
+    last_stack BLOB, last_slot INTEGER, is_last INTEGER DEFAULT 0);
+CREATE INDEX parts_by_table ON parts (table_name);
+CREATE TABLE listings (
+    part INTEGER, stack BLOB, spelling BLOB, exposure BLOB, micrographs BLOB, rows BLOB);
+CREATE INDEX listings_by_part ON listings (part);
+CREATE INDEX listings_by_stack ON listings (stack);
+CREATE INDEX listings_by_exposure ON listings (exposure);
+CREATE TABLE stacks (
+    name BLOB PRIMARY KEY, basename BLOB, file BLOB, signature BLOB, pending INTEGER);
+CREATE INDEX stacks_by_basename ON stacks (basename);
+CREATE TABLE sent (id INTEGER PRIMARY KEY, stack BLOB, records BLOB);
+CREATE INDEX sent_by_stack ON sent (stack);
+PRAGMA user_version = {FORMAT_VERSION};
+COMMIT;
+"""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A listing, and where it comes from."""
+
+    table: str
+    exposure: str
+    listing: Listing
+
+
+def discard(state_dir: Path) -> None:
+    for ending in ("-wal", "-shm", ""):
+        (state_dir / f"{FILE_NAME}{ending}").unlink(missing_ok=True)
+
+
+class Ledger:
+    """A statement outside `transaction` is committed by itself."""
+
+    def __init__(self, state_dir: Path) -> None:
+        state_dir.mkdir(parents=True, exist_ok=True)
+        version = self._open(state_dir)
+        if version not in (0, FORMAT_VERSION):
+            log.warning("the ledger in %s has format %d; starting a new one", state_dir, version)
+            self.close()
+            discard(state_dir)
+            version = self._open(state_dir)
+        if version == 0:
+            self._database.executescript(_SCHEMA)
+
+    def _open(self, state_dir: Path) -> int:
+        self._database = sqlite3.connect(state_dir / FILE_NAME, isolation_level=None)
+        try:
+            # An exclusive log needs no shared memory, which a home folder on NFS cannot give.
+            for setting in (
+                "locking_mode = EXCLUSIVE",
+                "journal_mode = WAL",
+                "synchronous = NORMAL",
+            ):
+                self._run(f"PRAGMA {setting}")
+            self._run(f"PRAGMA journal_size_limit = {2**24}")
+            return self._run("PRAGMA user_version")[0][0]
+        except sqlite3.Error:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._database.close()
+
+    def _run(self, statement: str, *values: object) -> list[Any]:
+        encoded = [os.fsencode(value) if isinstance(value, str) else value for value in values]
+        return self._database.execute(statement, encoded).fetchall()
+
+    def _names(self, query: str, *values: object) -> list[str]:
+        return [os.fsdecode(name) for (name,) in self._run(query, *values)]
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self._run("BEGIN")
+        with self._database:
+            yield
+
+    def adopt(self, store_id: str, options: str) -> bool:
+        """Whether every stack must be looked at again: for another store, or with other options."""
+        facts = dict(self._run("SELECT name, value FROM facts"))
+        now = {b"store_id": store_id.encode(), b"options": options.encode()}
+        if facts == now:
+            return False
+        with self.transaction():
+            if facts.get(b"store_id") != now[b"store_id"]:
+                self._run("DELETE FROM sent")
+            self._run("UPDATE stacks SET pending = 1")
+            self._database.executemany("INSERT OR REPLACE INTO facts VALUES (?, ?)", now.items())
+        return True
+
+    def tables(self) -> dict[str, str]:
+        """The particle tables, each with its signature when it was last read to the end."""
+        rows = self._run("SELECT name, signature FROM tables")
+        return {os.fsdecode(name): signature.decode() for name, signature in rows}
+
+    def set_table(self, table: str, signature: str) -> None:
+        self._run("INSERT OR REPLACE INTO tables VALUES (?, ?)", table, signature)
+
+    def drop_table(self, table: str) -> list[str]:
+        """Like all that change listings, returns the stacks that this makes pending."""
+        self._run("DELETE FROM tables WHERE name = ?", table)
+        return self.drop_parts(self.parts(table).values())
+
+    def parts(self, table: str) -> dict[bytes, int]:
+        return dict(self._run("SELECT digest, id FROM parts WHERE table_name = ?", table))
+
+    def add_part(
+        self, table: str, digest: bytes, entries: list[tuple[str, Entry]], faults: list[str]
+    ) -> tuple[int, list[str]]:
+        last = (
+            (entries[-1][0], int(entries[-1][1].listing.rows["slot"][-1])) if entries else ("", 0)
+        )
+        values = table, digest, len(faults), "".join(faults[:1]), *last
+        self._run("INSERT INTO parts VALUES (NULL, ?, ?, ?, ?, ?, ?, 0)", *values)
+        part = self._run("SELECT last_insert_rowid()")[0][0]
+        for stack, entry in entries:
+            listing = entry.listing
+            self._run(
+                "INSERT INTO listings VALUES (?, ?, ?, ?, ?, ?)",
+                *(part, stack, listing.stack, entry.exposure or None),
+                *("\n".join(listing.micrographs), listing.rows.tobytes()),
+            )
+            self._run(
+                "INSERT OR IGNORE INTO stacks VALUES (?, ?, x'', x'', 1)",
+                *(stack, posixpath.basename(stack)),
+            )
+        return part, self.touch_parts([part])
+
+    def drop_parts(self, parts: Iterable[int]) -> list[str]:
+        stacks = []
+        for part in parts:
+            stacks += self.touch_parts([part])
+            self._run("DELETE FROM listings WHERE part = ?", part)
+            self._run("DELETE FROM parts WHERE id = ?", part)
+        return stacks
+
+    def touch_parts(self, parts: Iterable[int]) -> list[str]:
+        """Make pending the stacks in these parts, and the others from their micrographs."""
+        affected = (
+            "SELECT stack FROM listings WHERE part = ?1 UNION SELECT stack FROM listings "
+            "WHERE exposure IN (SELECT exposure FROM listings WHERE part = ?1)"
+        )
+        stacks = []
+        for part in parts:
+            self._run(
+                f"UPDATE stacks SET pending = 1 WHERE name IN ({affected}) AND NOT pending", part
+            )
+            stacks += self._names(affected, part)
+        return stacks
+
+    def mark_last(self, table: str, part: int) -> None:
+        self._run(
+            "UPDATE parts SET is_last = (id = ?2) WHERE table_name = ?1 AND is_last != (id = ?2)",
+            *(table, part),
+        )
+
+    def still_lists_last_row(self, table: str, parts: set[int]) -> bool:
+        """Whether `parts` hold the row that ended the table when it was last read to the end."""
+        query = "SELECT last_stack, last_slot FROM parts WHERE table_name = ? AND is_last"
+        return all(
+            any(
+                part in parts and slot in np.frombuffer(rows, TABLE_ROW)["slot"]
+                for part, rows in self._run(
+                    "SELECT part, rows FROM listings WHERE stack = ?", stack
+                )
+            )
+            for stack, slot in self._run(query, table)
+            if stack
+        )
+
+    def faults(self, table: str) -> tuple[int, str]:
+        """How many of its rows could not be read, and why one of them could not."""
+        rows = self._run("SELECT faults, fault FROM parts WHERE table_name = ? AND faults", table)
+        return sum(count for count, _ in rows), os.fsdecode(rows[0][1]) if rows else ""
+
+    def entries(self, stack: str) -> list[Entry]:
+        """Oldest first."""
+        found = self._run(
+            "SELECT table_name, coalesce(exposure, x''), spelling, micrographs, rows FROM listings "
+            "JOIN parts ON parts.id = part WHERE stack = ? ORDER BY part",
+            stack,
+        )
+        entries = []
+        for *names, rows in found:
+            table, exposure, spelling, micrographs = map(os.fsdecode, names)
+            listing = Listing(spelling, np.frombuffer(rows, TABLE_ROW), micrographs.split("\n"))
+            entries.append(Entry(table, exposure, listing))
+        return entries
+
+    def tables_of_exposure(self, exposure: str) -> list[str]:
+        return self._names(
+            "SELECT DISTINCT table_name FROM listings JOIN parts ON parts.id = part "
+            "WHERE exposure = ?",
+            exposure,
+        )
+
+    def pending(self) -> list[str]:
+        return self._names("SELECT name FROM stacks WHERE pending ORDER BY rowid")
+
+    def set_pending(self, stack: str, pending: bool) -> None:
+        self._run(
+            "UPDATE stacks SET pending = ?2 WHERE name = ?1 AND pending != ?2", stack, pending
+        )
+
+    def stack_files(self) -> dict[str, tuple[str, str]]:
+        """Where each stack was found, and its signature when its keys were made."""
+        rows = self._run("SELECT name, file, signature FROM stacks WHERE length(file)")
+        return {os.fsdecode(name): (os.fsdecode(file), seen.decode()) for name, file, seen in rows}
+
+    def stack_signature(self, stack: str) -> str:
+        return self._names("SELECT signature FROM stacks WHERE name = ?", stack)[0]
+
+    def set_stack_file(self, stack: str, file: str, signature: str) -> None:
+        self._run(
+            "UPDATE stacks SET file = ?, signature = ? WHERE name = ?", file, signature, stack
+        )
+
+    def stacks_called(self, basename: str) -> list[str]:
+        return self._names("SELECT name FROM stacks WHERE basename = ?", basename)
+
+    def sent(self, stack: str) -> Rows:
+        """Of `SENT`. A particle that was sent again after a kill has only its later record."""
+        blobs = self._run("SELECT records FROM sent WHERE stack = ? ORDER BY id", stack)
+        records = np.frombuffer(b"".join(blob for (blob,) in blobs), SENT)[::-1]
+        return records[np.unique(records["row"]["slot"], return_index=True)[1]]
+
+    def add_sent(self, stack: str, records: Rows) -> int:
+        self._run("INSERT INTO sent VALUES (NULL, ?, ?)", stack, records.tobytes())
+        return self._run("SELECT last_insert_rowid()")[0][0]
+
+    def update_sent(self, number: int, records: Rows) -> None:
+        self._run("UPDATE sent SET records = ? WHERE id = ?", records.tobytes(), number)
+
+    def replace_sent(self, stack: str, records: Rows) -> None:
+        with self.transaction():
+            self._run("DELETE FROM sent WHERE stack = ?", stack)
+            self.add_sent(stack, records)

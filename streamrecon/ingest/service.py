@@ -1,0 +1,176 @@
+"""The ingester's loop."""
+
+import logging
+import sqlite3
+import threading
+import time
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from streamrecon.ingest.catalogue import Catalogue
+from streamrecon.ingest.choice import Chooser
+from streamrecon.ingest.courier import Courier
+from streamrecon.ingest.events import Events
+from streamrecon.ingest.ledger import FILE_NAME, Ledger, discard
+from streamrecon.ingest.optics import OpticsFinder
+from streamrecon.ingest.options import IngestOptions
+from streamrecon.ingest.places import Places
+from streamrecon.ingest.scanner import Scanner
+from streamrecon.ingest.stacks import Stacks
+from streamrecon.ingest.troubles import Troubles
+from streamrecon.particles import IngestStatus, Outlet, StoppedError, Wait
+
+log = logging.getLogger(__name__)
+
+REPORT_SECONDS = 2.0
+# How long the loop works before it looks for news again.
+TURN_SECONDS = 0.5
+# A writer's events come in bursts; and a stop is noticed within the second of these.
+GATHER_SECONDS, DOZE_SECONDS = 0.02, 0.2
+LEDGER_RETRY_SECONDS = 2.0
+
+
+class Ingester:
+    """One watched folder. It has no thread and never sleeps: `scan`, then `work`."""
+
+    def __init__(
+        self,
+        watch: Path,
+        state_dir: Path,
+        options: IngestOptions,
+        outlet: Outlet,
+        pulse: Callable[[], None] = lambda: None,
+    ) -> None:
+        """`pulse` is called often during long work, and may raise `StoppedError`."""
+        self._outlet, self._pulse = outlet, pulse
+        self._settings = ascii(replace(options, rescan_seconds=0, ignore_dirs=()))
+        self._ledger = ledger = Ledger(state_dir)
+        self.places = places = Places(watch, options.allow_roots)
+        chooser = Chooser(places.watch, options)
+        self._scanner = Scanner(places.watch, chooser, [*options.ignore_dirs, state_dir])
+        self._troubles = troubles = Troubles(places)
+        self._catalogue = Catalogue(places, chooser, ledger, troubles, self._scanner.tables, pulse)
+        optics, courier = OpticsFinder(places, options), Courier(ledger, outlet, options, pulse)
+        self._stacks = Stacks(places, self._catalogue, ledger, optics, courier, troubles)
+        self._reported: tuple[float, bool] = (0.0, False)
+        self._unreadable: set[str] = set()
+        self._resuming = True
+        self._ever_caught_up = False
+
+    def close(self) -> None:
+        self._ledger.close()
+
+    @property
+    def busy(self) -> bool:
+        return self._catalogue.busy or self._stacks.busy
+
+    @property
+    def sees_folder(self) -> bool:
+        return "" not in self._unreadable
+
+    def scan(self) -> None:
+        if self._ledger.adopt(self._outlet.store_id(), self._settings):
+            self._stacks.queue_pending()
+        self._catalogue.notice(self._scanner.scan())
+        self._stacks.rescan()
+        unreadable = self._scanner.unreadable
+        for folder in self._unreadable | unreadable.keys():
+            cause = unreadable.get(folder)
+            reason = f"waiting for the folder to be readable: {cause}" if cause else None
+            self._troubles.wait(("folder", folder), folder or self.places.watch, reason)
+        self._unreadable = set(unreadable)
+
+    def notice(self, paths: set[str]) -> None:
+        """Look at these files only."""
+        self._catalogue.notice(self._scanner.check(map(self.places.relative, paths)))
+        self._stacks.notice(paths)
+
+    def work(self, seconds: float = float("inf")) -> None:
+        """Each table's stacks are sent before the next table is read, to deliver early."""
+        deadline = time.monotonic() + seconds
+        while self.busy and time.monotonic() < deadline:
+            self._pulse()
+            # What was left pending may since have been relisted, or excluded.
+            self._resuming &= self._catalogue.busy and self._stacks.has_backlog
+            if self._stacks.busy and not self._resuming:
+                self._stacks.step()
+            else:
+                self._catalogue.step()
+
+    def report(self) -> None:
+        """At once if there is news, and otherwise as a heartbeat."""
+        undecided = self._catalogue.undecided or self._stacks.undecided
+        caught_up = self.sees_folder and not self.busy and not undecided
+        when, was_caught_up = self._reported
+        self._troubles.log_waits(patient=self._ever_caught_up or not caught_up)
+        self._ever_caught_up |= caught_up
+        news = self._troubles.changed or self._stacks.attempted or caught_up != was_caught_up
+        if (news and not self.busy) or time.monotonic() - when >= REPORT_SECONDS:
+            waits, rejections = self._troubles.waits.values(), self._troubles.rejections.values()
+            sources = self._catalogue.describe()
+            self._outlet.report(IngestStatus(caught_up, sources, list(waits), list(rejections)))
+            self._reported = time.monotonic(), caught_up
+            self._troubles.changed = self._stacks.attempted = False
+
+
+def run_ingester(
+    watch: Path,
+    state_dir: Path,
+    options: IngestOptions,
+    outlet: Outlet,
+    stop: threading.Event,
+    heartbeat: Callable[[], None] = lambda: None,
+) -> None:
+    """Send the particles under `watch`, and those that appear there, until `stop` is set."""
+
+    def pulse() -> None:
+        if stop.is_set():
+            raise StoppedError
+        heartbeat()
+
+    wait = None
+    with threadpool_limits(1), suppress(StoppedError):
+        while True:
+            try:
+                with closing(Ingester(watch, state_dir, options, outlet, pulse)) as ingester:
+                    _serve(ingester, options.rescan_seconds, stop, pulse)
+            except sqlite3.OperationalError as error:
+                reason = f"waiting to write the ledger: {error}"
+                if wait is None or wait.reason != reason:
+                    wait = Wait(str(state_dir / FILE_NAME), reason, time.time())
+                    log.warning("%s: %s", wait.path, wait.reason)
+                outlet.report(IngestStatus(caught_up=False, waits=[wait]))
+                stop.wait(LEDGER_RETRY_SECONDS)
+            except sqlite3.DatabaseError as error:
+                if type(error) is not sqlite3.DatabaseError:
+                    raise
+                log.warning("the ledger in %s is damaged (%s); starting anew", state_dir, error)
+                discard(state_dir)
+            pulse()
+
+
+def _serve(
+    ingester: Ingester, rescan_seconds: float, stop: threading.Event, pulse: Callable[[], None]
+) -> None:
+    next_scan = 0.0
+    with closing(Events(ingester.places.watch)) as events:
+        while True:
+            pulse()
+            paths, new_folder = events.take()
+            if new_folder or time.monotonic() >= next_scan:
+                ingester.scan()
+                next_scan = time.monotonic() + rescan_seconds
+            if paths:
+                ingester.notice(paths)
+            ingester.work(TURN_SECONDS)
+            ingester.report()
+            if ingester.busy:
+                continue
+            if ingester.sees_folder:
+                events.start()
+            if events.arrived.wait(min(DOZE_SECONDS, max(0, next_scan - time.monotonic()))):
+                stop.wait(GATHER_SECONDS)

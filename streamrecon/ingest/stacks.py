@@ -1,0 +1,190 @@
+"""Deciding what to do about each stack, and when to look at it again."""
+
+import posixpath
+import time
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from streamrecon.formats.errors import FormatError, IncompleteError
+from streamrecon.formats.files import is_later, signature
+from streamrecon.formats.rows import Listing, Rows, merged
+from streamrecon.formats.stack import Stack
+from streamrecon.ingest.catalogue import Catalogue
+from streamrecon.ingest.courier import Courier, same_values
+from streamrecon.ingest.ledger import UNSURE, UNUSABLE, Ledger
+from streamrecon.ingest.optics import OpticsFinder, implausible_ctf
+from streamrecon.ingest.places import OutsideError, Places
+from streamrecon.ingest.scanner import FILES_A_SCAN, Rota
+from streamrecon.ingest.troubles import Troubles
+
+RETRIES_A_SCAN = 20
+# An overwritten stack's new table follows it within this time, if one is coming.
+SETTLE_SECONDS = 3.0
+
+
+class Stacks:
+    """A stack is named by the path that its table gives it."""
+
+    def __init__(
+        self,
+        places: Places,
+        catalogue: Catalogue,
+        ledger: Ledger,
+        optics: OpticsFinder,
+        courier: Courier,
+        troubles: Troubles,
+    ) -> None:
+        self._places, self._catalogue, self._ledger = places, catalogue, ledger
+        self._optics, self._courier, self._troubles = optics, courier, troubles
+        self._files = ledger.stack_files()
+        self._waiting: dict[str, None] = {}
+        self._settling: dict[str, tuple[str, float]] = {}
+        self._file_rota, self._waiting_rota = Rota(), Rota()
+        self._queue = dict.fromkeys(ledger.pending())
+        self._check(self._files)
+        self.attempted = False
+
+    @property
+    def has_backlog(self) -> bool:
+        return bool(self._queue)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._queue or self._catalogue.touched)
+
+    @property
+    def undecided(self) -> bool:
+        return bool(self._settling)
+
+    def queue_pending(self) -> None:
+        self._queue.update(dict.fromkeys(self._ledger.pending()))
+
+    def notice(self, paths: Iterable[str]) -> None:
+        """Take note of files that have just been written."""
+        for path in paths:
+            names = self._ledger.stacks_called(posixpath.basename(path))
+            self._queue.update({name: None for name in names if name in self._waiting})
+            self._check(names)
+
+    def rescan(self) -> None:
+        self._check(self._file_rota.next(self._files, FILES_A_SCAN))
+        newest = [name for name, _ in zip(reversed(self._waiting), range(5), strict=False)]
+        due = [*self._settling, *newest, *self._waiting_rota.next(self._waiting, RETRIES_A_SCAN)]
+        self._queue.update({name: None for name in due if name in self._waiting})
+
+    def _check(self, names: Iterable[str]) -> None:
+        for name in names:
+            file, seen = self._files.get(name, ("", ""))
+            if file and signature(self._places.absolute(file)) not in (seen, None):
+                self._queue[name] = None
+
+    def step(self) -> None:
+        """Deal with one stack."""
+        self._queue.update(self._catalogue.touched)
+        self._catalogue.touched.clear()
+        name = next(iter(self._queue))
+        was_waiting = name in self._waiting
+        self.attempted = True
+        self._attempt(name)
+        del self._queue[name]
+        if was_waiting and name not in self._waiting:
+            # What ended this wait may have ended all, as a table of optics does.
+            more = self._waiting_rota.next(self._waiting, 2)
+            self._queue.update({other: None for other in more if other in self._waiting})
+
+    def _attempt(self, name: str) -> None:
+        entries = self._catalogue.entries(name)
+        listing = merged([entry.listing for entry in entries]) if entries else None
+        slots = listing.rows["slot"] if listing else np.empty(0, np.uint32)
+        sent = self._ledger.sent(name)
+        sent = self._courier.retract(name, sent, ~np.isin(sent["row"]["slot"], slots))
+        wait: object = None
+        refusal: object = None
+        count, finished = 0, listing is None
+        settling = self._settling.pop(name, None)
+        try:
+            if listing:
+                table = entries[-1].table
+                path = self._places.find(
+                    listing.stack, table, self._catalogue.source(table).project
+                )
+                wait, refusal, count = self._update(name, path, table, listing, sent, settling)
+                finished = not (wait or refusal)
+        except (FormatError, OSError) as error:
+            done = self._ledger.sent(name)
+            count = len(slots) - np.count_nonzero(done["state"] != UNSURE)
+            if isinstance(error, IncompleteError | OSError):
+                abandoned = all(self._catalogue.is_gone(entry.table) for entry in entries)
+                wait = error if count and not abandoned else None
+                refusal, count = _unusable(done)
+            else:
+                refusal = error
+        self._ledger.set_pending(name, not finished)
+        self._troubles.wait(("stack", name), name, wait)
+        self._troubles.reject(("stack", name), name, refusal, int(count))
+        # Any other rejection stands until the stack or its table changes.
+        if wait or isinstance(refusal, OutsideError) or (listing and not (finished or refusal)):
+            self._waiting[name] = None
+        else:
+            self._waiting.pop(name, None)
+
+    def _update(
+        self,
+        name: str,
+        path: Path,
+        table: str,
+        listing: Listing,
+        sent: Rows,
+        settling: tuple[str, float] | None,
+    ) -> tuple[str | None, str | None, int]:
+        """What it waits for, why some particles are rejected, and how many."""
+        shown, now = self._places.relative(str(path)), signature(path) or ""
+        self._files[name] = shown, now
+        with Stack(path) as stack:
+            if now != self._ledger.stack_signature(name):
+                self._ledger.set_pending(name, True)
+                stale = self._courier.overwritten(name, sent, stack)
+                if stale.any() and not self._has_settled(name, now, table, settling):
+                    return "it is being overwritten; waiting for its new table", None, 0
+                sent = self._courier.retract(name, sent, stale | (sent["state"] == UNUSABLE))
+                self._ledger.set_stack_file(name, shown, now)
+            rows = self._courier.with_correction(self._optics.complete(listing.rows, table, stack))
+            wrong, why = implausible_ctf(rows)
+            listed = np.searchsorted(rows["slot"], sent["row"]["slot"])
+            sent = self._courier.retract(name, sent, ~same_values(sent["row"], rows[listed]))
+            due = ~wrong & ~np.isin(rows["slot"], sent["row"]["slot"][sent["state"] != UNSURE])
+            ready = due & (rows["slot"] < stack.count)
+            if ready.any():
+                self._ledger.set_pending(name, True)
+                self._courier.send(name, shown, stack, rows[ready], listing.micrographs)
+        wait = None
+        if (due & ~ready).any():
+            wait = (
+                f"waiting for image {rows['slot'][due][-1] + 1}, which {table} lists; "
+                f"the stack holds {stack.count}"
+            )
+        blank, count = _unusable(self._ledger.sent(name))
+        reasons = [f"in {table}, {why}" if why else None, blank]
+        return wait, "; ".join(filter(None, reasons)) or None, count + int(wrong.sum())
+
+    def _has_settled(
+        self, name: str, now: str, table: str, settling: tuple[str, float] | None
+    ) -> bool:
+        """Whether the table was written after the stack, or the stack has lain still."""
+        written = signature(self._places.absolute(table))
+        if written and self._catalogue.has_read(table, written) and is_later(written, now):
+            return True
+        since = settling[1] if settling and settling[0] == now else time.monotonic()
+        if time.monotonic() - since >= SETTLE_SECONDS:
+            return True
+        self._settling[name] = now, since
+        return False
+
+
+def _unusable(sent: Rows) -> tuple[str | None, int]:
+    slots = sent["row"]["slot"][sent["state"] == UNUSABLE]
+    if not len(slots):
+        return None, 0
+    return f"image {slots.min() + 1} is blank or holds values that are not finite", len(slots)

@@ -1,0 +1,79 @@
+"""Waits and rejections: kept for the status, and each logged once."""
+
+import logging
+import time
+from collections.abc import Hashable
+
+from streamrecon.ingest.places import Places
+from streamrecon.particles import Rejection, Wait
+
+log = logging.getLogger(__name__)
+
+# A shorter wait is an ordinary gap between two writes.
+LOG_WAIT_AFTER_SECONDS = 1.0
+# One wrong value can trouble thousands of micrographs.
+LINES_A_MINUTE = 20
+
+
+class Troubles:
+    """Each has an owner, a table or a stack, whose next attempt replaces it."""
+
+    def __init__(self, places: Places) -> None:
+        self._places = places
+        self.waits: dict[Hashable, Wait] = {}
+        self.rejections: dict[Hashable, Rejection] = {}
+        self._unlogged: dict[Hashable, Wait] = {}
+        self._minute, self._lines = 0.0, 0
+        self.changed = False
+
+    def wait(self, owner: Hashable, path: str, cause: object | None) -> None:
+        """With no cause, the wait is over."""
+        before = self.waits.get(owner)
+        if cause is None:
+            self.changed |= self.waits.pop(owner, None) is not None
+            self._unlogged.pop(owner, None)
+            return
+        wait = Wait(*self._split(path, cause), before.since_unix if before else time.time())
+        if wait != before:
+            self.waits[owner] = self._unlogged[owner] = wait
+            self.changed = True
+
+    def reject(self, owner: Hashable, path: str, cause: object | None, particles: int = 0) -> None:
+        """With no cause, nothing is rejected any more."""
+        if cause is None:
+            self.changed |= self.rejections.pop(owner, None) is not None
+            return
+        rejection = Rejection(*self._split(path, cause), particles)
+        if rejection != self.rejections.get(owner):
+            self.rejections[owner] = rejection
+            self.changed = True
+            count = f"{particles:,} of the particles of " if particles else ""
+            self._log(f"skipped {count}{rejection.path}: {rejection.reason}")
+
+    def log_waits(self, patient: bool = True) -> None:
+        for owner, wait in list(self._unlogged.items()):
+            if not patient or time.time() - wait.since_unix >= LOG_WAIT_AFTER_SECONDS:
+                since = time.strftime("%H:%M:%S", time.localtime(wait.since_unix))
+                self._log(f"{wait.path}: {wait.reason} (waiting since {since})")
+                del self._unlogged[owner]
+
+    def _split(self, path: str, cause: object) -> tuple[str, str]:
+        """The file and the reason. A reader's message starts with the file that is at fault."""
+        if isinstance(cause, OSError):
+            return path, f"cannot be read: {cause.strerror or cause}"
+        message = str(cause)
+        if message.startswith(lead := f"{self._places.absolute(path)}: "):
+            return path, message.removeprefix(lead)
+        if message.startswith("/") and ": " in message:
+            at_fault, _, reason = message.partition(": ")
+            return self._places.relative(at_fault), reason
+        return path, message
+
+    def _log(self, line: str) -> None:
+        if time.monotonic() >= self._minute:
+            self._minute, self._lines = time.monotonic() + 60, 0
+        self._lines += 1
+        if self._lines <= LINES_A_MINUTE:
+            log.warning("%s", line.encode(errors="backslashreplace").decode())
+        elif self._lines == LINES_A_MINUTE + 1:
+            log.warning("more files wait or are skipped; `streamrecon status` counts them all")
