@@ -1,0 +1,121 @@
+"""The page in a real browser, served by a real daemon."""
+
+import re
+from dataclasses import replace
+from typing import get_args
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from streamrecon.daemon.alarms import Code
+from streamrecon.engine.report import EngineCode, Forecast, Notice
+from streamrecon.particles import Grid
+from tests.web.support import FORECAST, phantom_maps, surface_pixels
+
+pytestmark = pytest.mark.xdist_group("page")
+
+MARKUP = '<img src=x onerror="document.title=1"><b>&amp;'
+
+
+def show(scene, tab, **changes):
+    snapshot = scene.publish(**changes)
+    if tab.url != scene.url:
+        tab.goto(scene.url)
+    expect(tab.locator("#surface")).to_have_attribute("data-snapshot", snapshot)
+
+
+def answer(tab, question):
+    return expect(tab.locator(f"#{question} .answer"))
+
+
+def test_the_page_fills_in_as_a_run_begins(scene, tab):
+    tab.goto(scene.url)
+    answer(tab, "structure").to_have_text("Waiting")
+    expect(tab.locator(".filled")).to_have_count(0)
+    expect(tab.locator("#downloads")).to_be_hidden()
+    show(scene, tab)
+    answer(tab, "structure").to_have_text("Refining at 30.0 Å")
+    expect(tab.locator(".figure:not(.filled)")).to_have_count(0)
+    assert not re.search("NaN|undefined|null", tab.inner_text("body"))
+    for link in tab.locator("#downloads a").all():
+        assert tab.request.get(scene.url + link.get_attribute("href")).ok
+    for width, height in ((1366, 768), (1920, 1080)):
+        tab.set_viewport_size({"width": width, "height": height})
+        tab.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
+        assert tab.evaluate("document.documentElement.scrollHeight") <= height
+
+
+def test_the_camera_and_threshold_outlast_an_update(scene, tab):
+    show(scene, tab)
+    first = surface_pixels(tab)
+    assert 0.02 < first.mean() < 0.6
+    box = tab.locator("#surface").bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    tab.mouse.move(x, y)
+    tab.mouse.down()
+    tab.mouse.move(x + 90, y + 40)
+    tab.mouse.up()
+    turned = surface_pixels(tab)
+    assert (turned != first).mean() > 0.02
+    tab.locator("#threshold").fill("0.5")
+    tighter = surface_pixels(tab)
+    assert 0 < tighter.mean() < 0.7 * turned.mean()
+    show(scene, tab)
+    assert np.array_equal(surface_pixels(tab), tighter)
+    tab.click("#reset")
+    assert (surface_pixels(tab) != first).mean() < 0.002
+    scene.maps = phantom_maps(Grid(32, 9.0))
+    show(scene, tab)
+    finer = surface_pixels(tab)
+    assert not np.array_equal(finer, first) and (finer & first).sum() > 0.6 * first.sum()
+
+
+def test_the_answers_follow_the_engine(scene, tab):
+    show(scene, tab)
+    answer(tab, "views").to_contain_text("No")
+    answer(tab, "sample").to_contain_text("No")
+    expect(tab.locator("#stop")).to_contain_text(re.compile("2,200 more picks.*1,500 to 3,400"))
+    codes = [*get_args(EngineCode), *get_args(Code)]
+    forecast = replace(FORECAST, status="box_limited", reason="use a larger box")
+    warnings = [Notice(code, "so") for code in codes]
+    scene.publish(state="stalled", resolution_angstrom=None, forecast=forecast, warnings=warnings)
+    answer(tab, "structure").to_have_text("Stalled")
+    answer(tab, "views").to_contain_text("Yes")
+    answer(tab, "sample").to_contain_text("Yes")
+    expect(tab.locator("#stop")).to_contain_text("Use a larger box")
+    expect(tab.locator("#warnings small:not(:empty)")).to_have_count(len(codes))
+    scene.publish(views=None, recent_junk_fraction=None, forecast=Forecast(), warnings=[])
+    answer(tab, "views").to_have_text("Not known yet")
+    answer(tab, "stop").to_have_text("Too early to say")
+    expect(tab.locator("#warnings li")).to_have_count(0)
+
+
+def test_users_text_stays_text(scene, tab):
+    show(scene, tab, state_reason=MARKUP, warnings=[Notice("files_rejected", MARKUP)])
+    expect(tab.locator("#warnings span")).to_have_text(MARKUP)
+    expect(tab.locator("#structure .detail")).to_have_text(MARKUP)
+    expect(tab.locator("b, img[src=x]")).to_have_count(0)
+
+
+def test_the_page_says_when_the_daemon_is_gone_and_recovers(scene, tab):
+    show(scene, tab)
+    expect(tab.locator("#gone")).to_be_hidden()
+    scene.stop()
+    expect(tab.locator("#gone")).to_contain_text("has not answered")
+    expect(tab).to_have_title(re.compile("No daemon"))
+    scene.start(http=scene.address)
+    show(scene, tab)
+    expect(tab.locator("#gone")).to_be_hidden()
+
+
+def test_a_browser_without_webgl_gets_the_preview(scene, tab):
+    tab.add_init_script("""
+        const original = HTMLCanvasElement.prototype.getContext;
+        HTMLCanvasElement.prototype.getContext = function (kind) {
+          return kind === "2d" ? original.call(this, kind) : null;
+        };""")
+    scene.publish()
+    tab.goto(scene.url)
+    tab.wait_for_function("() => document.querySelector('#surface img')?.naturalWidth > 0")
+    expect(tab.locator("#map")).to_contain_text("no WebGL")
