@@ -5,16 +5,17 @@ Each works in passes over a block of coefficients: locate them (vectorised), tou
 replaced by its Friedel mate, whose value is the conjugate.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import njit
 
-from streamrecon.backends.base import UNUSED_SCORE
+from streamrecon.backends.base import SMALLEST_GAIN, UNUSED_SCORE
 from streamrecon.backends.cpu_simd import add_to_cell, read_cell
 from streamrecon.model.arrays import HostArray
 
-kernel: Any = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+F = TypeVar("F", bound=Callable[..., Any])
 f32 = np.float32
 
 # A block's scratch rows stay in the first-level cache.
@@ -23,8 +24,10 @@ BLOCK = 256
 # interpolated value and its slopes.
 X, Y, Z, FX, FY, FZ, SIGN, COS, SIN, RE, IM, XRE, XIM, YRE, YIM, ZRE, ZIM = range(17)
 WORK_SIZE = 17 * BLOCK
-# A step that promises less than this many nats is not worth another evaluation.
-SMALLEST_GAIN = 0.05
+
+
+def kernel(function: F) -> F:
+    return cast(F, njit(cache=True, nogil=True, fastmath=True, error_model="numpy")(function))
 
 
 @kernel

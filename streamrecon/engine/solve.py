@@ -6,6 +6,7 @@ The preconditioned step V − (W·V − B) / (W + d) is computed as (B + d·V) /
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
 
@@ -151,4 +152,4 @@ class Solver:
         return self.backend.to_host(whole[inner, inner, inner] * scale).astype(np.float32)
 
 
-solver_for: Callable[[Backend, Geometry, int], Solver] = lru_cache(maxsize=6)(Solver)
+solver_for = cast(Callable[[Backend, Geometry, int], Solver], lru_cache(maxsize=6)(Solver))

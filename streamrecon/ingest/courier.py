@@ -100,8 +100,9 @@ class Courier:
                 records, images = self._load(name, stack, members[start : start + size], grid.box)
                 number = self._ledger.add_sent(name, records)
                 if (good := records["state"] == UNSURE).any():
-                    usable = (records, images) if good.all() else (records[good], images[good])
-                    self._deliver(_batch(*usable, shown, micrographs, grid, source), stack)
+                    usable = images if good.all() else images[good]
+                    batch = _batch(records[good], usable, shown, micrographs, grid, source)
+                    self._deliver(batch, stack)
                     records["state"][good] = ACKNOWLEDGED
                     self._ledger.update_sent(number, records)
 

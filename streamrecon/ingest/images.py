@@ -84,4 +84,5 @@ def fourier_crop(images: NDArray[np.float32], box: int) -> NDArray[np.float32]:
     if size % 2:
         phases = np.exp(2j * np.pi * frequencies * (size // 2 / size - 0.5)).astype(np.complex64)
         spectra *= phases[:, None] * phases[:half]
-    return np.fft.irfft(np.fft.ifft(spectra, axis=1), box) * np.float32(box * box)
+    cropped = np.fft.irfft(np.fft.ifft(spectra, axis=1), box) * np.float32(box * box)
+    return cropped.astype(np.float32, copy=False)

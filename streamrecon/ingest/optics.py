@@ -87,7 +87,8 @@ class OpticsFinder:
         ):
             _fill(rows, {"pixel_angstrom": stack.pixel_angstrom})
         if missing := _missing(rows):
-            words, options = (", ".join(REQUIRED[name][n] for name in missing) for n in (0, 2))
+            words = ", ".join(REQUIRED[name][0] for name in missing)
+            options = ", ".join(REQUIRED[name][2] for name in missing)
             raise IncompleteError(
                 f"{self._places.absolute(table)}: no {words} for optics group {group}; "
                 f"pass {options}, or wait for particles.star or micrographs_ctf.star"

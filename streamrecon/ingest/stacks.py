@@ -114,7 +114,7 @@ class Stacks:
                 finished = not (wait or refusal)
         except (FormatError, OSError) as error:
             done = self._ledger.sent(name)
-            count = len(slots) - np.count_nonzero(done["state"] != UNSURE)
+            count = len(slots) - int(np.count_nonzero(done["state"] != UNSURE))
             if isinstance(error, IncompleteError | OSError):
                 abandoned = all(self._catalogue.is_gone(entry.table) for entry in entries)
                 wait = error if count and not abandoned else None

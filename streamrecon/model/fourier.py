@@ -66,9 +66,9 @@ def image_spectra(
 def spectra_to_images(spectra: HostArray, radius: int, box: int) -> HostArray:
     """The inverse of `image_spectra`, with zeros outside its shells."""
     plane = half_plane(radius)
-    full = np.zeros((len(spectra), box * (box // 2 + 1)), np.complex64)
-    full[:, plane.positions(box)] = spectra * plane.centring_phases(box).conj()
-    full = full.reshape(len(spectra), box, -1)
+    flat = np.zeros((len(spectra), box * (box // 2 + 1)), np.complex64)
+    flat[:, plane.positions(box)] = spectra * plane.centring_phases(box).conj()
+    full = flat.reshape(len(spectra), box, -1)
     full[:, -1 : -radius - 1 : -1, 0] = full[:, 1 : radius + 1, 0].conj()
     return fft.irfft2(full, s=(box, box), norm="forward")
 

@@ -8,10 +8,10 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from streamrecon.simulate.replay import replay
 
 from streamrecon.daemon.store_reader import StoreReader
 from streamrecon.simulate.phantom import write_session
+from streamrecon.simulate.replay import replay
 from tests.cli.processes import endpoint, status_when
 from tests.daemon.support import running, wait_for, warning_codes
 
