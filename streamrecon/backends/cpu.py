@@ -87,8 +87,8 @@ class CpuBackend:
         precision: tuple[float, float],
         steps: int,
     ) -> Any:
-        arguments = (poses, active, count, precision, steps)
-        return cpu_slices.polish(*_volume(spectrum), *_images(seen), *arguments)
+        volume, images = _volume(spectrum), _images(seen)
+        return cpu_slices.polish(*volume, *images, poses, active, count, precision, steps)
 
     def insert(
         self, seen: Observations, poses: Array, weights: Array, size: int, oversampling: float

@@ -67,7 +67,8 @@ def _security(settings: Settings, required: bool) -> Security:
     for role in ("client", "scheduler", "worker"):
         paths |= {f"tls_{role}_cert": settings.tls_cert, f"tls_{role}_key": settings.tls_key}
     given = {name: str(path) for name, path in paths.items() if path}
-    security = Security(require_encryption=True if required or given else None, **given)
+    # Its TLS attributes are made at run time, where the type checker cannot see them.
+    security: Any = Security(require_encryption=True if required or given else None, **given)
     if security.require_encryption and not (security.tls_ca_file and security.tls_client_cert):
         raise BackendError("TLS needs --tls-ca and --tls-cert, or the same in Dask's configuration")
     try:

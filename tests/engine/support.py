@@ -52,6 +52,17 @@ def engine_for(source, backend=None, initial_map=None, **options):
     return Engine(source, EngineOptions(**options), workers, initial_map)
 
 
+def restored(engine, source, **options):
+    records = [(key, engine.dump_record(key)) for key in engine.record_versions()]
+    twin = engine_for(source, **options)
+    twin.restore(engine.dump(), records)
+    return twin
+
+
+def has_resolution(progress):
+    return progress.resolution_angstrom is not None
+
+
 def run_until(engine, done=lambda progress: False, most_steps=3000):
     """Step until the engine is idle or `done`, and return its progress."""
     for _ in range(most_steps):

@@ -1,0 +1,85 @@
+"""The whole engine on device arrays."""
+
+import numpy as np
+import pytest
+
+from streamrecon.backends.cuda.backend import CudaBackend
+from tests.backends.emulator import standin
+from tests.backends.emulator.device import Device
+from tests.backends.hybrid import hybrid_backend
+from tests.engine.support import (
+    engine_for,
+    has_resolution,
+    phantom_source,
+    restored,
+    run_until,
+    score,
+)
+
+TRANSFERS = ("upload", "pinned upload", "download", "synchronisation", "wait for copy")
+
+
+@pytest.mark.parametrize("kind", ["emulated", pytest.param("gpu", marks=pytest.mark.gpu)])
+def test_a_small_reconstruction_converges_from_a_random_start(request, kind):
+    source = phantom_source(400, 16, signal=600)
+    engine = engine_for(source, request.getfixturevalue(kind))
+    engine.extend(len(source))
+    engine.step(False)
+    assert score(engine.maps().full, source.truth)[0] < 0.9
+    run_until(engine, lambda progress: progress.iteration == 20)
+    assert score(engine.maps().full, source.truth)[0] > 0.95
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"symmetry": "C2", "table_budget_mb": 0.3}, {"optimiser": "plain", "prior": "car"}],
+    ids=["symmetry", "plain"],
+)
+def test_every_stage_runs_on_device_arrays_and_checkpoints_cross_over(device, options):
+    source, backend = phantom_source(900, 24, signal=500, symmetry="C2"), hybrid_backend(device)
+    start = source.truth, source.grid.pixel_angstrom
+    engine = engine_for(source, backend, start, **options)
+    engine.extend(len(source))
+    progress, maps = run_until(engine), engine.maps()
+    assert has_resolution(progress)
+    assert score(maps.full, source.truth)[0] > 0.95
+    assert len(engine.assignments().indices) == len(source)
+
+    on_cpu = restored(engine, source, **options)
+    back = restored(on_cpu, source, backend=backend, **options)
+    for twin in (on_cpu, back):
+        np.testing.assert_allclose(twin.maps().full, maps.full, atol=1e-3 * maps.full.max())
+        twin.withdraw(np.arange(100))
+        assert twin.step(False)
+
+
+def test_transfers_in_an_iteration_do_not_grow_with_the_particles():
+    def counts(particles):
+        source, device = phantom_source(particles, 16), Device()
+        engine = engine_for(source, CudaBackend(standin.libraries(device)), diameter_angstrom=150)
+        engine.extend(particles)
+        for _ in range(3):
+            since = device.clock
+            engine.step(False)
+        return {kind: device.counts(since)[kind] for kind in TRANSFERS}
+
+    few, many = counts(40), counts(400)
+    assert few == many
+    assert all(few.values())
+
+
+def test_transfers_in_a_round_of_refinement_do_not_grow_with_the_particles():
+    def counts(particles):
+        source, device = phantom_source(particles, 24, signal=600), Device()
+        start = source.truth, source.grid.pixel_angstrom
+        engine = engine_for(source, hybrid_backend(device), start, diameter_angstrom=150)
+        engine.extend(particles)
+        run_until(engine, lambda _: engine.state.refinement is not None)
+        since = device.clock
+        engine.step(False)
+        assert len(engine.subsets.all) == 2
+        return {kind: device.counts(since)[kind] for kind in TRANSFERS}
+
+    few, many = counts(60), counts(380)
+    assert few == many
+    assert all(few.values())

@@ -1,0 +1,178 @@
+"""One subset's evaluation against sums and differences worked out another way."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.special import logsumexp
+
+from streamrecon.backends.base import Spectrum
+from streamrecon.backends.cpu import CpuBackend
+from streamrecon.engine.evaluate import Rebuild, Task, evaluate, rebuild, sampled_posterior
+from streamrecon.engine.exhaustive import quadrature_for, search_grid
+from streamrecon.engine.geometry import Geometry
+from streamrecon.engine.heldout import verdict_of
+from streamrecon.engine.observe import Imaging, observe
+from streamrecon.engine.solve import solver_for
+from streamrecon.model.poses import rotation_grid, shift_grid
+from streamrecon.model.symmetry import point_group
+from streamrecon.simulate.phantom import bead_volume, phantom_beads
+from tests.engine.support import phantom_source
+
+BOX, DIAMETER, SHIFT_SIGMA = 32, 0.5, 0.02
+backend = CpuBackend(1)
+
+
+class Scene:
+    """Images of the phantom, and everything true about them."""
+
+    def __init__(self, count, radius, signal=250.0):
+        self.source = source = phantom_source(count, BOX, signal, per_micrograph=count)
+        self.images, self.ctf = source.all_images.astype(np.float32), source.all_rows["ctf"]
+        geometry = Geometry.around(source.grid, DIAMETER)
+        noise = np.full((1, radius + 1), BOX**-2, np.float32)
+        one_group, full_contrast = np.zeros(count, np.int32), np.ones(count, np.float32)
+        self.imaging = Imaging(geometry, radius, SHIFT_SIGMA, noise, one_group, full_contrast)
+        self.observed = observe(backend, self.images, self.ctf, self.imaging)
+        self.seen, self.solver = self.observed.seen, solver_for(backend, geometry, radius)
+        self.task = Task(self.imaging, self.ctf, self.fitted(phantom_beads()), radius, "C1", 0.9, 0)
+
+    def fitted(self, beads):
+        """The spectrum of these beads, at the strength that the true ones have in the images."""
+
+        def spectrum(beads):
+            return self.solver.reference(self.solver.resized(bead_volume(beads, 64)))
+
+        poses, everywhere = self.source.poses[:, None], np.ones((len(self.images), 1), bool)
+        cross, norm = backend.score(spectrum(phantom_beads()), self.seen, poses, everywhere)
+        return Spectrum(spectrum(beads).values * (cross.sum() / norm.sum()), 1.0)
+
+    def log_likelihoods(self, spectrum, rotations, shifts):
+        """(images, shifts, rotations), by the plainest sum."""
+        poses, seen = np.pad(rotations, ((0, 0), (0, 2))), self.seen
+        slices = backend.project(spectrum, poses, seen.frequencies).astype(complex)
+        moved = seen.data.conj()[:, None] * np.exp(2j * np.pi * shifts @ seen.frequencies)
+        return 2 * (moved @ slices.T).real - (seen.weight @ np.abs(slices.T) ** 2)[:, None]
+
+
+def test_the_gradient_of_the_marginal_likelihood_matches_finite_differences():
+    scene, rng = Scene(4, 6, signal=30), np.random.default_rng(0)
+    solver, seen = scene.solver, scene.seen
+    rotations = rotation_grid(0.9, point_group("C1"), rng)
+    shifts, shift_weights = shift_grid(0.04, SHIFT_SIGMA, rng)
+    volume = solver.volume(scene.task.reference.values)
+
+    def logs(volume):
+        return (
+            scene.log_likelihoods(solver.reference(volume), rotations, shifts)
+            + shift_weights[:, None]
+        )
+
+    posterior = np.exp(logs(volume) - logsumexp(logs(volume), axis=(1, 2), keepdims=True))
+    grid = np.array([[*turn, *shift] for shift in shifts for turn in rotations], np.float32)
+    poses = np.ascontiguousarray(np.broadcast_to(grid, (4, *grid.shape)))
+    weights = posterior.reshape(4, -1).astype(np.float32)
+
+    def inserted(data):
+        return solver.sums(
+            backend.insert(replace(seen, data=data), poses, weights, solver.size, 1.0)
+        )
+
+    # B less the back-projected model, which the table's W·V stands for.
+    residual = inserted(seen.data).data
+    for pose, weight in zip(grid, weights.T, strict=True):
+        model = seen.weight * backend.project(
+            solver.reference(volume), pose[None], seen.frequencies
+        )
+        share = backend.insert(
+            replace(seen, data=model),
+            np.tile(pose, (4, 1, 1)),
+            weight[:, None].copy(),
+            solver.size,
+            1.0,
+        )
+        residual -= solver.sums(share).data
+    gradient = np.fft.fftshift(
+        np.fft.irfftn(np.fft.ifftshift(residual, axes=(0, 1)), volume.shape, (0, 1, 2))
+    )
+    gradient *= solver.correction
+
+    for _ in range(3):
+        step = (rng.normal(size=volume.shape) * solver.mask * volume.max() / 300).astype(np.float32)
+        ahead, behind = (logsumexp(logs(volume + h), axis=(1, 2)).sum() for h in (step, -step))
+        assert (gradient * step).sum() == pytest.approx((ahead - behind) / 2, rel=0.01)
+
+
+def test_the_compressed_search_gives_the_grid_s_own_sum():
+    scene, rng = Scene(12, 10), np.random.default_rng(0)
+    grid = quadrature_for(scene.imaging.geometry, 10, SHIFT_SIGMA, "C1", rng)
+    logs = scene.log_likelihoods(scene.task.reference, grid.rotations, grid.shifts)
+    exact = logsumexp(
+        logs + grid.log_rotation_weights + grid.log_shift_weights[:, None], axis=(1, 2)
+    )
+
+    def evidence(grid):
+        warm = np.ones(12, np.float32)
+        return search_grid(backend, scene.task.reference, scene.seen, grid, warm, 8, rng)[0]
+
+    np.testing.assert_allclose(evidence(replace(grid, rank=10**6)), exact, rtol=1e-3)
+    np.testing.assert_allclose(evidence(grid), exact, rtol=0.05)
+
+
+def test_importance_sampling_converges_on_the_exact_sum():
+    scene, rng = Scene(10, 7, signal=100), np.random.default_rng(0)
+    rotations = rotation_grid(0.1, point_group("C1"), rng)
+    shifts, shift_weights = shift_grid(0.01, 1.6 * SHIFT_SIGMA, rng)
+    shift_weights = -(shifts**2).sum(axis=1) / (2 * SHIFT_SIGMA**2)
+    shift_weights -= logsumexp(shift_weights)
+    parts = [
+        logsumexp(
+            scene.log_likelihoods(scene.task.reference, part, shifts) + shift_weights[:, None],
+            axis=(1, 2),
+        )
+        for part in np.array_split(rotations, 40)
+    ]
+    exact = logsumexp(parts, axis=0) - np.log(len(rotations))
+    assert exact.mean() > 10
+
+    def error(s0):
+        task = replace(scene.task, s0=s0)
+        runs = [sampled_posterior(backend, scene.observed, task, rng).evidence for _ in range(8)]
+        return np.abs(np.array(runs) - exact).mean()
+
+    assert error(100) < error(10) < error(1)
+    assert error(10) < 0.4
+    assert error(100) < 0.2
+
+
+def test_a_first_visit_finds_the_true_poses_and_its_share_can_be_rebuilt():
+    scene = Scene(100, 15)
+    visit = evaluate(backend, scene.images, scene.task)
+    found, true = visit.fit.best_poses, scene.source.poses
+    degrees = np.degrees(2 * np.arccos(np.abs((found * true)[:, :4].sum(axis=1)).clip(max=1)))
+    assert np.percentile(degrees, 90) < 10
+    assert np.abs(found - true)[:, 4:].mean() < 0.005
+    again = rebuild(backend, scene.images, Rebuild(visit.fit, scene.ctf, "C1"))
+    np.testing.assert_array_equal(again, visit.share)
+
+
+def test_rremse_is_one_for_the_true_map_and_higher_for_a_wrong_one():
+    scene = Scene(200, 15)
+    shuffled = np.random.default_rng(0).permuted(phantom_beads(), axis=0)
+    true, wrong = (
+        verdict_of([evaluate(backend, scene.images, replace(scene.task, reference=reference))])
+        for reference in (scene.task.reference, scene.fitted(shuffled))
+    )
+    assert true.rremse == pytest.approx(1, abs=0.01)
+    assert true.rremse + 0.02 < wrong.rremse < wrong.rremse_empty_map
+    assert true.gain > wrong.gain
+
+
+def test_ice_and_contaminants_fall_to_the_outlier_class():
+    scene, rng = Scene(90, 15), np.random.default_rng(1)
+    images = scene.images.copy()
+    images[:60] = rng.normal(size=(60, BOX, BOX))
+    images[:30] += 3 * (np.hypot(*(np.indices((BOX, BOX)) - BOX // 2)) < 6)
+    inlier = evaluate(backend, images, scene.task).fit.inlier
+    assert inlier[:60].mean() < 0.05
+    assert inlier[60:].mean() > 0.95

@@ -1,0 +1,172 @@
+"""Whole sessions of the phantom, in memory."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.engine.support import (
+    engine_for,
+    has_resolution,
+    phantom_source,
+    restored,
+    run_until,
+    score,
+)
+
+BOX = 32
+
+
+def codes(progress):
+    return {warning.code for warning in progress.warnings}
+
+
+def started(source, count=None, **options):
+    engine = engine_for(source, **options)
+    engine.extend(count or len(source))
+    return engine
+
+
+def from_truth(source, **options):
+    """Skips the search, for tests of what follows it."""
+    engine = started(source, initial_map=(source.truth, source.grid.pixel_angstrom), **options)
+    run_until(engine, has_resolution)
+    return engine
+
+
+def test_the_molecule_is_found_among_junk_in_dark_images_and_its_resolution_is_honest():
+    source, rng = phantom_source(2000, 64, signal=150), np.random.default_rng(1)
+    junk = rng.random(len(source)) < 0.3
+    source.all_images[junk] = rng.normal(size=(junk.sum(), 64, 64))
+    source.all_images *= -1
+    engine = started(source)
+    progress = run_until(engine)
+    correlation, resolution = score(engine.maps().full, source.truth)
+    assert (progress.state, codes(progress)) == ("converged", set())
+    assert progress.particles_used == 2000
+    assert correlation > 0.95
+    assert progress.resolution_angstrom == pytest.approx(resolution, rel=0.15)
+    assert progress.junk_fraction == pytest.approx(junk.mean(), abs=0.03)
+    assert progress.rremse == pytest.approx(1, abs=0.02)
+    assert progress.rremse < progress.rremse_empty_map
+    assert np.mean((engine.assignments().inlier < 0.5) == junk) > 0.98
+
+
+def test_pure_noise_never_gets_a_resolution():
+    source = phantom_source(1200, BOX, signal=1e-9)
+    engine = started(source, 800)
+    for count in (800, 1200):
+        engine.extend(count)
+        progress = run_until(engine, has_resolution)
+        assert progress.resolution_angstrom is None
+        assert progress.state == "stalled"
+        assert "no_structure" in codes(progress)
+
+
+def test_a_start_on_junk_is_overturned_and_the_change_announced():
+    source = phantom_source(3000, BOX)
+    source.all_images[:1000] = np.random.default_rng(0).normal(size=(1000, BOX, BOX))
+    engine = started(source, 1000)
+    first = run_until(engine, lambda progress: "no_structure" in codes(progress))
+    engine.maps()
+    engine.extend(3000)
+    progress = run_until(engine, has_resolution)
+    assert score(engine.maps().full, source.truth)[0] > 0.95
+    assert progress.frame > first.frame
+    assert "frame_changed" in codes(progress)
+
+
+def test_the_map_keeps_its_frame_through_a_challenge():
+    source = phantom_source(2400, BOX)
+    engine = started(source, 1100)
+    before, first = run_until(engine), engine.maps().full
+    entered = engine.state.starts_entered
+    engine.extend(2400)
+    after = run_until(engine)
+    assert engine.state.starts_entered > entered
+    assert after.frame == before.frame
+    assert np.corrcoef(first.ravel(), engine.maps().full.ravel())[0, 1] > 0.98
+
+
+def test_symmetry_is_found_and_put_on_its_axes():
+    source = phantom_source(1500, BOX, signal=400, symmetry="C3")
+    engine = started(source, symmetry="C3")
+    progress = run_until(engine, has_resolution)
+    assert (progress.symmetry, codes(progress)) == ("C3", set())
+    assert score(engine.maps().full, source.truth)[0] > 0.95
+
+
+def test_a_symmetry_that_the_molecule_lacks_is_not_imposed():
+    source = phantom_source(1200, BOX)
+    engine = started(source, symmetry="D2")
+    progress = run_until(engine, has_resolution)
+    assert (progress.symmetry, codes(progress)) == ("C1", {"symmetry_not_supported"})
+    assert score(engine.maps().full, source.truth)[0] > 0.95
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"prior": "car"}, {"prior": "uniform"}, {"optimiser": "plain"}], ids=str
+)
+def test_an_initial_map_gives_its_frame_and_hand(options):
+    source = phantom_source(1200, BOX)
+    volume = from_truth(source, **options).maps().full
+    assert np.corrcoef(volume.ravel(), source.truth.ravel())[0, 1] > 0.75
+    assert score(volume, source.truth)[0] > 0.95
+
+
+def test_the_table_holds_exactly_the_particles_that_remain_within_any_budget():
+    source = phantom_source(1500, BOX)
+    engine = from_truth(source, table_budget_mb=0.8)
+    engine.withdraw(np.arange(300, 700))
+    progress = run_until(engine, lambda _: not engine.subsets.has_new)
+    assert progress.particles_used == 1100
+    assert 0 < progress.table_bytes <= 0.8e6
+    assert not np.isin(engine.assignments().indices, np.arange(300, 700)).any()
+    refinement = engine.state.refinement
+    for table in refinement.tables:
+        table.dense.clear()
+        shares = refinement._old_shares(
+            engine.context, {k: engine.subsets.all[k] for k in table.weights}
+        )
+        assert np.abs(table.without(shares)).max() < 1e-5 * np.abs(table.total).max()
+
+    engine.withdraw(np.arange(1500))
+    assert run_until(engine).resolution_angstrom is None
+    assert not engine.maps().full.any()
+
+
+def test_a_restored_engine_goes_on_as_the_first_would_have():
+    source = phantom_source(1200, BOX)
+    engine = started(source)
+    for stage in (lambda progress: progress.iteration == 12, has_resolution):
+        run_until(engine, stage)
+        twin = restored(engine, source)
+        assert replace(twin.progress(), table_bytes=0, idle=False) == replace(
+            engine.progress(), table_bytes=0
+        )
+        for one in (engine, twin):
+            one.step(False)
+        maps = engine.maps().full.ravel(), twin.maps().full.ravel()
+        assert np.corrcoef(*maps)[0, 1] > 0.99
+
+
+def test_a_step_that_gives_nan_is_rolled_back():
+    source = phantom_source(1200, BOX)
+    engine = from_truth(source)
+    before, sound = engine.maps().full, source.all_images.copy()
+    source.all_images[:] = np.nan
+    with np.errstate(all="ignore"):
+        while "step_rolled_back" not in codes(engine.progress()):
+            assert engine.step(False)
+    np.testing.assert_array_equal(engine.maps().full, before)
+    source.all_images[:] = sound
+    assert "step_rolled_back" not in codes(run_until(engine))
+    assert score(engine.maps().full, source.truth)[0] > 0.95
+
+
+@pytest.mark.parametrize("count", [1, 9, 40])
+def test_a_handful_of_particles_comes_to_rest_without_a_claim(count):
+    engine = started(phantom_source(count, BOX))
+    assert not engine.step(True)
+    assert run_until(engine).resolution_angstrom is None
+    engine.maps()
