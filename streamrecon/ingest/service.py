@@ -58,6 +58,7 @@ class Ingester:
         self._stacks = Stacks(places, self._catalogue, ledger, optics, courier, troubles)
         self._reported: tuple[float, bool] = (0.0, False)
         self._unreadable: set[str] = set()
+        self._scan_seconds: float | None = None
         self._resuming = True
         self._ever_caught_up = False
 
@@ -75,8 +76,10 @@ class Ingester:
     def scan(self) -> None:
         if self._ledger.adopt(self._outlet.store_id(), self._settings):
             self._stacks.queue_pending()
+        started = time.monotonic()
         self._catalogue.notice(self._scanner.scan())
         self._stacks.rescan()
+        self._scan_seconds = time.monotonic() - started
         unreadable = self._scanner.unreadable
         for folder in self._unreadable | unreadable.keys():
             cause = unreadable.get(folder)
@@ -112,7 +115,8 @@ class Ingester:
         if (news and not self.busy) or time.monotonic() - when >= REPORT_SECONDS:
             waits, rejections = self._troubles.waits.values(), self._troubles.rejections.values()
             sources = self._catalogue.describe()
-            self._outlet.report(IngestStatus(caught_up, sources, list(waits), list(rejections)))
+            troubles = list(waits), list(rejections)
+            self._outlet.report(IngestStatus(caught_up, sources, *troubles, self._scan_seconds))
             self._reported = time.monotonic(), caught_up
             self._troubles.changed = self._stacks.attempted = False
 

@@ -1,0 +1,28 @@
+from contextlib import ExitStack, closing
+
+import pytest
+
+from streamrecon.ingest.options import IngestOptions
+from streamrecon.ingest.service import Ingester
+from tests.ingest.support import FakeDaemon, turn
+
+
+@pytest.fixture
+def project(tmp_path):
+    (tmp_path / "project").mkdir()
+    return tmp_path / "project"
+
+
+@pytest.fixture
+def look(project, tmp_path):
+    """Lets one running ingester catch up with the project, and returns its daemon."""
+    daemon = FakeDaemon()
+    with ExitStack() as closer:
+        ingester = Ingester(project, tmp_path / "running", IngestOptions(), daemon)
+        closer.enter_context(closing(ingester))
+
+        def catch_up():
+            turn(ingester)
+            return daemon
+
+        yield catch_up
