@@ -1,6 +1,7 @@
 """Command-line flags, made from the fields of `Settings` so that each option has one home."""
 
 import inspect
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,6 +11,8 @@ import typer
 from streamrecon.settings import ENV_PREFIX, Settings, flag, load_settings
 
 Panels = dict[str, tuple[str, ...]]
+
+CONFIG_VARIABLE = ENV_PREFIX + "CONFIG"
 
 RECONSTRUCTION: Panels = {
     "Reconstruction": (
@@ -46,12 +49,12 @@ def with_settings(panels: Panels) -> Callable[[Callable[[Settings], None]], Call
     def decorate(function: Callable[[Settings], None]) -> Callable[..., None]:
         def command(config: Path | None, **flags: Any) -> None:
             given = {name: value for name, value in flags.items() if value != []}
-            function(load_settings(given, config))
+            named = config or os.environ.get(CONFIG_VARIABLE)
+            function(load_settings(given, Path(named) if named else None))
 
         parameters = [_for_field(name, panel) for panel, names in panels.items() for name in names]
-        config = typer.Option(
-            "--config", metavar="FILE", envvar=ENV_PREFIX + "CONFIG", help="A TOML file of options."
-        )
+        text = f"A TOML file of options. Default: ${CONFIG_VARIABLE}."
+        config = typer.Option("--config", metavar="FILE", help=text)
         parameters.append(_parameter("config", Path, config))
         command.__doc__ = function.__doc__
         command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -118,7 +118,7 @@ class Engine:
         state.frame.published = True
         if refinement is not None and refinement.has_halves:
             return replace(
-                refinement.halves(context).maps(),
+                refinement.halves(context).maps(context.options.prior),
                 micrographs=refinement.tally.quality(),
                 examples=examples(context, refinement, self.subsets),
             )

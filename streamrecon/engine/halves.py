@@ -43,7 +43,10 @@ class Halves:
         """The FSC, cut off beyond the resolution, where what is left of it is chance."""
         shells, join = np.arange(len(self.fsc)), self.solver.geometry.join_radius
         curve = np.where(shells <= join, np.maximum(self.fsc, GOLD_STANDARD), self.fsc.clip(0))
-        return curve * np.clip(1 - (shells - self.crossing()) / ROLL_OFF_SHELLS, 0, 1)
+        return curve * self._roll_off()
+
+    def _roll_off(self) -> HostArray:
+        return np.clip(1 - (np.arange(len(self.fsc)) - self.crossing()) / ROLL_OFF_SHELLS, 0, 1)
 
     def references(self, prior: str) -> list[Array]:
         """Each half's volume for aligning its own particles. Only the lowest shells are shared."""
@@ -63,12 +66,15 @@ class Halves:
         curve = whole_map_fsc(self.supported())
         return self.solver.volume(self.solver.estimate(self.sums[0] + self.sums[1], curve))
 
-    def maps(self) -> Maps:
+    def maps(self, prior: str) -> Maps:
+        """The prior and positivity act on the whole map alone, so the halves' FSC stays honest."""
         solver, grid = self.solver, self.solver.geometry.grid
 
         def volume(sums: Sums | None) -> HostArray:
             if sums is None:
-                return solver.on_working_grid(self.whole * solver.mask)
+                # Clipping makes detail beyond the resolution, which is filtered away again.
+                estimate = solver.constrained(self.whole, prior)
+                return solver.on_working_grid(solver.filtered(estimate, self._roll_off()))
             return solver.on_working_grid(solver.volume(solver.estimate(sums)))
 
         whole, first, second = solver.backend.map(volume, [None, *self.sums])

@@ -37,7 +37,7 @@ class Leg:
     iterations: int
     """Of each heat, after which the starts are judged."""
     survivors: tuple[int, ...]
-    """After each heat. A leg of several heats ends early once two starts agree."""
+    """After each heat. A leg ends early once two starts agree, or the best have stopped gaining."""
     fade: float = 0.7
     """What is left of each table entry after an iteration."""
 
@@ -46,12 +46,14 @@ STARTS = 4
 LEGS = (
     Leg(OUTLINE_CYCLES, 10, (4,)),
     Leg(DOMAIN_CYCLES, 15, (4,)),
-    Leg(DETAIL_CYCLES, 10, (4, 3, 3, 2, 2, 2)),
+    Leg(DETAIL_CYCLES, 10, (4, 3, 3, *[2] * 11)),
     # The final is run only to try a symmetry or to challenge a map. It fades more slowly, which
     # averages out the noise.
     Leg(DETAIL_CYCLES, 10, (4, 4, 4), 0.8),
 )
 FINAL = len(LEGS) - 1
+# The two best starts have stopped gaining if two heats added less than this to their gains.
+LEAST_PROGRESS, LEAST_NATS = 0.02, 0.1
 # Images from which the diameter, the contrast's sign and the noise are first measured.
 CALIBRATION_IMAGES = 600
 SCALING_IMAGES = 32
@@ -75,6 +77,8 @@ class Race:
     """On the leader."""
     confirmed: bool = False
     """An independent start has reached the leader's shape."""
+    gains: list[float] = field(default_factory=list)
+    """The sum of the two best starts' held-out gains, after each heat of this leg."""
 
     @classmethod
     def begin(
@@ -177,13 +181,19 @@ class Race:
         if len(leg.survivors) > 1:
             self.confirmed = self._leader_is_confirmed(context)
         alone = len(self.starts) == 1 and self.heat > 1
-        if self.confirmed or alone or self.heat == len(leg.survivors):
-            self.leg, self.heat = self.leg + 1, 0
+        if self.confirmed or alone or self._has_stalled() or self.heat == len(leg.survivors):
+            self.leg, self.heat, self.gains = self.leg + 1, 0, []
             solver = self.solver(context)
             for start in self.starts:
                 start.volume = solver.resized(start.volume)
             if self.leg == FINAL:
                 self._begin_final(context)
+
+    def _has_stalled(self) -> bool:
+        if len(self.gains) <= 3:
+            # With none held out, nothing can show progress.
+            return self.heat > 3
+        return self.gains[-1] < max(self.gains[-3], 0) * (1 + LEAST_PROGRESS) + LEAST_NATS
 
     def _rank(self, context: Context) -> None:
         solver = self.solver(context)
@@ -191,6 +201,7 @@ class Race:
         if verdicts := judge(context, self.calibration, self.geometry, solver.radius, maps):
             order = ranked(list(map(Standing, self.starts, verdicts)))
             self.starts, self.verdict = [one.start for one in order], order[0].verdict
+            self.gains.append(sum(one.verdict.gain for one in order[:2]))
             gains = (f"{one.start.number} {one.verdict.gain:.2f}" for one in order)
             log.debug("leg %d, heat %d: %s", self.leg, self.heat, ", ".join(gains))
 

@@ -109,9 +109,12 @@ class Solver:
         spectrum = resize_spectrum(self.spectrum(volume), self.size, self.xp)
         return spectrum_volume(spectrum, self.xp, self.backend.fft)
 
-    def low_passed(self, volume: Array, radius: int) -> Array:
-        spectrum = self.spectrum(volume) * self.by_shell(np.ones(radius + 1))
+    def filtered(self, volume: Array, curve: HostArray) -> Array:
+        spectrum = self.spectrum(volume) * self.by_shell(curve)
         return spectrum_volume(spectrum, self.xp, self.backend.fft)
+
+    def low_passed(self, volume: Array, radius: int) -> Array:
+        return self.filtered(volume, np.ones(radius + 1))
 
     def prior(self, volume: Array, name: str) -> Prior:
         """The named prior, with its scale fitted to `volume`."""

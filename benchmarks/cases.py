@@ -1,0 +1,110 @@
+"""The test cases, and the independent judge. Both come from the folder `shared`."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+import gemmi
+import numpy as np
+
+SHARED = Path(os.environ.get("STREAMRECON_TEST_SHARED", Path(__file__).parents[2] / "shared"))
+# Simulated cases are made once and kept here: about 5 GB for all.
+CACHE = Path(os.environ.get("STREAMRECON_CASES", Path(tempfile.gettempdir(), "streamrecon-cases")))
+
+SMALL_GROEL = "--box 64 --pixel 4.5"
+# Name: the structure, and the simulator's options.
+SIMULATED = {
+    "groel": ("1aon", "--seed 1"),
+    "synthase": (
+        "5dn6",
+        "--particles 12000 --snr 0.015 --views belt --junk 0.2 --coloured --shift 10 --seed 2",
+    ),
+    "noise": ("1aon", f"{SMALL_GROEL} --particles 4000 --snr 1e-9 --coloured --seed 3"),
+    "cone": ("1aon", f"{SMALL_GROEL} --particles 4000 --snr 0.1 --views cone --seed 4"),
+    "faint": ("5dn6", "--box 80 --pixel 3.6 --particles 16000 --snr 0.03 --junk 0.1 --seed 5"),
+    "small": ("part", "--box 80 --pixel 2.2 --particles 8000 --junk 0.2 --coloured --seed 6"),
+    "large": ("pair", "--box 100 --pixel 5.2 --particles 5000 --junk 0.3 --shift 15 --seed 7"),
+}
+CASES = ["betagal", *SIMULATED]
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    project: Path
+    truth: Path
+    picks: Path
+    """A table of every pick, for batch programs."""
+    poses: Path
+
+
+@dataclass(frozen=True)
+class Score:
+    resolution: float
+    correlation: float
+
+    def __str__(self) -> str:
+        return f"{self.resolution:5.1f} Å, correlation {self.correlation:.3f}"
+
+
+def case(name: str) -> Case:
+    if not (SHARED / "tools").exists():
+        raise SystemExit(f"{SHARED} is missing; set STREAMRECON_TEST_SHARED")
+    if name == "betagal":
+        folder = SHARED / "data/betagal"
+        (picks,) = folder.glob("project/Extract/*/particles.star")
+        return Case(
+            name, folder / "project", folder / "reference.mrc", picks, folder / "poses.star"
+        )
+    folder = CACHE / name
+    if not folder.exists():
+        _simulate(*SIMULATED[name], folder)
+    tables = folder / "particles.star", folder / "truth.star"
+    return Case(name, folder / "project", folder / "truth.mrc", *tables)
+
+
+def _simulate(structure: str, options: str, folder: Path) -> None:
+    draft = folder.with_suffix(".draft")
+    shutil.rmtree(draft, ignore_errors=True)
+    draft.mkdir(parents=True)
+    command = [sys.executable, SHARED / "tools/make_session.py", _model(structure, draft), draft]
+    subprocess.run([*command, *options.split()], check=True)
+    draft.rename(folder)
+
+
+def _model(name: str, folder: Path) -> Path:
+    """A PDB entry; three subunits of one, 170 kDa; or both entries side by side, 1.4 MDa."""
+    entries = {code: SHARED / f"data/structures/{code}.pdb.gz" for code in ("1aon", "5dn6")}
+    if name in entries:
+        return entries[name]
+    groel, synthase = (gemmi.read_structure(str(path))[0] for path in entries.values())
+    chains = [groel[chain] for chain in "ABH"] if name == "part" else [*groel, *synthase]
+    if name == "pair":
+        apart = groel.calculate_center_of_mass() - synthase.calculate_center_of_mass()
+        offset = gemmi.Vec3(*(np.array(apart.tolist()) + np.array([125, 0, 30])))
+        synthase.transform_pos_and_adp(gemmi.Transform(gemmi.Mat33(), offset))
+    made, model = gemmi.Structure(), gemmi.Model(1)
+    for chain in chains:
+        model.add_chain(chain, unique_name=True)
+    made.add_model(model)
+    made.make_mmcif_document().write_file(str(folder / "model.cif"))
+    return folder / "model.cif"
+
+
+def score(truth: Path, maps: Sequence[Path]) -> list[Score]:
+    """The resolution is where the FSC with the truth falls to 0.5."""
+
+    def one(path: Path) -> Score:
+        command = [sys.executable, SHARED / "tools/score_map.py", truth, path]
+        found = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+        return Score(found["resolution"], found["correlation"])
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return list(pool.map(one, maps))
