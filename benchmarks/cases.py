@@ -28,7 +28,7 @@ SIMULATED = {
     ),
     "noise": ("1aon", f"{SMALL_GROEL} --particles 4000 --snr 1e-9 --coloured --seed 3"),
     "cone": ("1aon", f"{SMALL_GROEL} --particles 4000 --snr 0.1 --views cone --seed 4"),
-    "faint": ("5dn6", "--box 80 --pixel 3.6 --particles 16000 --snr 0.03 --junk 0.1 --seed 5"),
+    "faint": ("5dn6", "--box 80 --pixel 3.6 --particles 16000 --snr 0.03 --junk 0.15 --seed 5"),
     "small": ("part", "--box 80 --pixel 2.2 --particles 8000 --junk 0.2 --coloured --seed 6"),
     "large": ("pair", "--box 100 --pixel 5.2 --particles 5000 --junk 0.3 --shift 15 --seed 7"),
 }

@@ -22,22 +22,22 @@ OPTICS_OPTIONS = ("--voltage", "300", "--cs", "2.7", "--amplitude-contrast", "0.
 
 
 class Microscope:
-    def __init__(self, box: int, seed: int = 0) -> None:
+    def __init__(self, box: int, pool: int = POOL_MICROGRAPHS) -> None:
         self.grid = Grid(box, WIDTH_ANGSTROM / box)
         self.micrographs = 0
-        self._rng = np.random.default_rng(seed)
+        self._rng, self._pool_size = np.random.default_rng(0), pool
         self._pool: list[tuple[np.ndarray, np.ndarray]] = []
 
     def expose(self) -> tuple[np.ndarray, np.ndarray]:
         """The next micrograph's float16 images and CTF records."""
         box = self.grid.box
-        if len(self._pool) < POOL_MICROGRAPHS:
+        if len(self._pool) < self._pool_size:
             made = simulate_micrograph(
                 phantom_beads(), PER_MICROGRAPH, box, NOISELESS_SNR, self._rng
             )
             scale = np.float32(np.sqrt(SIGNAL_ENERGY / box**2 / NOISELESS_SNR))
             self._pool.append((made.images * scale, made.ctf))
-        signal, ctf = self._pool[self.micrographs % POOL_MICROGRAPHS]
+        signal, ctf = self._pool[self.micrographs % self._pool_size]
         self.micrographs += 1
         images = self._rng.standard_normal(signal.shape, np.float32)
         images += signal

@@ -2,7 +2,6 @@
 
 import json
 import subprocess
-import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,7 +10,8 @@ from typing import Any
 
 import psutil
 
-from benchmarks.microscope import OPTICS_OPTIONS, PER_MICROGRAPH, Microscope
+from benchmarks.microscope import OPTICS_OPTIONS, PER_MICROGRAPH, POOL_MICROGRAPHS, Microscope
+from benchmarks.runs import FREE_PORTS, STREAMRECON
 from streamrecon.client import Client, ClientError
 
 POLL_SECONDS = 0.5
@@ -27,10 +27,10 @@ Summary = dict[str, Any]
 
 
 class Session:
-    def __init__(self, folder: Path, box: int) -> None:
+    def __init__(self, folder: Path, box: int, pool: int = POOL_MICROGRAPHS) -> None:
         self.watch, self.out, self.log = folder / "project", folder / "run", folder / "log.txt"
         self.watch.mkdir()
-        self.microscope = Microscope(box)
+        self.microscope = Microscope(box, pool)
         self.microscope_cpu_seconds = 0.0
         self.newest = ""
         self.summary: Summary = {}
@@ -46,10 +46,9 @@ class Session:
     def start(self) -> None:
         endpoints = self.out / "endpoints.json"
         endpoints.unlink(missing_ok=True)
-        command = [sys.executable, "-m", "streamrecon", "run", self.watch, "--out", self.out]
-        ports = ["--http=127.0.0.1:0", "--publish=127.0.0.1:0"]
+        command = [*STREAMRECON, "run", self.watch, "--out", self.out, *FREE_PORTS]
         with self.log.open("ab") as log:
-            self._process = subprocess.Popen([*command, *ports, *OPTICS_OPTIONS], stderr=log)
+            self._process = subprocess.Popen([*command, *OPTICS_OPTIONS], stderr=log)
         while not endpoints.exists():
             self._require_running()
             time.sleep(0.02)

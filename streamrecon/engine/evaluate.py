@@ -21,9 +21,10 @@ from streamrecon.model.fourier import half_plane
 from streamrecon.model.outliers import outlier_gain
 from streamrecon.model.symmetry import symmetry_mates
 
-# Draws from the exhaustive posterior, and the distinct ones among them that are climbed.
+# Draws that stand for the exhaustive posterior.
 GRID_DRAWS = 32
-GRID_STARTS = 8
+# Draws in search of peaks, and the distinct ones among them that are climbed.
+PEAK_DRAWS, PEAK_STARTS = 64, 16
 # A grid point misses its peak by up to a tenth or so of the image's signal energy. Tempering by
 # this share of that energy keeps the right peak among the draws.
 GRID_LOSS = 0.02
@@ -185,8 +186,8 @@ def sampled_posterior(
         slices = backend.project(task.reference, some, low.frequencies)
         energy = 2 * low.weight @ (xp.abs(slices) ** 2).mean(axis=0)
         temperature = xp.maximum(GRID_LOSS * energy, TEMPERATURE)
-        drawn = search_grid(backend, task.reference, low, grid, temperature, GRID_DRAWS, rng)[1:]
-        poses, active = distinct_starts(*drawn, 1.5 * grid.step_radians, GRID_STARTS, xp)
+        drawn = search_grid(backend, task.reference, low, grid, temperature, PEAK_DRAWS, rng)[1:]
+        poses, active = distinct_starts(*drawn, 1.5 * grid.step_radians, PEAK_STARTS, xp)
         if len(radii) > 1:
             peaks = sampler.climb(poses, active, radii[:-1])
             poses, active = peaks.poses, peaks.active

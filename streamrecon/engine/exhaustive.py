@@ -16,9 +16,9 @@ from streamrecon.model.symmetry import point_group
 from streamrecon.model.views import view_bins
 
 # Grid steps in units of the resolution: the arc that a rotation moves the particle's rim, and the
-# shift. Most of the power lies well inside the rim and below the frequency limit.
+# shift. Most of the power lies well inside the rim, so a rotation can be coarse. A shift moves all.
 RIM_STEP = 1.0
-SHIFT_STEP = 0.5
+SHIFT_STEP = 0.35
 # The subspace's dimension for each squared cycle across the particle.
 RANK_DENSITY = 1.3
 # Slices used to find the subspace, for each of its dimensions.
@@ -87,11 +87,14 @@ def search_grid(
     poses = xp.asarray(np.pad(grid.rotations, ((0, 0), (0, 2))))
     shifts = xp.asarray(grid.shifts)
     slices = backend.project(spectrum, poses, seen.frequencies)
-    norms = (seen.weight / temperature[:, None]) @ (slices.real**2 + slices.imag**2).T
-
     typical = xp.sqrt(seen.weight.mean(axis=0)) + np.float32(1e-12)
     slices *= typical
     basis = principal_subspace(slices.view(np.float32), grid.rank, rng, xp)
+    coordinates = basis.T @ slices.view(np.float32).T
+    # Both terms must come from the same approximate slices, or what the subspace loses of a view
+    # would count against it twice.
+    kept = (basis @ coordinates) ** 2
+    norms = (seen.weight / typical**2 / temperature[:, None]) @ (kept[::2] + kept[1::2])
     phases = xp.exp(np.complex64(2j * np.pi) * (shifts @ seen.frequencies)) / typical
     shifted_basis = xp.ascontiguousarray(basis.T).view(np.complex64) * phases[:, None]
     shifted_basis = shifted_basis.view(np.float32).reshape(-1, len(basis))
@@ -100,7 +103,7 @@ def search_grid(
     quantiles = (np.arange(draws) + rng.random((count, 1))) / draws
     evidence, picks = backend.search(
         images.reshape(count, len(shifts), -1),
-        basis.T @ slices.view(np.float32).T,
+        coordinates,
         xp.asarray(grid.log_rotation_weights) - norms,
         xp.asarray(grid.log_shift_weights),
         xp.asarray(quantiles.astype(np.float32)),

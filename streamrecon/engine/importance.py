@@ -32,7 +32,7 @@ LOST_NATS, LOST_SHARE = 6.0, 0.03
 # Each stage of the climb takes this many times the shells of the last, which keeps the pose
 # within the narrowing peak.
 STAGE_GROWTH = 1.8
-STAGE_STEPS = 3
+STAGE_STEPS = 4
 # Poses closer than this many standard deviations are on one peak.
 SAME_PEAK = 3.0
 

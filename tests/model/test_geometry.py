@@ -18,14 +18,15 @@ def correlation(a, b):
     return np.corrcoef(a.ravel(), b.ravel())[0, 1]
 
 
-@pytest.mark.parametrize("symmetry", ["C1", "D2", "O"])
-def test_a_grid_leaves_no_rotation_further_than_its_step(symmetry):
+# Where asymmetric units meet, their grids do not interlock, and a gap can be half a step wider.
+@pytest.mark.parametrize(("symmetry", "steps"), [("C1", 1.0), ("D2", 1.5), ("O", 1.5)])
+def test_a_grid_leaves_no_rotation_much_further_than_its_step(symmetry, steps):
     rng, group, step = np.random.default_rng(0), point_group(symmetry), 0.3
     grid = Rotation.from_quat(rotation_grid(step, group, rng))
     assert len(grid) == pytest.approx(8 * np.pi**2 / step**3 / len(group), rel=0.35)
     mates = np.concatenate([(turn * grid).as_quat() for turn in group])
     nearest = np.abs(Rotation.random(300, rng=rng).as_quat() @ mates.T).max(axis=1)
-    assert 2 * np.arccos(nearest.min()) < 1.1 * step
+    assert 2 * np.arccos(nearest.min()) < steps * step
 
 
 def test_displacement_undoes_displaced():

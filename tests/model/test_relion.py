@@ -45,7 +45,8 @@ def relion_images(folder, volume, angles, origins, ctf, *flags):
     command = [needs.program("relion_project"), "--i", "map.mrc", "--ang", "poses.star"]
     command += ["--o", "seen", "--angpix", str(PIXEL), *flags]
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    return mrcfile.read(folder / "seen.mrcs")
+    # In an odd box relion_project writes its images one pixel beyond index N // 2.
+    return np.roll(mrcfile.read(folder / "seen.mrcs"), -(len(volume) % 2), axis=(1, 2))
 
 
 def sections(volume, poses, radius):
@@ -54,6 +55,13 @@ def sections(volume, poses, radius):
     padded = np.pad(volume, (before, size - box - before)) * gridding_correction(size)
     spectrum = Spectrum(volume_spectrum(padded) * np.float32(size**3 / box**2), size / box)
     return CpuBackend(1).project(spectrum, poses, half_plane(radius).frequencies)
+
+
+@pytest.mark.parametrize("box", [48, 49])
+def test_relion_s_upright_view_is_the_sum_along_z(tmp_path, box):
+    volume, ctf = bead_volume(phantom_beads(), box), np.zeros(2, CTF_DTYPE)
+    image = relion_images(tmp_path, volume, np.zeros((2, 3)), np.zeros((2, 2)), ctf)[0]
+    assert np.corrcoef(image.ravel(), volume.sum(axis=0).ravel())[0, 1] > 0.995
 
 
 @pytest.mark.parametrize("box", [48, 49])

@@ -1,0 +1,96 @@
+"""Whether the engine claims what it has: on noise, on other molecules, in any order of arrival."""
+
+import argparse
+import copy
+import time
+
+import numpy as np
+import starfile
+
+from benchmarks.cases import case
+from benchmarks.drive import engine_on, judged, settle
+from benchmarks.loaded import Loaded
+from streamrecon.engine.report import Progress
+
+MICROGRAPH = 200
+JUNK_MICROGRAPHS = 10
+# In a trickle the engine gets this many steps between two micrographs.
+TRICKLE_STEPS = 3
+SMALL_BUDGET_MB = 8
+
+
+def told(progress: Progress) -> str:
+    claim = f"{progress.resolution_angstrom:.1f} Å" if progress.resolution_angstrom else "nothing"
+    codes = [warning.code for warning in progress.warnings]
+    return f"{progress.state}, claims {claim}, warnings {codes}"
+
+
+def noise() -> None:
+    source = Loaded(case("noise").project)
+    engine = engine_on(source, 0)
+    for count in (len(source) // 4, len(source) // 2, len(source)):
+        engine.extend(count)
+        progress = settle(engine, lambda now: now.resolution_angstrom is not None)
+        print(f"noise, {count} particles, iteration {progress.iteration}: {told(progress)}")
+
+
+def molecules() -> None:
+    for name in ("small", "large", "cone"):
+        source, started = Loaded(case(name).project), time.monotonic()
+        engine = engine_on(source, len(source))
+        progress, seconds = settle(engine), time.monotonic() - started
+        (found,) = judged(case(name), [engine.maps()])
+        efficiency = progress.views.sampling_efficiency if progress.views else np.nan
+        print(f"{name}: {found} in {seconds:.0f} s; {told(progress)}; efficiency {efficiency:.2f}")
+
+
+def junk_first(source: Loaded, is_junk: np.ndarray) -> Loaded:
+    """The same picks, dealt into micrographs anew so that the first hold nothing but junk."""
+    first = np.flatnonzero(is_junk)[: JUNK_MICROGRAPHS * MICROGRAPH]
+    order = np.concatenate([first, np.setdiff1d(np.arange(len(source)), first)])
+    dealt = copy.copy(source)
+    dealt.all_images, dealt.all_rows = source.all_images[order], source.all_rows[order]
+    dealt.all_rows["micrograph"] = np.arange(len(source)) // MICROGRAPH
+    return dealt
+
+
+def arrivals() -> None:
+    chosen = case("faint")
+    source = Loaded(chosen.project)
+    total, is_junk = len(source), starfile.read(chosen.poses)["particles"].rlnClassNumber == 2
+    engines = {
+        "burst": engine_on(source, total, table_budget_mb=np.inf),
+        f"burst, table of {SMALL_BUDGET_MB} MB": engine_on(
+            source, total, table_budget_mb=SMALL_BUDGET_MB
+        ),
+        "trickle": engine_on(source, 0),
+        "junk first": engine_on(junk_first(source, is_junk), JUNK_MICROGRAPHS * MICROGRAPH),
+        "a quarter first": engine_on(source, total // 4),
+    }
+    for count in range(MICROGRAPH, total, MICROGRAPH):
+        engines["trickle"].extend(count)
+        for _ in range(TRICKLE_STEPS):
+            engines["trickle"].step(True)
+    print("junk alone:", told(settle(engines["junk first"])))
+    early = settle(engines["a quarter first"])
+    print(f"a quarter: {told(early)}; forecast {early.forecast.status}")
+    if (slope := early.forecast.b_factor_angstrom2) and early.forecast.intercept:
+        expected = np.sqrt(slope / 2 / (np.log(total) - early.forecast.intercept))
+        print(f"  it forecasts {expected:.1f} Å for all {total} picks")
+    for name, engine in engines.items():
+        engine.extend(total)
+        progress = settle(engine)
+        (found,) = judged(chosen, [engine.maps()])
+        print(f"{name}: {found}; {told(progress)}; table {progress.table_bytes / 1e6:.0f} MB")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (noise, molecules, arrivals)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts, action="append")
+    for name in parser.parse_args().only or parts:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()
