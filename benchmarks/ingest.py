@@ -1,4 +1,4 @@
-"""How fast particles are stored and acknowledged by `streamrecon run`, while its engine computes."""
+"""How fast `streamrecon run` stores and acknowledges particles, while its engine computes."""
 
 import argparse
 import statistics

@@ -48,16 +48,12 @@ def main() -> None:
     fitted, started = engine.state.refinement.tally.particles, time.monotonic()
     end = settle(engine, lambda now: not now.backlog)
     rate = (engine.state.refinement.tally.particles - fitted) / (time.monotonic() - started)
-    print(
-        f"{rate:,.0f} first visits a second on {engine.context.workers.width()} cores, with all else"
-    )
+    print(f"{rate:,.0f} first visits a second, all cores, solving and judging included")
     geometry, images = task.imaging.geometry, source.images(indices).astype(np.float32)
     full = full_grid_size(geometry.diameter, 1 / task.radius, task.imaging.shift_sigma)
     coarse = grid_for(task, geometry.search_radius, np.random.default_rng(0)).size
     print(f"at {end.frequency_limit_angstrom:.1f} Å the full grid has {full:,.0f} poses")
-    print(
-        f"sampled there: 1 in {1 / end.pose_share:,.0f}; the coarse search: 1 in {full / coarse:,.0f}"
-    )
+    print(f"sampled: 1 in {1 / end.pose_share:,.0f}; coarse search: 1 in {full / coarse:,.0f}")
     print(f"RREMSE {end.rremse:.4f}, empty map {end.rremse_empty_map:.4f}")
 
     backend, matrix, block = CpuBackend(1), np.ones((2048, 2048), "f4"), np.ones((2, 2**26), "f4")

@@ -84,9 +84,7 @@ def main() -> None:
 
     exact, *posterior = exact_posterior(backend, task.reference, observed.seen, imaging.shift_sigma)
     true_gradient, whole = gradient(*posterior), (np.abs(observed.spectra) ** 2).sum(axis=1) - exact
-    print(
-        f"{len(kept)} images at {geometry.angstroms(radius):.0f} Å; mean gain {exact.mean():.1f} nats"
-    )
+    print(f"{len(kept)} images at {geometry.angstroms(radius):.0f} Å; gain {exact.mean():.1f} nats")
     revisit = task
     for seed in range(EARLIER_VISITS):
         fit = evaluate(backend, images, replace(revisit, seed=seed)).fit
