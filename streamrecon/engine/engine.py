@@ -155,6 +155,8 @@ class Engine:
         self.extend(state.particles)
         self.subsets.restore(subsets)
         self._conductor.state, self._described = state, None
+        if state.verdict or (state.race and state.race.verdict):
+            context.roster.mark_used(context.roster.panel())
         for indices in state.race.subsets if state.race else []:
             context.roster.mark_used(indices)
         for subset in subsets.values():

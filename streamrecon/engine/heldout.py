@@ -14,6 +14,8 @@ from streamrecon.model.arrays import HostArray
 
 # A difference counts when it exceeds this many standard errors.
 SIGNIFICANT = 3.0
+# With fewer particles, the standard error is itself a guess.
+FEWEST_JUDGED = 10
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Verdict:
 
 def standard_score(differences: HostArray) -> float:
     """A mean in units of its standard error."""
-    if len(differences) < 3:
+    if len(differences) < FEWEST_JUDGED:
         return 0.0
     return float(differences.mean() * np.sqrt(len(differences)) / (differences.std(ddof=1) + 1e-9))
 

@@ -71,7 +71,9 @@ class PlainSagd:
             self.lipschitz /= 2 ** (1 / LIPSCHITZ_HALF_LIFE)
         # Steps are measured on the spectrum, where a gradient by voxels is size³ times larger.
         descent = spectrum_volume(self.total, xp, solver.backend.fft) * solver.correction
-        descent += solver.prior(volume, prior).gradient(volume, xp) * solver.size**3
+        # The prior's scale comes from the data: a map that has overshot to zero has none.
+        belief = solver.prior(solver.volume(solver.estimate(sums)), prior)
+        descent += belief.gradient(volume, xp) * solver.size**3
         rate = learning_rate(self.iteration) / (len(self.gradients) * self.lipschitz)
         self.iteration += 1
         return xp.maximum(volume - rate * descent, 0) * (solver.mask > 0)

@@ -180,6 +180,10 @@ class Race:
         self.heat, self.iteration = self.heat + 1, 0
         if len(leg.survivors) > 1:
             self.confirmed = self._leader_is_confirmed(context)
+        if self.leg and self.verdict is not None and self.verdict.gain <= 0:
+            # Any molecule's outline fits better than junk. Finer legs would only fit the noise.
+            self.leg = len(LEGS)
+            return
         alone = len(self.starts) == 1 and self.heat > 1
         if self.confirmed or alone or self._has_stalled() or self.heat == len(leg.survivors):
             self.leg, self.heat, self.gains = self.leg + 1, 0, []

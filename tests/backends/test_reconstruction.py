@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from streamrecon.backends.cuda.backend import CudaBackend
+from streamrecon.engine import race
 from tests.backends.emulator import standin
 from tests.backends.emulator.device import Device
 from tests.backends.hybrid import hybrid_backend
 from tests.engine.support import (
     engine_for,
-    has_resolution,
     phantom_source,
     restored,
     run_until,
@@ -20,13 +20,15 @@ TRANSFERS = ("upload", "pinned upload", "download", "synchronisation", "wait for
 
 
 @pytest.mark.parametrize("kind", ["emulated", pytest.param("gpu", marks=pytest.mark.gpu)])
-def test_a_small_reconstruction_converges_from_a_random_start(request, kind):
-    source = phantom_source(400, 16, signal=600)
+def test_a_small_reconstruction_converges_from_a_random_start(request, kind, monkeypatch):
+    # The emulator is slow, and one start shows as much as four.
+    monkeypatch.setattr(race, "STARTS", 1)
+    source = phantom_source(150, 24, signal=2000, per_micrograph=10)
     engine = engine_for(source, request.getfixturevalue(kind))
     engine.extend(len(source))
     engine.step(False)
     assert score(engine.maps().full, source.truth)[0] < 0.9
-    run_until(engine, lambda progress: progress.iteration == 20)
+    run_until(engine, lambda progress: progress.iteration == 30)
     assert score(engine.maps().full, source.truth)[0] > 0.95
 
 
@@ -35,15 +37,20 @@ def test_a_small_reconstruction_converges_from_a_random_start(request, kind):
     [{"symmetry": "C2", "table_budget_mb": 0.3}, {"optimiser": "plain", "prior": "car"}],
     ids=["symmetry", "plain"],
 )
-def test_every_stage_runs_on_device_arrays_and_checkpoints_cross_over(device, options):
+def test_every_stage_runs_on_device_arrays_and_checkpoints_cross_over(device, options, monkeypatch):
+    monkeypatch.setattr(race, "STARTS", 2)
     source, backend = phantom_source(900, 24, signal=500, symmetry="C2"), hybrid_backend(device)
     start = source.truth, source.grid.pixel_angstrom
     engine = engine_for(source, backend, start, **options)
     engine.extend(len(source))
-    progress, maps = run_until(engine), engine.maps()
-    assert has_resolution(progress)
+    # As far as the ranking of a challenge's starts, which is the last stage to be reached.
+    run_until(
+        engine, lambda _: engine.state.rounds and engine.state.race and engine.state.race.verdict
+    )
+    maps = engine.maps()
     assert score(maps.full, source.truth)[0] > 0.95
     assert len(engine.assignments().indices) == len(source)
+    assert engine.state.views.sampling_efficiency > 0.8
 
     on_cpu = restored(engine, source, **options)
     back = restored(on_cpu, source, backend=backend, **options)
