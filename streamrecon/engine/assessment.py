@@ -8,6 +8,9 @@ from streamrecon.engine.state import State
 # further. A resolution counts only this many times further out. Until every particle has been
 # aligned twice, the same goes for the shells of the seed that both halves grew from.
 BEYOND_SHARED = 1.25
+# Below this sampling efficiency a whole cone of Fourier space is unmeasured. The FSC speaks only
+# for the rest, and the map is smeared however well its halves agree.
+MISSING_CONE = 0.1
 
 
 def measured_shell(context: Context, state: State) -> float | None:
@@ -27,9 +30,15 @@ def is_unchallenged(state: State) -> bool:
     return not state.confirmed and (state.race is not None or state.challenges.races < MOST_RACES)
 
 
+def lacks_a_cone(state: State) -> bool:
+    return state.views is not None and state.views.sampling_efficiency < MISSING_CONE
+
+
 def claimed_resolution(context: Context, state: State) -> float | None:
     """Halves grown from one wrong start agree with each other, so the FSC alone is no proof."""
     shell = measured_shell(context, state)
     if shell is None or state.refinement is None or is_unchallenged(state):
+        return None
+    if state.views is None or lacks_a_cone(state):
         return None
     return state.refinement.geometry.angstroms(shell)

@@ -3,9 +3,10 @@
 import logging
 from dataclasses import dataclass
 
+from streamrecon.engine.assessment import lacks_a_cone
 from streamrecon.engine.context import Context
 from streamrecon.engine.directions import views_of
-from streamrecon.engine.heldout import judge
+from streamrecon.engine.heldout import FEWEST_JUDGED, judge
 from streamrecon.engine.race import Race
 from streamrecon.engine.ranking import AGREEMENT_FSC
 from streamrecon.engine.refinement import Refinement
@@ -75,19 +76,24 @@ class Conductor:
     def _refine_or_challenge(self, refinement: Refinement) -> bool:
         state, alive = self.state, self.context.roster.alive
         state.sweeps.notice_size(alive)
-        in_doubt = not state.confirmed or not (state.verdict is None or state.verdict.significant)
+        rejected = state.verdict is not None and not state.verdict.significant
+        # No start can make up for views that are missing.
+        in_doubt = rejected or not (state.confirmed or lacks_a_cone(state))
         urgent = in_doubt and state.rounds > 0 and state.iteration % FOLDING_PERIOD > 0
         if self.subsets.has_new and not urgent:
             self._refine(refinement)
         elif state.race is not None:
             self._race(state.race)
-        elif state.challenges.due(alive, in_doubt):
+        elif state.challenges.due(alive, in_doubt) and self._can_judge():
             state.race = self._challenge(refinement)
         elif self.subsets.has_new or not state.sweeps.settled:
             self._refine(refinement)
         else:
             return False
         return True
+
+    def _can_judge(self) -> bool:
+        return len(self.context.roster.panel()) >= FEWEST_JUDGED
 
     def _challenge(self, refinement: Refinement) -> Race:
         state, context = self.state, self.context
@@ -116,7 +122,7 @@ class Conductor:
                 state.confirmed, state.challenges = True, Challenges()
         elif self._is_overturned(race, state.refinement):
             why = "a rival start fits the particles better; the orientation and hand may differ"
-            log.info("a new start has taken over")
+            log.info("the race has ended with a better map, which takes over")
             state.frame.show(race.starts[0].number, why)
             state.took_over = True
             self._adopt(race)

@@ -13,6 +13,7 @@ import numpy as np
 from streamrecon.engine.solve import Solver, Sums
 from streamrecon.model.arrays import Array
 from streamrecon.model.fourier import resize_spectrum, spectrum_volume
+from streamrecon.model.priors import prior_for
 
 LINE_SEARCH_PERIOD = 20
 LIPSCHITZ_HALF_LIFE = 150
@@ -56,6 +57,8 @@ class PlainSagd:
     total: Array = None
     lipschitz: float = 0.0
     iteration: int = 0
+    density: float = 0.0
+    """The prior's scale, fixed by the first subset: a map that has overshot would give none."""
 
     def step(self, solver: Solver, volume: Array, key: int, sums: Sums, prior: str) -> Array:
         """Store subset `key`'s gradient at `volume`, and return the next volume."""
@@ -71,10 +74,11 @@ class PlainSagd:
             self.lipschitz /= 2 ** (1 / LIPSCHITZ_HALF_LIFE)
         # Steps are measured on the spectrum, where a gradient by voxels is size³ times larger.
         descent = spectrum_volume(self.total, xp, solver.backend.fft) * solver.correction
-        # The prior's scale comes from the data: a map that has overshot to zero has none.
-        belief = solver.prior(solver.volume(solver.estimate(sums)), prior)
+        self.density = self.density or solver.typical_density(solver.volume(solver.estimate(sums)))
+        belief = prior_for(prior, self.density)
         descent += belief.gradient(volume, xp) * solver.size**3
-        rate = learning_rate(self.iteration) / (len(self.gradients) * self.lipschitz)
+        stiffness = len(self.gradients) * self.lipschitz + 2 * belief.curvature * solver.size**3
+        rate = learning_rate(self.iteration) / stiffness
         self.iteration += 1
         return xp.maximum(volume - rate * descent, 0) * (solver.mask > 0)
 

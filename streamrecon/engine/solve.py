@@ -16,7 +16,7 @@ from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import resize_spectrum, spectrum_volume, volume_spectrum
 from streamrecon.model.fsc import fsc_of_spectra, shell_indices, shell_sums
 from streamrecon.model.masks import centred_axis, gridding_correction, soft_sphere
-from streamrecon.model.priors import Prior, prior_for
+from streamrecon.model.priors import prior_for
 
 # Voxels that hold less than this share of their shell's mean curvature are mostly noise.
 DAMPING = 0.05
@@ -116,15 +116,15 @@ class Solver:
     def low_passed(self, volume: Array, radius: int) -> Array:
         return self.filtered(volume, np.ones(radius + 1))
 
-    def prior(self, volume: Array, name: str) -> Prior:
-        """The named prior, with its scale fitted to `volume`."""
-        mean = (self.xp.maximum(volume, 0) * self.mask).sum() / self.mask.sum()
-        return prior_for(name, float(mean) + 1e-20)
+    def typical_density(self, volume: Array) -> float:
+        """The scale of a prior."""
+        return float((self.xp.maximum(volume, 0) * self.mask).sum() / self.mask.sum()) + 1e-20
 
     def constrained(self, volume: Array, prior: str) -> Array:
         """Positive, masked, and denoised by the prior. The solvent shows the noise level."""
         variance = float((volume**2 * self.solvent).sum())
-        return self.prior(volume, prior).denoise(volume, variance, self.xp) * self.mask
+        belief = prior_for(prior, self.typical_density(volume))
+        return belief.denoise(volume, variance, self.xp) * self.mask
 
     def centred(self, volume: Array) -> Array:
         xp = self.xp

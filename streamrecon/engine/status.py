@@ -4,7 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from streamrecon.engine import report
-from streamrecon.engine.assessment import claimed_resolution, is_unchallenged, measured_shell
+from streamrecon.engine.assessment import (
+    claimed_resolution,
+    is_unchallenged,
+    lacks_a_cone,
+    measured_shell,
+)
 from streamrecon.engine.context import Context
 from streamrecon.engine.forecast import forecast
 from streamrecon.engine.quality import Trend, trend
@@ -12,8 +17,9 @@ from streamrecon.engine.refinement import Refinement, last_shell
 from streamrecon.engine.report import Notice, Progress
 from streamrecon.engine.state import State
 
-# Below this sampling efficiency, views are missing. A single belt of side views has 0.85.
-LEAST_EFFICIENCY = 0.6
+# Below this sampling efficiency, views are missing. One belt of side views has 0.85; even views
+# of a molecule whose symmetry is not imposed can have 0.7.
+LEAST_EFFICIENCY = 0.4
 # Raw picks hold up to half junk. With more than this, the map may be of a minority.
 MOST_JUNK = 0.65
 
@@ -104,6 +110,8 @@ def _state_in_words(state: State, found: bool, pending: bool) -> tuple[report.St
         if state.race is not None:
             return "searching", "no structure so far; racing new starts"
         return "stalled", "no structure in the particles so far"
+    if found and lacks_a_cone(state):
+        return "stalled", "so many views are missing that the map is smeared and has no resolution"
     if is_unchallenged(state):
         return "searching", "only one start has reached this shape; racing more to check it"
     if pending or not state.sweeps.settled:

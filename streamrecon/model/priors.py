@@ -13,6 +13,10 @@ from streamrecon.model.arrays import Array, Namespace
 
 
 class Prior(Protocol):
+    @property
+    def curvature(self) -> float:
+        """A bound on the energy's second derivative, in any direction."""
+
     def energy(self, density: Array, xp: Namespace = np) -> Array: ...
 
     def gradient(self, density: Array, xp: Namespace = np) -> Array: ...
@@ -22,6 +26,8 @@ class Prior(Protocol):
 
 @dataclass(frozen=True)
 class UniformPrior:
+    curvature = 0.0
+
     def energy(self, density: Array, xp: Namespace = np) -> Array:
         return xp.zeros((), density.dtype)
 
@@ -36,6 +42,7 @@ class UniformPrior:
 class ExponentialPrior:
     rate: float
     """The paper's λ."""
+    curvature = 0.0
 
     def energy(self, density: Array, xp: Namespace = np) -> Array:
         return self.rate * density.sum()
@@ -52,6 +59,10 @@ class CarPrior:
     """Given the rest, each voxel is normal about the mean of its 26 neighbours."""
 
     sigma: float
+
+    @property
+    def curvature(self) -> float:
+        return 2 / self.sigma**2
 
     def energy(self, density: Array, xp: Namespace = np) -> Array:
         return (density * self.gradient(density, xp)).sum() / 2

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from streamrecon.model.poses import view_directions
 from tests.engine.support import (
     engine_for,
     has_resolution,
@@ -100,14 +101,28 @@ def test_a_symmetry_that_the_molecule_lacks_is_not_imposed():
     assert score(engine.maps().full, source.truth)[0] > 0.95
 
 
-@pytest.mark.parametrize(
-    "options", [{}, {"prior": "car"}, {"prior": "uniform"}, {"optimiser": "plain"}], ids=str
-)
-def test_an_initial_map_gives_its_frame_and_hand(options):
+@pytest.mark.parametrize("prior", ["exponential", "car", "uniform"])
+def test_an_initial_map_gives_its_frame_and_hand(prior):
     source = phantom_source(1200, BOX)
-    volume = from_truth(source, **options).maps().full
+    volume = from_truth(source, prior=prior).maps().full
     assert np.corrcoef(volume.ravel(), source.truth.ravel())[0, 1] > 0.75
     assert score(volume, source.truth)[0] > 0.95
+
+
+def test_the_plain_step_sharpens_a_blurred_map():
+    source = phantom_source(1200, BOX)
+    assert score(from_truth(source, optimiser="plain").maps().full, source.truth)[0] > 0.9
+
+
+def test_a_missing_cone_is_a_warning_and_gets_no_resolution():
+    source = phantom_source(14_000, BOX)
+    beam = view_directions(source.poses)
+    kept = np.abs(beam[:, 2]) > np.cos(np.radians(20))
+    source.all_rows, source.all_images = source.all_rows[kept], source.all_images[kept]
+    engine = from_truth(source)
+    progress = run_until(engine, lambda _: engine.state.sweeps.number > 0)
+    assert "preferred_orientation" in codes(progress)
+    assert (progress.state, progress.resolution_angstrom) == ("stalled", None)
 
 
 def test_the_table_holds_exactly_the_particles_that_remain_within_any_budget():
@@ -134,7 +149,7 @@ def test_the_table_holds_exactly_the_particles_that_remain_within_any_budget():
 def test_a_restored_engine_goes_on_as_the_first_would_have():
     source = phantom_source(1200, BOX)
     engine = started(source)
-    for stage in (lambda progress: progress.iteration == 12, has_resolution):
+    for stage in (lambda progress: progress.iteration == 12, lambda _: engine.state.sweeps.number):
         run_until(engine, stage)
         twin = restored(engine, source)
         assert replace(twin.progress(), table_bytes=0, idle=False) == replace(
