@@ -22,6 +22,8 @@ log = logging.getLogger(__name__)
 # Long enough to watch the map form while particles arrive.
 STREAM_SECONDS = 20.0
 SNAPSHOT_SECONDS = 2.0
+# Fine enough that the particles limit the map, and so there is a forecast to see.
+BOX = 72
 # Shows that a folder is an earlier demo's, and so may be emptied.
 MARKER = ".streamrecon-demo"
 
@@ -68,7 +70,7 @@ def _perform(out: Path, settings: Settings, particles: int, stop: threading.Even
     (out / "demo.png").unlink(missing_ok=True)
     log.info("simulating %s noisy images of a phantom", f"{particles:,}")
     phantom, voxel_angstrom = write_session(
-        out / "session", particles=particles, seed=settings.seed
+        out / "session", particles=particles, box=BOX, seed=settings.seed
     )
     write_map(out / "phantom.mrc", phantom, voxel_angstrom)
     _stream(out, settings, particles, stop)

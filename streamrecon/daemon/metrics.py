@@ -39,7 +39,7 @@ GAUGES = {
     "poses_evaluated_ratio": ("pose_share", "Poses scored, as a share of the full grid."),
     "junk_ratio": ("junk_fraction", "Share of the particles that the map does not explain."),
     "recent_junk_ratio": ("recent_junk_fraction", "The same on the newest micrographs."),
-    "recent_fit_ratio": ("recent_fit", "The newest micrographs' gain over the earlier ones'."),
+    "recent_fit_ratio": ("recent_fit", "The newest micrographs' signal over the earlier ones'."),
     "sampling_efficiency_ratio": ("views.sampling_efficiency", "1 for evenly spread views."),
     "forecast_target_angstroms": ("forecast.target_angstrom", "What the forecast aims at."),
     "bfactor_square_angstroms": ("forecast.b_factor_angstrom2", "Rosenthal-Henderson B-factor."),

@@ -65,7 +65,7 @@ class Start:
             self.volume = self.plain.step(solver, self.volume, key, sums, options.prior)
             return
         first, *second = (solver.sums(t.total) for t in self.tables if t.total is not None)
-        # `Solver.volume` corrects for the interpolation, which the present map has not been through.
+        # `Solver.volume` corrects for an interpolation that the present map has not been through.
         current = solver.spectrum(self.volume / solver.correction)
         estimate = solver.estimate(sum(second, first), np.ones(radius + 1), current)
         self.volume = solver.centred(solver.constrained(solver.volume(estimate), options.prior))

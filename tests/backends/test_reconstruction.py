@@ -32,12 +32,18 @@ def test_a_small_reconstruction_converges_from_a_random_start(request, kind, mon
     assert score(engine.maps().full, source.truth)[0] > 0.95
 
 
-@pytest.mark.parametrize(
-    "options",
-    [{"symmetry": "C2", "table_budget_mb": 0.3}, {"optimiser": "plain", "prior": "car"}],
-    ids=["symmetry", "plain"],
-)
-def test_every_stage_runs_on_device_arrays_and_checkpoints_cross_over(device, options, monkeypatch):
+def test_the_plain_step_goes_where_it_does_on_the_cpu(device):
+    source, maps = phantom_source(600, 24), []
+    for backend in (None, hybrid_backend(device)):
+        engine = engine_for(source, backend, optimiser="plain", prior="car")
+        engine.extend(len(source))
+        run_until(engine, lambda progress: progress.iteration == 3)
+        maps.append(engine.maps().full)
+    np.testing.assert_allclose(*maps, atol=0.02 * maps[0].max())
+
+
+def test_every_stage_runs_on_device_arrays_and_checkpoints_cross_over(device, monkeypatch):
+    options = {"symmetry": "C2", "table_budget_mb": 0.3}
     monkeypatch.setattr(race, "STARTS", 2)
     source, backend = phantom_source(900, 24, signal=500, symmetry="C2"), hybrid_backend(device)
     start = source.truth, source.grid.pixel_angstrom
