@@ -1,7 +1,7 @@
 """Importance sampling against the exact sum over poses, for several values of s0.
 
-The sum needs a grid finer than the posterior's peaks. That is within reach for faint particles at
-the search's resolution, which is also where the posterior is broadest and sampling hardest.
+The sum needs a grid finer than the posterior's peaks. That is within reach for the synthase's faint
+particles at the search's resolution, where the posterior is broadest and sampling hardest.
 """
 
 from dataclasses import replace
@@ -27,10 +27,10 @@ EARLIER_VISITS, REPEATS = 3, 10
 
 
 def exact_posterior(
-    backend: Backend, spectrum: Spectrum, seen: Observations, sigma: float
+    backend: Backend, spectrum: Spectrum, seen: Observations, sigma: float, seed: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The evidence (n,), and the poses (n, p, 6) that matter with their weights."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     rotations = rotation_grid(ROTATION_STEP, point_group("C1"), rng)
     shifts = shift_grid(SHIFT_STEP, 1.4 * sigma, rng)[0]
     prior = -(shifts**2).sum(axis=1) / (2 * sigma**2)
@@ -57,7 +57,7 @@ def exact_posterior(
 
 
 def main() -> None:
-    source = Loaded(case("faint").project)
+    source = Loaded(case("synthase").project)
     engine = engine_on(source, len(source))
     settle(engine, lambda now: now.resolution_angstrom is not None)
     (indices, task), backend = next_job(engine), engine.context.backend
@@ -82,7 +82,11 @@ def main() -> None:
         sums = solver.sums(share)
         return (sums.weight * current - sums.data).ravel()
 
-    exact, *posterior = exact_posterior(backend, task.reference, observed.seen, imaging.shift_sigma)
+    terms = backend, task.reference, observed.seen, imaging.shift_sigma
+    exact, *posterior = exact_posterior(*terms, seed=0)
+    print(
+        f"two exact sums on different grids differ by {np.abs(exact_posterior(*terms, seed=1)[0] - exact).mean():.3f} nats"
+    )
     true_gradient, whole = gradient(*posterior), (np.abs(observed.spectra) ** 2).sum(axis=1) - exact
     print(f"{len(kept)} images at {geometry.angstroms(radius):.0f} Å; gain {exact.mean():.1f} nats")
     revisit = task

@@ -41,4 +41,8 @@ def claimed_resolution(context: Context, state: State) -> float | None:
         return None
     if state.views is None or lacks_a_cone(state):
         return None
-    return state.refinement.geometry.angstroms(shell)
+    geometry = state.refinement.geometry
+    # Junk and wrong shapes give consistent halves too, but none with finer detail than a race's.
+    if not state.confirmed and shell < BEYOND_SHARED * geometry.detail_radius:
+        return None
+    return geometry.angstroms(shell)

@@ -85,7 +85,7 @@ function seriesOptions({ colour: name, dots, faint, dashed, width = 0.16, scale 
   };
 }
 
-function axisOptions({ label, colour: name = "quiet", size = 3.4, ...rest }, number, rem) {
+function axisOptions({ label, colour: name = "quiet", size = 3.9, ...rest }, number, rem) {
   return {
     stroke: colour(name),
     font: `${Math.round(0.85 * rem)}px system-ui, sans-serif`,
