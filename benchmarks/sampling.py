@@ -84,9 +84,8 @@ def main() -> None:
 
     terms = backend, task.reference, observed.seen, imaging.shift_sigma
     exact, *posterior = exact_posterior(*terms, seed=0)
-    print(
-        f"two exact sums on different grids differ by {np.abs(exact_posterior(*terms, seed=1)[0] - exact).mean():.3f} nats"
-    )
+    again = exact_posterior(*terms, seed=1)[0]
+    print(f"two exact sums on different grids differ by {np.abs(again - exact).mean():.3f} nats")
     true_gradient, whole = gradient(*posterior), (np.abs(observed.spectra) ** 2).sum(axis=1) - exact
     print(f"{len(kept)} images at {geometry.angstroms(radius):.0f} Å; gain {exact.mean():.1f} nats")
     revisit = task
