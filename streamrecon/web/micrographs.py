@@ -1,28 +1,33 @@
 """A snapshot's table of micrographs, as few enough points for a plot of the whole session."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from gemmi import cif
 
 from streamrecon.daemon.quality import FIGURES
 from streamrecon.daemon.summary import jsonable
+from streamrecon.formats.star_reader import read_pieces
 
 MAX_POINTS = 400
 
 
-def plot_points(star: str) -> list[dict[str, Any]]:
+def plot_points(table: Path) -> list[dict[str, Any]]:
     """In a long session a point is the mean of several micrographs, weighted by their particles."""
-    block = cif.read_string(star).sole_block()
-    names = [cif.as_string(name) for name in block.find_values("_rlnMicrographName")]
-    if not names:
+    rows = [
+        dict(zip(piece.labels, row, strict=True))
+        for piece in read_pieces(table)
+        for row in piece.rows()[0]
+    ]
+    if not rows:
         return []
+    names = [row["rlnmicrographname"] for row in rows]
     labels = [
         "streamreconArrivedUnix",
-        *map(FIGURES.get, ("particles", "junk_fraction", "gain_nats")),
+        *(FIGURES[name] for name in ("particles", "junk_fraction", "gain_nats")),
     ]
     arrived, particles, junk, gain = (
-        np.array(list(block.find_values(f"_{label}")), float) for label in labels
+        np.array([row[label.lower()] for row in rows], float) for label in labels
     )
     return [
         {

@@ -81,7 +81,7 @@ def _volume(folder: Path) -> Response:
 
 def _micrographs(folder: Path) -> Response:
     table = folder / MICROGRAPHS
-    return _json(plot_points(table.read_text("utf-8", "replace")) if table.exists() else [])
+    return _json(plot_points(table) if table.exists() else [])
 
 
 def _archive(folder: Path) -> Response:

@@ -16,7 +16,7 @@ def points_of(folder, names, figures):
     with closing(Store(folder / "store")) as store:
         store.add(particles)
         Quality(store).write(folder / "table.star", np.array(figures, QUALITY_DTYPE))
-    return plot_points((folder / "table.star").read_text("utf-8"))
+    return plot_points(folder / "table.star")
 
 
 def test_any_name_and_unknown_figures_survive(tmp_path):
