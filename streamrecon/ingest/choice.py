@@ -17,8 +17,8 @@ _BARREN_FOLDER = re.compile(
     r"(^|/)(Trash|matching|(MotionCorr|CtfFind|AutoPick|ManualPick|PostProcess|LocalRes)/job\d+)$"
 )
 _BARREN_TABLE = re.compile(
-    r"(_(model|optimiser|sampling|pipeline|autopick|manualpick)|^job|^extractpick"
-    r"|^(good|all)particles.*_last\d+(_.*)?)\.star$"
+    r"(^(?!(good|all)particles).*_(model|optimiser|sampling|pipeline|autopick|manualpick)"
+    r"|^job|^extractpick|^(good|all)particles.*_last\d+(_.*)?)\.star$"
 )
 _LATER_TABLE = re.compile(r"(particles.*|_data|shiny)\.star$|^(?!.*pick).*particles.*\.cs$")
 

@@ -47,8 +47,8 @@ def test_patterns_overrule_the_choice_even_on_a_restart(project, tmp_path):
 
 def test_warp_s_filtered_table_is_preferred(project, tmp_path):
     put_stack(project / "particles/a.mrcs")
-    put_table(project / "allparticles_m.star", {"": old_rows("particles/a.mrcs")})
-    put_table(project / "goodparticles_m.star", {"": old_rows("particles/a.mrcs", [1, 2])})
+    put_table(project / "allparticles_my_model.star", {"": old_rows("particles/a.mrcs")})
+    put_table(project / "goodparticles_my_model.star", {"": old_rows("particles/a.mrcs", [1, 2])})
     put_table(project / "goodparticles_m_last3_x.star", {"": old_rows("particles/a.mrcs", [3])})
     assert len(ingest(project, tmp_path).held) == 2
 
