@@ -21,7 +21,7 @@ class Events:
         self._watch = watch
         self._lock = threading.Lock()
         self._paths: set[str] = set()
-        self._new_folder = False
+        self._complete = True
         self._observer: BaseObserver | None = None
         self._tried = False
         self.arrived = threading.Event()
@@ -58,20 +58,20 @@ class Events:
     def _note(self, event: "FileSystemEvent") -> None:
         path = os.fsdecode(event.dest_path or event.src_path)
         with self._lock:
-            if event.is_directory:
-                self._new_folder = True
-            elif path.endswith(_ENDINGS) and len(self._paths) < MAX_PATHS:
+            if event.is_directory or len(self._paths) >= MAX_PATHS:
+                self._complete = False
+            elif path.endswith(_ENDINGS):
                 self._paths.add(path)
             else:
                 return
             self.arrived.set()
 
     def take(self) -> tuple[set[str], bool]:
-        """The files written since the last call, and whether a folder has appeared."""
+        """The files written since the last call, and whether they are all that has appeared."""
         with self._lock:
             self.arrived.clear()
-            taken = self._paths, self._new_folder
-            self._paths, self._new_folder = set(), False
+            taken = self._paths, self._complete
+            self._paths, self._complete = set(), True
         return taken
 
     def close(self) -> None:

@@ -2,6 +2,8 @@
 
 A folder is listed again only when it has changed. A file rewritten in place changes no folder, so
 the files that changed last are checked at every scan, and the others in turn.
+
+Listing is the one cost that grows with the folder. It is spared when events name what was added.
 """
 
 import os
@@ -88,6 +90,17 @@ class Scanner:
             suspects.update(posixpath.join(name, table) for table in self._folders[name].tables)
         self._folders = found
         return self.check(suspects)
+
+    def explain(self, files: Iterable[str]) -> None:
+        """Events have named these files, and that accounts for their folders having changed."""
+        for name in {file.rpartition("/")[0] for file in files} & self._folders.keys():
+            if self._folders[name].signature:
+                self._folders[name].signature = signature(posixpath.join(self._watch, name))
+
+    def distrust(self) -> None:
+        """List every folder at the next scan."""
+        for folder in self._folders.values():
+            folder.signature = None
 
     def check(self, tables: Iterable[str]) -> set[str]:
         """Those of `tables` that have appeared, changed or gone."""

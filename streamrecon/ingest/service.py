@@ -87,9 +87,14 @@ class Ingester:
             self._troubles.wait(("folder", folder), folder or self.places.watch, reason)
         self._unreadable = set(unreadable)
 
-    def notice(self, paths: set[str]) -> None:
-        """Look at these files only."""
-        self._catalogue.notice(self._scanner.check(map(self.places.relative, paths)))
+    def notice(self, paths: set[str], complete: bool) -> None:
+        """Look at these files only. `complete` says that nothing else has appeared."""
+        names = [self.places.relative(path) for path in paths]
+        if complete:
+            self._scanner.explain(names)
+        else:
+            self._scanner.distrust()
+        self._catalogue.notice(self._scanner.check(names))
         self._stacks.notice(paths)
 
     def work(self, seconds: float = float("inf")) -> None:
@@ -164,12 +169,12 @@ def _serve(
     with closing(Events(ingester.places.watch)) as events:
         while True:
             pulse()
-            paths, new_folder = events.take()
-            if new_folder or time.monotonic() >= next_scan:
+            paths, complete = events.take()
+            if paths or not complete:
+                ingester.notice(paths, complete)
+            if not complete or time.monotonic() >= next_scan:
                 ingester.scan()
                 next_scan = time.monotonic() + rescan_seconds
-            if paths:
-                ingester.notice(paths)
             ingester.work(TURN_SECONDS)
             ingester.report()
             if ingester.busy:
