@@ -11,8 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-import gemmi
-import numpy as np
+from benchmarks.structures import model_file
 
 SHARED = Path(os.environ.get("STREAMRECON_TEST_SHARED", Path(__file__).parents[2] / "shared"))
 # Simulated cases are made once and kept here: about 5 GB for all.
@@ -31,8 +30,12 @@ SIMULATED = {
     "faint": ("5dn6", "--box 80 --pixel 3.6 --particles 16000 --snr 0.03 --junk 0.15 --seed 5"),
     "small": ("part", "--box 80 --pixel 2.2 --particles 8000 --junk 0.2 --coloured --seed 6"),
     "large": ("pair", "--box 100 --pixel 5.2 --particles 5000 --junk 0.3 --shift 15 --seed 7"),
+    "cage": ("O", "--box 96 --pixel 2 --particles 4000 --junk 0.2 --coloured --seed 8"),
+    "capsid": ("I", "--box 128 --pixel 3.2 --particles 3000 --junk 0.2 --coloured --seed 9"),
 }
 CASES = ["betagal", *SIMULATED]
+# What the simulator puts in `rlnClassNumber` for a bad pick.
+JUNK_CLASS = 2
 
 
 @dataclass(frozen=True)
@@ -74,28 +77,10 @@ def _simulate(structure: str, options: str, folder: Path) -> None:
     draft = folder.with_suffix(".draft")
     shutil.rmtree(draft, ignore_errors=True)
     draft.mkdir(parents=True)
-    command = [sys.executable, SHARED / "tools/make_session.py", _model(structure, draft), draft]
+    model = model_file(structure, SHARED / "data/structures", draft)
+    command = [sys.executable, SHARED / "tools/make_session.py", model, draft]
     subprocess.run([*command, *options.split()], check=True)
     draft.rename(folder)
-
-
-def _model(name: str, folder: Path) -> Path:
-    """A PDB entry; three subunits of one, 170 kDa; or both entries side by side, 1.4 MDa."""
-    entries = {code: SHARED / f"data/structures/{code}.pdb.gz" for code in ("1aon", "5dn6")}
-    if name in entries:
-        return entries[name]
-    groel, synthase = (gemmi.read_structure(str(path))[0] for path in entries.values())
-    chains = [groel[chain] for chain in "ABH"] if name == "part" else [*groel, *synthase]
-    if name == "pair":
-        apart = groel.calculate_center_of_mass() - synthase.calculate_center_of_mass()
-        offset = gemmi.Vec3(*(np.array(apart.tolist()) + np.array([125, 0, 30])))
-        synthase.transform_pos_and_adp(gemmi.Transform(gemmi.Mat33(), offset))
-    made, model = gemmi.Structure(), gemmi.Model(1)
-    for chain in chains:
-        model.add_chain(chain, unique_name=True)
-    made.add_model(model)
-    made.make_mmcif_document().write_file(str(folder / "model.cif"))
-    return folder / "model.cif"
 
 
 def score(truth: Path, maps: Sequence[Path]) -> list[Score]:

@@ -7,7 +7,7 @@ import time
 import numpy as np
 import starfile
 
-from benchmarks.cases import case
+from benchmarks.cases import JUNK_CLASS, case
 from benchmarks.drive import engine_on, judged, settle
 from benchmarks.loaded import Loaded
 from streamrecon.engine.report import Progress
@@ -17,6 +17,7 @@ JUNK_MICROGRAPHS = 10
 # In a trickle the engine gets this many steps between two micrographs.
 TRICKLE_STEPS = 3
 SMALL_BUDGET_MB = 8
+MOLECULES = [("small", "C1"), ("large", "C1"), ("cone", "C1"), ("cage", "O"), ("capsid", "I")]
 
 
 def told(progress: Progress) -> str:
@@ -35,13 +36,14 @@ def noise() -> None:
 
 
 def molecules() -> None:
-    for name in ("small", "large", "cone"):
+    for name, symmetry in MOLECULES:
         source, started = Loaded(case(name).project), time.monotonic()
-        engine = engine_on(source, len(source))
+        engine = engine_on(source, len(source), symmetry=symmetry)
         progress, seconds = settle(engine), time.monotonic() - started
         (found,) = judged(case(name), [engine.maps()])
         efficiency = progress.views.sampling_efficiency if progress.views else np.nan
-        print(f"{name}: {found} in {seconds:.0f} s; {told(progress)}; efficiency {efficiency:.2f}")
+        print(f"{name}, {progress.symmetry}: {found} in {seconds:.0f} s; {told(progress)}", end="")
+        print(f"; efficiency {efficiency:.2f}")
 
 
 def junk_first(source: Loaded, is_junk: np.ndarray) -> Loaded:
@@ -57,7 +59,8 @@ def junk_first(source: Loaded, is_junk: np.ndarray) -> Loaded:
 def arrivals() -> None:
     chosen = case("faint")
     source = Loaded(chosen.project)
-    total, is_junk = len(source), starfile.read(chosen.poses)["particles"].rlnClassNumber == 2
+    total, picks = len(source), starfile.read(chosen.poses)["particles"]
+    is_junk = picks.rlnClassNumber == JUNK_CLASS
     engines = {
         "burst": engine_on(source, total, table_budget_mb=np.inf),
         f"burst, table of {SMALL_BUDGET_MB} MB": engine_on(

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import starfile
 
-from benchmarks.cases import Case, case, score
+from benchmarks.cases import JUNK_CLASS, Case, case, score
 from benchmarks.runs import (
     compile_kernels,
     float32_project,
@@ -37,8 +37,7 @@ TARGETS = {
 
 def known_poses(chosen: Case, symmetry: str, folder: Path) -> Path:
     tables = starfile.read(chosen.poses)
-    if "rlnClassNumber" in tables["particles"]:
-        tables["particles"] = tables["particles"].query("rlnClassNumber == 1")
+    tables["particles"] = tables["particles"].query(f"rlnClassNumber != {JUNK_CLASS}")
     project = float32_project(chosen.project, folder)
     starfile.write(tables, folder / "known.star")
     return relion_reconstruct(
