@@ -18,6 +18,7 @@ from streamrecon.engine.importance import (
 from streamrecon.engine.observe import Imaging, Observed, observe
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import half_plane
+from streamrecon.model.grid_symmetry import grid_symmetry
 from streamrecon.model.outliers import outlier_gain
 from streamrecon.model.symmetry import symmetry_mates
 
@@ -207,12 +208,12 @@ def back_project(
 ) -> Array:
     xp, geometry = backend.xp, imaging.geometry
     weights = weights * inlier[:, None]
-    mates = symmetry_mates(poses, symmetry, xp)
+    group = grid_symmetry(symmetry)
+    mates = symmetry_mates(poses, symmetry, xp)[:, :, xp.asarray(group.inserted)]
     weights = xp.repeat(weights * (weights > NEGLIGIBLE), mates.shape[2], axis=1)
     size = geometry.size(imaging.radius)
-    return backend.insert(
-        seen, mates.reshape(len(poses), -1, 6), weights, size, geometry.oversampling
-    )
+    poses = xp.ascontiguousarray(mates).reshape(len(poses), -1, 6)
+    return group.completed(backend.insert(seen, poses, weights, size, geometry.oversampling), xp)
 
 
 def residual_power(backend: Backend, observed: Observed, posterior: Posterior, task: Task) -> Array:
