@@ -1,19 +1,4 @@
-import mrcfile
-import numpy as np
-from matplotlib.image import imread
-
-from streamrecon.model.alignment import align_to
-from tests.daemon.support import FREE
-
-
-def test_the_demo_finds_its_phantom(processes, tmp_path):
-    said = processes.run("demo", "--particles", 2000, "--http", FREE)
-    out = tmp_path / "streamrecon-demo"
-    assert "From 2,000 particles" in said
-    assert imread(out / "demo.png").std() > 0
-    phantom = mrcfile.read(out / "phantom.mrc")
-    found = align_to(mrcfile.read(out / "run/latest/map.mrc"), phantom)
-    assert np.corrcoef(found.ravel(), phantom.ravel())[0, 1] > 0.8
+"""The demo itself is run in `tests/deploy/test_demo.py`."""
 
 
 def test_the_demo_leaves_other_files_alone(processes, tmp_path):

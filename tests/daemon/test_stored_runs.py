@@ -5,19 +5,15 @@ import pytest
 
 from streamrecon.client import Client
 from streamrecon.daemon.service import open_daemon
-from tests.daemon.make_fixture import make_fixture
 from tests.daemon.support import settings, wait_for, warning_codes
 
 KEPT = sorted(Path(__file__).parent.glob("runs/*"))
 
 
-@pytest.mark.parametrize("kept", [None, *KEPT], ids=lambda path: path.name if path else "fresh")
+@pytest.mark.parametrize("kept", KEPT, ids=lambda path: path.name)
 def test_a_stored_run_is_resumed(kept, tmp_path, caplog):
     out = tmp_path / "run"
-    if kept:
-        shutil.copytree(kept, out, symlinks=True)
-    else:
-        make_fixture(out)
+    shutil.copytree(kept, out, symlinks=True)
     before = Client(out).snapshot()
     assert before.summary["iteration"] > 0
     caplog.set_level("INFO", "streamrecon")

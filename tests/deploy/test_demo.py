@@ -6,8 +6,10 @@ from contextlib import closing
 from types import SimpleNamespace
 
 import mrcfile
+import numpy as np
 import pytest
 import starfile
+from matplotlib.image import imread
 from playwright.sync_api import expect
 
 from streamrecon.model.alignment import align_to
@@ -20,21 +22,22 @@ from tests.web.support import chromium, surface_pixels, watched_tab
 
 pytestmark = pytest.mark.xdist_group("demo")
 
-PARTICLES = 3000
+PARTICLES = 2000
 # No GPU is in use, and there is no forecast when the working box limits the map.
 MAY_BE_UNKNOWN = re.compile("device_memory|forecast_needed_particles|forecast_target|bfactor")
 
 
 def watch_the_page(browser, url):
     """The surface at two snapshots."""
-    seen = {}
+    seen, snapshot = [], ""
     with watched_tab(browser) as tab:
         tab.goto(url)
         surface = tab.locator("#surface[data-snapshot]")
         for _ in range(2):
-            expect(surface).not_to_have_attribute("data-snapshot", next(iter(seen), ""))
+            expect(surface).not_to_have_attribute("data-snapshot", snapshot)
+            seen.append(surface_pixels(tab))
+            # Read after the screenshot, during which a newer map may have come.
             snapshot = surface.get_attribute("data-snapshot")
-            seen[snapshot] = surface_pixels(tab)
     return seen
 
 
@@ -56,8 +59,16 @@ def demo(tmp_path_factory):
             )
 
 
+def test_the_demo_finds_its_phantom(demo):
+    assert f"From {PARTICLES:,} particles" in demo.processes.log.read_text()
+    assert imread(demo.out / "demo.png").std() > 0
+    phantom = mrcfile.read(demo.out / "phantom.mrc")
+    found = align_to(mrcfile.read(demo.out / "run/latest/map.mrc"), phantom)
+    assert np.corrcoef(found.ravel(), phantom.ravel())[0, 1] > 0.8
+
+
 def test_the_browser_saw_a_surface_and_an_update(demo):
-    first, second = demo.surfaces.values()
+    first, second = demo.surfaces
     assert 0.01 < first.mean() < 0.9 and 0.01 < second.mean() < 0.9
     assert (first != second).any()
 

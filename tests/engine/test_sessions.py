@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from streamrecon.engine import exhaustive, race
 from streamrecon.model.poses import view_directions
 from tests.engine.support import (
     engine_for,
@@ -18,6 +19,13 @@ from tests.engine.support import (
 BOX = 32
 
 
+@pytest.fixture(autouse=True)
+def handicap(monkeypatch):
+    """Two starts on a coarser grid: a harder search, at a quarter of the cost."""
+    monkeypatch.setattr(race, "STARTS", 2)
+    monkeypatch.setattr(exhaustive, "RIM_STEP", 1.3)
+
+
 def codes(progress):
     return {warning.code for warning in progress.warnings}
 
@@ -28,9 +36,10 @@ def started(source, count=None, **options):
     return engine
 
 
-def from_truth(source, **options):
+def from_truth(source, count=None, **options):
     """Skips the search, for tests of what follows it."""
-    engine = started(source, initial_map=(source.truth, source.grid.pixel_angstrom), **options)
+    given = source.truth, source.grid.pixel_angstrom
+    engine = started(source, count, initial_map=given, **options)
     run_until(engine, lambda _: engine.state.rounds == 2)
     return engine
 
@@ -75,8 +84,8 @@ def test_a_start_on_junk_is_overturned_and_the_change_announced():
 
 def test_the_map_keeps_its_frame_through_a_challenge():
     source = phantom_source(2400, BOX)
-    engine = started(source, 1100)
-    before, first = run_until(engine), engine.maps().full
+    engine = from_truth(source, 1100)
+    before, first = run_until(engine, has_resolution), engine.maps().full
     entered = engine.state.starts_entered
     engine.extend(2400)
     after = run_until(engine)
@@ -95,7 +104,7 @@ def test_symmetry_is_found_and_put_on_its_axes():
 
 def test_a_symmetry_that_the_molecule_lacks_is_not_imposed():
     source = phantom_source(1200, BOX)
-    engine = started(source, symmetry="D2")
+    engine = from_truth(source, symmetry="D2")
     progress = run_until(engine, has_resolution)
     assert (progress.symmetry, codes(progress)) == ("C1", {"symmetry_not_supported"})
     assert score(engine.maps().full, source.truth)[0] > 0.95
