@@ -22,7 +22,7 @@ from tests.web.support import chromium, surface_pixels, watched_tab
 
 pytestmark = pytest.mark.xdist_group("demo")
 
-PARTICLES = 2000
+PARTICLES = 3000
 # No GPU is in use, and there is no forecast when the working box limits the map.
 MAY_BE_UNKNOWN = re.compile("device_memory|forecast_needed_particles|forecast_target|bfactor")
 

@@ -123,7 +123,9 @@ def test_the_plain_step_sharpens_a_blurred_map():
     assert score(from_truth(source, optimiser="plain").maps().full, source.truth)[0] > 0.9
 
 
-def test_a_missing_cone_is_a_warning_and_gets_no_resolution():
+def test_a_missing_cone_is_a_warning_and_gets_no_resolution(monkeypatch):
+    # No handicap: a coarse grid scatters particles into the views that are missing.
+    monkeypatch.undo()
     source = phantom_source(14_000, BOX)
     beam = view_directions(source.poses)
     kept = np.abs(beam[:, 2]) > np.cos(np.radians(20))
