@@ -32,7 +32,10 @@ def compile_kernels() -> None:
     subprocess.run([*STREAMRECON, "doctor", "--particles=20"], check=True, capture_output=True)
 
 
-def run_ours(project: Path, folder: Path, cap_seconds: float, *options: str) -> list[TimedMap]:
+def run_ours(
+    project: Path, folder: Path, cap_seconds: float, *options: str, claims: int | None = None
+) -> list[TimedMap]:
+    """With `claims`, the run is stopped once that many maps have claimed a resolution."""
     folder.mkdir(parents=True)
     out, maps, seen = folder / "run", [], set()
     command = [*STREAMRECON, "run", project, "--out", out, f"--max-seconds={cap_seconds}"]
@@ -47,6 +50,8 @@ def run_ours(project: Path, folder: Path, cap_seconds: float, *options: str) -> 
                 copy = shutil.copy(latest / "map.mrc", folder / f"{latest.name}.mrc")
                 summary = json.loads((latest / "summary.json").read_text())
                 maps.append(TimedMap(seconds, copy, summary))
+                if sum(bool(one.summary["resolution_angstrom"]) for one in maps) == claims:
+                    process.terminate()
             if ended:
                 break
             time.sleep(POLL_SECONDS)

@@ -45,11 +45,13 @@ def known_poses(chosen: Case, symmetry: str, folder: Path) -> Path:
     )
 
 
-def measure(name: str, target: Target, scratch: Path) -> None:
+def measure(name: str, target: Target, scratch: Path, claims: int | None) -> None:
     chosen, kept, ends = case(target.case), [], []
     for seed in range(target.seeds):
         options = "--until-idle", f"--symmetry={target.symmetry}", f"--seed={seed}"
-        maps = run_ours(chosen.project, scratch / str(seed), target.seconds, *options)
+        maps = run_ours(
+            chosen.project, scratch / str(seed), target.seconds, *options, claims=claims
+        )
         shutil.rmtree(scratch / f"{seed}/run")
         kept.append(newest_by(maps, target.seconds))
         ends.append(next((m.seconds for m in maps if m.summary["resolution_angstrom"]), None))
@@ -76,11 +78,12 @@ def measure(name: str, target: Target, scratch: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=TARGETS, action="append")
-    names = parser.parse_args().only or TARGETS
+    parser.add_argument("--claims", type=int, help="stop a run after so many maps with a claim")
+    options = parser.parse_args()
     compile_kernels()
-    for name in names:
+    for name in options.only or TARGETS:
         with tempfile.TemporaryDirectory() as scratch:
-            measure(name, TARGETS[name], Path(scratch))
+            measure(name, TARGETS[name], Path(scratch), options.claims)
 
 
 if __name__ == "__main__":

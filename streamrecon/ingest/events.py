@@ -54,6 +54,10 @@ class Events:
             log.info("no file events for %s (%s); relying on rescans", self._watch, error)
         else:
             self._observer = observer
+            # No event names what appeared between the last scan and now.
+            with self._lock:
+                self._complete = False
+                self.arrived.set()
 
     def _note(self, event: "FileSystemEvent") -> None:
         path = os.fsdecode(event.dest_path or event.src_path)

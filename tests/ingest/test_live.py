@@ -165,9 +165,12 @@ def test_the_loop_finds_new_micrographs_and_survives_a_damaged_ledger(
     loop.start()
     try:
         wait_until(lambda: daemon.status and daemon.status.caught_up)
-        # Events begin a moment after the first scan, so the micrograph is written until it shows.
-        wait_until(lambda: extract(project, "a") and not stop.wait(0.2) and len(daemon.held) == 5)
+        # The first micrograph may come before events begin; the second comes after.
+        extract(project, "a")
+        wait_until(lambda: len(daemon.held) == 5)
+        extract(project, "b", seed=1)
+        wait_until(lambda: len(daemon.held) == 10)
     finally:
         stop.set()
         loop.join()
-    assert daemon.delivered - daemon.withdrawn == 5
+    assert daemon.delivered - daemon.withdrawn == 10
