@@ -7,7 +7,7 @@ from benchmarks.drive import engine_on, judged, settle
 from benchmarks.loaded import Loaded
 
 PARTICLES = 3000
-CAP_SECONDS = 60
+CAP_SECONDS = 90
 VARIANTS = [{"prior": name} for name in ("exponential", "car", "uniform")] + [
     {"optimiser": "plain"}
 ]
