@@ -36,10 +36,9 @@ def started(source, count=None, **options):
     return engine
 
 
-def from_truth(source, count=None, **options):
+def from_truth(source, **options):
     """Skips the search, for tests of what follows it."""
-    given = source.truth, source.grid.pixel_angstrom
-    engine = started(source, count, initial_map=given, **options)
+    engine = started(source, initial_map=(source.truth, source.grid.pixel_angstrom), **options)
     run_until(engine, lambda _: engine.state.rounds == 2)
     return engine
 
@@ -84,8 +83,8 @@ def test_a_start_on_junk_is_overturned_and_the_change_announced():
 
 def test_the_map_keeps_its_frame_through_a_challenge():
     source = phantom_source(2400, BOX)
-    engine = from_truth(source, 1100)
-    before, first = run_until(engine, has_resolution), engine.maps().full
+    engine = started(source, 1100)
+    before, first = run_until(engine), engine.maps().full
     entered = engine.state.starts_entered
     engine.extend(2400)
     after = run_until(engine)
