@@ -6,7 +6,6 @@ from contextlib import closing
 from types import SimpleNamespace
 
 import mrcfile
-import numpy as np
 import pytest
 import starfile
 from matplotlib.image import imread
@@ -64,7 +63,7 @@ def test_the_demo_finds_its_phantom(demo):
     assert imread(demo.out / "demo.png").std() > 0
     phantom = mrcfile.read(demo.out / "phantom.mrc")
     found = align_to(mrcfile.read(demo.out / "run/latest/map.mrc"), phantom)
-    assert np.corrcoef(found.ravel(), phantom.ravel())[0, 1] > 0.8
+    assert correlation(found, phantom) > 0.8
 
 
 def test_the_browser_saw_a_surface_and_an_update(demo):
