@@ -74,7 +74,8 @@ class ChildIngester:
         now = time.monotonic()
         if now - self._started > HEALTHY_SECONDS:
             self._failures = 0
-        self._failures += code > 0
+        if code > 0:  # Being killed by a signal is not its own failure.
+            self._failures += 1
         if self._settings.until_idle and self._failures >= FAILURES_BEFORE_GIVING_UP:
             raise DaemonError("the ingester keeps failing; its messages are above")
         how = f"was killed by signal {-code}" if code < 0 else f"ended with code {code}"

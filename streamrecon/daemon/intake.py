@@ -6,7 +6,7 @@ import threading
 import time
 
 from streamrecon.daemon.alarms import Alarms
-from streamrecon.daemon.roster import Roster
+from streamrecon.daemon.ingesters import Ingesters
 from streamrecon.daemon.store import Store
 from streamrecon.wire import messages
 from streamrecon.wire.batches import split_keys, to_batch
@@ -19,14 +19,14 @@ class Intake:
     def __init__(
         self,
         store: Store,
-        roster: Roster,
+        ingesters: Ingesters,
         alarms: Alarms,
         wake: threading.Event,
         min_free_bytes: float,
     ) -> None:
         """`wake` is set whenever the engine may have something new to do."""
         self._store = store
-        self._roster = roster
+        self._ingesters = ingesters
         self._alarms = alarms
         self._wake = wake
         self._min_free_bytes = min_free_bytes
@@ -58,11 +58,13 @@ class Intake:
 
     def _act(self, request: messages.IntakeRequest) -> None:
         if isinstance(request, messages.Report):
-            self._roster.record(request, self._store.contents.id)
-            if request.caught_up and self._roster.all_caught_up():
+            self._ingesters.record(request, self._store.contents.id)
+            if request.caught_up and self._ingesters.all_caught_up():
                 self._alarms.clear("disk_full")
             return
-        self._roster.heard_from(request.ingester, working=not isinstance(request, messages.Hello))
+        self._ingesters.heard_from(
+            request.ingester, working=not isinstance(request, messages.Hello)
+        )
         if isinstance(request, messages.Withdraw):
             self._store.withdraw(split_keys(request.keys))
         elif isinstance(request, messages.Particles):

@@ -11,7 +11,7 @@ from prometheus_client.registry import Collector
 
 from streamrecon.daemon.alarms import Code
 from streamrecon.daemon.http_server import Response
-from streamrecon.engine.report import EngineCode, ForecastStatus, State
+from streamrecon.engine.report import EngineCode, ForecastStatus, StateWord
 
 PREFIX = "streamrecon_"
 
@@ -83,7 +83,7 @@ class Metrics(Collector):
         yield from _ingest(summary)
 
     def _conditions(self, summary: dict[str, Any]) -> Iterator[Metric]:
-        states = {state: state == summary["state"] for state in get_args(State)}
+        states = {state: state == summary["state"] for state in get_args(StateWord)}
         yield _labelled("state", "1 for the present state.", "state", states)
         raised = {warning["code"] for warning in summary["warnings"]}
         self._codes |= raised

@@ -5,8 +5,8 @@ import threading
 import time
 
 from streamrecon.daemon.engines import Compute, Steppable
+from streamrecon.daemon.ingesters import Ingesters
 from streamrecon.daemon.keeper import Keeper
-from streamrecon.daemon.roster import Roster
 from streamrecon.daemon.store_reader import Contents, StoreReader
 from streamrecon.daemon.summary import Summary
 
@@ -22,13 +22,13 @@ class Reconstructor:
     def __init__(
         self,
         store: StoreReader,
-        roster: Roster,
+        ingesters: Ingesters,
         keeper: Keeper,
         summary: Summary,
         wake: threading.Event,
     ) -> None:
         self._store = store
-        self._roster = roster
+        self._ingesters = ingesters
         self._keeper = keeper
         self._summary = summary
         self._wake = wake
@@ -100,6 +100,6 @@ class Reconstructor:
         now = time.monotonic()
         if now - self._last_arrival < QUIET_SECONDS:
             return True
-        if present := self._roster.present():
+        if present := self._ingesters.present():
             return any(ingester.alive and not ingester.caught_up for ingester in present)
         return now - self._started < FIRST_REPORT_SECONDS

@@ -15,6 +15,7 @@ from streamrecon.daemon.engines import ComputeOpener, check_cluster_options, ope
 from streamrecon.daemon.errors import DaemonError, require_version
 from streamrecon.daemon.feed import Feed
 from streamrecon.daemon.history import History
+from streamrecon.daemon.ingesters import Ingesters
 from streamrecon.daemon.intake import Intake
 from streamrecon.daemon.keeper import Keeper
 from streamrecon.daemon.layout import Layout
@@ -26,7 +27,6 @@ from streamrecon.daemon.ports import bind_ports
 from streamrecon.daemon.publisher import Publisher
 from streamrecon.daemon.quality import Quality
 from streamrecon.daemon.reconstructor import Reconstructor
-from streamrecon.daemon.roster import Roster
 from streamrecon.daemon.snapshots import Snapshots
 from streamrecon.daemon.store import Store
 from streamrecon.daemon.threads import Crew
@@ -73,17 +73,17 @@ class Daemon:
 
         alarms = Alarms()
         self._wake = threading.Event()
-        self._roster = Roster(layout.rejections)
-        self.summary = summaries.Summary(self._store, self._roster, alarms, previous)
+        self._ingesters = Ingesters(layout.rejections)
+        self.summary = summaries.Summary(self._store, self._ingesters, alarms, previous)
         history, quality = History(layout.history), Quality(self._store)
         self._publisher = Publisher(snapshots, history, quality, self.summary, alarms)
         checkpoints = Checkpoints(layout.checkpoints)
         self._keeper = Keeper(settings, checkpoints, self._publisher, self.summary, alarms)
         self._intake = Intake(
-            self._store, self._roster, alarms, self._wake, 1e6 * settings.min_free_mb
+            self._store, self._ingesters, alarms, self._wake, 1e6 * settings.min_free_mb
         )
         self._reconstructor = Reconstructor(
-            self._store, self._roster, self._keeper, self.summary, self._wake
+            self._store, self._ingesters, self._keeper, self.summary, self._wake
         )
         self.ports.http.routes |= page_routes(layout, self.summary.now)
         self.ports.http.routes["/metrics"] = Metrics(self.summary.now).respond
@@ -139,14 +139,16 @@ class Daemon:
         if not self.settings.until_idle or self._store.contents.accepted < promised_particles:
             return None
         # In this order: once the ingesters are caught up, the store holds all that they have.
-        if self._roster.all_caught_up() and self._reconstructor.settled:
+        if self._ingesters.all_caught_up() and self._reconstructor.settled:
             return "nothing is left to do"
         return None
 
     def _tick(self) -> dict[str, Any]:
         now = time.monotonic()
         self.summary.facts["messages_refused"] = self._intake.messages_refused
-        self.summary.arrivals.observe(self._store.contents.accepted, self._roster.all_caught_up())
+        self.summary.arrivals.observe(
+            self._store.contents.accepted, self._ingesters.all_caught_up()
+        )
         if now - self._last_refresh >= min(REFRESH_SECONDS, self.settings.snapshot_seconds):
             self._last_refresh = now
             self._publisher.refresh()

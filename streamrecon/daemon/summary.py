@@ -12,7 +12,7 @@ import numpy as np
 
 from streamrecon.daemon.alarms import Alarms, Code
 from streamrecon.daemon.arrivals import Arrivals
-from streamrecon.daemon.roster import Roster
+from streamrecon.daemon.ingesters import Ingesters
 from streamrecon.daemon.store_reader import StoreReader
 from streamrecon.engine.report import Notice, Progress
 
@@ -55,10 +55,10 @@ class Summary:
     """
 
     def __init__(
-        self, store: StoreReader, roster: Roster, alarms: Alarms, previous: dict[str, Any]
+        self, store: StoreReader, ingesters: Ingesters, alarms: Alarms, previous: dict[str, Any]
     ) -> None:
         self._store = store
-        self._roster = roster
+        self._ingesters = ingesters
         self._alarms = alarms
         self.arrivals = Arrivals()
         self._taken = Progress()
@@ -92,7 +92,7 @@ class Summary:
         """With the engine's figures as in `progress`, or else its latest."""
         progress = progress or self.progress
         contents = self._store.contents
-        ingest = self._roster.describe()
+        ingest = self._ingesters.describe()
         notices = [*self._alarms.notices(), *_ingest_notices(ingest, self.facts["running"])]
         return {
             "format_version": FORMAT_VERSION,

@@ -71,7 +71,8 @@ class Engine:
         self._described, self._no_workers = None, ""
         try:
             worked = self._failures < 2 * MOST_FAILURES and self._conductor.work(more_expected)
-            self._failures *= not worked
+            if worked:
+                self._failures = 0
         except NoWorkersError as error:
             self._idle, self._no_workers = False, str(error) or "no worker is connected"
             return False
@@ -81,7 +82,8 @@ class Engine:
             self._failures += 1
             if self._failures == MOST_FAILURES:
                 self._conductor.start_over()
-        self.state.iteration += worked
+        if worked:
+            self.state.iteration += 1
         self._idle = not worked
         return worked
 

@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -132,10 +133,18 @@ class Race:
         rows = context.rows(indices, self.calibration, self.geometry)
         imaging = self.calibration.imaging(self.geometry, radius, rows)
         # A poor map explains few images. A fixed prior keeps it from calling the rest junk.
-        terms = (FIRST_INLIER_PRIOR, context.seed(), leg.cycles <= DOMAIN_CYCLES)
+        task = partial(
+            Task,
+            imaging,
+            rows["ctf"],
+            radius=radius,
+            inlier_prior=FIRST_INLIER_PRIOR,
+            seed=context.seed(),
+            on_grid=leg.cycles <= DOMAIN_CYCLES,
+        )
         references = context.backend.map(lambda start: solver.reference(start.volume), self.starts)
         jobs: list[Job] = [
-            (indices, Task(imaging, rows["ctf"], reference, radius, start.symmetry, *terms))
+            (indices, task(reference, symmetry=start.symmetry))
             for start, reference in zip(self.starts, references, strict=True)
         ]
         visits = context.visit(jobs)

@@ -13,7 +13,7 @@ from streamrecon.engine.geometry import Geometry
 from streamrecon.engine.halves import Halves
 from streamrecon.engine.importance import PEAKS, UNIFORM_SHARE
 from streamrecon.engine.plain import PlainSagd
-from streamrecon.engine.roster import HELD_OUT
+from streamrecon.engine.roster import HALVES, HELD_OUT
 from streamrecon.engine.solve import Solver, Sums, solver_for
 from streamrecon.engine.starts import Start, extent_of
 from streamrecon.engine.subsets import Subset, Subsets
@@ -153,7 +153,7 @@ class Refinement:
         radius = min(radius, self.reach)
         if context.options.optimiser == "plain":
             return self.volumes, radius
-        rest = replace(halves, sums=context.backend.map(others, range(2)))
+        rest = replace(halves, sums=context.backend.map(others, HALVES))
         return rest.references(context.options.prior), radius
 
     def _job(
@@ -204,7 +204,7 @@ class Refinement:
                         solver, volume, key, sums, options.prior
                     )
 
-        context.backend.map(update, range(2))
+        context.backend.map(update, HALVES)
 
     def _record(self, context: Context, subset: Subset, visit: Visit | None) -> None:
         if subset.fit is not None:

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-State = Literal["waiting", "searching", "refining", "converged", "stalled"]
+StateWord = Literal["waiting", "searching", "refining", "converged", "stalled"]
 
 EngineCode = Literal[
     "frame_changed",
@@ -81,7 +81,7 @@ class Forecast:
 class Progress:
     """The engine at a glance. None stands for "not known yet"."""
 
-    state: State = "waiting"
+    state: StateWord = "waiting"
     state_reason: str = "no particles yet"
     idle: bool = True
     """Every particle is used and the map has stopped improving, or there are too few to start."""

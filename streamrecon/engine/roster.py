@@ -5,7 +5,10 @@ import numpy as np
 from streamrecon.model.arrays import HostArray
 from streamrecon.particles import ParticleSource
 
-FIRST_HALF, SECOND_HALF, HELD_OUT, WITHDRAWN = range(4)
+# A particle's role follows from its hash, and ends when it is withdrawn.
+ROLES = FIRST_HALF, SECOND_HALF, HELD_OUT = 0, 1, 2
+HALVES = FIRST_HALF, SECOND_HALF
+WITHDRAWN = 3
 # One particle in this many is held out. It costs the map under 1 % in resolution.
 HELD_OUT_PERIOD = 20
 # Held-out particles on which maps are compared: enough to tell a tenth of the gain apart.
@@ -38,7 +41,7 @@ class Roster:
         self.count = self.alive = self.used = 0
         self._roles, self._used = np.zeros(0, np.uint8), np.zeros(0, bool)
         self._subset = np.zeros(0, np.int32)
-        self._waiting = [np.zeros(0, np.int64) for _ in range(WITHDRAWN)]
+        self._waiting = [np.zeros(0, np.int64) for _ in ROLES]
         self._held_out, self._held_out_hashes = np.zeros(0, np.int64), np.zeros(0, np.uint64)
 
     def extend(self, count: int) -> None:

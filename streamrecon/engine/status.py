@@ -12,10 +12,10 @@ from streamrecon.engine.assessment import (
 )
 from streamrecon.engine.context import Context
 from streamrecon.engine.forecast import forecast
-from streamrecon.engine.quality import Trend, trend
 from streamrecon.engine.refinement import Refinement, last_shell
 from streamrecon.engine.report import Notice, Progress
 from streamrecon.engine.state import State
+from streamrecon.engine.trend import Trend, trend
 
 # Below this sampling efficiency, views are missing. One belt of side views has 0.85; even views
 # of a molecule whose symmetry is not imposed can have 0.7.
@@ -105,7 +105,7 @@ def _has_had_its_chance(state: State) -> bool:
     return rejected or state.sweeps.number > 1 or state.sweeps.settled
 
 
-def _state_in_words(state: State, found: bool, pending: bool) -> tuple[report.State, str]:
+def _state_in_words(state: State, found: bool, pending: bool) -> tuple[report.StateWord, str]:
     if not found and _has_had_its_chance(state):
         if state.race is not None:
             return "searching", "no structure so far; racing new starts"

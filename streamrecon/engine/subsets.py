@@ -1,12 +1,13 @@
 """The subsets that particles are folded into, each with its importance state."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from streamrecon.engine.evaluate import Fit
 from streamrecon.engine.report import Assignments
-from streamrecon.engine.roster import HELD_OUT, SUBSET_SIZE, WITHDRAWN, Roster
+from streamrecon.engine.roster import HALVES, HELD_OUT, ROLES, SUBSET_SIZE, Roster
 from streamrecon.model.arrays import HostArray
 
 
@@ -58,7 +59,7 @@ class Subsets:
 
     @property
     def has_new(self) -> bool:
-        return bool(self.due) or any(self.roster.waiting(role) for role in range(WITHDRAWN))
+        return bool(self.due) or any(self.roster.waiting(role) for role in ROLES)
 
     def stale(self, sweep: int, outdated_area: float) -> list[int]:
         """Subsets that this sweep has yet to visit, those fitted to the poorest map first."""
@@ -71,19 +72,20 @@ class Subsets:
 
     def choose(self, count: int, stale: list[int], rng: np.random.Generator) -> list[int]:
         """Up to `count` subsets, balanced between the halves: new ones first, then stale ones."""
-        queues: list[list[int]] = [[] for _ in range(WITHDRAWN)]
+        queues: list[list[int]] = [[] for _ in ROLES]
         for key in sorted(self.due, reverse=True):
             queues[self.all[key].role].append(key)
-        for role in range(HELD_OUT):
-            self._fill(role, queues[role], -(-count // 2), rng)
+        each_half = math.ceil(count / 2)
+        for role in HALVES:
+            self._fill(role, queues[role], each_half, rng)
         # Held-out particles come a tenth as fast as either half's, and wait for a full subset.
         if self.roster.waiting(HELD_OUT) >= SUBSET_SIZE or not any(queues):
             self._fill(HELD_OUT, queues[HELD_OUT], 1, rng)
         for key in stale:
             if key not in self.due:
                 queues[self.all[key].role].append(key)
-        held_out = queues[HELD_OUT][: 1 if queues[0] or queues[1] else count]
-        return [key for queue in queues[:HELD_OUT] for key in queue[: -(-count // 2)]] + held_out
+        held_out = queues[HELD_OUT][: 1 if any(queues[role] for role in HALVES) else count]
+        return [key for role in HALVES for key in queues[role][:each_half]] + held_out
 
     def assignments(self) -> Assignments:
         parts: list[tuple[HostArray, ...]] = [

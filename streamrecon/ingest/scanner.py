@@ -125,7 +125,7 @@ class Scanner:
         now, path = time.monotonic(), posixpath.join(self._watch, name)
         if (current := signature(path)) != folder.signature or not current:
             folder.signature, folder.changed = current, now
-        elif folder.changed + TIME_STEP_SECONDS < folder.listed > now - RELIST_SECONDS:
+        elif folder.listed > max(folder.changed + TIME_STEP_SECONDS, now - RELIST_SECONDS):
             return
         before, folder.listed = folder.tables, now
         try:

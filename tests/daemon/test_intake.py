@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from streamrecon.daemon.alarms import Alarms
+from streamrecon.daemon.ingesters import Ingesters
 from streamrecon.daemon.intake import Intake
-from streamrecon.daemon.roster import Roster
 from streamrecon.daemon.store import Store
 from streamrecon.wire import messages
 from streamrecon.wire.batches import to_messages
@@ -42,10 +42,10 @@ ANY_VALUE = st.recursive(
 @pytest.fixture(scope="module")
 def parts(tmp_path_factory):
     folder = tmp_path_factory.mktemp("intake")
-    roster = Roster(folder / "rejections.json")
+    ingesters = Ingesters(folder / "rejections.json")
     with closing(Store(folder / "store")) as store:
         store.add(batch([0]))
-        yield Intake(store, roster, Alarms(), threading.Event(), 0), store, itertools.count(1)
+        yield Intake(store, ingesters, Alarms(), threading.Event(), 0), store, itertools.count(1)
 
 
 @settings(deadline=None, max_examples=300)
@@ -66,10 +66,10 @@ def test_any_field_may_hold_anything(parts, data):
 
 
 def test_being_caught_up_with_another_store_does_not_count(tmp_path):
-    roster = Roster(tmp_path / "rejections.json")
-    roster.record(REPORT, store_id="new")
-    assert not roster.all_caught_up()
-    roster.record(REPORT, store_id=REPORT.store_id)
-    assert roster.all_caught_up()
-    roster.heard_from("a", working=True)
-    assert not roster.all_caught_up()
+    ingesters = Ingesters(tmp_path / "rejections.json")
+    ingesters.record(REPORT, store_id="new")
+    assert not ingesters.all_caught_up()
+    ingesters.record(REPORT, store_id=REPORT.store_id)
+    assert ingesters.all_caught_up()
+    ingesters.heard_from("a", working=True)
+    assert not ingesters.all_caught_up()

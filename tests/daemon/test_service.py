@@ -12,7 +12,7 @@ import pytest
 import zmq
 
 from streamrecon.client import Client, ClientError
-from streamrecon.daemon import roster, service
+from streamrecon.daemon import ingesters, service
 from streamrecon.daemon.errors import DaemonError
 from streamrecon.daemon.service import open_daemon
 from streamrecon.formats.mrc import write_map
@@ -147,7 +147,7 @@ def test_rejections_survive_a_restart_and_count_once(tmp_path):
 def test_a_silent_ingester_is_reported(tmp_path, monkeypatch, caplog):
     with running(tmp_path) as daemon, outlet_to(daemon, "scope2"):
         assert not daemon.summary.now()["warnings"]
-        monkeypatch.setattr(roster, "SILENT_AFTER_SECONDS", 0)
+        monkeypatch.setattr(ingesters, "SILENT_AFTER_SECONDS", 0)
         wait_for(lambda: "scope2 [ingester_down]" in caplog.text)
 
 

@@ -17,7 +17,9 @@ SILENT_AFTER_SECONDS = 60.0
 
 
 @dataclass(frozen=True)
-class Ingester:
+class Contact:
+    """The last that was heard from one ingester."""
+
     name: str
     last_seen_unix: float
     caught_up: bool = False
@@ -28,7 +30,7 @@ class Ingester:
         return time.time() - self.last_seen_unix < SILENT_AFTER_SECONDS
 
 
-class Roster:
+class Ingesters:
     """Each report replaces that ingester's last, so nothing is ever counted twice.
 
     Rejections are kept on disk, so that their count stands while an ingester is away.
@@ -37,7 +39,7 @@ class Roster:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._lock = threading.Lock()
-        self._present: dict[str, Ingester] = {}
+        self._present: dict[str, Contact] = {}
         saved = read_json(path)
         require_version(saved.get("format_version"), FORMAT_VERSION, path)
         self._rejected: dict[str, dict[str, Any]] = saved.get("ingesters", {})
@@ -45,7 +47,7 @@ class Roster:
 
     def heard_from(self, name: str, *, working: bool) -> None:
         with self._lock:
-            known = self._present.get(name, Ingester(name, 0.0))
+            known = self._present.get(name, Contact(name, 0.0))
             caught_up = known.caught_up and not working
             self._present[name] = replace(known, last_seen_unix=time.time(), caught_up=caught_up)
 
@@ -53,7 +55,7 @@ class Roster:
         name = report.ingester
         caught_up = report.caught_up and report.store_id == store_id
         with self._lock:
-            self._present[name] = Ingester(name, time.time(), caught_up, report)
+            self._present[name] = Contact(name, time.time(), caught_up, report)
             self._rejected.pop(name, None)
             if report.files_rejected:
                 self._rejected[name] = report.model_dump(
@@ -65,7 +67,7 @@ class Roster:
                 write_json(self._path, {"format_version": FORMAT_VERSION, "ingesters": rejected})
                 self._saved = rejected
 
-    def present(self) -> list[Ingester]:
+    def present(self) -> list[Contact]:
         """Those heard from since the daemon started."""
         with self._lock:
             return sorted(self._present.values(), key=lambda ingester: ingester.name)
@@ -75,7 +77,7 @@ class Roster:
         return bool(present) and all(ingester.caught_up for ingester in present)
 
     def describe(self) -> dict[str, Any]:
-        """The roster's part of the summary."""
+        """Their part of the summary."""
         present = self.present()
         reports = [ingester.report for ingester in present if ingester.report]
         waits = sorted((w for r in reports for w in r.waits), key=lambda wait: wait.since_unix)
