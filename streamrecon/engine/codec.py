@@ -9,6 +9,7 @@ import json
 import types
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
+from functools import cache
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -46,9 +47,11 @@ def encode(state: object, backend: Backend) -> dict[str, HostArray]:
     return arrays
 
 
+_type_hints = cache(get_type_hints)
+
+
 def decode(kind: type[T], arrays: Mapping[str, HostArray], backend: Backend) -> T:
     """Fields annotated `Array` go to the back end's device; `HostArray` ones stay on the host."""
-    hints: dict[type, dict[str, Any]] = {}
 
     def visit(hint: Any, node: Any) -> Any:
         origin, arguments = get_origin(hint), get_args(hint)
@@ -57,7 +60,7 @@ def decode(kind: type[T], arrays: Mapping[str, HostArray], backend: Backend) -> 
         if origin in (types.UnionType, Union):
             return visit(arguments[0], node)
         if isinstance(hint, type) and is_dataclass(hint):
-            known = hints.get(hint) or hints.setdefault(hint, get_type_hints(hint))
+            known = _type_hints(hint)
             return hint(**{name: visit(known[name], value) for name, value in node.items()})
         if origin is dict:
             return {key: visit(arguments[1], value) for key, value in node}

@@ -7,7 +7,6 @@ curve therefore says how many each resolution takes, with no reconstruction from
 from dataclasses import replace
 
 import numpy as np
-from scipy import stats
 
 from streamrecon.engine.report import Forecast
 from streamrecon.model.arrays import HostArray
@@ -57,7 +56,10 @@ def forecast(
             "further takes a new run with a finer --resolution, and stacks that are finer too"
         )
         return replace(result, status="box_limited", reason=reason)
-    line = stats.linregress(angstroms**-2, np.log(particles)) if len(angstroms) > 2 else None
+    # Imported late: it takes as long to load as the rest of the engine.
+    from scipy.stats import linregress
+
+    line = linregress(angstroms**-2, np.log(particles)) if len(angstroms) > 2 else None
     if line is None or line.slope <= 0 or line.rvalue**2 < LEAST_R_SQUARED:
         reason = "resolution does not yet follow the number of particles closely enough"
         return replace(result, status="poor_fit", reason=reason)

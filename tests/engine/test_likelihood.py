@@ -51,8 +51,10 @@ class Scene:
         """(images, shifts, rotations), by the plainest sum."""
         poses, seen = np.pad(rotations, ((0, 0), (0, 2))), self.seen
         slices = backend.project(spectrum, poses, seen.frequencies).astype(complex)
-        moved = seen.data.conj()[:, None] * np.exp(2j * np.pi * shifts @ seen.frequencies)
-        return 2 * (moved @ slices.T).real - (seen.weight @ np.abs(slices.T) ** 2)[:, None]
+        moved = seen.data[:, None] * np.exp(-2j * np.pi * shifts @ seen.frequencies)
+        # Re(conj(a) · b) is the dot product of their real and imaginary parts.
+        cross = moved.astype(complex).view(float) @ slices.view(float).T
+        return 2 * cross - (seen.weight @ np.abs(slices.T) ** 2)[:, None]
 
 
 def test_the_gradient_of_the_marginal_likelihood_matches_finite_differences():
@@ -129,14 +131,11 @@ def test_importance_sampling_converges_on_the_exact_sum():
     shifts, shift_weights = shift_grid(0.01, 1.6 * SHIFT_SIGMA, rng)
     shift_weights = -(shifts**2).sum(axis=1) / (2 * SHIFT_SIGMA**2)
     shift_weights -= logsumexp(shift_weights)
-    parts = [
-        logsumexp(
-            scene.log_likelihoods(scene.task.reference, part, shifts) + shift_weights[:, None],
-            axis=(1, 2),
-        )
-        for part in np.array_split(rotations, 40)
-    ]
-    exact = logsumexp(parts, axis=0) - np.log(len(rotations))
+    by_shift = sum(
+        np.exp(scene.log_likelihoods(scene.task.reference, part, shifts)).sum(axis=2)
+        for part in np.array_split(rotations, 200)
+    )
+    exact = np.log(by_shift @ np.exp(shift_weights) / len(rotations))
     assert exact.mean() > 10
 
     state = None
