@@ -11,20 +11,18 @@ from tests.cli.processes import children, endpoint, is_gone, status_when
 from tests.daemon.support import running, wait_for
 
 
-def listing(folder):
-    return {path: path.stat().st_mtime_ns for path in [folder, *folder.rglob("*")]}
-
-
 def caught_up(summary):
     return any(ingester["caught_up"] for ingester in summary["ingesters"])
 
 
-def test_run_until_idle_then_status_pull_and_a_second_run(processes, project, tmp_path):
-    before = listing(project)
-    processes.run("run", project, "--out", "out", "--until-idle")
+@pytest.mark.xdist_group("finished_run")
+def test_run_until_idle_then_status_pull_and_a_second_run(
+    processes, project, finished_run, tmp_path
+):
+    shutil.copytree(finished_run.out, tmp_path / "out", symlinks=True)
     first = json.loads(processes.run("status", "out", "--json"))
     assert (first["particles_accepted"], first["particles_used"]) == (1000, 1000)
-    assert listing(project) == before
+    assert finished_run.project_untouched
     assert "1,000 accepted" in processes.run("status", "out")
     processes.run("pull", "out", "--halves")
     assert (tmp_path / "map.mrc").read_bytes() == (tmp_path / "out/latest/map.mrc").read_bytes()

@@ -7,7 +7,6 @@ import sys
 from contextlib import closing
 
 import mrcfile
-import numpy as np
 import psutil
 import pytest
 
@@ -16,29 +15,25 @@ from streamrecon.daemon.errors import DaemonError
 from streamrecon.model.alignment import align_to
 from streamrecon.particles import IngestStatus
 from streamrecon.settings import Settings
-from streamrecon.simulate.phantom import write_session
-from tests.cli.processes import Processes, is_gone, status_when
-from tests.cluster.support import BOX, Cluster, phantom_batch
+from streamrecon.simulate.phantom import bead_volume, phantom_beads
+from tests.cli.processes import is_gone, status_when
+from tests.cluster.support import Cluster, phantom_batch
 from tests.daemon.support import outlet_to, running, wait_for, warning_codes
+from tests.maps import correlation
 
 
-@pytest.fixture
-def processes(tmp_path):
-    with closing(Processes(tmp_path)) as processes:
-        yield processes
-
-
-def test_workers_give_as_good_a_map_though_one_is_killed(processes, tmp_path):
-    phantom, _ = write_session(tmp_path / "project", particles=1200, box=BOX)
-    processes.run("run", "project", "--out", "alone", "--until-idle")
-    run = processes.start("run", "project", "--out", "shared", "--workers", 2, "--threads", 1)
+@pytest.mark.xdist_group("finished_run")
+def test_workers_give_as_good_a_map_though_one_is_killed(
+    processes, project, finished_run, tmp_path
+):
+    run = processes.start("run", project, "--out", "shared", "--workers", 2, "--threads", 1)
     status_when(tmp_path / "shared", lambda now: now["iteration"] > 3 and now["workers"] == 2)
     daemon = psutil.Process(run.pid)
     workers = [child for child in daemon.children() if "--multiprocessing-fork" in child.cmdline()]
     sockets = [each for process in (daemon, *workers) for each in process.net_connections()]
     assert {each.laddr.ip for each in sockets} == {"127.0.0.1"}
     workers[0].kill()
-    status_when(tmp_path / "shared", lambda now: now["idle"] and now["particles_used"] == 1200)
+    status_when(tmp_path / "shared", lambda now: now["idle"] and now["particles_used"] == 1000)
     assert "has left" in processes.log.read_text()
 
     family = daemon.children()
@@ -47,11 +42,12 @@ def test_workers_give_as_good_a_map_though_one_is_killed(processes, tmp_path):
     processes.expect_exit(run)
     wait_for(lambda: all(is_gone(child.pid) for child in family))
 
-    def correlation(out):
-        found = align_to(mrcfile.read(tmp_path / out / "latest/map.mrc"), phantom)
-        return np.corrcoef(found.ravel(), phantom.ravel())[0, 1]
+    def quality(out):
+        found = mrcfile.read(out / "latest/map.mrc")
+        phantom = bead_volume(phantom_beads(), len(found))
+        return correlation(align_to(found, phantom), phantom)
 
-    assert correlation("shared") > max(correlation("alone") - 0.02, 0.85)
+    assert quality(tmp_path / "shared") > max(quality(finished_run.out) - 0.02, 0.85)
 
 
 def test_with_no_worker_particles_are_stored_until_one_joins(tmp_path):

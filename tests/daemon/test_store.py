@@ -13,6 +13,7 @@ from streamrecon.daemon.store import Store
 from streamrecon.daemon.store_reader import OpticsGroup, StoreReader
 from streamrecon.particles import Grid
 from tests.daemon.support import batch, image, key
+from tests.maps import correlation
 
 
 @pytest.fixture
@@ -116,7 +117,7 @@ def test_another_grid_is_resampled_to_the_first(store):
     store.add(batch([0], working))
     store.add(replace(batch([1], other, group="2"), images=blob(other)))
     stored = store.images(np.array([1]))
-    assert np.corrcoef(stored.ravel(), blob(working).ravel())[0, 1] > 0.99
+    assert correlation(stored, blob(working)) > 0.99
     assert store.optics_groups()[store.rows(np.array([1]))["group"][0]] == OpticsGroup(
         "2", Grid(48, 1.5)
     )

@@ -16,7 +16,8 @@ from tests.cli.processes import Processes, endpoint, status_when
 from tests.daemon.support import FREE, wait_for
 from tests.deploy.prometheus import scraping
 from tests.deploy.support import DEPLOY, read_yaml
-from tests.export.support import correlation, relion_map
+from tests.export.support import relion_map
+from tests.maps import correlation
 from tests.web.support import chromium, surface_pixels, watched_tab
 
 pytestmark = pytest.mark.xdist_group("demo")

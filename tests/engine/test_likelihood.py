@@ -18,6 +18,7 @@ from streamrecon.model.poses import rotation_grid, shift_grid
 from streamrecon.model.symmetry import point_group
 from streamrecon.simulate.phantom import bead_volume, phantom_beads
 from tests.engine.support import phantom_source
+from tests.maps import correlation
 
 BOX, DIAMETER, SHIFT_SIGMA = 32, 0.5, 0.02
 backend = CpuBackend(1)
@@ -122,7 +123,7 @@ def test_the_compressed_search_gives_the_grid_s_own_sum():
     np.testing.assert_allclose(evidence(replace(grid, rank=10**6)), exact, rtol=1e-3)
     # The subspace drops a little of each slice, which adds noise and next to no bias.
     assert evidence(grid).mean() == pytest.approx(exact.mean(), rel=0.05)
-    assert np.corrcoef(evidence(grid), exact)[0, 1] > 0.9
+    assert correlation(evidence(grid), exact) > 0.9
 
 
 def test_importance_sampling_converges_on_the_exact_sum():

@@ -15,6 +15,7 @@ from tests.engine.support import (
     run_until,
     score,
 )
+from tests.maps import correlation
 
 BOX = 32
 
@@ -50,10 +51,10 @@ def test_the_molecule_is_found_among_junk_in_dark_images_and_its_resolution_is_h
     source.all_images *= -1
     engine = started(source)
     progress = run_until(engine)
-    correlation, resolution = score(engine.maps().full, source.truth)
+    agreement, resolution = score(engine.maps().full, source.truth)
     assert (progress.state, codes(progress)) == ("converged", set())
     assert progress.particles_used == 2000
-    assert correlation > 0.95
+    assert agreement > 0.95
     assert progress.resolution_angstrom == pytest.approx(resolution, rel=0.15)
     assert progress.junk_fraction == pytest.approx(junk.mean(), abs=0.03)
     assert progress.rremse == pytest.approx(1, abs=0.02)
@@ -90,7 +91,7 @@ def test_the_map_keeps_its_frame_through_a_challenge():
     after = run_until(engine)
     assert engine.state.starts_entered > entered
     assert after.frame == before.frame
-    assert np.corrcoef(first.ravel(), engine.maps().full.ravel())[0, 1] > 0.98
+    assert correlation(first, engine.maps().full) > 0.98
 
 
 def test_symmetry_is_found_and_put_on_its_axes():
@@ -113,7 +114,7 @@ def test_a_symmetry_that_the_molecule_lacks_is_not_imposed():
 def test_an_initial_map_gives_its_frame_and_hand(prior):
     source = phantom_source(1200, BOX)
     volume = from_truth(source, prior=prior).maps().full
-    assert np.corrcoef(volume.ravel(), source.truth.ravel())[0, 1] > 0.75
+    assert correlation(volume, source.truth) > 0.75
     assert score(volume, source.truth)[0] > 0.95
 
 
@@ -167,8 +168,7 @@ def test_a_restored_engine_goes_on_as_the_first_would_have():
         )
         for one in (engine, twin):
             one.step(False)
-        maps = engine.maps().full.ravel(), twin.maps().full.ravel()
-        assert np.corrcoef(*maps)[0, 1] > 0.99
+        assert correlation(engine.maps().full, twin.maps().full) > 0.99
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")

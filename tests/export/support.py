@@ -1,5 +1,4 @@
 import mrcfile
-import numpy as np
 
 from tests.deploy.support import succeed
 
@@ -9,7 +8,3 @@ def relion_map(project, table, *options):
     out = table.parent.with_suffix(".relion.mrc")
     succeed("relion_reconstruct", "--i", table, "--o", out, "--ctf", *options, cwd=project)
     return mrcfile.read(out)
-
-
-def correlation(a, b):
-    return np.corrcoef(a.ravel(), b.ravel())[0, 1]

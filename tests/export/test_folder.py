@@ -19,7 +19,8 @@ from streamrecon.model.fourier import resample_volume
 from streamrecon.particles import CTF_PHASE_FLIPPED, CTF_PREMULTIPLIED, Grid
 from streamrecon.simulate import phantom
 from tests.daemon.support import batch, key, maps
-from tests.export.support import correlation, relion_map
+from tests.export.support import relion_map
+from tests.maps import correlation
 
 SOURCE, WORKING = (Grid(box, phantom.WIDTH_ANGSTROM / box) for box in (40, 32))
 

@@ -17,6 +17,7 @@ from tests.ingest.support import (
     put_table,
     rows,
 )
+from tests.maps import correlation
 
 
 @pytest.mark.parametrize(
@@ -102,7 +103,7 @@ def test_cropping_keeps_the_centre_and_normalises_the_background(size):
 
     out = np.empty((41, 32, 32), np.float16)
     assert prepare(np.concatenate([spot(size)[None], 500 + 30 * noise(40, box=size)]), out).all()
-    assert np.corrcoef(out[0].ravel(), spot(32).ravel())[0, 1] > 0.9999
+    assert correlation(out[0], spot(32)) > 0.9999
     assert out[1:].astype(float).mean() == pytest.approx(0, abs=0.02)
     assert out[1:].astype(float).std() == pytest.approx(1, abs=0.02)
 

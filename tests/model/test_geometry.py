@@ -10,12 +10,9 @@ from streamrecon.model.symmetry import parse_symmetry, point_group
 from streamrecon.model.views import sampling_efficiency, view_histogram
 from streamrecon.particles import Grid
 from streamrecon.simulate.phantom import bead_volume, phantom_beads
+from tests.maps import correlation
 
 TURN = Rotation.from_rotvec([0.9, -0.4, 1.7])
-
-
-def correlation(a, b):
-    return np.corrcoef(a.ravel(), b.ravel())[0, 1]
 
 
 # Where asymmetric units meet, their grids do not interlock, and a gap can be half a step wider.

@@ -20,6 +20,7 @@ from streamrecon.model.symmetry import point_group
 from streamrecon.particles import CTF_DTYPE
 from streamrecon.simulate.phantom import bead_volume, phantom_beads
 from tests import needs
+from tests.maps import correlation
 
 PIXEL, COUNT = 4.0, 6
 ANGLES = ["rlnAngleRot", "rlnAngleTilt", "rlnAnglePsi"]
@@ -61,7 +62,7 @@ def sections(volume, poses, radius):
 def test_relion_s_upright_view_is_the_sum_along_z(tmp_path, box):
     volume, ctf = bead_volume(phantom_beads(), box), np.zeros(2, CTF_DTYPE)
     image = relion_images(tmp_path, volume, np.zeros((2, 3)), np.zeros((2, 2)), ctf)[0]
-    assert np.corrcoef(image.ravel(), volume.sum(axis=0).ravel())[0, 1] > 0.995
+    assert correlation(image, volume.sum(axis=0)) > 0.995
 
 
 @pytest.mark.parametrize("box", [48, 49])
@@ -108,7 +109,7 @@ def test_point_groups_lie_on_relion_s_axes(tmp_path, name, order):
         write_map(tmp_path / "map.mrc", volume, PIXEL)
         command = [needs.program("relion_image_handler"), "--i", "map.mrc", "--o", "even.mrc"]
         subprocess.run([*command, "--sym", name], cwd=tmp_path, check=True, capture_output=True)
-        return np.corrcoef(volume.ravel(), mrcfile.read(tmp_path / "even.mrc").ravel())[0, 1]
+        return correlation(volume, mrcfile.read(tmp_path / "even.mrc"))
 
     assert survival(beads) > 0.98
     assert survival(Rotation.from_rotvec([0.3, 0.2, 0.1]).apply(beads)) < 0.8

@@ -1,3 +1,0 @@
-from tests.daemon.support import systemd
-
-__all__ = ["systemd"]
