@@ -69,7 +69,7 @@ def main() -> None:
         kernel = getattr(backend, name)
         spent = seconds(lambda kernel=kernel, made=made: [kernel(*call) for call in made])
         if name == "search":
-            done = sum(2 * call[0].size * call[1].shape[1] for call in made) / spent
+            done = sum(2 * call[0].size * call[1].shape[2] for call in made) / spent
             versus = f"{done / 1e9:.0f} GFLOP/s, {done / flops:.0%} of the matrix product"
         else:
             done = traffic(kernel, name, made)

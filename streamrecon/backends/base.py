@@ -92,9 +92,11 @@ class Backend(Protocol):
     ) -> tuple[Array, Array]:
         """The exhaustive posterior: its log normaliser (n,) and draws from it (n, p) int32.
 
-        Pose (s, m) of particle i has log weight images[i, s] @ slices[:, m] + rotation_bias[i, m]
-        + shift_bias[s]. Draws are the flat indices s · M + m at which the cumulative posterior,
-        in that order, first exceeds each of the ascending `quantiles` (n, p).
+        `images` (n, S, 2, r) and `slices` (2, r, M) each have an even part and an odd one, whose
+        products are E and O. Half a turn in the plane negates O, so pose (t, s, m) of particle i
+        has log weight E ± O + rotation_bias[i, m] + shift_bias[s], with + for t = 0 and − for 1.
+        Draws are the flat indices (t · S + s) · M + m at which the cumulative posterior, in that
+        order, first exceeds each of the ascending `quantiles` (n, p).
         """
 
     def score(

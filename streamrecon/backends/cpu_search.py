@@ -1,4 +1,4 @@
-"""The exhaustive search: one matrix product a particle, reduced while it is still in cache."""
+"""The exhaustive search: two matrix products a particle, reduced while they are still in cache."""
 
 from typing import Any
 
@@ -24,11 +24,15 @@ def _exp(x: Any) -> Any:
 
 
 @kernel
-def _add_bias(row: HostArray, bias: HostArray, offset: Any, peaks: HostArray) -> None:
-    for m in range(len(row)):
-        value = row[m] + bias[m] + offset
-        row[m] = value
-        peaks[m] = value if value > peaks[m] else peaks[m]
+def _combine(
+    even: HostArray, odd: HostArray, bias: HostArray, offset: Any, peaks: HostArray
+) -> None:
+    """In place: the two products become the log weights without and with the half turn."""
+    for m in range(len(even)):
+        common, signed = even[m] + bias[m] + offset, odd[m]
+        even[m], odd[m] = common + signed, common - signed
+        better = common + abs(signed)
+        peaks[m] = better if better > peaks[m] else peaks[m]
 
 
 @kernel
@@ -63,15 +67,16 @@ def search(
     shift_bias: HostArray,
     quantiles: HostArray,
 ) -> tuple[HostArray, HostArray]:
-    scores = np.empty((images.shape[1], slices.shape[1]), f32)
-    flat, peaks = scores.reshape(-1), np.empty(slices.shape[1], f32)
+    scores = np.empty((2, images.shape[1], slices.shape[2]), f32)
+    flat, peaks = scores.reshape(-1), np.empty(slices.shape[2], f32)
     run_mass = np.empty((len(flat) + RUN - 1) // RUN)
     evidence, draws = np.empty(len(images), f32), np.empty(quantiles.shape, np.int32)
     for i in range(len(images)):
-        np.dot(images[i], slices, scores)
+        for part in range(2):
+            np.dot(np.ascontiguousarray(images[i, :, part]), slices[part], scores[part])
         peaks[:] = -1e30
-        for s in range(len(scores)):
-            _add_bias(scores[s], rotation_bias[i], shift_bias[s], peaks)
+        for s in range(len(shift_bias)):
+            _combine(scores[0, s], scores[1, s], rotation_bias[i], shift_bias[s], peaks)
         peak = peaks[0]
         for value in peaks:
             peak = value if value > peak else peak

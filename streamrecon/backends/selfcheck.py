@@ -14,7 +14,7 @@ from streamrecon.model.poses import displaced
 
 # Large enough that each kernel has several warps to a block, and none of it a multiple of a warp.
 PARTICLES, POSES, RADIUS, SIZE, OVERSAMPLING = 7, 3, 17, 48, 1.2
-SHIFTS, ROTATIONS, RANK, DRAWS = 101, 1100, 9, 5
+SHIFTS, ROTATIONS, RANK, DRAWS = 51, 1100, 5, 5
 # Sound back ends differ by about 1e-5 of the largest value, and a wrong kernel by about 1.
 TOLERANCE = 2e-3
 
@@ -76,8 +76,8 @@ def _problem(cpu: Backend) -> dict[str, HostArray]:
         "ctf": ctf,
         "pictures": normal(PARTICLES, SIZE, SIZE).astype(np.float16),
         # Sharp posteriors, so that no draw lies within rounding error of the next pose.
-        "images": 2 * normal(PARTICLES, SHIFTS, RANK),
-        "slices": normal(RANK, ROTATIONS),
+        "images": 2 * normal(PARTICLES, SHIFTS, 2, RANK),
+        "slices": normal(2, RANK, ROTATIONS),
         "rotation_bias": normal(PARTICLES, ROTATIONS),
         "shift_bias": normal(SHIFTS),
         "quantiles": np.tile(np.linspace(0.1, 0.9, DRAWS, dtype=np.float32), (PARTICLES, 1)),
@@ -125,7 +125,7 @@ class _Operations:
     def algebra(self) -> tuple[Array, ...]:
         """What the engine asks of cuSOLVER, cuBLAS and Thrust, any of which may be missing."""
         xp, weight = self.backend.xp, self.seen.weight
-        basis = xp.linalg.qr(self.given["slices"].T)[0]
+        basis = xp.linalg.qr(self.given["slices"][0].T)[0]
         order = xp.argsort(self.given["matrices"], axis=1)
         counts = xp.bincount(order.ravel(), weights=weight.ravel()[: order.size])
         return basis[:RANK] @ basis.T, xp.linalg.inv(self.given["matrices"]), order, counts

@@ -2,6 +2,8 @@
 
 Every slice of a compact molecule lies close to a subspace of a few dozen dimensions, whatever the
 box. Slices and shifted images are both expressed in it, which shortens the matrix product tenfold.
+Half a turn in the plane conjugates a slice. With real and imaginary parts in subspaces of their
+own, one pair of products therefore scores two rotations.
 """
 
 from dataclasses import dataclass
@@ -28,7 +30,7 @@ RANK_SAMPLES = 12
 @dataclass(frozen=True)
 class Quadrature:
     rotations: HostArray
-    """(m, 4) quaternions."""
+    """(m, 4) quaternions, as `rotation_grid` orders them."""
     log_rotation_weights: HostArray
     shifts: HostArray
     log_shift_weights: HostArray
@@ -85,30 +87,34 @@ def search_grid(
     """
     xp, count = backend.xp, len(seen.data)
     poses = xp.asarray(np.pad(grid.rotations, ((0, 0), (0, 2))))
-    shifts = xp.asarray(grid.shifts)
-    slices = backend.project(spectrum, poses, seen.frequencies)
+    shifts, half = xp.asarray(grid.shifts), len(poses) // 2
+    slices = backend.project(spectrum, poses[:half], seen.frequencies)
     typical = xp.sqrt(seen.weight.mean(axis=0)) + np.float32(1e-12)
     slices *= typical
-    basis = principal_subspace(slices.view(np.float32), grid.rank, rng, xp)
-    coordinates = basis.T @ slices.view(np.float32).T
+    parts = [xp.ascontiguousarray(part) for part in (slices.real, slices.imag)]
+    bases = [principal_subspace(part, -(-grid.rank // 2), rng, xp) for part in parts]
+    coordinates = [basis.T @ part.T for basis, part in zip(bases, parts, strict=True)]
     # Both terms must come from the same approximate slices, or what the subspace loses of a view
     # would count against it twice.
-    kept = (basis @ coordinates) ** 2
-    norms = (seen.weight / typical**2 / temperature[:, None]) @ (kept[::2] + kept[1::2])
+    kept = (bases[0] @ coordinates[0]) ** 2 + (bases[1] @ coordinates[1]) ** 2
+    norms = (seen.weight / typical**2 / temperature[:, None]) @ kept
+
     phases = xp.exp(np.complex64(2j * np.pi) * (shifts @ seen.frequencies)) / typical
-    shifted_basis = xp.ascontiguousarray(basis.T).view(np.complex64) * phases[:, None]
-    shifted_basis = shifted_basis.view(np.float32).reshape(-1, len(basis))
+    basis = xp.concatenate([bases[0].T, np.complex64(1j) * bases[1].T])
+    shifted_basis = xp.ascontiguousarray(basis) * phases[:, None]
+    shifted_basis = shifted_basis.view(np.float32).reshape(-1, 2 * len(typical))
     images = seen.data.view(np.float32) @ shifted_basis.T * (2 / temperature[:, None])
 
     quantiles = (np.arange(draws) + rng.random((count, 1))) / draws
     evidence, picks = backend.search(
-        images.reshape(count, len(shifts), -1),
-        coordinates,
-        xp.asarray(grid.log_rotation_weights) - norms,
+        images.reshape(count, len(shifts), 2, -1),
+        xp.stack(coordinates),
+        xp.asarray(grid.log_rotation_weights[:half]) - norms,
         xp.asarray(grid.log_shift_weights),
         xp.asarray(quantiles.astype(np.float32)),
     )
-    drawn = xp.concatenate([poses[picks % len(poses)][..., :4], shifts[picks // len(poses)]], -1)
+    turned, shift = picks // (half * len(shifts)), picks // half % len(shifts)
+    drawn = xp.concatenate([poses[turned * half + picks % half][..., :4], shifts[shift]], -1)
     copies = picks[:, :, None] == picks[:, None, :]
     first = copies.argmax(axis=2) == xp.arange(draws)
     return evidence, drawn, (first * copies.sum(axis=2)).astype(np.float32) / draws

@@ -81,18 +81,20 @@ def sphere_points(count: int) -> HostArray:
 def rotation_grid(step_radians: float, group: Rotation, rng: np.random.Generator) -> HostArray:
     """(m, 4) quaternions of equal weight that cover one asymmetric unit of `group`.
 
-    The grid is turned at random, so that its errors average out over subsets.
+    The grid is turned at random, so that its errors average out over subsets. Its second half is
+    the first after half a turn in the image's plane.
     """
     count = max(round(4 * np.pi / step_radians**2), 4 * len(group))
     directions = Rotation.from_quat(rng.normal(size=4)).apply(sphere_points(count))
     closeness = directions @ group.apply(rng.normal(size=3)).reshape(-1, 3).T
     x, y, z = directions[closeness.argmax(axis=1) == 0].T
     views = Rotation.from_euler("ZY", np.stack([np.arctan2(y, x), np.arccos(z.clip(-1, 1))], 1))
-    turns = max(round(2 * np.pi / step_radians), 4)
+    turns = 2 * max(round(np.pi / step_radians), 2)
     half_psi = np.pi * (np.arange(turns) + rng.random((len(x), 1))) / turns
     zeros = np.zeros_like(half_psi)
     in_plane = np.stack([zeros, zeros, np.sin(half_psi), np.cos(half_psi)], axis=-1)
-    return compose(views.as_quat()[:, None], in_plane).reshape(-1, 4).astype(np.float32)
+    grid = compose(views.as_quat()[:, None], in_plane)
+    return np.concatenate(np.split(grid, 2, axis=1)).reshape(-1, 4).astype(np.float32)
 
 
 def shift_grid(step: float, sigma: float, rng: np.random.Generator) -> tuple[HostArray, HostArray]:

@@ -44,8 +44,10 @@ def insert(data, weight, frequencies, poses, shares, size, oversampling):
 
 
 def search(images, slices, rotation_bias, shift_bias):
-    """The log normaliser (n,) and the posterior (n, shifts · rotations)."""
-    logs = images.astype(float) @ slices + rotation_bias[:, None] + shift_bias[:, None]
+    """The log normaliser (n,) and the posterior (n, 2 · shifts · rotations)."""
+    signs = np.array([[1.0, 1.0], [1.0, -1.0]])
+    logs = np.einsum("tp,ispr,prm->itsm", signs, images.astype(float), slices)
+    logs += rotation_bias[:, None, None] + shift_bias[:, None]
     logs = logs.reshape(len(images), -1)
     evidence = logsumexp(logs, axis=1)
     return evidence, np.exp(logs - evidence[:, None])

@@ -189,7 +189,7 @@ def test_a_wild_pose_stays_inside_the_volume_and_spoils_no_other(backend, wild):
 
 def search_problem(particles, shifts, rotations, rank, draws, sharpness):
     rng = np.random.default_rng(rotations)
-    shapes = [(particles, shifts, rank), (rank, rotations), (particles, rotations), (shifts,)]
+    shapes = [(particles, shifts, 2, rank), (2, rank, rotations), (particles, rotations), (shifts,)]
     images, slices, rotation_bias, shift_bias = (rng.standard_normal(s, np.float32) for s in shapes)
     quantiles = (np.arange(draws) + rng.random((particles, 1))) / draws
     offset = np.float32(-300) * sharpness
@@ -238,7 +238,7 @@ def test_search_of_nan_gives_nan_and_poses_that_exist(backend):
     evidence, draws = map(backend.to_host, backend.search(*map(backend.xp.asarray, problem)))
     assert not evidence[0] > UNUSED_SCORE / 2
     assert evidence[1] == pytest.approx(reference.search(*problem[:4])[0][1], abs=1e-3)
-    assert ((draws >= 0) & (draws < 3 * 600)).all()
+    assert ((draws >= 0) & (draws < 2 * 3 * 600)).all()
 
 
 def test_map_subsets_gives_each_task_its_own_images_in_order(backend):

@@ -15,7 +15,7 @@ from tests.backends.test_contract import Scene, check_search, search_problem
 
 ONES = partial(np.ones, (2, 4, 4), np.float16)
 # 13 particles, each with 100 kB of products.
-PROBLEM = search_problem(13, 25, 1000, 3, 4, 1.0)
+PROBLEM = search_problem(13, 25, 500, 1, 4, 1.0)
 
 
 def batches(device, work):
@@ -39,8 +39,8 @@ def test_no_operation_waits_for_the_device_or_copies_to_or_from_it(emulated, dev
     emulated.score(spectrum, seen, poses, active)
     emulated.polish(spectrum, seen, poses, active, 40, (1.0, 1.0), 3)
     emulated.insert(seen, poses, shares, scene.size, 1.25)
-    # The two operations are the search's matrix product and the clearing of the sums.
-    assert device.counts(since) == {"kernel": 7, "operation": 2}
+    # Four operations add the search's half turn, one is its product, and one clears the sums.
+    assert device.counts(since) == {"kernel": 7, "operation": 6}
 
 
 def test_strided_and_double_precision_arguments_are_converted(emulated):

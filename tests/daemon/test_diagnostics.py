@@ -50,7 +50,7 @@ def test_the_answers_reach_the_summary_the_metrics_and_status(tmp_path, monkeypa
     monkeypatch.setattr(
         arrivals.Arrivals, "observe", lambda self, *_: vars(self).update(per_second=10)
     )
-    with running(tmp_path, Diagnosing) as daemon:
+    with running(tmp_path, Diagnosing, snapshot_seconds=1, checkpoint_seconds=60) as daemon:
         feed(daemon, range(2030))
         metrics, console = samples(daemon), Console(width=200, record=True)
         console.print(table(daemon.summary.now()))

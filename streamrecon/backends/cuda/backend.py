@@ -87,7 +87,11 @@ class CudaBackend:
         images, slices, rotation_bias, shift_bias, quantiles = map(
             self._floats, (images, slices, rotation_bias, shift_bias, quantiles)
         )
-        (particles, shifts, rank), rotations = images.shape, slices.shape[1]
+        # Products are cheap here, so the half turn is just a second set of shifts.
+        images, shift_bias = self.xp.concatenate([images] * 2, 1), self.xp.tile(shift_bias, 2)
+        images[:, len(shift_bias) // 2 :, 1] *= -1
+        slices = slices.reshape(-1, slices.shape[2])
+        (particles, shifts), (rank, rotations) = images.shape[:2], slices.shape
         evidence = self.xp.empty(particles, np.float32)
         draws = self.xp.empty(quantiles.shape, np.int32)
         runs = shifts * -(-rotations // RUN)
