@@ -86,6 +86,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         maps = run_ours(chosen.project, Path(scratch, "ours"), 300, "--until-idle")
         ours = scored("streamrecon", chosen, maps)
+        used, peak_mb = maps[-1].summary["particles_used"], maps[-1].peak_memory_bytes / 1e6
+        print(f"{used:,} particles used; at most {peak_mb:,.0f} MB that is not file cache")
         diameter = MASK_MARGIN * maps[-1].summary["diameter_angstrom"]
         maps = run_relion(chosen, Path(scratch, "relion"), options.seconds, diameter)
         theirs = scored("RELION", chosen, maps)

@@ -5,12 +5,14 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import mrcfile
 import numpy as np
+import psutil
 
 from streamrecon.formats.mrc import write_stack
 
@@ -25,6 +27,24 @@ class TimedMap:
     """From the start of the process until the map could be read."""
     path: Path
     summary: dict[str, Any] = field(default_factory=dict)
+    peak_memory_bytes: int = 0
+    """Until then."""
+
+
+def family(pid: int) -> list[psutil.Process]:
+    """A run's daemon and its ingester."""
+    with suppress(psutil.NoSuchProcess):
+        daemon = psutil.Process(pid)
+        return [daemon, *daemon.children()]
+    return []
+
+
+def memory_bytes(pid: int) -> int:
+    """What a run holds that is not file cache."""
+    with suppress(psutil.NoSuchProcess):
+        usage = [process.memory_info() for process in family(pid)]
+        return sum(each.rss - each.shared for each in usage)
+    return 0
 
 
 def compile_kernels() -> None:
@@ -37,19 +57,20 @@ def run_ours(
 ) -> list[TimedMap]:
     """With `claims`, the run is stopped once that many maps have claimed a resolution."""
     folder.mkdir(parents=True)
-    out, maps, seen = folder / "run", [], set()
+    out, maps, seen, peak = folder / "run", [], set(), 0
     command = [*STREAMRECON, "run", project, "--out", out, f"--max-seconds={cap_seconds}"]
     with (folder / "log.txt").open("w") as log:
         started = time.monotonic()
         process = subprocess.Popen([*command, *FREE_PORTS, *options], stderr=log)
         while True:
             ended, latest = process.poll() is not None, (out / "latest").resolve()
+            peak = max(peak, memory_bytes(process.pid))
             if latest not in seen and (latest / "map.mrc").exists():
                 seconds = time.monotonic() - started
                 seen.add(latest)
                 copy = shutil.copy(latest / "map.mrc", folder / f"{latest.name}.mrc")
                 summary = json.loads((latest / "summary.json").read_text())
-                maps.append(TimedMap(seconds, copy, summary))
+                maps.append(TimedMap(seconds, copy, summary, peak))
                 if sum(bool(one.summary["resolution_angstrom"]) for one in maps) == claims:
                     process.terminate()
             if ended:

@@ -8,10 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import psutil
-
 from benchmarks.microscope import OPTICS_OPTIONS, PER_MICROGRAPH, POOL_MICROGRAPHS, Microscope
-from benchmarks.runs import FREE_PORTS, STREAMRECON
+from benchmarks.runs import FREE_PORTS, STREAMRECON, family, memory_bytes
 from streamrecon.client import Client, ClientError
 
 POLL_SECONDS = 0.5
@@ -55,7 +53,7 @@ class Session:
         self.client = Client(json.loads(endpoints.read_text())["publish"])
 
     def kill(self) -> None:
-        for process in self._processes():
+        for process in family(self._process.pid):
             process.kill()
         self._process.wait()
         self.client.close()
@@ -73,8 +71,7 @@ class Session:
             for name, (key, marker) in TIMED.items():
                 if self.summary[key] and self.summary[marker] != before.get(marker):
                     self.timings[name].append((used, self.summary[key]))
-            usage = [process.memory_info() for process in self._processes()]
-            self.memory.append((used, sum(each.rss - each.shared for each in usage)))
+            self.memory.append((used, memory_bytes(self._process.pid)))
         return self.summary
 
     def wait(self, condition: Callable[[Summary], object], limit_seconds: float) -> float | None:
@@ -87,13 +84,7 @@ class Session:
         return time.monotonic() - started
 
     def cpu_seconds(self) -> float:
-        return sum(sum(process.cpu_times()[:2]) for process in self._processes())
-
-    def _processes(self) -> list[psutil.Process]:
-        with suppress(psutil.NoSuchProcess):
-            daemon = psutil.Process(self._process.pid)
-            return [daemon, *daemon.children()]
-        return []
+        return sum(sum(process.cpu_times()[:2]) for process in family(self._process.pid))
 
     def _require_running(self) -> None:
         if self._process.poll() is not None:

@@ -35,6 +35,9 @@ class Team:
             self.close()
             self.absence = f"the scheduler cannot be reached ({error})"
             return
+        for address in (self.members.keys() | self._benched.keys()) - threads.keys():
+            log.warning("the worker %s has left", address)
+            self.members.pop(address, None)
         self._benched = {
             address: (until, cause)
             for address, (until, cause) in self._benched.items()
@@ -43,9 +46,6 @@ class Team:
         self.absence = next(
             (cause for _, cause in self._benched.values()), "no worker is connected"
         )
-        for address in self.members.keys() - threads.keys():
-            log.warning("the worker %s has left", address)
-            del self.members[address]
         for address in sorted(threads.keys() - self.members.keys() - self._benched.keys()):
             log.info("the worker %s has joined (threads: %d)", address, threads[address])
             self.members[address] = Member(

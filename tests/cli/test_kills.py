@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from streamrecon.daemon.store_reader import StoreReader
+from streamrecon.formats.mrc import write_map
 from streamrecon.simulate.phantom import write_session
 from streamrecon.simulate.replay import replay
 from tests.cli.processes import endpoint, status_when
@@ -33,9 +34,11 @@ def stored(out):
 @pytest.mark.timeout(400 + 10 * KILLS)
 def test_each_particle_counts_once_whatever_is_killed(processes, tmp_path):
     source, watch, out = tmp_path / "source", tmp_path / "watch", tmp_path / "out"
-    write_session(source, particles=PARTICLES, box=24)
+    write_map(tmp_path / "start.mrc", *write_session(source, particles=PARTICLES, box=24))
     watch.mkdir()
     daemon = ("daemon", "--out", out, "--snapshot-seconds", 0.2, "--checkpoint-seconds", 0.2)
+    # One start is checkpointed as four are, at a quarter of the cost.
+    daemon += ("--initial-map", tmp_path / "start.mrc")
     alive = {"daemon": processes.start(*daemon)}
     address = endpoint(out, "listen")
     commands = {
