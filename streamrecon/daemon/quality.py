@@ -27,6 +27,7 @@ class Quality:
     def __init__(self, store: StoreReader) -> None:
         self._store = store
         self._known: list[Micrograph] = []
+        self._star_names: list[str] = []
 
     def recent(self, figures: NDArray[np.void]) -> list[dict[str, Any]]:
         newest = figures[-RECENT:]
@@ -42,14 +43,16 @@ class Quality:
     def write(self, path: Path, figures: NDArray[np.void]) -> None:
         micrographs = self._micrographs(figures)
         table = {
-            "rlnMicrographName": [_quotable(each.name) for each in micrographs],
+            "rlnMicrographName": [self._star_names[n] for n in figures["micrograph"].tolist()],
             "streamreconArrivedUnix": [round(each.arrived_unix) for each in micrographs],
             **{label: figures[name] for name, label in FIGURES.items()},
         }
         write_star(path, {"micrographs": table})
 
     def _micrographs(self, figures: NDArray[np.void]) -> list[Micrograph]:
-        self._known += self._store.micrographs(len(self._known))
+        new = self._store.micrographs(len(self._known))
+        self._known += new
+        self._star_names += [_quotable(each.name) for each in new]
         return [self._known[number] for number in figures["micrograph"].tolist()]
 
 

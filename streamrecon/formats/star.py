@@ -12,9 +12,9 @@ from streamrecon.formats.errors import FormatError
 ROWS_AT_ONCE = 20_000
 
 # What a reader would split, or take for a comment, a keyword, a quotation or a missing value.
-_NEEDS_QUOTES = re.compile(
-    r"""[\s#'"]|^(?:[_$;\[\]]|data_|loop_|save_|stop_|global_|[.?]?$)""", re.IGNORECASE
-)
+# Text needs quotes if it holds the first, or begins with the second.
+_SPECIAL = re.compile(r"""[\s#'"]""")
+_RESERVED = re.compile(r"[_$;\[\]]|data_|loop_|save_|stop_|global_|[.?]?$", re.IGNORECASE)
 
 
 def write_star(path: Path, blocks: Mapping[str, Mapping[str, Any]]) -> None:
@@ -52,7 +52,9 @@ def _cells(column: Any) -> tuple[str, list[Any]]:
         numbers = np.asarray(column)
         return "%d" if numbers.dtype.kind in "biu" else "%.6f", numbers.tolist()
     texts = column.tolist() if isinstance(column, np.ndarray) else list(column)
-    quoted = {text: _quoted(text) for text in set(texts) if _NEEDS_QUOTES.search(text)}
+    quoted = {
+        text: _quoted(text) for text in set(texts) if _SPECIAL.search(text) or _RESERVED.match(text)
+    }
     return "%s", [quoted.get(text, text) for text in texts] if quoted else texts
 
 
