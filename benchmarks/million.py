@@ -20,13 +20,15 @@ from watchdog.observers import Observer
 
 from benchmarks.microscope import PER_MICROGRAPH
 from benchmarks.session import POLL_SECONDS, Session, Summary
-from streamrecon.settings import Settings
 
 # Shares of the session: 40,000, 100,000 and 400,000 of a million.
 SMALL, EARLY, LARGE = 0.04, 0.1, 0.4
 BURST = 0.1
-# Times are medians over this share of the session, which holds a few checkpoints.
+# Times are medians over this share of the session.
 WINDOW = 0.08
+# A fifth of the defaults. One write's time varies severalfold, so a median needs many; and the
+# less work there is between two, the more any cost of the session's size shows.
+SNAPSHOT_SECONDS, CHECKPOINT_SECONDS = 2, 6
 # Enough waiting particles to keep the engine on first visits.
 AHEAD = 8000
 IDLE_SECONDS = 10.0
@@ -163,7 +165,7 @@ class Benchmark:
 
         self.session.expose()
         seconds = self.session.wait(published, PATIENCE_SECONDS)
-        limit = f"at most {10 + Settings().snapshot_seconds:.0f}"
+        limit = f"at most {10 + SNAPSHOT_SECONDS}"
         self.note(f"new micrograph to published map {when}, s", seconds, limit)
 
     def restart(self) -> None:
@@ -205,7 +207,12 @@ def main() -> None:
     if shutil.disk_usage(options.scratch).free < needed:
         parser.error(f"{options.scratch} needs {needed / 1e9:.0f} GB free; give --scratch")
     with tempfile.TemporaryDirectory(dir=options.scratch) as folder:
-        session = Session(Path(folder), options.box)
+        session = Session(
+            Path(folder),
+            options.box,
+            f"--snapshot-seconds={SNAPSHOT_SECONDS}",
+            f"--checkpoint-seconds={CHECKPOINT_SECONDS}",
+        )
         session.start()
         try:
             Benchmark(session, options.particles, 60 * options.minutes, options.results).run()

@@ -25,7 +25,8 @@ Summary = dict[str, Any]
 
 
 class Session:
-    def __init__(self, folder: Path, box: int, pool: int = POOL_MICROGRAPHS) -> None:
+    def __init__(self, folder: Path, box: int, *options: str, pool: int = POOL_MICROGRAPHS) -> None:
+        self.options = [*FREE_PORTS, *OPTICS_OPTIONS, *options]
         self.watch, self.out, self.log = folder / "project", folder / "run", folder / "log.txt"
         self.watch.mkdir()
         self.microscope = Microscope(box, pool)
@@ -44,9 +45,9 @@ class Session:
     def start(self) -> None:
         endpoints = self.out / "endpoints.json"
         endpoints.unlink(missing_ok=True)
-        command = [*STREAMRECON, "run", self.watch, "--out", self.out, *FREE_PORTS]
+        command = [*STREAMRECON, "run", self.watch, "--out", self.out, *self.options]
         with self.log.open("ab") as log:
-            self._process = subprocess.Popen([*command, *OPTICS_OPTIONS], stderr=log)
+            self._process = subprocess.Popen(command, stderr=log)
         while not endpoints.exists():
             self._require_running()
             time.sleep(0.02)
