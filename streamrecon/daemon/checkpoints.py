@@ -7,11 +7,11 @@ another; the others stay in the older packs. The rename of `N.npz` commits it al
 
 import io
 import logging
+import os
 import zlib
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, BinaryIO, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,9 @@ MIN_LIVE_SHARE = 0.5
 CORE_PREFIX = "core."
 
 Arrays = dict[str, NDArray[Any]]
+# One row for each record, with these columns.
+Manifest = NDArray[np.int64]
+RECORD, PACK, OFFSET, LENGTH, CRC32 = range(5)
 
 
 class Checkpointable(Protocol):
@@ -43,20 +46,13 @@ class Checkpointable(Protocol):
 E = TypeVar("E", bound=Checkpointable)
 
 
-class Place(NamedTuple):
-    pack: int
-    offset: int
-    length: int
-    crc32: int
-
-
 class Checkpoints:
     """Keeps the newest checkpoint and the one before."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._number = 0
-        self._places: dict[int, Place] = {}
+        self._manifest: Manifest = np.zeros((0, 5), np.int64)
         self._versions: dict[int, int] = {}
         self.damaged: list[Path] = []
         """Checkpoints that `resume` had to pass over."""
@@ -70,13 +66,13 @@ class Checkpoints:
         for number in reversed(self.numbers()):
             engine = fresh_engine()
             try:
-                core, places = self._read(number, contents)
-                engine.restore(core, self._records(places))
+                core, manifest = self._read(number, contents)
+                engine.restore(core, self._records(manifest))
             except ValueError as error:
                 log.warning("%s cannot be used: %s", self._path(number), error)
                 self.damaged.append(self._path(number))
                 continue
-            self._number, self._places = number, places
+            self._number, self._manifest = number, manifest
             self._versions = dict(engine.record_versions())
             return engine
         return fresh_engine()
@@ -84,56 +80,51 @@ class Checkpoints:
     def save(self, engine: Checkpointable, contents: Contents) -> None:
         """After an `OSError` the earlier checkpoints still stand."""
         self._folder.mkdir(exist_ok=True)
-        number = max([self._number, *self.numbers()]) + 1
+        packs, checkpoints = self._numbers(".pack"), self.numbers()
+        number = max([self._number, *checkpoints]) + 1
         versions = dict(engine.record_versions())
-        places = self._reusable(versions)
-        if changed := sorted(versions.keys() - places.keys()):
-            places |= self._write_pack(number, engine, changed)
-        manifest = np.array([(record, *place) for record, place in places.items()], np.int64)
+        manifest = self._reusable(versions, packs)
+        if changed := sorted(versions.keys() - manifest[:, RECORD].tolist()):
+            manifest = np.vstack([manifest, self._write_pack(number, engine, changed)])
         arrays = {
             "format_version": np.array(FORMAT_VERSION),
             "store_id": np.array(contents.id),
             "stored": np.array(contents.stored),
-            "manifest": manifest.reshape(-1, 5),
+            "manifest": manifest,
             **{CORE_PREFIX + name: array for name, array in engine.dump().items()},
         }
         with replacing(self._path(number), self._folder / ".draft") as file:
-            file.write(_packed(arrays))
-        needed = self._files(number, places) | self._files(self._number, self._places)
-        self._number, self._places, self._versions = number, places, versions
-        for path in self._folder.iterdir():
-            if path.suffix in (".npz", ".pack") and path.stem.isdecimal() and path not in needed:
-                path.unlink()
+            _write(file, arrays)
+        needed = np.union1d(manifest[:, PACK], self._manifest[:, PACK]).tolist()
+        spent = [self._path(old) for old in checkpoints if old != self._number]
+        spent += [self._pack(old) for old in set(packs).difference(needed)]
+        self._number, self._manifest, self._versions = number, manifest, versions
+        for path in spent:
+            path.unlink(missing_ok=True)
 
-    def _reusable(self, versions: dict[int, int]) -> dict[int, Place]:
-        unchanged = {
-            record: place
-            for record, place in self._places.items()
-            if versions.get(record) == self._versions.get(record) and record in versions
-        }
-        live_bytes: Counter[int] = Counter()
-        for place in unchanged.values():
-            live_bytes[place.pack] += place.length
-        worthwhile = {
+    def _reusable(self, versions: dict[int, int], packs: list[int]) -> Manifest:
+        """The rows of the last manifest whose records can stay where they are."""
+        rows = self._manifest[np.isin(self._manifest[:, PACK], packs)]
+        unchanged = [key for key, version in versions.items() if self._versions.get(key) == version]
+        live = np.isin(rows[:, RECORD], unchanged)
+        live_bytes = np.bincount(rows[:, PACK], rows[:, LENGTH] * live)
+        wasteful = [
             pack
-            for pack, live in live_bytes.items()
-            if self._pack(pack).exists()
-            and live >= MIN_LIVE_SHARE * self._pack(pack).stat().st_size
-        }
-        return {record: place for record, place in unchanged.items() if place.pack in worthwhile}
+            for pack in np.unique(rows[~live, PACK]).tolist()
+            if live_bytes[pack] < MIN_LIVE_SHARE * self._pack(pack).stat().st_size
+        ]
+        return rows[live & ~np.isin(rows[:, PACK], wasteful)]
 
-    def _write_pack(
-        self, number: int, engine: Checkpointable, records: list[int]
-    ) -> dict[int, Place]:
-        places = {}
+    def _write_pack(self, number: int, engine: Checkpointable, records: list[int]) -> Manifest:
+        rows = []
         with replacing(self._pack(number), self._folder / ".draft") as file:
             for record in records:
                 data = _packed(engine.dump_record(record))
-                places[record] = Place(number, file.tell(), len(data), zlib.crc32(data))
+                rows.append((record, number, file.tell(), len(data), zlib.crc32(data)))
                 file.write(data)
-        return places
+        return np.array(rows, np.int64)
 
-    def _read(self, number: int, contents: Contents) -> tuple[Arrays, dict[int, Place]]:
+    def _read(self, number: int, contents: Contents) -> tuple[Arrays, Manifest]:
         arrays = _unpacked(_read_bytes(self._path(number)))
         if "format_version" in arrays:
             require_version(int(arrays["format_version"]), FORMAT_VERSION, self._path(number))
@@ -146,21 +137,23 @@ class Checkpoints:
             for name, array in arrays.items()
             if name.startswith(CORE_PREFIX)
         }
-        return core, {record: Place(*place) for record, *place in arrays["manifest"].tolist()}
+        return core, arrays["manifest"]
 
-    def _records(self, places: dict[int, Place]) -> Iterator[tuple[int, Arrays]]:
-        for record, place in sorted(places.items()):
-            data = _read_bytes(self._pack(place.pack), place.offset, place.length)
-            if zlib.crc32(data) != place.crc32:
-                raise ValueError(f"{self._pack(place.pack).name} is damaged")
+    def _records(self, manifest: Manifest) -> Iterator[tuple[int, Arrays]]:
+        for record, pack, offset, length, crc32 in sorted(manifest.tolist()):
+            data = _read_bytes(self._pack(pack), offset, length)
+            if zlib.crc32(data) != crc32:
+                raise ValueError(f"{self._pack(pack).name} is damaged")
             yield record, _unpacked(data)
 
-    def _files(self, number: int, places: dict[int, Place]) -> set[Path]:
-        packs = {place.pack for place in places.values()}
-        return {self._path(number), *map(self._pack, packs)}
-
     def numbers(self) -> list[int]:
-        return sorted(int(p.stem) for p in self._folder.glob("*.npz") if p.stem.isdecimal())
+        return self._numbers(".npz")
+
+    def _numbers(self, suffix: str) -> list[int]:
+        # Names rather than paths, which are slow to make: two days leave thousands of packs.
+        names = os.listdir(self._folder) if self._folder.is_dir() else []  # noqa: PTH208
+        stems = (name.removesuffix(suffix) for name in names if name.endswith(suffix))
+        return sorted(int(stem) for stem in stems if stem.isdecimal())
 
     def _path(self, number: int) -> Path:
         return self._folder / f"{number:06d}.npz"
@@ -180,11 +173,15 @@ def _read_bytes(path: Path, offset: int = 0, length: int = -1) -> bytes:
         raise ValueError(f"{path.name}: {error.strerror}") from None
 
 
-def _packed(arrays: Arrays) -> bytes:
+def _write(file: BinaryIO, arrays: Arrays) -> None:
     if any(np.asarray(array).dtype.hasobject for array in arrays.values()):
         raise TypeError("a checkpoint holds plain arrays only")
+    np.savez(file, **arrays)  # type: ignore[arg-type]
+
+
+def _packed(arrays: Arrays) -> bytes:
     buffer = io.BytesIO()
-    np.savez(buffer, **arrays)  # type: ignore[arg-type]
+    _write(buffer, arrays)
     return buffer.getvalue()
 
 

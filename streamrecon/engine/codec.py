@@ -28,6 +28,8 @@ def encode(state: object, backend: Backend) -> dict[str, HostArray]:
     arrays: dict[str, HostArray] = {}
 
     def visit(node: Any) -> Any:
+        if type(node) is float:  # First, because the table has one for each subset.
+            return node
         if is_dataclass(node):
             stored = (item.name for item in fields(node) if item.metadata != transient)
             return {name: visit(getattr(node, name)) for name in stored}

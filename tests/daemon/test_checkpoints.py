@@ -87,6 +87,15 @@ def test_disk_use_stays_bounded(tmp_path):
     assert state(resumed(tmp_path)) == state(engine)
 
 
+def test_a_pack_that_vanishes_under_a_running_daemon_is_written_afresh(tmp_path, states):
+    checkpoints = Checkpoints(tmp_path)
+    engine = checkpoints.resume(CountingEngine, CONTENTS)
+    (tmp_path / "000001.pack").unlink()
+    checkpoints.save(engine, CONTENTS)
+    assert engine.dumped == list(range(1, 10))
+    assert state(resumed(tmp_path)) == states[-1]
+
+
 def test_a_later_format_is_refused_not_overwritten(tmp_path, states):
     np.savez(tmp_path / "000004.npz", format_version=2)
     with pytest.raises(DaemonError, match="upgrade"):
