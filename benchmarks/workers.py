@@ -1,7 +1,8 @@
 """Throughput of single-threaded Dask workers, beside the same number of threads in-process.
 
 The engine first finds the molecule. Each set-up then starts from that state and folds in the same
-new particles. Network bytes are the loopback interface's, so run this on a quiet machine.
+new particles, in turn and several times over, since a machine's speed drifts. Network bytes are the
+loopback interface's, so run this on a quiet machine.
 """
 
 import argparse
@@ -72,6 +73,7 @@ def main() -> None:
     parser.add_argument("--first", type=int, default=16_000, help="how many the map holds by then")
     parser.add_argument("--box", type=int, default=64)
     parser.add_argument("--workers", type=int, default=2, help="how many to compare with one")
+    parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch, closing(Store(Path(scratch, "store"))) as store:
         fill(store, options.first + WARM_UP + options.particles, options.box)
@@ -83,7 +85,7 @@ def main() -> None:
         print(f"{'':<22} particles/s  daemon cores  kB a particle  resolution Å")
         for kind in ("threads in-process", "Dask workers"):
             rates = []
-            for count in (1, options.workers):
+            for count in (1, options.workers) * options.repeats:
                 opened = (
                     open_workers(Settings(workers=count, threads=1, backend="cpu"), backend, store)
                     if kind == "Dask workers"
@@ -91,7 +93,8 @@ def main() -> None:
                 )
                 with opened as workers:
                     rates.append(measure(f"{kind}: {count}", store, saved, workers, options.first))
-            print(f"  speed-up {rates[1] / rates[0]:.2f}")
+            one, many = np.median(np.reshape(rates, (-1, 2)), axis=0)
+            print(f"  medians {one:,.0f} and {many:,.0f}: speed-up {many / one:.2f}")
         print(f"The target for two Dask workers is {TARGET}.")
 
 
