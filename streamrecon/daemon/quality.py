@@ -1,6 +1,7 @@
 """The engine's figures for each micrograph, joined to the store's names."""
 
 import re
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,6 @@ class Quality:
     def __init__(self, store: StoreReader) -> None:
         self._store = store
         self._known: list[Micrograph] = []
-        self._star_names: list[str] = []
 
     def recent(self, figures: NDArray[np.void]) -> list[dict[str, Any]]:
         newest = figures[-RECENT:]
@@ -43,19 +43,18 @@ class Quality:
     def write(self, path: Path, figures: NDArray[np.void]) -> None:
         micrographs = self._micrographs(figures)
         table = {
-            "rlnMicrographName": [self._star_names[n] for n in figures["micrograph"].tolist()],
+            "rlnMicrographName": [_quotable(each.name) for each in micrographs],
             "streamreconArrivedUnix": [round(each.arrived_unix) for each in micrographs],
             **{label: figures[name] for name, label in FIGURES.items()},
         }
         write_star(path, {"micrographs": table})
 
     def _micrographs(self, figures: NDArray[np.void]) -> list[Micrograph]:
-        new = self._store.micrographs(len(self._known))
-        self._known += new
-        self._star_names += [_quotable(each.name) for each in new]
+        self._known += self._store.micrographs(len(self._known))
         return [self._known[number] for number in figures["micrograph"].tolist()]
 
 
+@cache  # Every snapshot writes all names again.
 def _quotable(name: str) -> str:
     """With the few characters spelt out that STAR cannot hold between quotation marks."""
     return re.sub(r'[\r\n]|"(?=\s)', lambda found: f"\\x{ord(found[0]):02x}", name)

@@ -21,7 +21,7 @@ def measured_shell(context: Context, state: State) -> float | None:
     if state.verdict is None or not state.verdict.significant:
         return None
     geometry, shell = refinement.geometry, refinement.halves(context).crossing()
-    shared = geometry.join_radius if state.sweeps.number > 1 else geometry.search_radius
+    shared = geometry.join_radius if state.sweeps.seed_has_faded else geometry.search_radius
     return shell if shell >= min(BEYOND_SHARED * shared, refinement.reach) else None
 
 

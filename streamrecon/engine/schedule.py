@@ -13,8 +13,6 @@ PATIENCE_VISITS, PATIENCE_SWEEPS = 15_000, (1, 6)
 # few particles of a molecule whose symmetry is not imposed, each further sweep would draw more of
 # them to whichever of their equivalent views is already best measured.
 HARM_SHELLS = 1.0
-# The halves share a seed, which flatters their FSC, until this many sweeps have ended.
-SEEDED_SWEEPS = 2
 # In a session of more than `PATIENCE_VISITS`, a sweep passes over subsets that were fitted to a map
 # within this share of the present one's area. Visits then stay few, however long it runs.
 FRESH_ENOUGH = 0.02
@@ -36,6 +34,11 @@ class Sweeps:
     unhelpful: int = 0
     settled: bool = False
 
+    @property
+    def seed_has_faded(self) -> bool:
+        """The halves' common seed flatters their FSC until each particle is aligned twice."""
+        return self.number > 1
+
     def outdated_area(self, area: float, particles: int) -> float:
         """This sweep visits the subsets that were fitted when the FSC's area was below this."""
         if self.settled:
@@ -47,7 +50,7 @@ class Sweeps:
         self.unhelpful = 0 if area > self.best * (1 + IMPROVEMENT) else self.unhelpful + 1
         self.best = max(self.best, area)
         patience = np.clip(PATIENCE_VISITS // max(particles, 1), *PATIENCE_SWEEPS)
-        harmed = self.number >= SEEDED_SWEEPS and area < self.best - HARM_SHELLS
+        harmed = self.seed_has_faded and area < self.best - HARM_SHELLS
         self.settled = bool(harmed or self.unhelpful >= patience)
         self.number += 1
         self.particles = particles
