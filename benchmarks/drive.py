@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.cases import Case, Score, score
-from streamrecon.backends.cpu import CpuBackend
+from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.engine.engine import Engine
-from streamrecon.engine.evaluate import Task
 from streamrecon.engine.options import EngineOptions
 from streamrecon.engine.report import Maps, Progress
-from streamrecon.engine.workers import Job, LocalWorkers
+from streamrecon.engine.visit.evaluate import Task
+from streamrecon.engine.visit.workers import Job, LocalWorkers
 from streamrecon.formats.mrc import write_map
 from streamrecon.particles import ParticleSource
 

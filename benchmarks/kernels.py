@@ -15,8 +15,8 @@ from threadpoolctl import threadpool_info
 from benchmarks.cases import case
 from benchmarks.drive import engine_on, next_job, settle
 from benchmarks.loaded import Loaded
-from streamrecon.backends.cpu import CpuBackend
-from streamrecon.engine.evaluate import evaluate, grid_for
+from streamrecon.backends.cpu.backend import CpuBackend
+from streamrecon.engine.visit.evaluate import evaluate, grid_for
 from streamrecon.model.poses import full_grid_size
 
 RESOLUTION = 10.0
@@ -45,9 +45,9 @@ def main() -> None:
     engine = engine_on(source, len(source), resolution_angstrom=RESOLUTION)
     settle(engine, lambda now: now.frequency_limit_angstrom <= RESOLUTION)
     indices, task = next_job(engine)
-    fitted, started = engine.state.refinement.tally.particles, time.monotonic()
+    fitted, started = engine.state.refinement.statistics.particles, time.monotonic()
     end = settle(engine, lambda now: not now.backlog)
-    rate = (engine.state.refinement.tally.particles - fitted) / (time.monotonic() - started)
+    rate = (engine.state.refinement.statistics.particles - fitted) / (time.monotonic() - started)
     print(f"{rate:,.0f} first visits a second, all cores, solving and judging included")
     geometry, images = task.imaging.geometry, source.images(indices).astype(np.float32)
     full = full_grid_size(geometry.diameter, 1 / task.radius, task.imaging.shift_sigma)

@@ -13,9 +13,9 @@ from benchmarks.cases import case
 from benchmarks.drive import engine_on, next_job, settle
 from benchmarks.loaded import Loaded
 from streamrecon.backends.base import Backend, Observations, Spectrum
-from streamrecon.engine.evaluate import evaluate, sampled_posterior
-from streamrecon.engine.observe import observe
-from streamrecon.engine.solve import solver_for
+from streamrecon.engine.refine.solve import solver_for
+from streamrecon.engine.visit.evaluate import evaluate, sampled_posterior
+from streamrecon.engine.visit.observe import observe
 from streamrecon.model.poses import rotation_grid, shift_grid
 from streamrecon.model.symmetry import point_group
 

@@ -16,14 +16,14 @@ import numpy as np
 import psutil
 
 from benchmarks.microscope import PER_MICROGRAPH, Microscope
-from streamrecon.backends.cpu import CpuBackend
+from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.cluster.start import open_workers
-from streamrecon.daemon.checkpoints import Checkpoints
-from streamrecon.daemon.store import Store
 from streamrecon.engine.engine import Engine
 from streamrecon.engine.options import EngineOptions
-from streamrecon.engine.workers import LocalWorkers, Workers
+from streamrecon.engine.visit.workers import LocalWorkers, Workers
 from streamrecon.particles import KEY_BYTES, ParticleBatch
+from streamrecon.runfolder.checkpoints import Checkpoints
+from streamrecon.runfolder.store.writer import Store
 from streamrecon.settings import Settings
 
 TARGET = 1.6

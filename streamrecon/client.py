@@ -15,9 +15,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
-from streamrecon.daemon.durable import read_json, replacing
-from streamrecon.daemon.layout import SUMMARY, Layout
-from streamrecon.daemon.lock import is_locked
+from streamrecon.runfolder.durable import read_json, replacing
+from streamrecon.runfolder.layout import SUMMARY, Layout
+from streamrecon.runfolder.lock import is_locked
 from streamrecon.wire import addresses, messages
 from streamrecon.wire.addresses import Address
 from streamrecon.wire.errors import WireError
@@ -169,7 +169,7 @@ class Client:
 
 def _locate(source: str | PathLike[str] | None) -> Layout | Address:
     if source is None:
-        return addresses.DEFAULT_FEED
+        return addresses.DEFAULT_PUBLISH
     if Path(source).is_dir():
         return Layout(Path(source))
     try:

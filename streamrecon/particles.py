@@ -62,6 +62,10 @@ class ParticleBatch:
     source_grid: Grid
     """The sampling of the stack on disk."""
     optics_group: str
+    particle_columns: dict[str, list[str]] = field(default_factory=dict)
+    """The table's other columns, by RELION label without its underscore, as it spelt the values."""
+    optics_columns: dict[str, str] = field(default_factory=dict)
+    """The same for the row of the optics table."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +87,14 @@ class Rejection:
 
 
 @dataclass(frozen=True)
+class Notice:
+    """A warning for the operator. Codes are public and come from a fixed set."""
+
+    code: str
+    message: str
+
+
+@dataclass(frozen=True)
 class IngestStatus:
     """An ingester's whole present state; each report replaces the one before."""
 
@@ -94,6 +106,7 @@ class IngestStatus:
     rejections: list[Rejection] = field(default_factory=list)
     scan_seconds: float | None = None
     """How long the last look through the folder took, apart from reading and sending particles."""
+    warnings: list[Notice] = field(default_factory=list)
 
 
 class StoppedError(Exception):

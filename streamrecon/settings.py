@@ -14,7 +14,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict
 
-from streamrecon.wire.addresses import DEFAULT_FEED, DEFAULT_HTTP, DEFAULT_INTAKE, Address
+from streamrecon.wire.addresses import DEFAULT_HTTP, DEFAULT_INTAKE, DEFAULT_PUBLISH, Address
 
 ENV_PREFIX = "STREAMRECON_"
 # A configuration is a page of text. Anything larger is some other file.
@@ -160,7 +160,7 @@ class Settings(BaseModel):
         None, "HOST:PORT", f"Take particles here. Default: {DEFAULT_INTAKE}; for run, a free port."
     )
     publish: HostPort | None = _option(
-        None, "HOST:PORT", f"Serve subscribers here. Default: {DEFAULT_FEED}, or a free port."
+        None, "HOST:PORT", f"Serve subscribers here. Default: {DEFAULT_PUBLISH}, or a free port."
     )
     http: HostPort | None = _option(
         None, "HOST:PORT", f"Serve HTTP and /metrics here. Default: {DEFAULT_HTTP}, or a free port."

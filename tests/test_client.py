@@ -8,7 +8,7 @@ from tests.daemon.support import feed, running
 @pytest.mark.parametrize("by", ["address", "folder"])
 def test_a_late_subscriber_gets_the_current_map_and_then_each_new_one(tmp_path, by):
     with running(tmp_path) as daemon:
-        address = str(daemon.ports.feed.address)
+        address = str(daemon.ports.publish.address)
         with Client(address if by == "address" else tmp_path) as client:
             assert client.snapshot() is None
             feed(daemon, range(5))
@@ -26,7 +26,7 @@ def test_a_late_subscriber_gets_the_current_map_and_then_each_new_one(tmp_path, 
 
 def test_following_outlives_the_daemon(tmp_path):
     with running(tmp_path) as daemon:
-        address = str(daemon.ports.feed.address)
+        address = str(daemon.ports.publish.address)
         client = Client(address)
         snapshots = client.follow()
         feed(daemon, range(5))

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from streamrecon.backends.base import Backend, BackendError
-from streamrecon.backends.cpu import CpuBackend
+from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.backends.cuda import discovery
 from streamrecon.backends.cuda.backend import CudaBackend
 from streamrecon.backends.cuda.faults import device_faults

@@ -16,7 +16,7 @@ from typing import IO, TYPE_CHECKING
 
 from streamrecon.cli.logs import start_logging
 from streamrecon.cli.process import exit_with, stop_on_signals
-from streamrecon.daemon.errors import DaemonError
+from streamrecon.runfolder.errors import RunError
 from streamrecon.settings import Settings
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ class ChildIngester:
         if code > 0:  # Being killed by a signal is not its own failure.
             self._failures += 1
         if self._settings.until_idle and self._failures >= FAILURES_BEFORE_GIVING_UP:
-            raise DaemonError("the ingester keeps failing; its messages are above")
+            raise RunError("the ingester keeps failing; its messages are above")
         how = f"was killed by signal {-code}" if code < 0 else f"ended with code {code}"
         log.warning("the ingester %s; starting it again", how)
         self._next_start = now + min(2 ** min(self._failures, 10) - 1, LONGEST_PAUSE_SECONDS)

@@ -13,8 +13,8 @@ from streamrecon.cli.logs import start_logging
 from streamrecon.cli.process import stop_on_signals
 from streamrecon.cli.services import run_together
 from streamrecon.cli.text import printable
-from streamrecon.daemon.errors import DaemonError
-from streamrecon.daemon.lock import LOCK_NAME, locked
+from streamrecon.runfolder.errors import RunError
+from streamrecon.runfolder.lock import LOCK_NAME, locked
 from streamrecon.settings import Settings, checked_flags
 
 log = logging.getLogger(__name__)
@@ -55,7 +55,7 @@ def demo(
 def _claim(out: Path) -> None:
     out.mkdir(parents=True, exist_ok=True)
     if not (out / MARKER).exists() and any(path.name != LOCK_NAME for path in out.iterdir()):
-        raise DaemonError(f"{out} holds files that are not a demo's; use another --out")
+        raise RunError(f"{out} holds files that are not a demo's; use another --out")
     (out / MARKER).touch()
 
 
@@ -87,12 +87,14 @@ def _perform(out: Path, settings: Settings, particles: int, stop: threading.Even
 
 def _stream(out: Path, settings: Settings, particles: int, stop: threading.Event) -> None:
     from streamrecon.cli.display import progress_display
+    from streamrecon.ingest.project import read_project
     from streamrecon.simulate.replay import replay
 
     (out / "microscope").mkdir()
     rate = particles / STREAM_SECONDS
     with ThreadPoolExecutor(1) as microscope, progress_display() as show:
-        written = microscope.submit(replay, out / "session", out / "microscope", rate, stop=stop)
+        exposures = read_project(out / "session")
+        written = microscope.submit(replay, exposures, out / "microscope", rate, stop=stop)
         written.add_done_callback(lambda done: stop.set() if done.exception() else None)
         try:
             run_together(settings, stop, show, promised_particles=particles)

@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from streamrecon.cli.text import duration, printable
-from streamrecon.daemon.wording import headline
+from streamrecon.daemon.headline import headline
 
 log = logging.getLogger(__name__)
 

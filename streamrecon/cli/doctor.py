@@ -29,7 +29,7 @@ def doctor(
     """Check the GPU against the CPU, time both, and print a report to send with a question."""
     if box % 2:
         raise typer.BadParameter("it must be even", param_hint="--box")
-    from streamrecon.backends.cpu import CpuBackend
+    from streamrecon.backends.cpu.backend import CpuBackend
 
     cpu = CpuBackend()
     _line("System", f"{platform.platform()}, {cpu.threads} cores")

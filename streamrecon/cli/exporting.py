@@ -21,14 +21,14 @@ def export(
     ] = False,
 ) -> None:
     """Write the particles, their poses and the maps for RELION or cryoSPARC."""
-    from streamrecon.daemon.saved import open_saved_run
     from streamrecon.export.folder import require_free, write_export
+    from streamrecon.runfolder.stored_run import open_stored_run
 
     require_free(to)
-    with open_saved_run(run) as saved:
-        engine = saved.engine
+    with open_stored_run(run) as stored:
+        engine = stored.engine
         written = write_export(
-            to, saved.store, engine.maps(), engine.assignments(), engine.progress(), flip_hand
+            to, stored.store, engine.maps(), engine.assignments(), engine.progress(), flip_hand
         )
     for line in _report(to, written):
         print(printable(line))

@@ -7,11 +7,11 @@ import threading
 from contextlib import closing, suppress
 from pathlib import Path
 
-from streamrecon.daemon.lock import locked
-from streamrecon.daemon.notify import Notifier
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.service import run_ingester
+from streamrecon.notify import Notifier
 from streamrecon.particles import StoppedError
+from streamrecon.runfolder.lock import locked
 from streamrecon.settings import Settings
 from streamrecon.wire import addresses
 from streamrecon.wire.addresses import Address

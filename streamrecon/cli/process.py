@@ -10,7 +10,7 @@ from typing import NoReturn
 from streamrecon.cli.text import printable
 
 # Errors whose message is written for the user. By name, so that none has to be imported.
-_EXPLAINED = {"ClientError", "DaemonError", "FormatError", "SettingsError", "WireError"}
+_EXPLAINED = {"ClientError", "RunError", "FormatError", "SettingsError", "WireError"}
 
 
 def stop_on_signals() -> threading.Event:

@@ -10,7 +10,7 @@ import typer
 
 from streamrecon.cli.text import printable
 from streamrecon.client import Client, ClientError, Snapshot
-from streamrecon.daemon.wording import headline
+from streamrecon.daemon.headline import headline
 
 Source = Annotated[
     str | None,

@@ -25,11 +25,12 @@ def replay(
     stop = stop_on_signals()
     from rich.console import Console
 
+    from streamrecon.ingest.project import read_project
     from streamrecon.simulate.replay import replay as write_out
 
     with Console(stderr=True).status("replaying") as spinner:
         count = write_out(
-            source,
+            read_project(source),
             watch,
             rate,
             style=style,

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from streamrecon.backends.base import Backend
-from streamrecon.engine.evaluate import Task, Visit, evaluate
-from streamrecon.engine.geometry import Geometry
-from streamrecon.engine.observe import Imaging
-from streamrecon.engine.solve import Solver
+from streamrecon.engine.refine.solve import Solver
+from streamrecon.engine.visit.evaluate import Task, Visit, evaluate
+from streamrecon.engine.visit.geometry import Geometry
+from streamrecon.engine.visit.observe import Imaging
 from streamrecon.model.fourier import resample_volume
 from streamrecon.particles import Grid
 from streamrecon.simulate import phantom

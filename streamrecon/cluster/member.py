@@ -7,8 +7,8 @@ from distributed import Client, Future
 
 from streamrecon.backends.base import Backend
 from streamrecon.cluster.remote import RELEASE, BackendChoice, order_for, work
-from streamrecon.engine.evaluate import Task
-from streamrecon.engine.workers import Job
+from streamrecon.engine.visit.evaluate import Task
+from streamrecon.engine.visit.workers import Job
 from streamrecon.model.arrays import HostArray
 from streamrecon.particles import ParticleSource
 

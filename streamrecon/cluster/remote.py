@@ -12,7 +12,7 @@ from distributed import get_worker
 
 from streamrecon.backends.base import Backend, Spectrum
 from streamrecon.backends.select import select_backend
-from streamrecon.engine.evaluate import Rebuild, Task, Visit, perform
+from streamrecon.engine.visit.evaluate import Rebuild, Task, Visit, perform
 from streamrecon.model.arrays import Array, HostArray
 
 BackendChoice = Literal["auto", "cpu", "cuda"]

@@ -16,7 +16,7 @@ from streamrecon.backends.base import Backend
 from streamrecon.cluster.member import Member
 from streamrecon.cluster.remote import BackendChoice, result_of
 from streamrecon.cluster.team import Team
-from streamrecon.engine.workers import Job, NoWorkersError
+from streamrecon.engine.visit.workers import Job, NoWorkersError
 from streamrecon.particles import ParticleSource
 
 # How long a round waits for an answer before it looks whether its workers are still there.

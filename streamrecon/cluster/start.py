@@ -11,7 +11,7 @@ import dask
 from distributed import Client, Nanny, Scheduler, Security, SpecCluster
 
 from streamrecon.backends.base import Backend, BackendError
-from streamrecon.backends.cpu import usable_cores
+from streamrecon.backends.cpu.backend import usable_cores
 from streamrecon.backends.select import device_count
 from streamrecon.cluster.rounds import DaskWorkers
 from streamrecon.cluster.team import Team

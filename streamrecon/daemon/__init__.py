@@ -1,1 +1,1 @@
-"""The service around the engine: particle store, checkpoints, snapshots and metrics."""
+"""The service around the engine: intake, the loop, publishing and metrics."""

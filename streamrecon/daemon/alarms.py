@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from streamrecon.engine.report import Notice
+from streamrecon.particles import Notice
 
 Code = Literal[
     "checkpoint_damaged",

@@ -7,11 +7,11 @@ import time
 from dataclasses import dataclass
 
 from streamrecon.daemon.alarms import Alarms
-from streamrecon.daemon.checkpoints import Checkpoints
-from streamrecon.daemon.engines import Compute, Steppable
+from streamrecon.daemon.compute import Compute, Steppable
 from streamrecon.daemon.publisher import Publisher
-from streamrecon.daemon.store_reader import Contents
 from streamrecon.daemon.summary import Summary
+from streamrecon.runfolder.checkpoints import Checkpoints
+from streamrecon.runfolder.store.reader import Contents
 from streamrecon.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -30,7 +30,7 @@ class Chore:
         return self.needed and (final or overdue)
 
 
-class Keeper:
+class Autosave:
     def __init__(
         self,
         settings: Settings,

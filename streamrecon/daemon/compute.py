@@ -11,12 +11,12 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.daemon.checkpoints import Checkpointable
-from streamrecon.daemon.errors import DaemonError
-from streamrecon.engine.options import EngineOptions
 from streamrecon.engine.report import Maps, Progress
 from streamrecon.formats.mrc import read_map
 from streamrecon.particles import ParticleSource
+from streamrecon.runfolder.bound_settings import engine_options
+from streamrecon.runfolder.checkpoints import Checkpointable
+from streamrecon.runfolder.errors import RunError
 from streamrecon.settings import Settings
 from streamrecon.wire.addresses import Address
 
@@ -51,11 +51,11 @@ ComputeOpener = Callable[[Settings, ParticleSource], AbstractContextManager[Comp
 
 @contextmanager
 def open_compute(settings: Settings, source: ParticleSource) -> Iterator[Compute]:
-    """A back end that fails, at the start or later, becomes a `DaemonError`."""
+    """A back end that fails, at the start or later, becomes a `RunError`."""
     from streamrecon.backends.base import BackendError
     from streamrecon.backends.select import device_faults, select_backend
     from streamrecon.engine.engine import Engine
-    from streamrecon.engine.workers import LocalWorkers, Workers
+    from streamrecon.engine.visit.workers import LocalWorkers, Workers
 
     options = engine_options(settings)
     initial_map = read_map(settings.initial_map) if settings.initial_map else None
@@ -78,34 +78,20 @@ def open_compute(settings: Settings, source: ParticleSource) -> Iterator[Compute
             with device_faults(), closing(LocalWorkers(backend, source)) as local:
                 yield compute(local, lambda: None)
     except BackendError as error:
-        raise DaemonError(str(error)) from error
+        raise RunError(str(error)) from error
 
 
 def check_cluster_options(settings: Settings) -> None:
     scheduler = settings.scheduler
     if settings.workers and scheduler:
-        raise DaemonError("give --workers to start a cluster or --scheduler to join one, not both")
+        raise RunError("give --workers to start a cluster or --scheduler to join one, not both")
     if (settings.workers or scheduler) and not find_spec("distributed"):
-        raise DaemonError("--workers and --scheduler need Dask: pip install 'streamrecon[dask]'")
+        raise RunError("--workers and --scheduler need Dask: pip install 'streamrecon[dask]'")
     if scheduler and scheduler.startswith("tcp://"):
         if settings.tls_ca or settings.tls_cert or settings.tls_key:
-            raise DaemonError(f"--scheduler {scheduler} does not use TLS; write tls://")
+            raise RunError(f"--scheduler {scheduler} does not use TLS; write tls://")
         if not Address.parse(scheduler).is_loopback and not settings.insecure:
-            raise DaemonError(
+            raise RunError(
                 f"whoever reaches {scheduler} can run code in this daemon; "
                 "use a tls:// scheduler, or give --insecure"
             )
-
-
-def engine_options(settings: Settings) -> EngineOptions:
-    return EngineOptions(
-        diameter_angstrom=settings.diameter,
-        symmetry=settings.symmetry,
-        resolution_angstrom=settings.resolution,
-        seed=settings.seed,
-        prior=settings.prior,
-        optimiser=settings.optimiser,
-        contrast=settings.contrast,
-        table_budget_mb=settings.table_budget_mb,
-        target_angstrom=settings.target_resolution,
-    )

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from streamrecon.daemon.durable import read_json, write_json
-from streamrecon.daemon.errors import require_version
+from streamrecon.runfolder.durable import read_json, write_json
+from streamrecon.runfolder.errors import require_version
 from streamrecon.wire.messages import MAX_LISTED, Report
 
 FORMAT_VERSION = 1

@@ -7,7 +7,7 @@ import time
 
 from streamrecon.daemon.alarms import Alarms
 from streamrecon.daemon.ingesters import Ingesters
-from streamrecon.daemon.store import Store
+from streamrecon.runfolder.store.writer import Store
 from streamrecon.wire import messages
 from streamrecon.wire.batches import split_keys, to_batch
 from streamrecon.wire.listener import RECEIVE_SECONDS, Listener

@@ -10,8 +10,8 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from streamrecon.daemon.alarms import Code
-from streamrecon.daemon.http_server import Response
 from streamrecon.engine.report import EngineCode, ForecastStatus, StateWord
+from streamrecon.web.server import Response
 
 PREFIX = "streamrecon_"
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from streamrecon.daemon.errors import DaemonError
-from streamrecon.daemon.http_server import HttpServer
+from streamrecon.runfolder.errors import RunError
 from streamrecon.settings import Settings
+from streamrecon.web.server import HttpServer
 from streamrecon.wire import addresses
 from streamrecon.wire.addresses import Address
 from streamrecon.wire.keys import read_key_pair, read_public_keys
@@ -25,7 +25,7 @@ S = TypeVar("S")
 @dataclass(frozen=True)
 class Ports:
     intake: Listener
-    feed: Listener
+    publish: Listener
     http: HttpServer
     curve: bool
 
@@ -36,7 +36,7 @@ class Ports:
             "host": socket.gethostname(),
             "curve": self.curve,
             "listen": str(self.intake.address),
-            "publish": str(self.feed.address),
+            "publish": str(self.publish.address),
             "http": str(self.http.address),
         }
 
@@ -52,12 +52,12 @@ def bind_ports(settings: Settings, closer: ExitStack) -> Ports:
     make_intake = listener(settings.ingester_key, MAX_INTAKE_BYTES)
     intake = _bind(make_intake, "--listen", settings.listen or str(addresses.DEFAULT_INTAKE))
     closer.callback(intake.close)
-    make_feed = listener(settings.subscriber_key, MAX_QUERY_BYTES)
-    feed = _bind(make_feed, "--publish", settings.publish, addresses.DEFAULT_FEED)
-    closer.callback(feed.close)
+    make_publish = listener(settings.subscriber_key, MAX_QUERY_BYTES)
+    publish = _bind(make_publish, "--publish", settings.publish, addresses.DEFAULT_PUBLISH)
+    closer.callback(publish.close)
     http = _bind(HttpServer, "--http", settings.http, addresses.DEFAULT_HTTP)
     closer.callback(http.server_close)
-    return Ports(intake, feed, http, curve=own is not None)
+    return Ports(intake, publish, http, curve=own is not None)
 
 
 def _bind(
@@ -71,6 +71,6 @@ def _bind(
             return make(addresses.ANY_FREE_PORT)
         busy = error.errno == errno.EADDRINUSE
         cure = "another port" if busy else "an IP address of this host and a port above 1023"
-        raise DaemonError(
+        raise RunError(
             f"cannot listen on {address}: {error.strerror}; give {option} with {cure}"
         ) from None

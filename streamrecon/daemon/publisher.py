@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from streamrecon.daemon.alarms import Alarms
-from streamrecon.daemon.history import History
-from streamrecon.daemon.layout import MICROGRAPHS
-from streamrecon.daemon.quality import Quality
-from streamrecon.daemon.snapshots import Snapshots
-from streamrecon.daemon.summary import Summary, jsonable
+from streamrecon.daemon.summary import Summary
 from streamrecon.engine.report import Maps
+from streamrecon.runfolder.durable import jsonable
+from streamrecon.runfolder.history import History
+from streamrecon.runfolder.layout import MICROGRAPHS
+from streamrecon.runfolder.micrograph_table import MicrographTable
+from streamrecon.runfolder.snapshots import Snapshots
 from streamrecon.web.pictures import write_pictures
 
 log = logging.getLogger(__name__)
@@ -27,7 +28,7 @@ class Publisher:
         self,
         snapshots: Snapshots,
         history: History,
-        quality: Quality,
+        quality: MicrographTable,
         summary: Summary,
         alarms: Alarms,
     ) -> None:

@@ -4,11 +4,11 @@ import math
 import threading
 import time
 
-from streamrecon.daemon.engines import Compute, Steppable
+from streamrecon.daemon.autosave import Autosave
+from streamrecon.daemon.compute import Compute, Steppable
 from streamrecon.daemon.ingesters import Ingesters
-from streamrecon.daemon.keeper import Keeper
-from streamrecon.daemon.store_reader import Contents, StoreReader
 from streamrecon.daemon.summary import Summary
+from streamrecon.runfolder.store.reader import Contents, StoreReader
 
 # More particles are expected for this long after the last, which bridges a burst's gaps.
 QUIET_SECONDS = 2.0
@@ -23,13 +23,13 @@ class Reconstructor:
         self,
         store: StoreReader,
         ingesters: Ingesters,
-        keeper: Keeper,
+        autosave: Autosave,
         summary: Summary,
         wake: threading.Event,
     ) -> None:
         self._store = store
         self._ingesters = ingesters
-        self._keeper = keeper
+        self._autosave = autosave
         self._summary = summary
         self._wake = wake
         self._started = self.last_beat = time.monotonic()
@@ -50,18 +50,18 @@ class Reconstructor:
             self._rest()
         if stop.is_set():
             return
-        engine = self._keeper.resume(compute, contents)
+        engine = self._autosave.resume(compute, contents)
         while not stop.is_set():
             worked = self._step(engine, self._feed(engine))
             self._summary.facts.update(
                 device_memory_bytes=int(compute.device_memory_bytes()),
                 workers=compute.worker_count(),
             )
-            self._keeper.attend(engine, self._store.contents)
+            self._autosave.attend(engine, self._store.contents)
             self.last_beat = time.monotonic()
             if not worked:
                 self._rest()
-        self._keeper.attend(engine, self._feed(engine), final=True)
+        self._autosave.attend(engine, self._feed(engine), final=True)
 
     def _rest(self) -> None:
         self._wake.wait(IDLE_SECONDS)
@@ -74,7 +74,7 @@ class Reconstructor:
         passed_on = before.withdrawals if before else 0
         if contents.withdrawals > passed_on:
             engine.withdraw(self._store.withdrawn_indices(passed_on, contents.withdrawals))
-            self._keeper.engine_changed()
+            self._autosave.engine_changed()
         if before and contents.stored > before.stored:
             self._last_arrival = time.monotonic()
         self._fed = contents
@@ -93,7 +93,7 @@ class Reconstructor:
             return False
         self._idle_on = None
         self._summary.facts["iteration_seconds"] = time.monotonic() - started
-        self._keeper.engine_changed()
+        self._autosave.engine_changed()
         return True
 
     def _more_expected(self) -> bool:

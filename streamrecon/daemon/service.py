@@ -9,28 +9,28 @@ from typing import Any
 
 from streamrecon.daemon import summary as summaries
 from streamrecon.daemon.alarms import Alarms
-from streamrecon.daemon.checkpoints import Checkpoints
-from streamrecon.daemon.durable import read_json, write_json
-from streamrecon.daemon.engines import ComputeOpener, check_cluster_options, open_compute
-from streamrecon.daemon.errors import DaemonError, require_version
-from streamrecon.daemon.feed import Feed
-from streamrecon.daemon.history import History
+from streamrecon.daemon.autosave import Autosave
+from streamrecon.daemon.compute import ComputeOpener, check_cluster_options, open_compute
+from streamrecon.daemon.headline import headline
 from streamrecon.daemon.ingesters import Ingesters
 from streamrecon.daemon.intake import Intake
-from streamrecon.daemon.keeper import Keeper
-from streamrecon.daemon.layout import Layout
-from streamrecon.daemon.lock import locked
 from streamrecon.daemon.metrics import Metrics
-from streamrecon.daemon.notify import Notifier
-from streamrecon.daemon.pinned import reconcile
 from streamrecon.daemon.ports import bind_ports
 from streamrecon.daemon.publisher import Publisher
-from streamrecon.daemon.quality import Quality
 from streamrecon.daemon.reconstructor import Reconstructor
-from streamrecon.daemon.snapshots import Snapshots
-from streamrecon.daemon.store import Store
-from streamrecon.daemon.threads import Crew
-from streamrecon.daemon.wording import headline
+from streamrecon.daemon.subscribers import Subscribers
+from streamrecon.daemon.threads import Threads
+from streamrecon.notify import Notifier
+from streamrecon.runfolder.bound_settings import reconcile
+from streamrecon.runfolder.checkpoints import Checkpoints
+from streamrecon.runfolder.durable import read_json, write_json
+from streamrecon.runfolder.errors import RunError, require_version
+from streamrecon.runfolder.history import History
+from streamrecon.runfolder.layout import Layout
+from streamrecon.runfolder.lock import locked
+from streamrecon.runfolder.micrograph_table import MicrographTable
+from streamrecon.runfolder.snapshots import Snapshots
+from streamrecon.runfolder.store.writer import Store
 from streamrecon.settings import Settings
 from streamrecon.web.routes import page_routes
 
@@ -48,7 +48,7 @@ STOP_GRACE_SECONDS = 20.0
 def open_daemon(settings: Settings, opener: ComputeOpener = open_compute) -> Iterator["Daemon"]:
     """A daemon at work. Leaving the block writes a last snapshot and checkpoint."""
     if settings.out is None:
-        raise DaemonError("give --out DIR, the folder for the maps and the run's state")
+        raise RunError("give --out DIR, the folder for the maps and the run's state")
     check_cluster_options(settings)
     with ExitStack() as closer:
         closer.enter_context(locked(settings.out, "stop that one, or use another --out"))
@@ -75,19 +75,19 @@ class Daemon:
         self._wake = threading.Event()
         self._ingesters = Ingesters(layout.rejections)
         self.summary = summaries.Summary(self._store, self._ingesters, alarms, previous)
-        history, quality = History(layout.history), Quality(self._store)
+        history, quality = History(layout.history), MicrographTable(self._store)
         self._publisher = Publisher(snapshots, history, quality, self.summary, alarms)
         checkpoints = Checkpoints(layout.checkpoints)
-        self._keeper = Keeper(settings, checkpoints, self._publisher, self.summary, alarms)
+        self._autosave = Autosave(settings, checkpoints, self._publisher, self.summary, alarms)
         self._intake = Intake(
             self._store, self._ingesters, alarms, self._wake, 1e6 * settings.min_free_mb
         )
         self._reconstructor = Reconstructor(
-            self._store, self._ingesters, self._keeper, self.summary, self._wake
+            self._store, self._ingesters, self._autosave, self.summary, self._wake
         )
         self.ports.http.routes |= page_routes(layout, self.summary.now)
         self.ports.http.routes["/metrics"] = Metrics(self.summary.now).respond
-        self._crew = Crew()
+        self._threads = Threads()
         self._notifier = Notifier()
         self._started = self._last_beat = self._last_refresh = time.monotonic()
         self._warned: set[str] = set()
@@ -97,13 +97,13 @@ class Daemon:
             with opener(self.settings, self._store) as compute:
                 self._reconstructor.run(compute, stop)
 
-        feed = Feed(self.layout, self.summary.now)
+        subscribers = Subscribers(self.layout, self.summary.now)
         self._publisher.refresh()
         self._announce()
-        self._crew.start("feed", lambda stop: feed.serve(self.ports.feed, stop))
-        self._crew.start("http", self.ports.http.serve)
-        self._crew.start("intake", lambda stop: self._intake.serve(self.ports.intake, stop))
-        self._crew.start("engine", reconstruct)
+        self._threads.start("subscribers", lambda stop: subscribers.serve(self.ports.publish, stop))
+        self._threads.start("http", self.ports.http.serve)
+        self._threads.start("intake", lambda stop: self._intake.serve(self.ports.intake, stop))
+        self._threads.start("engine", reconstruct)
         self._notifier.ready()
 
     def _announce(self) -> None:
@@ -125,7 +125,7 @@ class Daemon:
         The daemon is not idle before `promised_particles` have come.
         """
         while not stop.is_set():
-            self._crew.raise_failure()
+            self._threads.raise_failure()
             if reason := self._reason_to_stop(promised_particles):
                 log.info("stopping: %s", reason)
                 return
@@ -170,13 +170,13 @@ class Daemon:
 
     def finish(self) -> None:
         self._notifier.stopping()
-        self._crew.stop("intake")
-        if not self._crew.stop("engine", STOP_GRACE_SECONDS, self._wake.set):
+        self._threads.stop("intake")
+        if not self._threads.stop("engine", STOP_GRACE_SECONDS, self._wake.set):
             log.warning("gave up on a step that would not end; the last checkpoint stands")
-        self._keeper.close()
+        self._autosave.close()
         self.summary.facts["running"] = False
         self._publisher.refresh()
         self._log_new_warnings(self.summary.now())
-        self._crew.stop("feed")
-        self._crew.stop("http")
-        self._crew.raise_failure()
+        self._threads.stop("subscribers")
+        self._threads.stop("http")
+        self._threads.raise_failure()

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from streamrecon.daemon.layout import Layout
+from streamrecon.runfolder.layout import Layout
 from streamrecon.wire import messages
 from streamrecon.wire.errors import MessageError
 from streamrecon.wire.listener import RECEIVE_SECONDS, Listener
@@ -16,7 +16,7 @@ from streamrecon.wire.listener import RECEIVE_SECONDS, Listener
 HOLD_SECONDS = 1.0
 
 
-class Feed:
+class Subscribers:
     """Reads maps from the output folder only, so it serves them before the engine has loaded."""
 
     def __init__(self, layout: Layout, summarise: Callable[[], dict[str, Any]]) -> None:

@@ -1,20 +1,19 @@
 """The one description of a run, from which summary.json, `status` and the metrics are made."""
 
 import dataclasses
-import math
 import shutil
 import time
 from contextlib import suppress
 from importlib.metadata import version
 from typing import Any, get_args
 
-import numpy as np
-
 from streamrecon.daemon.alarms import Alarms, Code
 from streamrecon.daemon.arrivals import Arrivals
 from streamrecon.daemon.ingesters import Ingesters
-from streamrecon.daemon.store_reader import StoreReader
-from streamrecon.engine.report import Notice, Progress
+from streamrecon.engine.report import Progress
+from streamrecon.particles import Notice
+from streamrecon.runfolder.durable import jsonable
+from streamrecon.runfolder.store.reader import StoreReader
 
 FORMAT_VERSION = 1
 # Files wait for a moment whenever they are being written. Only a long wait is a warning.
@@ -33,19 +32,6 @@ _LASTING_FACTS: dict[str, Any] = {
     "fsc": {"frequency_per_angstrom": [], "correlation": []},
     "recent_micrographs": [],
 }
-
-
-def jsonable(value: Any) -> Any:
-    """`value` in JSON's types. A number that is not finite becomes null."""
-    if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {str(key): jsonable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [jsonable(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 class Summary:

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 
 
-class Crew:
+class Threads:
     def __init__(self) -> None:
         self._members: dict[str, tuple[threading.Thread, threading.Event]] = {}
         self._failures: list[BaseException] = []

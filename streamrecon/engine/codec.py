@@ -2,26 +2,25 @@
 
 State is a tree of dataclasses, lists, dictionaries, numbers, strings and arrays. The tree goes into
 one JSON document, held as bytes under `TREE`, in which each array is replaced by its name.
-Field names are therefore part of the stored format: a new field needs a default.
+`schema` says what is stored, and under which names.
 """
 
 import json
 import types
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from functools import cache
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
 from streamrecon.backends.base import Backend
+from streamrecon.engine.schema import SCHEMA
 from streamrecon.model.arrays import HostArray
 
 T = TypeVar("T")
 
 TREE = "tree"
-transient = {"stored": False}
-"""Metadata for a dataclass field that is not stored, and comes back as its default."""
 
 
 def encode(state: object, backend: Backend) -> dict[str, HostArray]:
@@ -31,8 +30,8 @@ def encode(state: object, backend: Backend) -> dict[str, HostArray]:
         if type(node) is float:  # First, because the table has one for each subset.
             return node
         if is_dataclass(node):
-            stored = (item.name for item in fields(node) if item.metadata != transient)
-            return {name: visit(getattr(node, name)) for name in stored}
+            stored = SCHEMA[type(node)].attributes
+            return {name: visit(getattr(node, attribute)) for name, attribute in stored.items()}
         if isinstance(node, dict):
             return [[key, visit(value)] for key, value in node.items()]
         if isinstance(node, list | tuple):
@@ -62,8 +61,8 @@ def decode(kind: type[T], arrays: Mapping[str, HostArray], backend: Backend) -> 
         if origin in (types.UnionType, Union):
             return visit(arguments[0], node)
         if isinstance(hint, type) and is_dataclass(hint):
-            known = _type_hints(hint)
-            return hint(**{name: visit(known[name], value) for name, value in node.items()})
+            hints, stored = _type_hints(hint), SCHEMA[hint].attributes.items()
+            return hint(**{field: visit(hints[field], node[name]) for name, field in stored})
         if origin is dict:
             return {key: visit(arguments[1], value) for key, value in node}
         if origin is list:

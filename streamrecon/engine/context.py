@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamrecon.backends.base import Backend
-from streamrecon.engine.calibration import Calibration
-from streamrecon.engine.evaluate import Visit
-from streamrecon.engine.geometry import Geometry
 from streamrecon.engine.options import EngineOptions
-from streamrecon.engine.roster import Roster
-from streamrecon.engine.workers import Job, Workers
+from streamrecon.engine.partition import Partition
+from streamrecon.engine.visit.calibration import Calibration
+from streamrecon.engine.visit.evaluate import Visit
+from streamrecon.engine.visit.geometry import Geometry
+from streamrecon.engine.visit.workers import Job, Workers
 from streamrecon.model.arrays import HostArray
 from streamrecon.particles import ParticleSource
 
@@ -24,7 +24,7 @@ class Context:
     source: ParticleSource
     workers: Workers
     options: EngineOptions
-    roster: Roster
+    partition: Partition
     rng: np.random.Generator
 
     @property

@@ -3,18 +3,18 @@
 import logging
 from dataclasses import dataclass
 
-from streamrecon.engine.assessment import lacks_a_cone
 from streamrecon.engine.context import Context
-from streamrecon.engine.directions import views_of
-from streamrecon.engine.heldout import FEWEST_JUDGED, judge
-from streamrecon.engine.race import Race
-from streamrecon.engine.ranking import AGREEMENT_FSC
-from streamrecon.engine.refinement import Refinement
-from streamrecon.engine.schedule import Challenges, Sweeps, changed_by
-from streamrecon.engine.solve import solver_for
-from streamrecon.engine.starts import Start, agreement, carried_over
+from streamrecon.engine.judge.claims import lacks_a_cone
+from streamrecon.engine.judge.directions import views_of
+from streamrecon.engine.judge.heldout import FEWEST_JUDGED, judge
+from streamrecon.engine.refine.refinement import Refinement
+from streamrecon.engine.refine.schedule import Challenges, Sweeps, changed_by
+from streamrecon.engine.refine.solve import solver_for
+from streamrecon.engine.refine.subsets import Subsets
+from streamrecon.engine.search.race import Race
+from streamrecon.engine.search.ranking import AGREEMENT_FSC
+from streamrecon.engine.search.starts import Start, agreement, carried_over
 from streamrecon.engine.state import State
-from streamrecon.engine.subsets import Subsets
 from streamrecon.model.arrays import HostArray
 
 log = logging.getLogger(__name__)
@@ -32,7 +32,7 @@ DIAMETER_CHANGE = 1.3
 
 
 @dataclass
-class Conductor:
+class Controller:
     context: Context
     subsets: Subsets
     state: State
@@ -40,20 +40,20 @@ class Conductor:
 
     def work(self, more_expected: bool) -> bool:
         """One step. False if there is nothing to do."""
-        state, roster = self.state, self.context.roster
+        state, partition = self.state, self.context.partition
         if state.frame.published and (not state.took_over or state.sweeps.number > 1):
             state.frame.change = ""
-        if roster.alive < 4 * FEWEST_PARTICLES and len(roster.training()) < FEWEST_PARTICLES:
+        if partition.alive < 4 * FEWEST_PARTICLES and len(partition.training()) < FEWEST_PARTICLES:
             return self.start_over()
         if state.refinement is not None:
             return self._refine_or_challenge(state.refinement)
         if state.race is not None:
             self._race(state.race)
-        elif more_expected and roster.alive < ENOUGH_TO_START:
+        elif more_expected and partition.alive < ENOUGH_TO_START:
             return False
         else:
             state.race = Race.begin(self.context, state.starts_entered, self.initial_map)
-            state.challenges.begin(roster.alive)
+            state.challenges.begin(partition.alive)
             self._race(state.race)
         return True
 
@@ -74,7 +74,7 @@ class Conductor:
         state.rounds, state.sweeps = 0, Sweeps()
 
     def _refine_or_challenge(self, refinement: Refinement) -> bool:
-        state, alive = self.state, self.context.roster.alive
+        state, alive = self.state, self.context.partition.alive
         state.sweeps.notice_size(alive)
         rejected = state.verdict is not None and not state.verdict.significant
         # No start can make up for views that are missing.
@@ -93,7 +93,7 @@ class Conductor:
         return True
 
     def _can_judge(self) -> bool:
-        return len(self.context.roster.panel()) >= FEWEST_JUDGED
+        return len(self.context.partition.panel()) >= FEWEST_JUDGED
 
     def _challenge(self, refinement: Refinement) -> Race:
         state, context = self.state, self.context
@@ -101,7 +101,7 @@ class Conductor:
         solver = solver_for(context.backend, race.geometry, race.geometry.detail_radius)
         volume = carried_over(refinement.volume(context), refinement.geometry, solver)
         race.defender = Start(state.frame.start, volume, refinement.symmetry, state.lineage)
-        state.challenges.begin(context.roster.alive)
+        state.challenges.begin(context.partition.alive)
         log.info("challenging the map with new starts")
         return race
 
@@ -129,7 +129,7 @@ class Conductor:
         else:
             state.confirmed |= race.confirmed
         if race.confirmed:
-            state.challenges.particles = self.context.roster.alive
+            state.challenges.particles = self.context.partition.alive
 
     def _is_overturned(self, race: Race, refinement: Refinement) -> bool:
         winner, defender = race.starts[0], race.defender
@@ -159,11 +159,11 @@ class Conductor:
         if keys and refinement.has_halves and (swept or state.rounds % JUDGING_PERIOD == 2):
             self._judge(refinement)
         if swept and not state.sweeps.settled:
-            state.sweeps.end(refinement.fsc_area(context), context.roster.alive)
+            state.sweeps.end(refinement.fsc_area(context), context.partition.alive)
 
     def _stale(self, refinement: Refinement) -> list[int]:
         sweeps, area = self.state.sweeps, refinement.fsc_area(self.context)
-        outdated = sweeps.outdated_area(area, self.context.roster.alive)
+        outdated = sweeps.outdated_area(area, self.context.partition.alive)
         return self.subsets.stale(sweeps.number, outdated)
 
     def _judge(self, refinement: Refinement) -> None:
@@ -173,4 +173,4 @@ class Conductor:
         maps = [(reference, refinement.symmetry)]
         verdicts = judge(context, refinement.calibration, geometry, radius, maps)
         self.state.verdict = verdicts[0] if verdicts else None
-        self.state.views = views_of(refinement.halves(context), refinement.tally.views)
+        self.state.views = views_of(refinement.halves(context), refinement.statistics.views)

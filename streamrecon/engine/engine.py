@@ -8,18 +8,18 @@ from dataclasses import replace
 import numpy as np
 
 from streamrecon.engine import codec
-from streamrecon.engine.conductor import ENOUGH_TO_START, Conductor
 from streamrecon.engine.context import Context, NotFiniteError
-from streamrecon.engine.examples import examples
+from streamrecon.engine.controller import ENOUGH_TO_START, Controller
+from streamrecon.engine.judge.examples import examples
 from streamrecon.engine.options import EngineOptions
-from streamrecon.engine.report import Assignments, Maps, Notice, Progress
-from streamrecon.engine.roster import Roster
+from streamrecon.engine.partition import Partition
+from streamrecon.engine.refine.subsets import Subset, Subsets
+from streamrecon.engine.report import Assignments, Maps, Progress
 from streamrecon.engine.state import State
 from streamrecon.engine.status import describe
-from streamrecon.engine.subsets import Subset, Subsets
-from streamrecon.engine.workers import NoWorkersError, Workers
+from streamrecon.engine.visit.workers import NoWorkersError, Workers
 from streamrecon.model.arrays import HostArray
-from streamrecon.particles import ParticleSource
+from streamrecon.particles import Notice, ParticleSource
 
 log = logging.getLogger(__name__)
 
@@ -38,28 +38,28 @@ class Engine:
         workers: Workers,
         initial_map: tuple[HostArray, float] | None = None,
     ) -> None:
-        roster, rng = Roster(source), np.random.default_rng(options.seed)
-        self.context = Context(source, workers, options, roster, rng)
-        self.subsets = Subsets(roster)
-        self._conductor = Conductor(self.context, self.subsets, State(), initial_map)
+        partition, rng = Partition(source), np.random.default_rng(options.seed)
+        self.context = Context(source, workers, options, partition, rng)
+        self.subsets = Subsets(partition)
+        self._controller = Controller(self.context, self.subsets, State(), initial_map)
         self._idle, self._no_workers = True, ""
         self._failures, self._rolled_back_at = 0, -np.inf
         self._described: Progress | None = None
 
     @property
     def state(self) -> State:
-        return self._conductor.state
+        return self._controller.state
 
     def extend(self, count: int) -> None:
         """The source now holds `count` particles."""
-        if count > self.context.roster.count:
-            self.context.roster.extend(count)
+        if count > self.context.partition.count:
+            self.context.partition.extend(count)
             self._particles_changed()
 
     def withdraw(self, indices: HostArray) -> None:
-        alive = self.context.roster.alive
-        self.subsets.due |= self.context.roster.withdraw(indices)
-        if alive != self.context.roster.alive:
+        alive = self.context.partition.alive
+        self.subsets.due |= self.context.partition.withdraw(indices)
+        if alive != self.context.partition.alive:
             self._particles_changed()
 
     def _particles_changed(self) -> None:
@@ -70,7 +70,7 @@ class Engine:
         """A second or so of work. False if there is none to do, or nobody to do it."""
         self._described, self._no_workers = None, ""
         try:
-            worked = self._failures < 2 * MOST_FAILURES and self._conductor.work(more_expected)
+            worked = self._failures < 2 * MOST_FAILURES and self._controller.work(more_expected)
             if worked:
                 self._failures = 0
         except NoWorkersError as error:
@@ -81,7 +81,7 @@ class Engine:
             worked, self._rolled_back_at = True, self.state.iteration
             self._failures += 1
             if self._failures == MOST_FAILURES:
-                self._conductor.start_over()
+                self._controller.start_over()
         if worked:
             self.state.iteration += 1
         self._idle = not worked
@@ -89,10 +89,10 @@ class Engine:
 
     def progress(self) -> Progress:
         self._described = self._described or describe(self.context, self.state)
-        progress, roster = self._described, self.context.roster
+        progress, partition = self._described, self.context.partition
         word, reason, warnings = progress.state, progress.state_reason, list(progress.warnings)
-        if word == "waiting" and roster.alive:
-            reason = f"{roster.alive:,} particles so far; a search wants {ENOUGH_TO_START:,}"
+        if word == "waiting" and partition.alive:
+            reason = f"{partition.alive:,} particles so far; a search wants {ENOUGH_TO_START:,}"
         if self.state.iteration < self._rolled_back_at + ROLLBACK_NEWS:
             warnings.append(Notice("step_rolled_back", "a step gave NaN and was dropped"))
         if self._failures >= 2 * MOST_FAILURES:
@@ -106,8 +106,8 @@ class Engine:
             state_reason=reason,
             warnings=warnings,
             idle=self._idle,
-            particles_used=roster.used,
-            backlog=roster.alive - roster.used,
+            particles_used=partition.used,
+            backlog=partition.alive - partition.used,
             subsets=len(self.subsets.all)
             or len(self.state.race.subsets if self.state.race else ()),
         )
@@ -121,7 +121,7 @@ class Engine:
         if refinement is not None and refinement.has_halves:
             return replace(
                 refinement.halves(context).maps(context.options.prior),
-                micrographs=refinement.tally.quality(),
+                micrographs=refinement.statistics.quality(),
                 examples=examples(context, refinement, self.subsets),
             )
         if refinement is None and state.race is not None:
@@ -137,7 +137,7 @@ class Engine:
 
     def dump(self) -> dict[str, HostArray]:
         self.state.random_state = json.dumps(self.context.rng.bit_generator.state)
-        self.state.particles = self.context.roster.count
+        self.state.particles = self.context.partition.count
         return codec.encode(self.state, self.context.backend)
 
     def record_versions(self) -> dict[int, int]:
@@ -156,12 +156,12 @@ class Engine:
         context.rng.bit_generator.state = json.loads(state.random_state)
         self.extend(state.particles)
         self.subsets.restore(subsets)
-        self._conductor.state, self._described = state, None
+        self._controller.state, self._described = state, None
         if state.verdict or (state.race and state.race.verdict):
-            context.roster.mark_used(context.roster.panel())
+            context.partition.mark_used(context.partition.panel())
         for indices in state.race.subsets if state.race else []:
-            context.roster.mark_used(indices)
+            context.partition.mark_used(indices)
         for subset in subsets.values():
             if subset.fit is not None and state.refinement is not None:
                 micrographs = context.source.rows(subset.fitted)["micrograph"]
-                state.refinement.tally.add(micrographs, subset.fit, state.refinement.symmetry)
+                state.refinement.statistics.add(micrographs, subset.fit, state.refinement.symmetry)

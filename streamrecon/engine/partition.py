@@ -33,7 +33,7 @@ def grown(array: HostArray, length: int) -> HostArray:
     return larger
 
 
-class Roster:
+class Partition:
     """Everything here follows from the store and the subsets, so checkpoints leave it out."""
 
     def __init__(self, source: ParticleSource) -> None:

@@ -6,6 +6,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from streamrecon.particles import Notice
+
 StateWord = Literal["waiting", "searching", "refining", "converged", "stalled"]
 
 EngineCode = Literal[
@@ -33,14 +35,6 @@ QUALITY_DTYPE = np.dtype(
         ("contrast", "<f4"),
     ]
 )
-
-
-@dataclass(frozen=True)
-class Notice:
-    """A warning for the operator. Codes are public and come from a fixed set."""
-
-    code: str
-    message: str
 
 
 @dataclass(frozen=True)

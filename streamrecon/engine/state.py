@@ -1,12 +1,12 @@
-"""Everything a checkpoint holds besides the subsets. Field names are part of the stored format."""
+"""Everything a checkpoint holds besides the subsets."""
 
 from dataclasses import dataclass, field
 
-from streamrecon.engine.heldout import Verdict
-from streamrecon.engine.race import Race
-from streamrecon.engine.refinement import Refinement
+from streamrecon.engine.judge.heldout import Verdict
+from streamrecon.engine.refine.refinement import Refinement
+from streamrecon.engine.refine.schedule import Challenges, Sweeps
 from streamrecon.engine.report import Views
-from streamrecon.engine.schedule import Challenges, Sweeps
+from streamrecon.engine.search.race import Race
 
 
 @dataclass

@@ -4,18 +4,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from streamrecon.engine import report
-from streamrecon.engine.assessment import (
+from streamrecon.engine.context import Context
+from streamrecon.engine.judge.claims import (
     claimed_resolution,
     is_unchallenged,
     lacks_a_cone,
     measured_shell,
 )
-from streamrecon.engine.context import Context
-from streamrecon.engine.forecast import forecast
-from streamrecon.engine.refinement import Refinement, last_shell
-from streamrecon.engine.report import Notice, Progress
+from streamrecon.engine.judge.forecast import forecast
+from streamrecon.engine.judge.trend import Trend, trend
+from streamrecon.engine.refine.refinement import Refinement, last_shell
+from streamrecon.engine.report import Progress
 from streamrecon.engine.state import State
-from streamrecon.engine.trend import Trend, trend
+from streamrecon.particles import Notice
 
 # Below this sampling efficiency, views are missing. One belt of side views has 0.85; even views
 # of a molecule whose symmetry is not imposed can have 0.7.
@@ -54,9 +55,9 @@ def _refining(
     context: Context, state: State, refinement: Refinement, progress: Progress
 ) -> Progress:
     found = measured_shell(context, state) is not None
-    resolution, tally = claimed_resolution(context, state), refinement.tally
-    recent = trend(tally.quality()) if found else None
-    word, reason = _state_in_words(state, found, context.roster.alive > tally.particles)
+    resolution, statistics = claimed_resolution(context, state), refinement.statistics
+    recent = trend(statistics.quality()) if found else None
+    word, reason = _state_in_words(state, found, context.partition.alive > statistics.particles)
     progress = replace(
         progress,
         state=word,
@@ -64,7 +65,7 @@ def _refining(
         table_bytes=sum(table.dense_bytes for table in refinement.tables),
         resolution_angstrom=resolution,
         pose_share=refinement.pose_share,
-        junk_fraction=tally.junk_fraction,
+        junk_fraction=statistics.junk_fraction,
         recent_junk_fraction=recent.junk_fraction if recent else None,
         recent_fit=recent.signal if recent else None,
         symmetry=refinement.symmetry,
@@ -87,8 +88,8 @@ def _refining(
         resolution,
         geometry.angstroms(last_shell(context, geometry)),
         context.options.target_angstrom,
-        tally.particles,
-        context.roster.alive,
+        statistics.particles,
+        context.partition.alive,
     )
     return replace(progress, forecast=outlook)
 

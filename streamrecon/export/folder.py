@@ -6,11 +6,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from streamrecon.daemon.durable import write_json
-from streamrecon.daemon.errors import DaemonError
-from streamrecon.daemon.layout import MAP_NAMES
-from streamrecon.daemon.store_reader import StoreReader
-from streamrecon.daemon.summary import jsonable
 from streamrecon.engine.report import Assignments, Maps, Progress
 from streamrecon.export.hand import other_hand
 from streamrecon.export.tables import Tables, fsc_columns
@@ -18,6 +13,10 @@ from streamrecon.formats.mrc import write_map
 from streamrecon.formats.star import write_star
 from streamrecon.model.fourier import resample_volume
 from streamrecon.particles import Grid
+from streamrecon.runfolder.durable import jsonable, write_json
+from streamrecon.runfolder.errors import RunError
+from streamrecon.runfolder.layout import MAP_NAMES
+from streamrecon.runfolder.store.reader import StoreReader
 
 FORMAT_VERSION = 1
 MARKER = "streamrecon-export.json"
@@ -26,9 +25,9 @@ MARKER = "streamrecon-export.json"
 
 def require_free(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
-        raise DaemonError(f"{folder} is a file; give --to a new folder")
+        raise RunError(f"{folder} is a file; give --to a new folder")
     if folder.exists() and any(folder.iterdir()) and not (folder / MARKER).exists():
-        raise DaemonError(f"{folder} holds files that are not an export's; give --to a new folder")
+        raise RunError(f"{folder} holds files that are not an export's; give --to a new folder")
 
 
 def write_export(
@@ -42,7 +41,7 @@ def write_export(
     """Returns the marker's content. An earlier export is replaced only once this one is written."""
     require_free(folder)
     if maps is None or not len(assignments.indices):
-        raise DaemonError(
+        raise RunError(
             f"no particle has a pose yet ({progress.state}: {progress.state_reason}); "
             "try again once the run is refining"
         )
@@ -50,7 +49,7 @@ def write_export(
         maps, assignments = other_hand(maps, assignments)
     tables = Tables(store, assignments)
     if not len(tables.positions["particles"]):
-        raise DaemonError("the map explains none of the picks, so there are no poses to hand over")
+        raise RunError("the map explains none of the picks, so there are no poses to hand over")
     description = _describe(store, tables, progress, flip_hand)
     folder.mkdir(parents=True, exist_ok=True)
     (folder / MARKER).touch()

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.daemon.store_reader import StoreReader
 from streamrecon.engine.report import Assignments, Maps
 from streamrecon.model.poses import relion_angles
 from streamrecon.particles import CTF_PHASE_FLIPPED, CTF_PREMULTIPLIED, Grid
+from streamrecon.runfolder.store.reader import StoreReader
 
 Columns = dict[str, Any]
 

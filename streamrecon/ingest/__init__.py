@@ -1,1 +1,1 @@
-"""Watching a project: choose tables, read stacks, crop, send, and remember what was sent."""
+"""Watching a project: find its tables, choose among them, send, and remember what was sent."""

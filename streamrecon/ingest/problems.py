@@ -4,7 +4,7 @@ import logging
 import time
 from collections.abc import Hashable
 
-from streamrecon.ingest.places import Places
+from streamrecon.ingest.find.places import Places
 from streamrecon.particles import Rejection, Wait
 
 log = logging.getLogger(__name__)
@@ -15,7 +15,7 @@ LOG_WAIT_AFTER_SECONDS = 1.0
 LINES_A_MINUTE = 20
 
 
-class Troubles:
+class Problems:
     """Each has an owner, a table or a stack, whose next attempt replaces it."""
 
     def __init__(self, places: Places) -> None:

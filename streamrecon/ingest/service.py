@@ -11,17 +11,17 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from streamrecon.ingest.catalogue import Catalogue
-from streamrecon.ingest.choice import Chooser
-from streamrecon.ingest.courier import Courier
-from streamrecon.ingest.events import Events
+from streamrecon.ingest.choose.catalogue import Catalogue
+from streamrecon.ingest.choose.choice import Chooser
+from streamrecon.ingest.find.events import Events
+from streamrecon.ingest.find.places import Places
+from streamrecon.ingest.find.scanner import Scanner
 from streamrecon.ingest.ledger import FILE_NAME, Ledger, discard
-from streamrecon.ingest.optics import OpticsFinder
 from streamrecon.ingest.options import IngestOptions
-from streamrecon.ingest.places import Places
-from streamrecon.ingest.scanner import Scanner
-from streamrecon.ingest.stacks import Stacks
-from streamrecon.ingest.troubles import Troubles
+from streamrecon.ingest.problems import Problems
+from streamrecon.ingest.send.optics import OpticsFinder
+from streamrecon.ingest.send.sender import Sender
+from streamrecon.ingest.send.stacks import Stacks
 from streamrecon.particles import IngestStatus, Outlet, StoppedError, Wait
 
 log = logging.getLogger(__name__)
@@ -52,10 +52,10 @@ class Ingester:
         self.places = places = Places(watch, options.allow_roots)
         chooser = Chooser(places.watch, options)
         self._scanner = Scanner(places.watch, chooser, [*options.ignore_dirs, state_dir])
-        self._troubles = troubles = Troubles(places)
-        self._catalogue = Catalogue(places, chooser, ledger, troubles, self._scanner.tables, pulse)
-        optics, courier = OpticsFinder(places, options), Courier(ledger, outlet, options, pulse)
-        self._stacks = Stacks(places, self._catalogue, ledger, optics, courier, troubles)
+        self._problems = problems = Problems(places)
+        self._catalogue = Catalogue(places, chooser, ledger, problems, self._scanner.tables, pulse)
+        optics, sender = OpticsFinder(places, options), Sender(ledger, outlet, options, pulse)
+        self._stacks = Stacks(places, self._catalogue, ledger, optics, sender, problems)
         self._reported: tuple[float, bool] = (0.0, False)
         self._unreadable: set[str] = set()
         self._scan_seconds: float | None = None
@@ -84,7 +84,7 @@ class Ingester:
         for folder in self._unreadable | unreadable.keys():
             cause = unreadable.get(folder)
             reason = f"waiting for the folder to be readable: {cause}" if cause else None
-            self._troubles.wait(("folder", folder), folder or self.places.watch, reason)
+            self._problems.wait(("folder", folder), folder or self.places.watch, reason)
         self._unreadable = set(unreadable)
 
     def notice(self, paths: set[str], complete: bool) -> None:
@@ -114,16 +114,16 @@ class Ingester:
         undecided = self._catalogue.undecided or self._stacks.undecided
         caught_up = self.sees_folder and not self.busy and not undecided
         when, was_caught_up = self._reported
-        self._troubles.log_waits(patient=self._ever_caught_up or not caught_up)
+        self._problems.log_waits(patient=self._ever_caught_up or not caught_up)
         self._ever_caught_up |= caught_up
-        news = self._troubles.changed or self._stacks.attempted or caught_up != was_caught_up
+        news = self._problems.changed or self._stacks.attempted or caught_up != was_caught_up
         if (news and not self.busy) or time.monotonic() - when >= REPORT_SECONDS:
-            waits, rejections = self._troubles.waits.values(), self._troubles.rejections.values()
+            waits, rejections = self._problems.waits.values(), self._problems.rejections.values()
             sources = self._catalogue.describe()
-            troubles = list(waits), list(rejections)
-            self._outlet.report(IngestStatus(caught_up, sources, *troubles, self._scan_seconds))
+            problems = list(waits), list(rejections)
+            self._outlet.report(IngestStatus(caught_up, sources, *problems, self._scan_seconds))
             self._reported = time.monotonic(), caught_up
-            self._troubles.changed = self._stacks.attempted = False
+            self._problems.changed = self._stacks.attempted = False
 
 
 def run_ingester(

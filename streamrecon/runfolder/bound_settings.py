@@ -5,18 +5,19 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from streamrecon.daemon.durable import read_json, replacing, write_json
-from streamrecon.daemon.errors import DaemonError, require_version
-from streamrecon.daemon.layout import Layout
+from streamrecon.engine.options import EngineOptions
 from streamrecon.formats.mrc import read_map
+from streamrecon.runfolder.durable import read_json, replacing, write_json
+from streamrecon.runfolder.errors import RunError, require_version
+from streamrecon.runfolder.layout import Layout
 from streamrecon.settings import Settings, flag
 
 FORMAT_VERSION = 1
 # The stored map, table and working grid were made under these.
-PINNED = ("diameter", "symmetry", "resolution", "seed", "prior", "optimiser", "contrast")
+BOUND = ("diameter", "symmetry", "resolution", "seed", "prior", "optimiser", "contrast")
 # The stored particles were read under these. A value that was missing may be given later,
 # since that is how a wait for optics is ended.
-PINNED_ONCE_GIVEN = ("voltage", "cs", "amplitude_contrast", "pixel_size")
+BOUND_ONCE_GIVEN = ("voltage", "cs", "amplitude_contrast", "pixel_size")
 
 
 def reconcile(settings: Settings, layout: Layout, holds_particles: bool) -> Settings:
@@ -24,18 +25,18 @@ def reconcile(settings: Settings, layout: Layout, holds_particles: bool) -> Sett
     saved = read_json(layout.settings)
     require_version(saved.get("format_version"), FORMAT_VERSION, layout.settings)
     if holds_particles and "settings" not in saved:
-        raise DaemonError(
+        raise RunError(
             f"{layout.settings} is missing or damaged; restore it, or write "
             '{"settings": {}} into it and give the options that the run was started with'
         )
     stored = saved["settings"] if holds_particles else {}
-    wanted = settings.model_dump(include={*PINNED, *PINNED_ONCE_GIVEN, "phase_flipped"})
+    wanted = settings.model_dump(include={*BOUND, *BOUND_ONCE_GIVEN, "phase_flipped"})
     wanted["initial_map"] = _digest(settings.initial_map) if settings.initial_map else None
     for name in sorted(stored.keys() & wanted.keys()):
-        if name in PINNED_ONCE_GIVEN and stored[name] is None:
+        if name in BOUND_ONCE_GIVEN and stored[name] is None:
             continue
         if name in settings.model_fields_set and wanted[name] != stored[name]:
-            raise DaemonError(_contradiction(layout.root, name, stored[name], wanted[name]))
+            raise RunError(_contradiction(layout.root, name, stored[name], wanted[name]))
         wanted[name] = stored[name]
     if settings.initial_map and not (stored and layout.initial_map.exists()):
         with settings.initial_map.open("rb") as source, replacing(layout.initial_map) as copy:
@@ -50,11 +51,25 @@ def stored_settings(layout: Layout) -> Settings:
     saved = read_json(layout.settings)
     require_version(saved.get("format_version"), FORMAT_VERSION, layout.settings)
     if "settings" not in saved:
-        raise DaemonError(f"{layout.settings} is missing or damaged; restore it")
+        raise RunError(f"{layout.settings} is missing or damaged; restore it")
     stored = {name: value for name, value in saved["settings"].items() if value is not None}
     if "initial_map" in stored:
         stored["initial_map"] = layout.initial_map
     return Settings(out=layout.root, **stored)
+
+
+def engine_options(settings: Settings) -> EngineOptions:
+    return EngineOptions(
+        diameter_angstrom=settings.diameter,
+        symmetry=settings.symmetry,
+        resolution_angstrom=settings.resolution,
+        seed=settings.seed,
+        prior=settings.prior,
+        optimiser=settings.optimiser,
+        contrast=settings.contrast,
+        table_budget_mb=settings.table_budget_mb,
+        target_angstrom=settings.target_resolution,
+    )
 
 
 def _digest(path: Path) -> str:

@@ -16,9 +16,9 @@ from typing import Any, BinaryIO, Protocol, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.daemon.durable import replacing
-from streamrecon.daemon.errors import DaemonError, require_version
-from streamrecon.daemon.store_reader import Contents
+from streamrecon.runfolder.durable import replacing
+from streamrecon.runfolder.errors import RunError, require_version
+from streamrecon.runfolder.store.reader import Contents
 
 log = logging.getLogger(__name__)
 
@@ -168,7 +168,7 @@ def _read_bytes(path: Path, offset: int = 0, length: int = -1) -> bytes:
             file.seek(offset)
             return file.read(length)
     except PermissionError:
-        raise DaemonError(f"{path} cannot be read; check its owner and permissions") from None
+        raise RunError(f"{path} cannot be read; check its owner and permissions") from None
     except OSError as error:
         raise ValueError(f"{path.name}: {error.strerror}") from None
 

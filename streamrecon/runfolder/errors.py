@@ -1,14 +1,14 @@
-"""How the daemon refuses."""
+"""How a run refuses."""
 
 
-class DaemonError(Exception):
+class RunError(Exception):
     """The run cannot start or go on. The message is meant for the user."""
 
 
 def require_version(found: object, known: int, where: object) -> None:
     """Refuse a stored format from a later release, rather than misread or overwrite it."""
     if isinstance(found, int) and found > known:
-        raise DaemonError(
+        raise RunError(
             f"{where} has format version {found}, and this release reads up to {known}; "
             "upgrade streamrecon"
         )

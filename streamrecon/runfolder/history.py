@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from streamrecon.daemon.durable import read_json, write_json
-from streamrecon.daemon.errors import require_version
+from streamrecon.runfolder.durable import read_json, write_json
+from streamrecon.runfolder.errors import require_version
 
 FORMAT_VERSION = 1
 # More than a plot can show.

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from streamrecon.daemon.errors import DaemonError
+from streamrecon.runfolder.errors import RunError
 
 # The ingester skips any folder that holds a file of this name.
 LOCK_NAME = "streamrecon.lock"
@@ -25,7 +25,7 @@ def locked(folder: Path, cure: str) -> Iterator[None]:
         while not _take(file, fcntl.LOCK_EX):
             if time.monotonic() > deadline:
                 holder = os.pread(file.fileno(), 200, 0).decode(errors="replace").strip()
-                raise DaemonError(f"{folder} is in use by another streamrecon ({holder}); {cure}")
+                raise RunError(f"{folder} is in use by another streamrecon ({holder}); {cure}")
             time.sleep(0.05)
         with suppress(OSError):  # The note is a courtesy that a full disk may deny.
             file.truncate(0)

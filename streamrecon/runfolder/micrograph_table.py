@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.daemon.store_reader import Micrograph, StoreReader
-from streamrecon.daemon.summary import jsonable
 from streamrecon.formats.star import write_star
+from streamrecon.runfolder.durable import jsonable
+from streamrecon.runfolder.store.reader import Micrograph, StoreReader
 
 # As many as a plot can show; the STAR file has them all.
 RECENT = 200
@@ -22,7 +22,7 @@ FIGURES = {
 }
 
 
-class Quality:
+class MicrographTable:
     """`figures` are arrays of `QUALITY_DTYPE`."""
 
     def __init__(self, store: StoreReader) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from streamrecon.daemon.durable import sync, write_json
-from streamrecon.daemon.layout import MAP_NAMES, SUMMARY, Layout
 from streamrecon.engine.report import Maps
 from streamrecon.formats.mrc import write_map
+from streamrecon.runfolder.durable import sync, write_json
+from streamrecon.runfolder.layout import MAP_NAMES, SUMMARY, Layout
 
 # Never thinned, so that a reader who has just resolved `latest` has time to finish.
 NEWEST_KEPT = 3

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from streamrecon.formats.cryosparc import FIELDS, RADIAN_FIELDS
 from streamrecon.formats.errors import FormatError
+from streamrecon.formats.exposures import Exposure, optics_groups
 from streamrecon.formats.mrc import write_stack
 from streamrecon.formats.star import block_header, block_rows, write_star
 from streamrecon.formats.star_particles import OPTICS_LABELS, PARTICLE_LABELS
-from streamrecon.simulate.recording import Exposure, optics_groups
 
 Pace = Callable[[int], None]
 """Returns when that many more particles are due."""

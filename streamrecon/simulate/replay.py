@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from streamrecon.formats.errors import FormatError
+from streamrecon.formats.exposures import Exposure
 from streamrecon.particles import StoppedError
 from streamrecon.simulate.programs import CryosparcLive, Program, Relion, Warp
-from streamrecon.simulate.recording import Exposure, read_project
 
 PROGRAMS: dict[str, Callable[[Path, list[Exposure]], Program]] = {
     "relion": Relion,
@@ -19,7 +19,7 @@ PROGRAMS: dict[str, Callable[[Path, list[Exposure]], Program]] = {
 
 
 def replay(
-    source: Path,
+    exposures: list[Exposure],
     watch: Path,
     rate: float,
     style: str = "relion",
@@ -32,7 +32,6 @@ def replay(
     """
     if not rate > 0 or style not in PROGRAMS:
         raise ValueError(f"the rate must be above 0, and the style one of {', '.join(PROGRAMS)}")
-    exposures = read_project(source)
     program = PROGRAMS[style](watch, exposures)
     if program.folder.exists() or any(watch.glob("*particles_*.star")):
         raise FormatError(f"{watch} holds a session already; replay into an empty folder")

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from streamrecon.daemon.quality import FIGURES
-from streamrecon.daemon.summary import jsonable
 from streamrecon.formats.star_reader import read_pieces
+from streamrecon.runfolder.durable import jsonable
+from streamrecon.runfolder.micrograph_table import FIGURES
 
 MAX_POINTS = 400
 

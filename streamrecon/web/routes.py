@@ -9,12 +9,12 @@ from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 
-from streamrecon.daemon.durable import read_json
-from streamrecon.daemon.http_server import Response
-from streamrecon.daemon.layout import MAP_NAMES, MICROGRAPHS, SUMMARY, Layout
 from streamrecon.formats.mrc import read_map
+from streamrecon.runfolder.durable import read_json
+from streamrecon.runfolder.layout import MAP_NAMES, MICROGRAPHS, SUMMARY, Layout
 from streamrecon.web.micrographs import plot_points
 from streamrecon.web.pictures import PARTICLES, PREVIEW
+from streamrecon.web.server import Response
 from streamrecon.web.volume import for_display
 
 STATIC = Path(__file__).with_name("static")

@@ -1,6 +1,6 @@
 import pytest
 
-from streamrecon.backends.cpu import CpuBackend
+from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.backends.cuda import discovery
 from streamrecon.backends.cuda.backend import CudaBackend
 from streamrecon.backends.select import device_count

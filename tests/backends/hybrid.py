@@ -4,7 +4,7 @@ from dataclasses import fields, is_dataclass
 
 import numpy as np
 
-from streamrecon.backends.cpu import CpuBackend
+from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.backends.cuda.backend import CudaBackend
 from tests.backends.emulator import standin
 from tests.backends.emulator.arrays import DeviceArray, on_device

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from streamrecon.backends.cuda.backend import CudaBackend
-from streamrecon.engine import race
+from streamrecon.engine.search import race
 from tests.backends.emulator import standin
 from tests.backends.emulator.device import Device
 from tests.backends.hybrid import hybrid_backend

@@ -6,7 +6,7 @@ import cupy
 import pytest
 
 from streamrecon.backends.base import BackendError
-from streamrecon.backends.cpu import CpuBackend
+from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.backends.cuda import discovery
 from streamrecon.backends.cuda.backend import CudaBackend
 from streamrecon.backends.select import device_count, select_backend

@@ -9,8 +9,9 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from streamrecon.daemon.store_reader import StoreReader
 from streamrecon.formats.mrc import write_map
+from streamrecon.ingest.project import read_project
+from streamrecon.runfolder.store.reader import StoreReader
 from streamrecon.simulate.phantom import write_session
 from streamrecon.simulate.replay import replay
 from tests.cli.processes import endpoint, status_when
@@ -50,7 +51,7 @@ def test_each_particle_counts_once_whatever_is_killed(processes, tmp_path):
     chance, stop, accepted = random.Random(SEED), threading.Event(), 0
     rate = PARTICLES / (KILLS * MEAN_SECONDS_BETWEEN_KILLS)
     with ThreadPoolExecutor(1) as microscope:
-        written = microscope.submit(replay, source, watch, rate)
+        written = microscope.submit(replay, read_project(source), watch, rate)
         for _ in range(KILLS):
             # The pause is the random moment of the kill; nothing depends on what it achieves.
             stop.wait(chance.uniform(0, 2 * MEAN_SECONDS_BETWEEN_KILLS))

@@ -7,14 +7,14 @@ import pytest
 from distributed import Client
 
 from streamrecon.backends.base import BackendError
-from streamrecon.backends.cpu import CpuBackend
+from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.cluster import member, start
 from streamrecon.cluster.remote import PackedShare
-from streamrecon.daemon.store import Store
 from streamrecon.engine.engine import Engine
-from streamrecon.engine.evaluate import Rebuild
 from streamrecon.engine.options import EngineOptions
-from streamrecon.engine.workers import LocalWorkers, NoWorkersError
+from streamrecon.engine.visit.evaluate import Rebuild
+from streamrecon.engine.visit.workers import LocalWorkers, NoWorkersError
+from streamrecon.runfolder.store.writer import Store
 from streamrecon.settings import Settings
 from tests import needs
 from tests.cluster.support import Cluster, phantom_batch

@@ -10,10 +10,10 @@ import mrcfile
 import psutil
 import pytest
 
-from streamrecon.daemon.engines import check_cluster_options
-from streamrecon.daemon.errors import DaemonError
+from streamrecon.daemon.compute import check_cluster_options
 from streamrecon.model.alignment import align_to
 from streamrecon.particles import IngestStatus
+from streamrecon.runfolder.errors import RunError
 from streamrecon.settings import Settings
 from streamrecon.simulate.phantom import bead_volume, phantom_beads
 from tests.cli.processes import is_gone, status_when
@@ -68,7 +68,7 @@ def test_with_no_worker_particles_are_stored_until_one_joins(tmp_path):
 def test_the_default_never_imports_dask():
     code = (
         "import sys, streamrecon.cli as cli; cli.build_app();"
-        "from streamrecon.daemon.engines import Settings, open_compute;"
+        "from streamrecon.daemon.compute import Settings, open_compute;"
         "open_compute(Settings(backend='cpu'), None).__enter__();"
         "print(*{'dask', 'distributed', 'numba'} & sys.modules.keys())"
     )
@@ -84,5 +84,5 @@ def test_the_default_never_imports_dask():
     ],
 )
 def test_unsafe_or_contradictory_options_are_refused(options, cause):
-    with pytest.raises(DaemonError, match=cause):
+    with pytest.raises(RunError, match=cause):
         check_cluster_options(Settings(**options))

@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager, suppress
 import numpy as np
 import pytest
 
-from streamrecon.daemon.engines import Compute, open_compute
+from streamrecon.daemon.compute import Compute, open_compute
 from streamrecon.daemon.service import open_daemon
 from streamrecon.engine.report import Maps, Progress
 from streamrecon.particles import CTF_DTYPE, Grid, IngestStatus, ParticleBatch

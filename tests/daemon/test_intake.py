@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from streamrecon.daemon.alarms import Alarms
 from streamrecon.daemon.ingesters import Ingesters
 from streamrecon.daemon.intake import Intake
-from streamrecon.daemon.store import Store
+from streamrecon.runfolder.store.writer import Store
 from streamrecon.wire import messages
 from streamrecon.wire.batches import to_messages
 from tests.daemon.support import batch, key

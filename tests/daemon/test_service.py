@@ -13,10 +13,10 @@ import zmq
 
 from streamrecon.client import Client, ClientError
 from streamrecon.daemon import ingesters, service
-from streamrecon.daemon.errors import DaemonError
 from streamrecon.daemon.service import open_daemon
 from streamrecon.formats.mrc import write_map
 from streamrecon.particles import IngestStatus, Rejection, Wait
+from streamrecon.runfolder.errors import RunError
 from streamrecon.wire import addresses, messages
 from streamrecon.wire.addresses import Address
 from streamrecon.wire.batches import to_messages
@@ -71,7 +71,7 @@ def test_a_restart_serves_the_last_map_while_the_engine_loads(tmp_path):
         return engines[-1]
 
     with running(tmp_path, slow_engine) as daemon:
-        with Client(str(daemon.ports.feed.address)) as client:
+        with Client(str(daemon.ports.publish.address)) as client:
             assert client.snapshot().map.mean() == 30
             assert client.status()["iteration"] == 3
         with outlet_to(daemon) as outlet:
@@ -201,7 +201,7 @@ def test_a_failing_engine_ends_the_run_and_spares_the_checkpoint(tmp_path):
 
 
 def test_a_second_daemon_on_the_folder_is_refused(tmp_path):
-    with running(tmp_path), pytest.raises(DaemonError, match=r"in use .*process \d+"):
+    with running(tmp_path), pytest.raises(RunError, match=r"in use .*process \d+"):
         running(tmp_path).__enter__()
 
 
@@ -223,20 +223,20 @@ def test_settings_are_binding_once_there_are_particles(tmp_path):
         ({"voltage": 300}, "with --voltage 200"),
         ({"initial_map": other}, "another --initial-map"),
     ]:
-        with pytest.raises(DaemonError, match=cause):
+        with pytest.raises(RunError, match=cause):
             running(out, **change).__enter__()
 
 
 def test_a_busy_default_port_moves_but_a_chosen_one_is_an_error(tmp_path, monkeypatch):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         busy = Address(*taken.getsockname())
-        for name in ("DEFAULT_INTAKE", "DEFAULT_FEED", "DEFAULT_HTTP"):
+        for name in ("DEFAULT_INTAKE", "DEFAULT_PUBLISH", "DEFAULT_HTTP"):
             monkeypatch.setattr(addresses, name, busy)
         with running(tmp_path, publish=None, http=None) as daemon:
             endpoints = json.loads((tmp_path / "endpoints.json").read_text())
             assert endpoints["http"] == str(daemon.ports.http.address) != str(busy)
         for option, value in [("http", str(busy)), ("publish", str(busy)), ("listen", None)]:
-            with pytest.raises(DaemonError, match=f"--{option} with another port"):
+            with pytest.raises(RunError, match=f"--{option} with another port"):
                 running(tmp_path, **{option: value}).__enter__()
 
 
@@ -247,7 +247,7 @@ def test_subscribers_can_only_read(tmp_path):
         with outlet_to(daemon, credentials=read_credentials(sender[1], own[0])) as outlet:
             outlet.deliver(batch(range(5)))
         as_reader = read_credentials(reader[1], own[0])
-        with closing(Requester(daemon.ports.feed.address, as_reader)) as requester:
+        with closing(Requester(daemon.ports.publish.address, as_reader)) as requester:
             reply = requester.ask(next(to_messages(batch([9]), "a")), lambda: None)
         assert isinstance(reply, messages.Refused)
         intake = str(daemon.ports.intake.address)
@@ -256,7 +256,7 @@ def test_subscribers_can_only_read(tmp_path):
             pytest.raises(ClientError, match="no answer"),
         ):
             client.status()
-        address = str(daemon.ports.feed.address)
+        address = str(daemon.ports.publish.address)
         with Client(address, secret_key=reader[1], daemon_key=own[0]) as client:
             assert client.status()["particles_accepted"] == 5
     assert saved(tmp_path / "out")["messages_refused"] == 0
@@ -266,11 +266,11 @@ def test_a_subscriber_that_never_reads_holds_nothing_up(tmp_path):
     with running(tmp_path) as daemon, zmq.Context() as context, context.socket(zmq.DEALER) as slow:
         feed(daemon, range(5))
         slow.linger, slow.rcvhwm, slow.rcvbuf = 0, 1, 4096
-        slow.connect(f"tcp://{daemon.ports.feed.address}")
+        slow.connect(f"tcp://{daemon.ports.publish.address}")
         for _ in range(900):
             slow.send(messages.encode(messages.GetSnapshot()))
         feed(daemon, range(20))
-        with Client(str(daemon.ports.feed.address)) as client:
+        with Client(str(daemon.ports.publish.address)) as client:
             assert client.snapshot().map.mean() == 20
 
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from streamrecon.engine import exhaustive, race
+from streamrecon.engine.search import race
+from streamrecon.engine.visit import exhaustive
 from streamrecon.model.poses import view_directions
 from tests.engine.support import (
     engine_for,

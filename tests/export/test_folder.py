@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 import starfile
 
-from streamrecon.daemon.errors import DaemonError
-from streamrecon.daemon.store import Store
 from streamrecon.engine.report import Assignments, Maps, Progress
 from streamrecon.export.folder import MARKER, write_export
 from streamrecon.formats.errors import FormatError
 from streamrecon.formats.mrc import write_stack
 from streamrecon.model.fourier import resample_volume
 from streamrecon.particles import CTF_PHASE_FLIPPED, CTF_PREMULTIPLIED, Grid
+from streamrecon.runfolder.errors import RunError
+from streamrecon.runfolder.store.writer import Store
 from streamrecon.simulate import phantom
 from tests.daemon.support import batch, key, maps
 from tests.export.support import relion_map
@@ -132,7 +132,7 @@ def test_a_folder_with_other_files_is_left_alone(store, tmp_path):
     store.add(batch(range(4)))
     (tmp_path / "export").mkdir()
     (tmp_path / "export/particles.star").write_text("mine")
-    with pytest.raises(DaemonError, match="not an export's"):
+    with pytest.raises(RunError, match="not an export's"):
         export(store, fit(range(4)))
     assert [path.read_text() for path in (tmp_path / "export").iterdir()] == ["mine"]
 
@@ -143,6 +143,6 @@ def test_a_folder_with_other_files_is_left_alone(store, tmp_path):
 )
 def test_nothing_is_written_without_poses(store, tmp_path, assignments, cause):
     store.add(batch(range(4)))
-    with pytest.raises(DaemonError, match=cause):
+    with pytest.raises(RunError, match=cause):
         export(store, assignments)
     assert not (tmp_path / "export").exists()

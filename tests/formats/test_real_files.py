@@ -132,4 +132,4 @@ def test_a_table_is_ingested_or_says_what_it_lacks(tmp_path, table, count, troub
     path = needs.shared(f"data/formats/{table}")
     daemon = ingest(path.parent, tmp_path, include=[path.name])
     assert len(daemon.held) == count
-    assert trouble in daemon.troubles if trouble else not daemon.troubles
+    assert trouble in daemon.problems if trouble else not daemon.problems

@@ -63,7 +63,7 @@ class FakeDaemon:
         return [held.name for held in self.particles]
 
     @property
-    def troubles(self):
+    def problems(self):
         both = [*self.status.waits, *self.status.rejections]
         return "\n".join(f"{trouble.path}: {trouble.reason}" for trouble in both)
 

@@ -6,7 +6,7 @@ import threading
 import numpy as np
 import pytest
 
-from streamrecon.ingest import catalogue
+from streamrecon.ingest.choose import catalogue
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.service import run_ingester
 from tests.ingest.support import (
@@ -43,7 +43,7 @@ def test_relion_s_rows_wait_for_optics_and_count_once_when_listed_again(project,
     assert wait.path == f"{JOB}/Movies/a_extract.star"
     assert "--voltage" in wait.reason
     put_ctf_job(project)
-    assert (len(look().held), look().troubles) == (5, "")
+    assert (len(look().held), look().problems) == (5, "")
     put_table(
         project / JOB / "particles.star",
         {"optics": optics(rlnImagePixelSize=8.0), "particles": rows},
@@ -54,15 +54,15 @@ def test_relion_s_rows_wait_for_optics_and_count_once_when_listed_again(project,
 
 def test_rows_wait_until_their_stack_covers_them(project, look):
     put_table(project / "a.star", {"": old_rows("a.mrcs")})
-    assert "a.mrcs: waiting for this stack" in look().troubles
+    assert "a.mrcs: waiting for this stack" in look().problems
     since = look().status.waits[0].since_unix
     put_stack(project / "a.mrcs")
     os.truncate(project / "a.mrcs", 1024 + 3 * 16 * 16 * 4 + 100)
     assert len(look().held) == 3
-    assert "waiting for image 5" in look().troubles
+    assert "waiting for image 5" in look().problems
     assert look().status.waits[0].since_unix == since
     put_stack(project / "a.mrcs")
-    assert (len(look().held), look().delivered, look().troubles) == (5, 5, "")
+    assert (len(look().held), look().delivered, look().problems) == (5, 5, "")
 
 
 def test_rows_that_leave_warp_s_table_are_withdrawn_and_may_return(project, look):
@@ -95,7 +95,7 @@ def test_a_passing_mishap_withdraws_nothing(project, look, mishap):
         away.rename(project)
     table.write_text(text)
     stamp(table)
-    assert (len(look().held), look().withdrawn, look().delivered, look().troubles) == (5, 0, 5, "")
+    assert (len(look().held), look().withdrawn, look().delivered, look().problems) == (5, 0, 5, "")
 
 
 def test_a_table_that_stays_shorter_is_believed_in_the_end(project, look, monkeypatch):
@@ -118,7 +118,7 @@ def test_a_re_extracted_stack_replaces_its_particles(project, look, monkeypatch)
     monkeypatch.setattr(catalogue, "GRACE_SECONDS", 0.05)
     extract(project, "a", 4, seed=9)
     wait_until(lambda: look().status.caught_up)
-    assert (len(look().held), look().withdrawn, look().troubles) == (4, 11, "")
+    assert (len(look().held), look().withdrawn, look().problems) == (4, 11, "")
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")

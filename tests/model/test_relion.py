@@ -10,7 +10,7 @@ import starfile
 from scipy.spatial.transform import Rotation
 
 from streamrecon.backends.base import Spectrum
-from streamrecon.backends.cpu import CpuBackend
+from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.formats.mrc import write_map
 from streamrecon.model.ctf import ctf_coefficients, ctf_values
 from streamrecon.model.fourier import half_plane, image_spectra, volume_spectrum

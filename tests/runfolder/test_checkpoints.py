@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from streamrecon.daemon.checkpoints import Checkpoints
-from streamrecon.daemon.errors import DaemonError
-from streamrecon.daemon.store_reader import Contents
+from streamrecon.runfolder.checkpoints import Checkpoints
+from streamrecon.runfolder.errors import RunError
+from streamrecon.runfolder.store.reader import Contents
 from tests.daemon.support import GRID, CountingEngine
 
 CONTENTS = Contents("store", GRID, 100, 100, 0, 10, None)
@@ -98,5 +98,5 @@ def test_a_pack_that_vanishes_under_a_running_daemon_is_written_afresh(tmp_path,
 
 def test_a_later_format_is_refused_not_overwritten(tmp_path, states):
     np.savez(tmp_path / "000004.npz", format_version=2)
-    with pytest.raises(DaemonError, match="upgrade"):
+    with pytest.raises(RunError, match="upgrade"):
         resumed(tmp_path)

@@ -1,6 +1,6 @@
 import numpy as np
 
-from streamrecon.daemon import history
+from streamrecon.runfolder import history
 
 
 def test_history_is_bounded_and_covers_the_whole_run(tmp_path, monkeypatch):

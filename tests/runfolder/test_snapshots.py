@@ -3,9 +3,9 @@ import json
 import mrcfile
 import pytest
 
-from streamrecon.daemon import snapshots as module
-from streamrecon.daemon.layout import Layout
-from streamrecon.daemon.snapshots import Snapshots, thinned
+from streamrecon.runfolder import snapshots as module
+from streamrecon.runfolder.layout import Layout
+from streamrecon.runfolder.snapshots import Snapshots, thinned
 from tests.daemon.support import maps
 
 

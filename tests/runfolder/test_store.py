@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from streamrecon.daemon.errors import DaemonError
-from streamrecon.daemon.store import Store
-from streamrecon.daemon.store_reader import OpticsGroup, StoreReader
 from streamrecon.particles import Grid
+from streamrecon.runfolder.errors import RunError
+from streamrecon.runfolder.store.reader import OpticsGroup, StoreReader
+from streamrecon.runfolder.store.writer import Store
 from tests.daemon.support import batch, image, key
 from tests.maps import correlation
 
@@ -129,12 +129,12 @@ def test_damage_and_later_formats_are_refused_by_name(tmp_path):
     with closing(Store(tmp_path)) as store:
         store.add(batch(range(5)))
     os.truncate(tmp_path / "images.f16", 300)
-    with pytest.raises(DaemonError, match=r"images\.f16 holds 2 of the 5"):
+    with pytest.raises(RunError, match=r"images\.f16 holds 2 of the 5"):
         Store(tmp_path)
     with closing(sqlite3.connect(tmp_path / "catalogue.sqlite")) as database:
         database.execute("PRAGMA user_version = 2")
-    with pytest.raises(DaemonError, match="upgrade"):
+    with pytest.raises(RunError, match="upgrade"):
         Store(tmp_path)
     (tmp_path / "catalogue.sqlite").write_bytes(b"not a database" * 100)
-    with pytest.raises(DaemonError, match=r"catalogue\.sqlite"):
+    with pytest.raises(RunError, match=r"catalogue\.sqlite"):
         Store(tmp_path)

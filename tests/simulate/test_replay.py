@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from streamrecon.formats.errors import FormatError
+from streamrecon.ingest.project import read_project
 from streamrecon.simulate.phantom import write_session
 from streamrecon.simulate.replay import PROGRAMS, replay
 from tests import needs
@@ -18,9 +19,9 @@ def contents(daemon):
 @pytest.mark.parametrize("style", PROGRAMS)
 def test_real_particles_are_the_same_whichever_program_writes_them(tmp_path, style):
     source = needs.shared("data/betagal/project")
-    assert replay(source, tmp_path / "watch", 1e9, style) == 2374
+    assert replay(read_project(source), tmp_path / "watch", 1e9, style) == 2374
     original, rewritten = ingest(source, tmp_path / "a"), ingest(tmp_path / "watch", tmp_path / "b")
-    assert (len(original.held), len(rewritten.held), rewritten.troubles) == (2374, 2374, "")
+    assert (len(original.held), len(rewritten.held), rewritten.problems) == (2374, 2374, "")
     (images, values), (new_images, new_values) = contents(original), contents(rewritten)
     np.testing.assert_array_equal(new_images, images)
     np.testing.assert_allclose(new_values, values, rtol=1e-5, atol=1e-4)
@@ -34,8 +35,8 @@ def test_each_micrograph_can_be_ingested_as_soon_as_it_is_written(tmp_path, styl
     def look(written, _):
         held[written] = len(ingest(watch, tmp_path / "state", daemon).held)
 
-    replay(tmp_path / "source", watch, 1e9, style, on_progress=look)
+    replay(read_project(tmp_path / "source"), watch, 1e9, style, on_progress=look)
     assert held == {200: 200, 400: 400, 500: 500}
     assert ingest(watch, tmp_path / "state", daemon).delivered == 500
     with pytest.raises(FormatError, match="holds a session already"):
-        replay(tmp_path / "source", watch, 1e9, style)
+        replay(read_project(tmp_path / "source"), watch, 1e9, style)

@@ -3,9 +3,9 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from streamrecon.daemon.quality import Quality
-from streamrecon.daemon.store import Store
 from streamrecon.engine.report import QUALITY_DTYPE
+from streamrecon.runfolder.micrograph_table import MicrographTable
+from streamrecon.runfolder.store.writer import Store
 from streamrecon.web.micrographs import MAX_POINTS, plot_points
 from tests.daemon.support import batch
 
@@ -15,7 +15,7 @@ def points_of(folder, names, figures):
     particles.micrograph_names[:] = names
     with closing(Store(folder / "store")) as store:
         store.add(particles)
-        Quality(store).write(folder / "table.star", np.array(figures, QUALITY_DTYPE))
+        MicrographTable(store).write(folder / "table.star", np.array(figures, QUALITY_DTYPE))
     return plot_points(folder / "table.star")
 
 

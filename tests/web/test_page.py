@@ -9,8 +9,8 @@ import pytest
 from playwright.sync_api import expect
 
 from streamrecon.daemon.alarms import Code
-from streamrecon.engine.report import EngineCode, Forecast, Notice
-from streamrecon.particles import Grid
+from streamrecon.engine.report import EngineCode, Forecast
+from streamrecon.particles import Grid, Notice
 from tests.web.support import FORECAST, phantom_maps, surface_pixels
 
 pytestmark = pytest.mark.xdist_group("page")

@@ -10,8 +10,9 @@ import scipy.linalg  # noqa: F401  Loads the BLAS that Numba calls, so that it c
 from scipy import fft
 from threadpoolctl import threadpool_limits
 
-from streamrecon.backends import cpu_search, cpu_slices
 from streamrecon.backends.base import Observations, R, Spectrum, T
+from streamrecon.backends.cpu import slices as kernels
+from streamrecon.backends.cpu.search import search
 from streamrecon.model.arrays import Array, HostArray, Namespace
 from streamrecon.model.ctf import ctf_values
 
@@ -61,7 +62,7 @@ class CpuBackend:
 
     def project(self, spectrum: Spectrum, poses: Array, frequencies: Array) -> Array:
         out = np.empty((len(poses), frequencies.shape[1]), np.complex64)
-        cpu_slices.project(*_volume(spectrum), poses, frequencies, out.view(np.float32))
+        kernels.project(*_volume(spectrum), poses, frequencies, out.view(np.float32))
         return out
 
     def search(
@@ -72,10 +73,10 @@ class CpuBackend:
         shift_bias: Array,
         quantiles: Array,
     ) -> Any:
-        return cpu_search.search(images, slices, rotation_bias, shift_bias, quantiles)
+        return search(images, slices, rotation_bias, shift_bias, quantiles)
 
     def score(self, spectrum: Spectrum, seen: Observations, poses: Array, active: Array) -> Any:
-        return cpu_slices.score(*_volume(spectrum), *_images(seen), poses, active)
+        return kernels.score(*_volume(spectrum), *_images(seen), poses, active)
 
     def polish(
         self,
@@ -88,13 +89,11 @@ class CpuBackend:
         steps: int,
     ) -> Any:
         volume, images = _volume(spectrum), _images(seen)
-        return cpu_slices.polish(*volume, *images, poses, active, count, precision, steps)
+        return kernels.polish(*volume, *images, poses, active, count, precision, steps)
 
     def insert(
         self, seen: Observations, poses: Array, weights: Array, size: int, oversampling: float
     ) -> Array:
         sums = np.zeros((size, size, size // 2 + 1, 3), np.float32)
-        cpu_slices.insert(
-            sums.reshape(-1), size, float(oversampling), *_images(seen), poses, weights
-        )
+        kernels.insert(sums.reshape(-1), size, float(oversampling), *_images(seen), poses, weights)
         return sums

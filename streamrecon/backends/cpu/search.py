@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from streamrecon.backends.cpu_slices import f32, kernel
+from streamrecon.backends.cpu.slices import f32, kernel
 from streamrecon.model.arrays import HostArray
 
 # Draws skip whole runs of this many poses by their summed mass.

@@ -12,7 +12,7 @@ import numpy as np
 from numba import njit
 
 from streamrecon.backends.base import SMALLEST_GAIN, UNUSED_SCORE
-from streamrecon.backends.cpu_simd import add_to_cell, read_cell
+from streamrecon.backends.cpu.simd import add_to_cell, read_cell
 from streamrecon.model.arrays import HostArray
 
 F = TypeVar("F", bound=Callable[..., Any])

@@ -1,7 +1,7 @@
 """What may be claimed for the map."""
 
 from streamrecon.engine.context import Context
-from streamrecon.engine.schedule import MOST_RACES
+from streamrecon.engine.refine.schedule import MOST_RACES
 from streamrecon.engine.state import State
 
 # The halves agree up to the joining shell by construction, and the mask smears that a little

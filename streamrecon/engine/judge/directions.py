@@ -4,9 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from streamrecon.engine.halves import Halves, resolution_shell
+from streamrecon.engine.refine.halves import Halves, resolution_shell
+from streamrecon.engine.refine.solve import Solver
 from streamrecon.engine.report import Views
-from streamrecon.engine.solve import Solver
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fsc import fsc_of_spectra
 from streamrecon.model.poses import sphere_points

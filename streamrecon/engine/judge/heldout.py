@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamrecon.backends.base import Spectrum
-from streamrecon.engine.calibration import Calibration
 from streamrecon.engine.context import Context
-from streamrecon.engine.evaluate import Task, Visit
-from streamrecon.engine.geometry import Geometry
-from streamrecon.engine.workers import Job
+from streamrecon.engine.visit.calibration import Calibration
+from streamrecon.engine.visit.evaluate import Task, Visit
+from streamrecon.engine.visit.geometry import Geometry
+from streamrecon.engine.visit.workers import Job
 from streamrecon.model.arrays import HostArray
 
 # A difference counts when it exceeds this many standard errors.
@@ -63,7 +63,7 @@ def judge(
     maps: list[tuple[Spectrum, str]],
 ) -> list[Verdict]:
     """Maps, each with its symmetry, on the same particles and terms. Empty if none is held out."""
-    panel = context.roster.panel()
+    panel = context.partition.panel()
     if not len(panel):
         return []
     parts = np.array_split(panel, min(-(-context.workers.width() // len(maps)), len(panel)))
@@ -76,5 +76,5 @@ def judge(
             task = Task(imaging, own["ctf"], reference, radius, symmetry, prior, seed, insert=False)
             jobs.append((part, task))
     visits = context.visit(jobs)
-    context.roster.mark_used(panel)
+    context.partition.mark_used(panel)
     return [verdict_of(visits[i : i + len(parts)]) for i in range(0, len(visits), len(parts))]

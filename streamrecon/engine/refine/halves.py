@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from streamrecon.engine.refine.solve import Solver, Sums
 from streamrecon.engine.report import Maps
-from streamrecon.engine.solve import Solver, Sums
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fsc import GOLD_STANDARD, crossing, whole_map_fsc
 

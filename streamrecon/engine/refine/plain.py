@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from streamrecon.engine.solve import Solver, Sums
+from streamrecon.engine.refine.solve import Solver, Sums
 from streamrecon.model.arrays import Array
 from streamrecon.model.fourier import resize_spectrum, spectrum_volume
 from streamrecon.model.priors import prior_for

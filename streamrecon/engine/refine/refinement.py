@@ -5,21 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from streamrecon.engine.calibration import Calibration
-from streamrecon.engine.codec import transient
 from streamrecon.engine.context import Context
-from streamrecon.engine.evaluate import Rebuild, Task, Visit
-from streamrecon.engine.geometry import Geometry
-from streamrecon.engine.halves import Halves
-from streamrecon.engine.importance import PEAKS, UNIFORM_SHARE
-from streamrecon.engine.plain import PlainSagd
-from streamrecon.engine.roster import HALVES, HELD_OUT
-from streamrecon.engine.solve import Solver, Sums, solver_for
-from streamrecon.engine.starts import Start, extent_of
-from streamrecon.engine.subsets import Subset, Subsets
-from streamrecon.engine.table import GradientTable
-from streamrecon.engine.tally import Tally
-from streamrecon.engine.workers import Job
+from streamrecon.engine.partition import HALVES, HELD_OUT
+from streamrecon.engine.refine.halves import Halves
+from streamrecon.engine.refine.plain import PlainSagd
+from streamrecon.engine.refine.solve import Solver, Sums, solver_for
+from streamrecon.engine.refine.statistics import FitStatistics
+from streamrecon.engine.refine.subsets import Subset, Subsets
+from streamrecon.engine.refine.table import GradientTable
+from streamrecon.engine.search.starts import Start, extent_of
+from streamrecon.engine.visit.calibration import Calibration
+from streamrecon.engine.visit.evaluate import Rebuild, Task, Visit
+from streamrecon.engine.visit.geometry import Geometry
+from streamrecon.engine.visit.importance import PEAKS, UNIFORM_SHARE
+from streamrecon.engine.visit.workers import Job
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.poses import full_grid_size
 
@@ -54,8 +53,8 @@ class Refinement:
     tables: list[GradientTable] = field(default_factory=lambda: [GradientTable(), GradientTable()])
     plain: list[PlainSagd] = field(default_factory=lambda: [PlainSagd(), PlainSagd()])
     pose_share: float | None = None
-    tally: Tally = field(default_factory=Tally, metadata=transient)
-    _halves: Halves | None = field(default=None, metadata=transient)
+    statistics: FitStatistics = field(default_factory=FitStatistics)
+    _halves: Halves | None = None
 
     @classmethod
     def begin(
@@ -105,7 +104,7 @@ class Refinement:
         jobs = {
             key: self._job(context, subset, references[subset.role % 2], radius, reach)
             for key, subset in chosen.items()
-            if context.roster.is_alive(subset.indices).any()
+            if context.partition.is_alive(subset.indices).any()
         }
         visits = dict(zip(jobs, context.visit(list(jobs.values())), strict=True))
 
@@ -159,9 +158,9 @@ class Refinement:
     def _job(
         self, context: Context, subset: Subset, reference: Any, radius: int, reach: int
     ) -> Job:
-        alive = context.roster.is_alive(subset.indices)
+        alive = context.partition.is_alive(subset.indices)
         rows = context.rows(subset.indices[alive], self.calibration, self.geometry)
-        scale = self.tally.contrast(rows["micrograph"])
+        scale = self.statistics.contrast(rows["micrograph"])
         complete = len(subset.fitted) == len(subset.indices)
         task = Task(
             self.calibration.imaging(self.geometry, reach, rows, scale),
@@ -173,7 +172,7 @@ class Refinement:
             context.seed(),
             exhaustive=not complete or context.rng.random() < uniform_share(subset.visits),
             previous=importance_state(subset, alive),
-            views=self.tally.view_proposal(),
+            views=self.statistics.view_proposal(),
             insert=subset.role != HELD_OUT,
         )
         return subset.indices[alive], task
@@ -209,15 +208,15 @@ class Refinement:
     def _record(self, context: Context, subset: Subset, visit: Visit | None) -> None:
         if subset.fit is not None:
             micrographs = context.source.rows(subset.fitted)["micrograph"]
-            self.tally.add(micrographs, subset.fit, self.symmetry, -1)
-        subset.indices = subset.indices[context.roster.is_alive(subset.indices)]
+            self.statistics.add(micrographs, subset.fit, self.symmetry, -1)
+        subset.indices = subset.indices[context.partition.is_alive(subset.indices)]
         subset.fit = None if visit is None else visit.fit
         subset.visits, subset.version = subset.visits + 1, subset.version + 1
         if visit is None:
             return
         rows = context.source.rows(subset.indices)
-        self.tally.add(rows["micrograph"], visit.fit, self.symmetry)
-        context.roster.mark_used(subset.indices)
+        self.statistics.add(rows["micrograph"], visit.fit, self.symmetry)
+        context.partition.mark_used(subset.indices)
         if subset.role != HELD_OUT:
             self.calibration.learn_priors(visit, LEAST_SHIFT_PIXELS / self.geometry.grid.box)
             self.calibration.learn_noise(visit, rows)

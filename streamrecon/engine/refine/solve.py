@@ -11,7 +11,7 @@ from typing import cast
 import numpy as np
 
 from streamrecon.backends.base import Backend, Spectrum
-from streamrecon.engine.geometry import Geometry
+from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import resize_spectrum, spectrum_volume, volume_spectrum
 from streamrecon.model.fsc import fsc_of_spectra, shell_indices, shell_sums

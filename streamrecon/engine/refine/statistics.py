@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from streamrecon.engine.evaluate import Fit
+from streamrecon.engine.partition import grown
 from streamrecon.engine.report import QUALITY_DTYPE
-from streamrecon.engine.roster import grown
+from streamrecon.engine.visit.evaluate import Fit
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.symmetry import symmetry_mates
 from streamrecon.model.views import VIEW_BINS, view_histogram
@@ -15,7 +15,7 @@ CONTRAST_PSEUDO_PARTICLES = 10
 CONTRAST_RANGE = (0.5, 2.0)
 
 
-class Tally:
+class FitStatistics:
     def __init__(self) -> None:
         self.micrographs = np.zeros((0, 5))
         """One row a micrograph, perhaps with empty ones after the last."""

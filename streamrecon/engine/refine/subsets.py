@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from streamrecon.engine.evaluate import Fit
+from streamrecon.engine.partition import HALVES, HELD_OUT, ROLES, SUBSET_SIZE, Partition
 from streamrecon.engine.report import Assignments
-from streamrecon.engine.roster import HALVES, HELD_OUT, ROLES, SUBSET_SIZE, Roster
+from streamrecon.engine.visit.evaluate import Fit
 from streamrecon.model.arrays import HostArray
 
 
@@ -33,8 +33,8 @@ class Subset:
 class Subsets:
     """All subsets, by number, and the order in which to visit them."""
 
-    def __init__(self, roster: Roster) -> None:
-        self.roster = roster
+    def __init__(self, partition: Partition) -> None:
+        self.partition = partition
         self.all: dict[int, Subset] = {}
         self.due: set[int] = set()
         """Subsets with particles that are new or withdrawn since their last visit."""
@@ -43,12 +43,12 @@ class Subsets:
     def restore(self, subsets: dict[int, Subset]) -> None:
         self.all = dict(sorted(subsets.items()))
         for key, subset in self.all.items():
-            self.roster.assign(subset.indices, key)
-            self.roster.mark_used(subset.fitted)
+            self.partition.assign(subset.indices, key)
+            self.partition.mark_used(subset.fitted)
             self._open[subset.role] = key
             if len(subset.fitted) < len(subset.indices):
                 self.due.add(key)
-        self.roster.drop_assigned()
+        self.partition.drop_assigned()
 
     def forget_fits(self) -> None:
         """Poses are void when another start takes over."""
@@ -59,7 +59,7 @@ class Subsets:
 
     @property
     def has_new(self) -> bool:
-        return bool(self.due) or any(self.roster.waiting(role) for role in ROLES)
+        return bool(self.due) or any(self.partition.waiting(role) for role in ROLES)
 
     def stale(self, sweep: int, outdated_area: float) -> list[int]:
         """Subsets that this sweep has yet to visit, those fitted to the poorest map first."""
@@ -79,7 +79,7 @@ class Subsets:
         for role in HALVES:
             self._fill(role, queues[role], each_half, rng)
         # Held-out particles come a tenth as fast as either half's, and wait for a full subset.
-        if self.roster.waiting(HELD_OUT) >= SUBSET_SIZE or not any(queues):
+        if self.partition.waiting(HELD_OUT) >= SUBSET_SIZE or not any(queues):
             self._fill(HELD_OUT, queues[HELD_OUT], 1, rng)
         for key in stale:
             if key not in self.due:
@@ -100,22 +100,22 @@ class Subsets:
                 parts.append((indices, fit.best_poses, half + 1, fit.inlier, fit.imaging.contrast))
         columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
         order = np.argsort(columns[0])
-        order = order[self.roster.is_alive(columns[0][order])]
+        order = order[self.partition.is_alive(columns[0][order])]
         indices, poses, half, inlier, contrast = (column[order] for column in columns)
         return Assignments(indices, poses, half.astype(np.uint8), inlier, contrast)
 
     def _fill(self, role: int, queue: list[int], length: int, rng: np.random.Generator) -> None:
         """Fold waiting particles into subsets until `queue` has `length` of them."""
-        while len(queue) < length and self.roster.waiting(role):
+        while len(queue) < length and self.partition.waiting(role):
             key = self._open.get(role)
             if key is None or len(self.all[key].indices) >= SUBSET_SIZE:
                 key = self._open[role] = len(self.all)
                 self.all[key] = Subset(role, np.zeros(0, np.int64))
             subset = self.all[key]
-            drawn = self.roster.draw(role, SUBSET_SIZE - len(subset.indices), rng)
+            drawn = self.partition.draw(role, SUBSET_SIZE - len(subset.indices), rng)
             subset.indices = np.append(subset.indices, drawn)
             subset.version += 1
-            self.roster.assign(drawn, key)
+            self.partition.assign(drawn, key)
             self.due.add(key)
             if key not in queue:
                 queue.append(key)

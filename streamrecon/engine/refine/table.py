@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from streamrecon.engine.codec import transient
 from streamrecon.model.arrays import Array, Namespace
 from streamrecon.model.fourier import inner_part, resize_spectrum
 
@@ -22,7 +21,7 @@ class GradientTable:
     """The sum of weight · share over all entries; None while there is none."""
     weights: dict[int, float] = field(default_factory=dict)
     """How much of each entry is left, by subset."""
-    dense: dict[int, Array] = field(default_factory=dict, metadata=transient)
+    dense: dict[int, Array] = field(default_factory=dict)
     """The shares held in memory. The owner must rebuild any other that it wants to replace."""
 
     @property

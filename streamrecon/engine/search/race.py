@@ -6,23 +6,23 @@ from functools import partial
 
 import numpy as np
 
-from streamrecon.engine.calibration import (
+from streamrecon.engine.context import Context
+from streamrecon.engine.judge.heldout import Verdict, judge
+from streamrecon.engine.partition import SUBSET_SIZE
+from streamrecon.engine.refine.solve import Solver, solver_for
+from streamrecon.engine.report import Maps
+from streamrecon.engine.search.ranking import AGREEMENT_FSC, Standing, ranked
+from streamrecon.engine.search.starts import Start, agreement, first_volume, random_blobs
+from streamrecon.engine.visit.calibration import (
     FIRST_INLIER_PRIOR,
     Calibration,
     contrast_sign,
     estimate_diameter,
 )
-from streamrecon.engine.context import Context
-from streamrecon.engine.evaluate import Task
-from streamrecon.engine.exhaustive import SHIFT_STEP
-from streamrecon.engine.geometry import DETAIL_CYCLES, DOMAIN_CYCLES, OUTLINE_CYCLES, Geometry
-from streamrecon.engine.heldout import Verdict, judge
-from streamrecon.engine.ranking import AGREEMENT_FSC, Standing, ranked
-from streamrecon.engine.report import Maps
-from streamrecon.engine.roster import SUBSET_SIZE
-from streamrecon.engine.solve import Solver, solver_for
-from streamrecon.engine.starts import Start, agreement, first_volume, random_blobs
-from streamrecon.engine.workers import Job
+from streamrecon.engine.visit.evaluate import Task
+from streamrecon.engine.visit.exhaustive import SHIFT_STEP
+from streamrecon.engine.visit.geometry import DETAIL_CYCLES, DOMAIN_CYCLES, OUTLINE_CYCLES, Geometry
+from streamrecon.engine.visit.workers import Job
 from streamrecon.model.alignment import symmetrised
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import resample_volume
@@ -32,28 +32,28 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Leg:
+class Stage:
     cycles: float
     """The frequency limit, in cycles across the particle."""
     iterations: int
-    """Of each heat, after which the starts are judged."""
+    """Of each epoch, after which the starts are judged."""
     survivors: tuple[int, ...]
-    """After each heat. A leg ends early once two starts agree, or the best have stopped gaining."""
+    """After each epoch. A stage ends early once two starts agree, or the best stop gaining."""
     fade: float = 0.7
     """What is left of each table entry after an iteration."""
 
 
 STARTS = 4
-LEGS = (
-    Leg(OUTLINE_CYCLES, 10, (4,)),
-    Leg(DOMAIN_CYCLES, 15, (4,)),
-    Leg(DETAIL_CYCLES, 10, (4, 3, 3, *[2] * 11)),
+STAGES = (
+    Stage(OUTLINE_CYCLES, 10, (4,)),
+    Stage(DOMAIN_CYCLES, 15, (4,)),
+    Stage(DETAIL_CYCLES, 10, (4, 3, 3, *[2] * 11)),
     # The final is run only to try a symmetry or to challenge a map. It fades more slowly, which
     # averages out the noise.
-    Leg(DETAIL_CYCLES, 10, (4, 4, 4), 0.8),
+    Stage(DETAIL_CYCLES, 10, (4, 4, 4), 0.8),
 )
-FINAL = len(LEGS) - 1
-# The two best starts have stopped gaining if two heats added less than this to their gains.
+FINAL = len(STAGES) - 1
+# The two best starts have stopped gaining if two epochs added less than this to their gains.
 LEAST_PROGRESS, LEAST_NATS = 0.02, 0.1
 # Images from which the diameter, the contrast's sign and the noise are first measured.
 CALIBRATION_IMAGES = 600
@@ -71,15 +71,15 @@ class Race:
     """The present map, if there is one. It joins the final, to be judged on equal terms."""
     subsets: list[HostArray] = field(default_factory=list)
     turn: int = 0
-    leg: int = 0
-    heat: int = 0
+    stage: int = 0
+    epoch: int = 0
     iteration: int = 0
     verdict: Verdict | None = None
     """On the leader."""
     confirmed: bool = False
     """An independent start has reached the leader's shape."""
     gains: list[float] = field(default_factory=list)
-    """The sum of the two best starts' held-out gains, after each heat of this leg."""
+    """The sum of the two best starts' held-out gains, after each epoch of this stage."""
 
     @classmethod
     def begin(
@@ -87,7 +87,7 @@ class Race:
     ) -> "Race":
         """With `given`, a map and its voxel size, that map low-passed is the only start."""
         source, options = context.source, context.options
-        training = context.roster.training()
+        training = context.partition.training()
         sample = context.rng.choice(training, min(len(training), CALIBRATION_IMAGES), False)
         images, rows = source.images(sample).astype(np.float32), source.rows(sample)
         if options.diameter_angstrom:
@@ -111,11 +111,11 @@ class Race:
 
     @property
     def finished(self) -> bool:
-        return self.leg == len(LEGS)
+        return self.stage == len(STAGES)
 
     @property
     def radius(self) -> int:
-        return self.geometry.shell_for(LEGS[min(self.leg, FINAL)].cycles)
+        return self.geometry.shell_for(STAGES[min(self.stage, FINAL)].cycles)
 
     def solver(self, context: Context) -> Solver:
         radius = max(self.radius, self.geometry.search_radius)
@@ -128,7 +128,7 @@ class Race:
 
     def step(self, context: Context) -> None:
         """One iteration of every start, all on the same subset."""
-        leg, solver, radius = LEGS[self.leg], self.solver(context), self.radius
+        stage, solver, radius = STAGES[self.stage], self.solver(context), self.radius
         key, indices = self._next_subset(context)
         rows = context.rows(indices, self.calibration, self.geometry)
         imaging = self.calibration.imaging(self.geometry, radius, rows)
@@ -140,7 +140,7 @@ class Race:
             radius=radius,
             inlier_prior=FIRST_INLIER_PRIOR,
             seed=context.seed(),
-            on_grid=leg.cycles <= DOMAIN_CYCLES,
+            on_grid=stage.cycles <= DOMAIN_CYCLES,
         )
         references = context.backend.map(lambda start: solver.reference(start.volume), self.starts)
         jobs: list[Job] = [
@@ -150,17 +150,17 @@ class Race:
         visits = context.visit(jobs)
         context.backend.map(
             lambda i: self.starts[i].absorb(
-                key, visits[i].share, leg.fade, solver, radius, context.options
+                key, visits[i].share, stage.fade, solver, radius, context.options
             ),
             range(len(visits)),
         )
         self.calibration.learn_priors(visits[0], SHIFT_STEP / (2 * radius))
         self.calibration.learn_noise(visits[0], rows)
         self.calibration.inlier_prior = FIRST_INLIER_PRIOR
-        context.roster.mark_used(indices)
+        context.partition.mark_used(indices)
         self.iteration += 1
-        if self.iteration >= leg.iterations:
-            self._end_heat(context, leg)
+        if self.iteration >= stage.iterations:
+            self._end_epoch(context, stage)
 
     def _enter(self, volume: Array, symmetry: str, lineage: int) -> None:
         self.starts.append(Start(self.next_number, volume, symmetry, lineage))
@@ -168,11 +168,11 @@ class Race:
 
     def _next_subset(self, context: Context) -> tuple[int, HostArray]:
         """A new subset while there are particles for one; then the old ones in turn."""
-        roster = context.roster
+        partition = context.partition
         while True:
-            present = [subset[roster.is_alive(subset)] for subset in self.subsets]
+            present = [subset[partition.is_alive(subset)] for subset in self.subsets]
             keys = [key for key, subset in enumerate(present) if len(subset)]
-            free = roster.members(len(present) % 2, present)
+            free = partition.members(len(present) % 2, present)
             if len(free) < SUBSET_SIZE // 2 and keys and len(present) > 1:
                 self.turn += 1
                 key = keys[(self.turn - 1) % len(keys)]
@@ -181,31 +181,31 @@ class Race:
             if len(free):
                 return len(present), self.subsets[-1]
 
-    def _end_heat(self, context: Context, leg: Leg) -> None:
+    def _end_epoch(self, context: Context, stage: Stage) -> None:
         # At the outline, the order of the starts says nothing about how they will end.
-        if self.leg:
+        if self.stage:
             self._rank(context)
-        self.starts = self.starts[: leg.survivors[self.heat]]
-        self.heat, self.iteration = self.heat + 1, 0
-        if len(leg.survivors) > 1:
+        self.starts = self.starts[: stage.survivors[self.epoch]]
+        self.epoch, self.iteration = self.epoch + 1, 0
+        if len(stage.survivors) > 1:
             self.confirmed = self._leader_is_confirmed(context)
-        if self.leg and self.verdict is not None and self.verdict.gain <= 0:
-            # Any molecule's outline fits better than junk. Finer legs would only fit the noise.
-            self.leg = len(LEGS)
+        if self.stage and self.verdict is not None and self.verdict.gain <= 0:
+            # Any molecule's outline fits better than junk. Finer stages would only fit the noise.
+            self.stage = len(STAGES)
             return
-        alone = len(self.starts) == 1 and self.heat > 1
-        if self.confirmed or alone or self._has_stalled() or self.heat == len(leg.survivors):
-            self.leg, self.heat, self.gains = self.leg + 1, 0, []
+        alone = len(self.starts) == 1 and self.epoch > 1
+        if self.confirmed or alone or self._has_stalled() or self.epoch == len(stage.survivors):
+            self.stage, self.epoch, self.gains = self.stage + 1, 0, []
             solver = self.solver(context)
             for start in self.starts:
                 start.volume = solver.resized(start.volume)
-            if self.leg == FINAL:
+            if self.stage == FINAL:
                 self._begin_final(context)
 
     def _has_stalled(self) -> bool:
         if len(self.gains) <= 3:
             # With none held out, nothing can show progress.
-            return self.heat > 3
+            return self.epoch > 3
         return self.gains[-1] < max(self.gains[-3], 0) * (1 + LEAST_PROGRESS) + LEAST_NATS
 
     def _rank(self, context: Context) -> None:
@@ -216,7 +216,7 @@ class Race:
             self.starts, self.verdict = [one.start for one in order], order[0].verdict
             self.gains.append(sum(one.verdict.gain for one in order[:2]))
             gains = (f"{one.start.number} {one.verdict.gain:.2f}" for one in order)
-            log.debug("leg %d, heat %d: %s", self.leg, self.heat, ", ".join(gains))
+            log.debug("stage %d, epoch %d: %s", self.stage, self.epoch, ", ".join(gains))
 
     def _leader_is_confirmed(self, context: Context) -> bool:
         if self.verdict is None or not self.verdict.significant:
@@ -231,7 +231,7 @@ class Race:
     def _begin_final(self, context: Context) -> None:
         symmetry, solver, best = context.options.symmetry, self.solver(context), self.starts[:2]
         if symmetry == "C1" and self.defender is None:
-            self.leg += 1
+            self.stage += 1
             return
         self.starts = best if symmetry == "C1" else best[:1]
         if symmetry != "C1":

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from streamrecon.engine.heldout import SIGNIFICANT, Verdict, standard_score
-from streamrecon.engine.starts import Start
+from streamrecon.engine.judge.heldout import SIGNIFICANT, Verdict, standard_score
+from streamrecon.engine.search.starts import Start
 
 # Starts that found the same molecule agree at 0.95 or so; a near miss agrees with it at 0.75.
 AGREEMENT_FSC = 0.88

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import ndimage
 
-from streamrecon.engine.calibration import Calibration
 from streamrecon.engine.context import Context
-from streamrecon.engine.geometry import Geometry
-from streamrecon.engine.observe import observe
 from streamrecon.engine.options import EngineOptions
-from streamrecon.engine.plain import PlainSagd
-from streamrecon.engine.solve import Solver, solver_for
-from streamrecon.engine.table import GradientTable
+from streamrecon.engine.refine.plain import PlainSagd
+from streamrecon.engine.refine.solve import Solver, solver_for
+from streamrecon.engine.refine.table import GradientTable
+from streamrecon.engine.visit.calibration import Calibration
+from streamrecon.engine.visit.geometry import Geometry
+from streamrecon.engine.visit.observe import observe
 from streamrecon.model.alignment import align_to
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import resample_volume

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from streamrecon.engine.evaluate import Visit
-from streamrecon.engine.geometry import Geometry
-from streamrecon.engine.observe import Imaging
 from streamrecon.engine.options import Contrast
+from streamrecon.engine.visit.evaluate import Visit
+from streamrecon.engine.visit.geometry import Geometry
+from streamrecon.engine.visit.observe import Imaging
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.ctf import (
     ctf_coefficients,

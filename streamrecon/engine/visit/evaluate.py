@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamrecon.backends.base import Backend, Observations, Spectrum
-from streamrecon.engine.exhaustive import Quadrature, quadrature_for, search_grid
-from streamrecon.engine.importance import (
+from streamrecon.engine.visit.exhaustive import Quadrature, quadrature_for, search_grid
+from streamrecon.engine.visit.importance import (
     SAMPLES_PER_ESS,
     TEMPERATURE,
     Posterior,
@@ -15,7 +15,7 @@ from streamrecon.engine.importance import (
     stage_radii,
     take,
 )
-from streamrecon.engine.observe import Imaging, Observed, observe
+from streamrecon.engine.visit.observe import Imaging, Observed, observe
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import half_plane
 from streamrecon.model.grid_symmetry import grid_symmetry

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamrecon.backends.base import Backend, Observations, Spectrum
-from streamrecon.engine.geometry import Geometry
+from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.arrays import Array, HostArray, Namespace
 from streamrecon.model.poses import rotation_grid, shift_grid
 from streamrecon.model.symmetry import point_group

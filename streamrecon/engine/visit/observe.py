@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamrecon.backends.base import Backend, Observations
-from streamrecon.engine.geometry import Geometry
+from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.ctf import ctf_coefficients, is_premultiplied, undo_premultiplication
 from streamrecon.model.fourier import half_plane, image_spectra

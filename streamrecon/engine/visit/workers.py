@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, Protocol
 
 from streamrecon.backends.base import Backend
-from streamrecon.engine.evaluate import Rebuild, Task, perform
+from streamrecon.engine.visit.evaluate import Rebuild, Task, perform
 from streamrecon.model.arrays import HostArray
 from streamrecon.particles import ParticleSource
 

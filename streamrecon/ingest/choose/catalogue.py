@@ -10,16 +10,16 @@ from pathlib import Path
 from streamrecon.formats.errors import FormatError, IncompleteError
 from streamrecon.formats.rows import Listing, Part
 from streamrecon.formats.tables import read_parts
-from streamrecon.ingest.choice import (
+from streamrecon.ingest.choose.choice import (
     Chooser,
     Source,
     exposure_of,
     is_passthrough,
     is_per_micrograph,
 )
+from streamrecon.ingest.find.places import Places, clean_name
 from streamrecon.ingest.ledger import Entry, Ledger
-from streamrecon.ingest.places import Places, clean_name
-from streamrecon.ingest.troubles import Troubles
+from streamrecon.ingest.problems import Problems
 
 log = logging.getLogger(__name__)
 
@@ -39,12 +39,12 @@ class Catalogue:
         places: Places,
         chooser: Chooser,
         ledger: Ledger,
-        troubles: Troubles,
+        problems: Problems,
         present: dict[str, str],
         pulse: Callable[[], None],
     ) -> None:
         self._places, self._chooser, self._ledger = places, chooser, ledger
-        self._troubles, self._present, self._pulse = troubles, present, pulse
+        self._problems, self._present, self._pulse = problems, present, pulse
         self._read = ledger.tables()
         self._sources: dict[str, Source | None] = {}
         self._members: dict[Source | None, set[str]] = defaultdict(set)
@@ -133,8 +133,8 @@ class Catalogue:
         return {table for source in added for table in self._members[source]}
 
     def _clear(self, table: str) -> None:
-        self._troubles.wait(("table", table), table, None)
-        self._troubles.reject(("table", table), table, None)
+        self._problems.wait(("table", table), table, None)
+        self._problems.reject(("table", table), table, None)
         self._queue.pop(table, None)
         self._doubted_since.pop(table, None)
         self._barren.discard(table)
@@ -183,15 +183,15 @@ class Catalogue:
                     self._barren.add(table)
                 self._touch(stacks)
             count, fault = self._ledger.faults(table)
-            self._troubles.reject(("table", table), table, fault or None, count)
+            self._problems.reject(("table", table), table, fault or None, count)
         except FormatError as error:
             self._doubted_since.pop(table, None)
-            self._troubles.reject(("table", table), table, error)
+            self._problems.reject(("table", table), table, error)
         except OSError as error:
             self._doubted_since.pop(table, None)
             self._retry_at[table] = time.monotonic() + RETRY_SECONDS
             wait = error
-        self._troubles.wait(("table", table), table, wait)
+        self._problems.wait(("table", table), table, wait)
 
     def _absorb(self, table: str, others: list[str], stacks: list[str]) -> tuple[bool, object]:
         """Whether it is a particle table, and what it waits for. Adds to `stacks`."""

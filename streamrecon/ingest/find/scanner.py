@@ -17,8 +17,8 @@ from pathlib import Path
 
 from streamrecon.formats.files import signature
 from streamrecon.formats.tables import SUFFIXES
-from streamrecon.ingest.choice import Chooser
-from streamrecon.ingest.places import is_under
+from streamrecon.ingest.choose.choice import Chooser
+from streamrecon.ingest.find.places import is_under
 
 # These mark our own output and export folders.
 MARKERS = ("streamrecon.lock", "streamrecon-export.json")

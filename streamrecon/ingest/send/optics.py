@@ -13,9 +13,9 @@ from streamrecon.formats.files import signature
 from streamrecon.formats.rows import OPTICS, Rows
 from streamrecon.formats.stack import Stack
 from streamrecon.formats.star_particles import Optics, read_optics
-from streamrecon.ingest.choice import is_per_micrograph
+from streamrecon.ingest.choose.choice import is_per_micrograph
+from streamrecon.ingest.find.places import Places
 from streamrecon.ingest.options import IngestOptions
-from streamrecon.ingest.places import Places
 
 log = logging.getLogger(__name__)
 

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from streamrecon.formats.errors import FormatError
 from streamrecon.formats.rows import Rows
 from streamrecon.formats.stack import Stack
-from streamrecon.ingest.images import prepare, working_grid
 from streamrecon.ingest.ledger import ACKNOWLEDGED, SENT, UNSURE, UNUSABLE, Ledger
 from streamrecon.ingest.options import IngestOptions
+from streamrecon.ingest.send.images import prepare, working_grid
 from streamrecon.particles import (
     CTF_DTYPE,
     CTF_PHASE_FLIPPED,
@@ -45,7 +45,7 @@ def same_values(old: Rows, new: Rows) -> NDArray[np.bool_]:
     return np.isclose(before, after, SAME_VALUE, SAME_VALUE, equal_nan=True).all(axis=0)
 
 
-class Courier:
+class Sender:
     """Every change is written to the ledger as unsure, then made, then written as made."""
 
     def __init__(

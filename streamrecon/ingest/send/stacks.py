@@ -11,13 +11,13 @@ from streamrecon.formats.errors import FormatError, IncompleteError
 from streamrecon.formats.files import is_later, signature
 from streamrecon.formats.rows import Listing, Rows, merged
 from streamrecon.formats.stack import Stack
-from streamrecon.ingest.catalogue import Catalogue
-from streamrecon.ingest.courier import Courier, same_values
+from streamrecon.ingest.choose.catalogue import Catalogue
+from streamrecon.ingest.find.places import OutsideError, Places
+from streamrecon.ingest.find.scanner import FILES_A_SCAN, Rota
 from streamrecon.ingest.ledger import UNSURE, UNUSABLE, Ledger
-from streamrecon.ingest.optics import OpticsFinder, implausible_ctf
-from streamrecon.ingest.places import OutsideError, Places
-from streamrecon.ingest.scanner import FILES_A_SCAN, Rota
-from streamrecon.ingest.troubles import Troubles
+from streamrecon.ingest.problems import Problems
+from streamrecon.ingest.send.optics import OpticsFinder, implausible_ctf
+from streamrecon.ingest.send.sender import Sender, same_values
 
 RETRIES_A_SCAN = 20
 # An overwritten stack's new table follows it within this time, if one is coming.
@@ -33,11 +33,11 @@ class Stacks:
         catalogue: Catalogue,
         ledger: Ledger,
         optics: OpticsFinder,
-        courier: Courier,
-        troubles: Troubles,
+        sender: Sender,
+        problems: Problems,
     ) -> None:
         self._places, self._catalogue, self._ledger = places, catalogue, ledger
-        self._optics, self._courier, self._troubles = optics, courier, troubles
+        self._optics, self._sender, self._problems = optics, sender, problems
         self._files = ledger.stack_files()
         self._waiting: dict[str, None] = {}
         self._settling: dict[str, tuple[str, float]] = {}
@@ -99,7 +99,7 @@ class Stacks:
         listing = merged([entry.listing for entry in entries]) if entries else None
         slots = listing.rows["slot"] if listing else np.empty(0, np.uint32)
         sent = self._ledger.sent(name)
-        sent = self._courier.retract(name, sent, ~np.isin(sent["row"]["slot"], slots))
+        sent = self._sender.retract(name, sent, ~np.isin(sent["row"]["slot"], slots))
         wait: object = None
         refusal: object = None
         count, finished = 0, listing is None
@@ -122,8 +122,8 @@ class Stacks:
             else:
                 refusal = error
         self._ledger.set_pending(name, not finished)
-        self._troubles.wait(("stack", name), name, wait)
-        self._troubles.reject(("stack", name), name, refusal, int(count))
+        self._problems.wait(("stack", name), name, wait)
+        self._problems.reject(("stack", name), name, refusal, int(count))
         # Any other rejection stands until the stack or its table changes.
         if wait or isinstance(refusal, OutsideError) or (listing and not (finished or refusal)):
             self._waiting[name] = None
@@ -145,20 +145,20 @@ class Stacks:
         with Stack(path) as stack:
             if now != self._ledger.stack_signature(name):
                 self._ledger.set_pending(name, True)
-                stale = self._courier.overwritten(name, sent, stack)
+                stale = self._sender.overwritten(name, sent, stack)
                 if stale.any() and not self._has_settled(name, now, table, settling):
                     return "it is being overwritten; waiting for its new table", None, 0
-                sent = self._courier.retract(name, sent, stale | (sent["state"] == UNUSABLE))
+                sent = self._sender.retract(name, sent, stale | (sent["state"] == UNUSABLE))
                 self._ledger.set_stack_file(name, shown, now)
-            rows = self._courier.with_correction(self._optics.complete(listing.rows, table, stack))
+            rows = self._sender.with_correction(self._optics.complete(listing.rows, table, stack))
             wrong, why = implausible_ctf(rows)
             listed = np.searchsorted(rows["slot"], sent["row"]["slot"])
-            sent = self._courier.retract(name, sent, ~same_values(sent["row"], rows[listed]))
+            sent = self._sender.retract(name, sent, ~same_values(sent["row"], rows[listed]))
             due = ~wrong & ~np.isin(rows["slot"], sent["row"]["slot"][sent["state"] != UNSURE])
             ready = due & (rows["slot"] < stack.count)
             if ready.any():
                 self._ledger.set_pending(name, True)
-                self._courier.send(name, shown, stack, rows[ready], listing.micrographs)
+                self._sender.send(name, shown, stack, rows[ready], listing.micrographs)
         wait = None
         if (due & ~ready).any():
             wait = (

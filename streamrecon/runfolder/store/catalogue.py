@@ -4,7 +4,7 @@ import sqlite3
 import uuid
 from pathlib import Path
 
-from streamrecon.daemon.errors import require_version
+from streamrecon.runfolder.errors import require_version
 
 FORMAT_VERSION = 1
 CATALOGUE, IMAGES, ROWS = "catalogue.sqlite", "images.f16", "rows.bin"

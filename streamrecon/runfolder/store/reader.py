@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.daemon import catalogue
-from streamrecon.daemon.errors import DaemonError
-from streamrecon.daemon.records import RecordFile
 from streamrecon.particles import ROW_DTYPE, Grid
+from streamrecon.runfolder.errors import RunError
+from streamrecon.runfolder.store import catalogue
+from streamrecon.runfolder.store.records import RecordFile
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class StoreReader:
             self._database = self._connect(path)
             self.contents = self._read_contents()
         except sqlite3.Error as error:
-            raise DaemonError(f"{path}: cannot open the particle store: {error}") from None
+            raise RunError(f"{path}: cannot open the particle store: {error}") from None
         if self.contents.stored:
             self._row_file().require(self.contents.stored)
             self._image_file(self.grid).require(self.contents.stored)
@@ -76,7 +76,7 @@ class StoreReader:
     @property
     def grid(self) -> Grid:
         if self.contents.grid is None:
-            raise DaemonError(f"{self.folder} holds no particles yet")
+            raise RunError(f"{self.folder} holds no particles yet")
         return self.contents.grid
 
     def rows(self, indices: NDArray[np.int64]) -> NDArray[np.void]:

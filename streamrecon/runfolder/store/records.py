@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.daemon.errors import DaemonError
+from streamrecon.runfolder.errors import RunError
 
 
 class RecordFile:
@@ -21,7 +21,7 @@ class RecordFile:
     def require(self, count: int) -> None:
         size = self._path.stat().st_size if self._path.exists() else 0
         if size < count * self._dtype.itemsize:
-            raise DaemonError(
+            raise RunError(
                 f"{self._path} holds {size // self._dtype.itemsize} of the {count} particles that "
                 "were stored; restore it from a backup, or start again with another --out"
             )

@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.daemon import catalogue
-from streamrecon.daemon.durable import sync
-from streamrecon.daemon.store_reader import StoreReader
 from streamrecon.particles import ROW_DTYPE, Grid, ParticleBatch
+from streamrecon.runfolder.durable import sync
+from streamrecon.runfolder.store import catalogue
+from streamrecon.runfolder.store.reader import StoreReader
 
 # Images whose pixel or width differs from the store's by more cannot show the same molecule.
 MAX_GRID_RATIO = 8.0

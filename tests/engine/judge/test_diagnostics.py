@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from streamrecon.engine.forecast import forecast
+from streamrecon.engine.judge.forecast import forecast
+from streamrecon.engine.judge.trend import trend
 from streamrecon.engine.report import QUALITY_DTYPE
-from streamrecon.engine.trend import trend
 from streamrecon.model.fsc import GOLD_STANDARD, crossing
 
 WIDTH, B_FACTOR, FINEST = 300.0, 600.0, 3.0

@@ -1,6 +1,6 @@
 import pytest
 
-from streamrecon.engine.schedule import Sweeps
+from streamrecon.engine.refine.schedule import Sweeps
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from streamrecon.engine.plain import decreases_enough, first_lipschitz, learning_rate
-from streamrecon.engine.table import GradientTable
+from streamrecon.engine.refine.plain import decreases_enough, first_lipschitz, learning_rate
+from streamrecon.engine.refine.table import GradientTable
 from streamrecon.model.fourier import resize_spectrum
 
 visit = st.tuples(st.integers(0, 5), st.sampled_from([4, 6, 8]), st.sampled_from([1, 0.7, 0.3]))

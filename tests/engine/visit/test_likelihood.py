@@ -7,13 +7,13 @@ import pytest
 from scipy.special import logsumexp
 
 from streamrecon.backends.base import Spectrum
-from streamrecon.backends.cpu import CpuBackend
-from streamrecon.engine.evaluate import Rebuild, Task, evaluate, rebuild, sampled_posterior
-from streamrecon.engine.exhaustive import quadrature_for, search_grid
-from streamrecon.engine.geometry import Geometry
-from streamrecon.engine.heldout import verdict_of
-from streamrecon.engine.observe import Imaging, observe
-from streamrecon.engine.solve import solver_for
+from streamrecon.backends.cpu.backend import CpuBackend
+from streamrecon.engine.judge.heldout import verdict_of
+from streamrecon.engine.refine.solve import solver_for
+from streamrecon.engine.visit.evaluate import Rebuild, Task, evaluate, rebuild, sampled_posterior
+from streamrecon.engine.visit.exhaustive import quadrature_for, search_grid
+from streamrecon.engine.visit.geometry import Geometry
+from streamrecon.engine.visit.observe import Imaging, observe
 from streamrecon.model.poses import rotation_grid, shift_grid
 from streamrecon.model.symmetry import point_group
 from streamrecon.simulate.phantom import bead_volume, phantom_beads

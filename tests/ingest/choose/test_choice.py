@@ -27,7 +27,7 @@ def crowded(project):
 def test_each_pick_of_a_crowded_project_counts_once_and_the_choice_is_told(project, tmp_path):
     crowded(project)
     daemon = ingest(project, tmp_path)
-    assert (len(daemon.held), daemon.delivered, daemon.troubles) == (13, 13, "")
+    assert (len(daemon.held), daemon.delivered, daemon.problems) == (13, 13, "")
     told = "\n".join(daemon.status.sources)
     assert f"RELION extraction {JOB}" in told
     assert "1 stacks of micrographs that an earlier job has" in told

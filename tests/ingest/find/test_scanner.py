@@ -1,7 +1,7 @@
 import os
 
-from streamrecon.ingest import scanner
-from streamrecon.ingest.choice import Chooser
+from streamrecon.ingest.choose.choice import Chooser
+from streamrecon.ingest.find import scanner
 from streamrecon.ingest.options import IngestOptions
 
 

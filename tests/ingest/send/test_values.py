@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from streamrecon.ingest.images import prepare, working_grid
+from streamrecon.ingest.send.images import prepare, working_grid
 from streamrecon.particles import CTF_PHASE_FLIPPED, CTF_PREMULTIPLIED, Grid
 from tests.ingest.support import (
     MICROSCOPE,
@@ -35,14 +35,14 @@ def test_implausible_optics_are_named(project, tmp_path, changes, cause):
     put_table(project / "a.star", {"": old_rows("a.mrcs", **changes)})
     daemon = ingest(project, tmp_path)
     assert not daemon.held
-    assert "a.star" in daemon.troubles
-    assert cause in daemon.troubles
+    assert "a.star" in daemon.problems
+    assert cause in daemon.problems
 
 
 def test_options_give_missing_optics(project, tmp_path):
     extract(project, "a", pixel=1.0)
     given = {"voltage_kv": 200, "cs_mm": 1.4, "amplitude_contrast": 0.07, "phase_flipped": True}
-    assert "--pixel-size" in ingest(project, tmp_path, **given).troubles
+    assert "--pixel-size" in ingest(project, tmp_path, **given).problems
     first = ingest(project, tmp_path, **given, pixel_angstrom=6).particles[0]
     assert (first.ctf["voltage_kv"], first.ctf["correction"]) == (200, CTF_PHASE_FLIPPED)
     assert first.grid == Grid(16, 6)
@@ -89,7 +89,7 @@ def test_a_stack_outside_is_read_only_if_allowed_or_linked(project, tmp_path, sp
     put_table(project / "a.star", {"": old_rows(spelling.format(tmp_path))})
     refused = ingest(project, tmp_path / "1")
     assert not refused.held
-    assert "--allow-root" in refused.troubles
+    assert "--allow-root" in refused.problems
     assert len(ingest(project, tmp_path / "2", allow_roots=[tmp_path / "storage"]).held) == 5
     (project / "storage").symlink_to(tmp_path / "storage")
     assert len(ingest(project, tmp_path / "3").held) == 5

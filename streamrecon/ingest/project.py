@@ -1,48 +1,27 @@
 """A finished project, read as the ingester would read it, one micrograph at a time."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from streamrecon.formats.errors import FormatError
-from streamrecon.formats.rows import Listing, Rows, merged
+from streamrecon.formats.exposures import Exposure
+from streamrecon.formats.rows import Listing, merged
 from streamrecon.formats.stack import Stack
 from streamrecon.formats.tables import read_parts
-from streamrecon.ingest.choice import (
+from streamrecon.ingest.choose.choice import (
     Chooser,
     Source,
     exposure_of,
     is_passthrough,
     is_per_micrograph,
 )
-from streamrecon.ingest.optics import OpticsFinder
+from streamrecon.ingest.find.places import Places
+from streamrecon.ingest.find.scanner import Scanner
 from streamrecon.ingest.options import IngestOptions
-from streamrecon.ingest.places import Places
-from streamrecon.ingest.scanner import Scanner
+from streamrecon.ingest.send.optics import OpticsFinder
 
 # Particles that name no micrograph, or very many that name one, are dealt out in shares of this.
 MAX_A_MICROGRAPH = 1000
-
-
-@dataclass(frozen=True)
-class Exposure:
-    """One micrograph's particles, of one optics group."""
-
-    stem: str
-    """A name for its files, unique in the project."""
-    micrograph: str
-    stack: Path
-    rows: Rows
-    """With all optics known. `slot` is the place in `stack`."""
-
-    def images(self) -> NDArray[Any]:
-        with Stack(self.stack) as stack:
-            images = stack.read(self.rows["slot"])
-        return images.astype(images.dtype.newbyteorder("="), copy=False)
 
 
 def read_project(source: Path) -> list[Exposure]:
@@ -100,11 +79,3 @@ def _read(table: Path, passthroughs: list[Path]) -> list[Listing]:
             raise FormatError(f"{table}: {contents.faults[0]}")
         listings += contents.listings
     return listings
-
-
-def optics_groups(exposures: list[Exposure]) -> tuple[Rows, list[int]]:
-    """A row of each distinct group, and the number from 1 of each exposure's group."""
-    fields = ["group", "voltage_kv", "cs_mm", "amplitude_contrast", "pixel_angstrom", "box"]
-    firsts = np.concatenate([exposure.rows[:1] for exposure in exposures])
-    _, chosen, numbers = np.unique(firsts[fields], return_index=True, return_inverse=True)
-    return firsts[chosen], (numbers + 1).tolist()

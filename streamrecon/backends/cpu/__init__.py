@@ -1,0 +1,1 @@
+"""The hot operations in Numba and BLAS."""

@@ -1,0 +1,1 @@
+"""What may be claimed: held-out fit, resolution, views and the forecast."""

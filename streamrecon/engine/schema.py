@@ -1,0 +1,65 @@
+"""What a checkpoint holds of the engine, and under which names.
+
+The names here are the stored format. To rename an attribute, keep its name and point it at the new
+one, as in `leg="stage"`. To add, drop or change a field, raise the checkpoints' format version and
+write a migration in `runfolder.migrations`.
+"""
+
+from streamrecon.engine.judge.heldout import Verdict
+from streamrecon.engine.refine.plain import PlainSagd
+from streamrecon.engine.refine.refinement import Refinement
+from streamrecon.engine.refine.schedule import Challenges, Sweeps
+from streamrecon.engine.refine.subsets import Subset
+from streamrecon.engine.refine.table import GradientTable
+from streamrecon.engine.report import Views
+from streamrecon.engine.search.race import Race
+from streamrecon.engine.search.starts import Start
+from streamrecon.engine.state import Frame, State
+from streamrecon.engine.visit.calibration import Calibration
+from streamrecon.engine.visit.evaluate import Fit
+from streamrecon.engine.visit.geometry import Geometry
+from streamrecon.engine.visit.observe import Imaging
+from streamrecon.particles import Grid
+
+
+class Record:
+    """`same` lists the names that are also the attributes'. `derived` ones are not stored."""
+
+    def __init__(self, same: str, derived: str = "", **renamed: str) -> None:
+        self.attributes = {name: name for name in same.split()} | renamed
+        self.derived = derived.split()
+
+
+SCHEMA: dict[type, Record] = {
+    State: Record(
+        "iteration race refinement lineage confirmed took_over rounds verdict views sweeps "
+        "challenges starts_entered frame random_state particles"
+    ),
+    Frame: Record("number start published change"),
+    Race: Record(
+        "geometry calibration starts next_number defender subsets turn iteration verdict "
+        "confirmed gains",
+        leg="stage",
+        heat="epoch",
+    ),
+    Start: Record("number volume symmetry lineage tables plain"),
+    Refinement: Record(
+        "geometry calibration symmetry volumes radius reach tables plain pose_share",
+        derived="statistics _halves",
+    ),
+    GradientTable: Record("total weights", derived="dense"),
+    PlainSagd: Record("gradients total lipschitz iteration density"),
+    Sweeps: Record("number particles best unhelpful settled"),
+    Challenges: Record("particles races"),
+    Verdict: Record("gains rremse rremse_empty_map"),
+    Views: Record(
+        "histogram sampling_efficiency best_resolution_angstrom worst_resolution_angstrom "
+        "best_fsc worst_fsc"
+    ),
+    Calibration: Record("session_noise session_sign noise sign shift_sigma inlier_prior"),
+    Geometry: Record("grid diameter padded_box extent"),
+    Grid: Record("box pixel_angstrom"),
+    Subset: Record("role indices fit visits sweep fsc_area version"),
+    Fit: Record("imaging poses weights inlier gain cross norm"),
+    Imaging: Record("geometry radius shift_sigma noise group contrast"),
+}

@@ -1,0 +1,1 @@
+"""Which files are in the project, and which have changed."""

@@ -1,0 +1,1 @@
+"""From a chosen pick to a particle that the daemon has acknowledged."""

@@ -1,0 +1,1 @@
+"""Every accepted particle: fixed-size records in two files, and the rest in SQLite."""
