@@ -100,6 +100,8 @@ class Progress:
     """The symmetry now imposed."""
     frame: int = 0
     """Goes up whenever the map's orientation or hand may have changed."""
+    wanted_box: int | None = None
+    """A finer working grid that the map has earned, in pixels across."""
     views: Views | None = None
     forecast: Forecast = field(default_factory=Forecast)
     warnings: list[Notice] = field(default_factory=list)

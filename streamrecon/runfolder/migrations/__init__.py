@@ -1,0 +1,1 @@
+"""Bringing what an earlier release stored up to the present format: one module for each format."""
