@@ -26,6 +26,25 @@ CTF_DTYPE = np.dtype(
     ]
 )
 
+# The lowest and highest value of each field, both allowed. They lie far outside what instruments
+# and refinements give, and far inside what float32 can compute with.
+CTF_BOUNDS: dict[str, tuple[float, float]] = {
+    "defocus_u_angstrom": (-1e6, 1e6),
+    "defocus_v_angstrom": (-1e6, 1e6),
+    # Refinement does not wrap angles, so some turns are allowed.
+    "defocus_angle_degrees": (-3600.0, 3600.0),
+    "phase_shift_degrees": (-3600.0, 3600.0),
+    "voltage_kv": (1.0, 5000.0),
+    "cs_mm": (-100.0, 100.0),
+    "amplitude_contrast": (0.0, 1.0),
+    # A negative one amplifies: -200 multiplies a wave of 2 Å by 270,000.
+    "bfactor_angstrom2": (-200.0, 1e5),
+    "scale": (-100.0, 100.0),
+    "correction": (CTF_UNCORRECTED, CTF_PREMULTIPLIED),
+}
+# In a micrograph's pixels, either side of zero. Beyond it float32 no longer holds whole numbers.
+MAX_COORDINATE = 2.0**24
+
 # One stored particle as the engine sees it. `hash` is the first eight bytes of its key.
 # `micrograph` and `group` (the optics group) count up from 0 in order of arrival.
 ROW_DTYPE = np.dtype([("hash", "<u8"), ("micrograph", "<u4"), ("group", "<u4"), ("ctf", CTF_DTYPE)])

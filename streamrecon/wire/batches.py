@@ -8,12 +8,21 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 from pydantic import ValidationError
 
-from streamrecon.particles import CTF_DTYPE, CTF_PREMULTIPLIED, KEY_BYTES, Grid, ParticleBatch
+from streamrecon.particles import (
+    CTF_BOUNDS,
+    CTF_DTYPE,
+    KEY_BYTES,
+    MAX_COORDINATE,
+    Grid,
+    ParticleBatch,
+)
 from streamrecon.wire.errors import MessageError
 from streamrecon.wire.messages import MAX_PARTICLES, Particles, explain, sendable
 
 # One message is in flight at a time, so this is all the memory an ingester costs the daemon.
 IMAGE_BYTES_PER_MESSAGE = 8 * 2**20
+# The most that a B-factor may amplify an image's finest wave by. Sums of its square fit float32.
+MAX_ENVELOPE = 1e12
 
 
 def to_messages(batch: ParticleBatch, ingester: str) -> Iterator[Particles]:
@@ -54,7 +63,7 @@ def to_batch(message: Particles) -> ParticleBatch:
         keys=keys,
         image_names=message.image_names,
         micrograph_names=message.micrograph_names,
-        coordinates=_array("coordinates", message.coordinates, "<f4", (count, 2)),
+        coordinates=_placed(_array("coordinates", message.coordinates, "<f4", (count, 2))),
         ctf=_array("ctf", message.ctf, CTF_DTYPE, (count,)),
         images=_array("images", message.images, "<f2", (count, message.box, message.box)),
         grid=Grid(message.box, message.pixel_angstrom),
@@ -63,7 +72,7 @@ def to_batch(message: Particles) -> ParticleBatch:
     )
     if not np.isfinite(batch.images).all():
         raise MessageError("an image holds values that are not finite")
-    _check_ctf(batch.ctf)
+    _check_ctf(batch.ctf, batch.grid)
     return batch
 
 
@@ -80,13 +89,20 @@ def _array(name: str, data: bytes, dtype: DTypeLike, shape: tuple[int, ...]) -> 
     return np.frombuffer(data, dtype).reshape(shape)
 
 
-def _check_ctf(ctf: NDArray[np.void]) -> None:
-    usable = {name: np.isfinite(ctf[name]) for name in CTF_DTYPE.names or ()}
-    usable["voltage_kv"] &= ctf["voltage_kv"] > 0
-    usable["amplitude_contrast"] &= (ctf["amplitude_contrast"] >= 0) & (
-        ctf["amplitude_contrast"] <= 1
-    )
-    usable["correction"] &= ctf["correction"] <= CTF_PREMULTIPLIED
-    for name, good in usable.items():
-        if not good.all():
-            raise MessageError(f"the CTF's {name} cannot be {ctf[name][~good][0]}")
+def _placed(coordinates: NDArray[np.float32]) -> NDArray[np.float32]:
+    """A place that no micrograph has is unknown. The map needs none, so the particle is kept."""
+    return np.where(abs(coordinates) <= MAX_COORDINATE, coordinates, np.float32("nan"))
+
+
+def _check_ctf(ctf: NDArray[np.void], grid: Grid) -> None:
+    for name, (low, high) in CTF_BOUNDS.items():
+        if len(wrong := ctf[name][~((ctf[name] >= low) & (ctf[name] <= high))]):
+            raise MessageError(
+                f"the CTF's {name} cannot be {wrong[0]:g}; it must be from {low:g} to {high:g}"
+            )
+    lowest = float(ctf["bfactor_angstrom2"].min())
+    if -lowest / (4 * grid.pixel_angstrom) ** 2 > math.log(MAX_ENVELOPE):
+        raise MessageError(
+            f"the CTF's bfactor_angstrom2 cannot be {lowest:g} "
+            f"with pixels of {grid.pixel_angstrom:.3g} Å"
+        )

@@ -20,6 +20,7 @@ MAX_LISTED = 200
 
 Text = Annotated[str, Field(max_length=MAX_TEXT)]
 Count = Annotated[int, Field(ge=0, lt=2**53)]
+Seconds = Annotated[float, Field(ge=0, lt=2**36)]
 PixelSize = Annotated[float, Field(ge=0.01, le=1000)]
 Names = Annotated[list[Text], Field(max_length=MAX_PARTICLES)]
 
@@ -62,7 +63,7 @@ class Withdraw(FromIngester):
 class WaitEntry(Message):
     path: Text
     reason: Text
-    since_unix: Annotated[float, Field(ge=0, lt=2**36)]
+    since_unix: Seconds
 
 
 class RejectionEntry(Message):
@@ -84,7 +85,7 @@ class Report(FromIngester):
     files_waiting: Count
     files_rejected: Count
     particles_rejected: Count
-    scan_seconds: Annotated[float, Field(ge=0)] | None = None
+    scan_seconds: Seconds | None = None
 
 
 class GetStatus(Message):

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from streamrecon.particles import Grid
+from streamrecon.model.ctf import ctf_coefficients, ctf_values
+from streamrecon.particles import CTF_BOUNDS, CTF_DTYPE, Grid
 from streamrecon.wire import messages
 from streamrecon.wire.batches import to_batch, to_messages
 from streamrecon.wire.errors import MessageError
@@ -82,3 +83,34 @@ def test_a_refusal_names_its_cause(change, cause):
 def test_fields_of_a_later_release_are_ignored():
     frame = msgpack.packb({"version": 1, "type": "get_status", "later": [1]})
     assert messages.decode(frame, messages.QUERIES) == messages.GetStatus()
+
+
+@pytest.mark.parametrize("name", CTF_DTYPE.names)
+def test_every_number_of_the_ctf_is_bounded(name):
+    for value in (4e9,) if name == "correction" else (4e9, -15000e3, np.nan):
+        sent = batch([0, 1])
+        sent.ctf[name][1] = value
+        with pytest.raises(MessageError, match=name):
+            across(sent)
+
+
+@given(st.data(), st.sampled_from([0.02, 0.2, 0.5, 0.7, 3.5, 1000.0]))
+def test_no_ctf_that_arrives_overflows(data, pixel):
+    sent = batch([0], Grid(4, pixel))
+    for name, bounds in CTF_BOUNDS.items():
+        sent.ctf[name] = data.draw(st.sampled_from(bounds))
+    try:
+        (arrived,) = across(sent)
+    except MessageError:
+        assert pixel < 0.7
+        assert sent.ctf["bfactor_angstrom2"] < 0
+        return
+    nyquist = np.array([[2, 0], [0, 2]], np.float32)
+    values = ctf_values(ctf_coefficients(arrived.ctf, 4 * pixel), nyquist)
+    assert np.isfinite(np.float32(1e6) * values**2).all()
+
+
+def test_a_place_that_no_micrograph_has_arrives_as_unknown():
+    coordinates = np.array([[np.inf, 1e30], [-5, 4000]], np.float32)
+    (arrived,) = across(replace(batch([0, 1]), coordinates=coordinates))
+    np.testing.assert_array_equal(arrived.coordinates, [[np.nan, np.nan], [-5, 4000]])
