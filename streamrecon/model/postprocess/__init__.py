@@ -1,0 +1,1 @@
+"""What is made of finished half-maps: the mask, the sharp map, local resolution and the hand."""

@@ -1,0 +1,172 @@
+"""From unfiltered halves to a masked resolution and a sharp map (Rosenthal & Henderson 2003)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from streamrecon.model.arrays import HostArray
+from streamrecon.model.fsc import whole_map_fsc
+from streamrecon.model.masks import soft_edge
+from streamrecon.model.postprocess.mask import find_outline
+from streamrecon.model.postprocess.masked_fsc import (
+    RANDOMISE_BELOW,
+    SMEARED_SHELLS,
+    corrected_fsc,
+    first_below,
+    last_resolved_shell,
+)
+from streamrecon.model.postprocess.spectra import (
+    check_halves,
+    correlation_of,
+    cropped,
+    filter_in_place,
+    last_filled_shell,
+    low_spectrum,
+    mean_amplitudes,
+    shell_products,
+    size_holding,
+    volume_of,
+)
+from streamrecon.model.symmetry import point_group
+
+# A larger box is first looked at on a grid of this size, which holds most maps of a session.
+FIRST_SIZE = 128
+# A mask takes the FSC's tail at most about this many times further than its unmasked crossing.
+MASK_GAIN = 1.6
+# The halves must agree this many times further out than the shells that they share.
+BEYOND_SHARED = 1.25
+# And by this many standard errors in the shells that they do not. Noise confined to a sphere of
+# an eighth of the box scatters three times wider than the standard error says.
+LEAST_AGREEMENT = 12.0
+# Beyond this a protein's spectrum is flat but for its B-factor (Wilson statistics).
+GUINIER_FROM_ANGSTROM = 10.0
+# A coarser map, or one with fewer shells to fit, gives the slope of the FSC's fall instead.
+GUINIER_NEEDS_ANGSTROM, GUINIER_NEEDS_SHELLS = 7.5, 6
+# The fit ends at the first shell with an FSC under this, as in RELION.
+NO_SIGNAL = 1e-4
+# B-factors in squares of the resolution d; -4 d² raises the last shell by a factor of e. The first
+# is for maps too coarse to fit, and is mild. Beyond the second a map is all ripples.
+UNFITTED_B, STRONGEST_B = -4.0, -24.0
+# Beyond the resolution the sharp map falls to zero over this many shells.
+ROLL_OFF_SHELLS = 3
+
+
+@dataclass(frozen=True)
+class PostProcessed:
+    sharp: HostArray
+    """The halves' mean, weighted by the FSC and sharpened, on their grid. It is not masked."""
+    mask: HostArray
+    """From 0 to 1, on the same grid."""
+    fsc: HostArray
+    """Masked and corrected, or unmasked if that goes further: shells 0 to size // 2 - 1.
+
+    Shells far beyond the resolution are not computed, and are 0.
+    """
+    resolution_angstrom: float
+    """Of the last shell before `fsc` falls under 0.143."""
+    b_angstrom2: float
+    """What was applied: negative sharpens."""
+    b_is_fitted: bool
+    """False if the map is too coarse for a Guinier fit, and B follows from its resolution."""
+
+
+def postprocess(
+    half1: HostArray,
+    half2: HostArray,
+    voxel_angstrom: float,
+    rng: np.random.Generator,
+    *,
+    shared_shell: int = 0,
+    symmetry: str = "C1",
+) -> PostProcessed | None:
+    """None when the halves support no masked resolution.
+
+    The halves are unfiltered cubes of one even size, with protein positive. Up to `shared_shell`,
+    in cycles a box, they agree by construction. `symmetry` is the group imposed on them.
+    """
+    check_halves(half1, half2)
+    size, width = len(half1), len(half1) * voxel_angstrom
+    spectra, unmasked = _resolved_spectra(half1, half2, shared_shell)
+    plain_shell = last_resolved_shell(unmasked, shared_shell)
+    if not _is_trustworthy(unmasked, plain_shell, shared_shell, len(point_group(symmetry))):
+        return None
+    outline = find_outline(*spectra, width, width / plain_shell)
+    if outline is None:
+        return None
+    mask = outline.mask(len(spectra[0]))
+    random_from = first_below(unmasked, RANDOMISE_BELOW, shared_shell)
+    fsc = corrected_fsc(spectra, mask, random_from, rng)[: len(unmasked)]
+    shell = last_resolved_shell(fsc, shared_shell)
+    if shell < plain_shell:
+        fsc, shell = unmasked, plain_shell
+    mean = spectra[0]
+    mean += spectra[1]
+    mean /= 2
+    del spectra
+    fitted = guinier_b(mean_amplitudes(mean), fsc, width, shell)
+    b = UNFITTED_B * (width / shell) ** 2 if fitted is None else fitted
+    return PostProcessed(
+        sharp=volume_of(filter_in_place(mean, _sharpening(fsc, shell, b, width)), size),
+        mask=mask if len(mask) == size else outline.mask(size),
+        fsc=np.pad(fsc, (0, size // 2 - len(fsc))).astype(np.float32),
+        resolution_angstrom=width / shell,
+        b_angstrom2=b,
+        b_is_fitted=fitted is not None,
+    )
+
+
+def _resolved_spectra(
+    half1: HostArray, half2: HostArray, shared_shell: int
+) -> tuple[tuple[HostArray, HostArray], HostArray]:
+    """The spectra on the smallest grid that will do, and their FSC as far as they are filled."""
+    size = len(half1) if len(half1) < 2 * FIRST_SIZE else FIRST_SIZE
+    while True:
+        a, b = low_spectrum(half1, size), low_spectrum(half2, size)
+        products = shell_products(a, b)
+        if not np.isfinite(products).all():
+            raise ValueError("the half-maps hold values that are not finite")
+        filled = last_filled_shell(products)
+        fsc = correlation_of(products)[: filled + 1]
+        shell = last_resolved_shell(fsc, shared_shell)
+        wanted = MASK_GAIN * shell if filled == size // 2 - 1 else min(MASK_GAIN * shell, filled)
+        needed = size_holding(wanted + ROLL_OFF_SHELLS, len(half1))
+        if needed == size:
+            return (a, b), fsc
+        if needed < size:
+            return (cropped(a, needed), cropped(b, needed)), fsc[: needed // 2]
+        size = needed if shell < filled else size_holding(size, len(half1))
+        del a, b
+
+
+def _is_trustworthy(fsc: HostArray, shell: int, shared_shell: int, copies: int) -> bool:
+    """Whether the unmasked halves agree, beyond chance, in shells that they do not share."""
+    own = np.arange(shared_shell + SMEARED_SHELLS, shell + 1)
+    if shell < BEYOND_SHARED * shared_shell or not len(own):
+        return False
+    freedom = 4 * np.pi * own**2 / copies
+    agreement = np.arctanh(fsc[own].clip(-0.99, 0.99)) @ np.sqrt(freedom / len(own))
+    return bool(agreement >= LEAST_AGREEMENT)
+
+
+def guinier_b(
+    amplitudes: HostArray, fsc: HostArray, width_angstrom: float, shell: int
+) -> float | None:
+    """The B-factor that levels the FSC-weighted amplitudes beyond 10 Å; None if too few are."""
+    first = int(np.ceil(width_angstrom / GUINIER_FROM_ANGSTROM))
+    resolution = width_angstrom / shell
+    if resolution > GUINIER_NEEDS_ANGSTROM or shell - first + 1 < GUINIER_NEEDS_SHELLS:
+        return None
+    shells = np.arange(first, first_below(fsc, NO_SIGNAL, shell))
+    shells = shells[fsc[shells] >= NO_SIGNAL]
+    weighted = amplitudes[shells] * np.sqrt(whole_map_fsc(fsc[shells]))
+    slope = np.polyfit((shells / width_angstrom) ** 2, np.log(weighted), 1)[0]
+    return float(np.clip(4 * slope, STRONGEST_B * resolution**2, 0))
+
+
+def _sharpening(fsc: HostArray, shell: int, b_angstrom2: float, width_angstrom: float) -> HostArray:
+    """The gain of each shell."""
+    shells = np.arange(min(shell + ROLL_OFF_SHELLS, len(fsc)))
+    weights = np.sqrt(whole_map_fsc(fsc[shells]))
+    weights[0] = 1
+    boost = np.exp(-b_angstrom2 / 4 * (shells / width_angstrom) ** 2)
+    return weights * boost * soft_edge(shells, shell, ROLL_OFF_SHELLS)
