@@ -54,7 +54,7 @@ ROLL_OFF_SHELLS = 3
 @dataclass(frozen=True)
 class PostProcessed:
     sharp: HostArray
-    """The halves' mean, weighted by the FSC and sharpened, on their grid. It is not masked."""
+    """The halves' mean, weighted by the FSC, sharpened and masked, on their grid."""
     mask: HostArray
     """From 0 to 1, on the same grid."""
     fsc: HostArray
@@ -105,9 +105,12 @@ def postprocess(
     del spectra
     fitted = guinier_b(mean_amplitudes(mean), fsc, width, shell)
     b = UNFITTED_B * (width / shell) ** 2 if fitted is None else fitted
+    sharp = volume_of(filter_in_place(mean, _sharpening(fsc, shell, b, width)), size)
+    mask = mask if len(mask) == size else outline.mask(size)
+    sharp *= mask
     return PostProcessed(
-        sharp=volume_of(filter_in_place(mean, _sharpening(fsc, shell, b, width)), size),
-        mask=mask if len(mask) == size else outline.mask(size),
+        sharp=sharp,
+        mask=mask,
         fsc=np.pad(fsc, (0, size // 2 - len(fsc))).astype(np.float32),
         resolution_angstrom=width / shell,
         b_angstrom2=b,

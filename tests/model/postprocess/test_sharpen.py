@@ -128,7 +128,8 @@ def test_a_coarse_map_in_a_large_box_takes_little_more_memory_than_the_result(rn
     tracemalloc.stop()
     assert result.sharp.shape == result.mask.shape == (256,) * 3
     assert 256 / 34 < result.resolution_angstrom < 256 / 26
-    assert result.sharp[128, 128, 128:170].mean() > 5 * abs(result.sharp[128, 128, 190:].mean())
+    assert result.sharp[128, 128, 86:170].mean() > 0.5 / 18
+    assert not result.sharp[result.mask == 0].any()
     assert peak < 2.5 * result.sharp.nbytes
 
 
