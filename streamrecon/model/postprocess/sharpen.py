@@ -40,8 +40,8 @@ BEYOND_SHARED = 1.25
 LEAST_AGREEMENT = 12.0
 # Beyond this a protein's spectrum is flat but for its B-factor (Wilson statistics).
 GUINIER_FROM_ANGSTROM = 10.0
-# A coarser map, or one with fewer shells to fit, gives the slope of the FSC's fall instead.
-GUINIER_NEEDS_ANGSTROM, GUINIER_NEEDS_SHELLS = 7.5, 6
+# With fewer resolved shells beyond it, the fit gives the slope of the FSC's fall instead.
+GUINIER_NEEDS_SHELLS = 6
 # The fit ends at the first shell with an FSC under this, as in RELION.
 NO_SIGNAL = 1e-4
 # B-factors in squares of the resolution d; -4 d² raises the last shell by a factor of e. The first
@@ -157,7 +157,7 @@ def guinier_b(
     """The B-factor that levels the FSC-weighted amplitudes beyond 10 Å; None if too few are."""
     first = int(np.ceil(width_angstrom / GUINIER_FROM_ANGSTROM))
     resolution = width_angstrom / shell
-    if resolution > GUINIER_NEEDS_ANGSTROM or shell - first + 1 < GUINIER_NEEDS_SHELLS:
+    if shell - first + 1 < GUINIER_NEEDS_SHELLS:
         return None
     shells = np.arange(first, first_below(fsc, NO_SIGNAL, shell))
     shells = shells[fsc[shells] >= NO_SIGNAL]

@@ -62,7 +62,7 @@ def test_the_claim_is_where_the_map_stops_matching_the_truth(rng, voxel, b, shel
     result = postprocess(*pair, voxel, rng)
     scored = crossing(fsc_of_maps((pair[0] + pair[1]) * result.mask, truth), 0.5)
     assert 64 * voxel / result.resolution_angstrom == pytest.approx(scored, rel=0.08)
-    assert result.b_is_fitted == (result.resolution_angstrom < 7.5)
+    assert result.b_is_fitted == (result.resolution_angstrom < 8)
     assert -1.5 * b < result.b_angstrom2 < -0.2 * b
     detail = radii(64) > shell / 2
     unblurred = filtered(density(atoms, 64, voxel, 0), detail)
