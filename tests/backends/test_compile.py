@@ -1,6 +1,8 @@
 """NVRTC compiles the kernels for real devices, with the options that CuPy will give it."""
 
+import ctypes
 import re
+from importlib.metadata import files
 
 import pytest
 from cupy.cuda import nvrtc
@@ -39,6 +41,24 @@ def test_kernels_stay_in_registers_and_single_precision(architecture):
     assert {name: local for name, (_, local) in usage.items() if local} == {}
     assert ".f32" in ptx
     assert ".f64" not in ptx
+
+
+@pytest.mark.parametrize("architecture", ["sm_75", "sm_89"])
+def test_kernels_compile_with_cuda_12(architecture):
+    """Without CuPy, whose builds for CUDA 12 and 13 cannot be installed together."""
+    (path,) = (file for file in files("nvidia-cuda-nvrtc-cu12") if file.name == "libnvrtc.so.12")
+    library, program, size = ctypes.CDLL(path.locate()), ctypes.c_void_p(), ctypes.c_size_t()
+    options = [option.encode() for option in (*OPTIONS, "-ftz=true", f"-arch={architecture}")]
+    source = kernel_source().encode()
+    assert not library.nvrtcCreateProgram(ctypes.byref(program), source, b"k.cu", 0, None, None)
+    listed = (ctypes.c_char_p * len(options))(*options)
+    status = library.nvrtcCompileProgram(program, len(options), listed)
+    library.nvrtcGetProgramLogSize(program, ctypes.byref(size))
+    library.nvrtcGetProgramLog(program, log := ctypes.create_string_buffer(size.value))
+    library.nvrtcGetCUBINSize(program, ctypes.byref(size))
+    library.nvrtcDestroyProgram(ctypes.byref(program))
+    assert (status, log.value.decode()) == (0, "")
+    assert size.value > 0
 
 
 def test_double_precision_and_local_memory_would_be_noticed():
