@@ -23,7 +23,10 @@ TOLERANCE = 2e-3
 class Finding:
     operation: str
     error: float
-    """The largest difference from the reference, over the reference's largest value."""
+    """The largest difference from the reference, over the reference's largest value.
+
+    For indices, the share that differ.
+    """
 
     @property
     def passed(self) -> bool:
@@ -45,6 +48,9 @@ def compare(backend: Backend, reference: Backend) -> list[Finding]:
 def _error(found: HostArray, expected: HostArray) -> float:
     if found.shape != expected.shape or found.dtype != expected.dtype:
         return np.inf
+    if expected.dtype.kind == "i":
+        # An index that is off by one is as wrong as any other.
+        return float(np.mean(found != expected))
     return float(np.abs(found - expected).max() / np.abs(expected).max())
 
 
@@ -80,7 +86,7 @@ def _problem(cpu: Backend) -> dict[str, HostArray]:
         "slices": normal(2, RANK, ROTATIONS),
         "rotation_bias": normal(PARTICLES, ROTATIONS),
         "shift_bias": normal(SHIFTS),
-        "quantiles": np.tile(np.linspace(0.1, 0.9, DRAWS, dtype=np.float32), (PARTICLES, 1)),
+        "quantiles": np.tile(np.linspace(0.15, 0.85, DRAWS, dtype=np.float32), (PARTICLES, 1)),
         "matrices": np.eye(5, dtype=np.float32) + 0.1 * normal(PARTICLES, 5, 5),
     }
 

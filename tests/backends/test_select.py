@@ -3,8 +3,10 @@ import sys
 from types import SimpleNamespace
 
 import cupy
+import numpy as np
 import pytest
 
+from streamrecon.backends import selfcheck
 from streamrecon.backends.base import BackendError
 from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.backends.cuda import discovery
@@ -122,6 +124,29 @@ def test_the_check_names_the_operation_that_is_wrong(monkeypatch, operation, fac
     spoil(monkeypatch, suspect, operation, factor)
     wrong = [finding.operation for finding in compare(suspect, CpuBackend(1)) if not finding.passed]
     assert wrong == [operation]
+
+
+@pytest.mark.parametrize(("which", "offset"), [(np.s_[:], 200), (np.s_[3, 2], 1)])
+def test_the_check_fails_when_the_search_s_draws_are_off(monkeypatch, which, offset):
+    suspect = CpuBackend(1)
+    sound = suspect.search
+
+    def spoilt(*arguments):
+        evidence, draws = sound(*arguments)
+        draws[which] += offset
+        return evidence, draws
+
+    monkeypatch.setattr(suspect, "search", spoilt)
+    wrong = [finding.operation for finding in compare(suspect, CpuBackend(1)) if not finding.passed]
+    assert wrong == ["search"]
+
+
+def test_no_draw_of_the_check_lies_within_rounding_of_the_next_pose():
+    cpu = CpuBackend(1)
+    given = selfcheck._problem(cpu)
+    grid = [given[name] for name in ("images", "slices", "rotation_bias", "shift_bias")]
+    below, above = (cpu.search(*grid, given["quantiles"] + nudge)[1] for nudge in (-3e-4, 3e-4))
+    np.testing.assert_array_equal(below, above)
 
 
 def test_a_sound_back_end_passes_the_check_with_room_to_spare(backend):
