@@ -24,6 +24,10 @@ class BackendError(Exception):
     """The back end cannot be used, or has failed."""
 
 
+class DeviceFaultError(BackendError):
+    """The device has failed, and this process can never use it again."""
+
+
 @dataclass(frozen=True)
 class Observations:
     """Images reduced to what the likelihood needs.

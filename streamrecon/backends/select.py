@@ -9,7 +9,7 @@ from streamrecon.backends.cuda.backend import CudaBackend
 from streamrecon.backends.cuda.faults import device_faults
 from streamrecon.backends.selfcheck import Finding, compare
 
-__all__ = ["device_count", "device_faults", "examine_gpu", "select_backend"]
+__all__ = ["device_count", "device_faults", "examine_gpu", "has_driver", "select_backend"]
 
 
 def select_backend(
@@ -46,6 +46,11 @@ def examine_gpu() -> tuple[Backend, str, list[Finding]]:
             f"{device} could not run the start-up check ({discovery.gist(cause)}); see that it is "
             "free, and that streamrecon[cuda12] or streamrecon[cuda13] is installed, not both"
         ) from error
+
+
+def has_driver() -> bool:
+    """Whether this host has NVIDIA's driver, and so is meant to compute on a GPU."""
+    return discovery.driver_version() is not None
 
 
 def device_count() -> int:

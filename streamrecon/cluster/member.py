@@ -6,7 +6,7 @@ from typing import Any
 from distributed import Client, Future
 
 from streamrecon.backends.base import Backend
-from streamrecon.cluster.remote import RELEASE, BackendChoice, order_for, work
+from streamrecon.cluster.remote import RELEASE, BackendChoice, Chosen, order_for, work
 from streamrecon.engine.visit.evaluate import Task
 from streamrecon.engine.visit.workers import Job
 from streamrecon.model.arrays import HostArray
@@ -19,6 +19,8 @@ class Member:
     def __init__(self, client: Client, address: str, slots: int, cache_bytes: float) -> None:
         self.address = address
         self.slots = slots
+        self.chosen: Chosen | None = None
+        """Its back end, known from its first answer."""
         self._client = client
         self._room_bytes = cache_bytes
         self._images: OrderedDict[bytes, tuple[Future[Any], int]] = OrderedDict()

@@ -1,5 +1,6 @@
 """What runs on a worker, and the form in which a job and its result travel."""
 
+import os
 import pickle
 import threading
 from dataclasses import dataclass, replace
@@ -10,14 +11,16 @@ from typing import Any, Literal
 import numpy as np
 from distributed import get_worker
 
-from streamrecon.backends.base import Backend, Spectrum
-from streamrecon.backends.select import select_backend
+from streamrecon.backends.base import Backend, BackendError, DeviceFaultError, Spectrum
+from streamrecon.backends.select import has_driver, select_backend
 from streamrecon.engine.visit.evaluate import Rebuild, Task, Visit, perform
 from streamrecon.model.arrays import Array, HostArray
 
 BackendChoice = Literal["auto", "cpu", "cuda"]
 
 RELEASE = version("streamrecon")
+# A worker whose device has failed lives this much longer, so that the daemon hears the cause.
+LAST_WORDS_SECONDS = 2.0
 _VOXEL = np.dtype((np.void, 3 * np.float32().itemsize))
 _starting = threading.Lock()
 
@@ -45,6 +48,15 @@ class PackedShare:
         return share
 
 
+@dataclass(frozen=True)
+class Chosen:
+    """A worker's back end, and why it took that one."""
+
+    name: str
+    reason: str
+    has_driver: bool
+
+
 def order_for(task: Task | Rebuild, choice: BackendChoice) -> bytes:
     """`task` without its reference. As bytes, since Dask is slow at taking dataclasses apart."""
     if isinstance(task, Task):
@@ -54,13 +66,27 @@ def order_for(task: Task | Rebuild, choice: BackendChoice) -> bytes:
 
 def work(
     release: str, order: bytes, images: HostArray, reference: HostArray | None = None
-) -> Visit | PackedShare:
+) -> tuple[Visit | PackedShare, Chosen]:
     if release != RELEASE:
         raise RuntimeError(f"it has streamrecon {RELEASE} and the daemon has {release}")
     task, choice = pickle.loads(order)
-    with _starting:
-        backend = _backend(choice)
-    return backend.map_subsets(partial(_perform, backend, reference), [(lambda: images, task)])[0]
+    try:
+        with _starting:
+            backend, chosen = _backend(choice)
+        jobs = [(lambda: images, task)]
+        return backend.map_subsets(partial(_perform, backend, reference), jobs)[0], chosen
+    except DeviceFaultError as error:
+        _end_process_soon()
+        cause = f"{str(error).partition('; start again')[0]}; the worker restarts"
+    except BackendError as error:
+        cause = str(error)
+    # Outside the handlers, or CuPy's own error would travel with it to a daemon without CuPy.
+    raise BackendError(cause)
+
+
+def _end_process_soon() -> None:
+    """Dask's nanny, or the service manager of a worker that has none, then starts a new one."""
+    threading.Timer(LAST_WORDS_SECONDS, os._exit, [1]).start()
 
 
 def result_of(answer: Visit | PackedShare, backend: Backend) -> Any:
@@ -71,8 +97,9 @@ def result_of(answer: Visit | PackedShare, backend: Backend) -> Any:
 
 
 @cache
-def _backend(choice: BackendChoice) -> Backend:
-    return select_backend(choice, get_worker().state.nthreads)[0]
+def _backend(choice: BackendChoice) -> tuple[Backend, Chosen]:
+    backend, reason = select_backend(choice, get_worker().state.nthreads)
+    return backend, Chosen(backend.name, reason, choice != "cpu" and has_driver())
 
 
 def _perform(

@@ -109,12 +109,13 @@ class _Round:
 
     def _fetch(self, future: "Future[Any]", number: int, member: Member) -> None:
         try:
-            answer = future.result(FETCH_SECONDS)
+            answer, chosen = future.result(FETCH_SECONDS)
         except (Exception, CancelledError) as error:
             self._team.refresh()
             self._team.bench(member, error)
             self._waiting.append(number)
         else:
+            self._team.note_backend(member, chosen, self._workers.backend.name)
             self._results[number] = result_of(answer, self._workers.backend)
 
     def _recall_lost(self) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from distributed import Client
 
 from streamrecon.cluster.member import Member
+from streamrecon.cluster.remote import Chosen
 
 log = logging.getLogger(__name__)
 
@@ -51,6 +52,16 @@ class Team:
             self.members[address] = Member(
                 self._client, address, threads[address], self._cache_bytes
             )
+
+    def note_backend(self, member: Member, chosen: Chosen, daemon_backend: str) -> None:
+        """Log once what a worker computes on: as a warning, if a GPU was to be expected."""
+        if member.chosen == chosen:
+            return
+        member.chosen = chosen
+        if chosen.name == "cpu" and (chosen.has_driver or daemon_backend != "cpu"):
+            log.warning("the worker %s fell back to the CPU (%s)", member.address, chosen.reason)
+        else:
+            log.info("the worker %s uses %s (%s)", member.address, chosen.name, chosen.reason)
 
     def bench(self, member: Member, error: BaseException) -> None:
         if self.members.pop(member.address, None):

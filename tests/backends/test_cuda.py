@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from streamrecon.backends.base import BackendError
+from streamrecon.backends.base import BackendError, DeviceFaultError
 from streamrecon.backends.cuda import memory
 from streamrecon.backends.select import device_faults
 from tests.backends.test_contract import Scene, check_search, search_problem
@@ -123,7 +123,44 @@ def test_a_fault_is_not_retried(emulated, device):
     assert len(attempts) == 1
 
 
-@pytest.mark.parametrize("error", [MemoryError(), ValueError("OUT_OF_MEMORY"), OSError()])
+def raise_in_thrust(error):
+    """Cython gives a compiled function a frame with its module's name; see the next test."""
+    exec("raise error", {"__name__": "cupy.cuda.thrust", "error": error})
+
+
+def test_cupy_s_compiled_code_names_its_module_in_a_traceback():
+    with pytest.raises(TypeError) as caught:
+        cupy.cuda.thrust.argsort()
+    assert caught.traceback[-1].frame.f_globals["__name__"] == "cupy.cuda.thrust"
+
+
+@pytest.mark.parametrize(
+    "error",
+    [
+        MemoryError("std::bad_alloc"),
+        RuntimeError("radix_sort: failed on 2nd step: cudaErrorMemoryAllocation: out of memory"),
+    ],
+)
+def test_thrust_running_out_of_memory_is_retried(emulated, device, error):
+    errors = [error]
+
+    def compute(images, _):
+        return raise_in_thrust(errors.pop()) if errors else "done"
+
+    assert emulated.map_subsets(compute, [(ONES, None)]) == ["done"]
+    assert device.counts()["pool emptied"] == 1
+    with pytest.raises(BackendError, match="GPU is out of memory"), device_faults():
+        raise_in_thrust(error)
+
+
+def test_a_fault_that_thrust_meets_is_the_device_s():
+    with pytest.raises(DeviceFaultError, match="GPU failed"), device_faults():
+        raise_in_thrust(RuntimeError("parallel_for failed: cudaErrorIllegalAddress"))
+
+
+@pytest.mark.parametrize(
+    "error", [MemoryError("std::bad_alloc"), RuntimeError(), ValueError("OUT_OF_MEMORY"), OSError()]
+)
 def test_the_host_s_errors_are_not_blamed_on_the_device(error):
     with pytest.raises(type(error)), device_faults():
         raise error
