@@ -1,1 +1,1 @@
-"""The hot operations in Numba and BLAS."""
+"""The hot operations, as vector code compiled by Numba."""
