@@ -3,7 +3,7 @@
 import hashlib
 import os
 import warnings
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from tokenize import TokenError
@@ -15,9 +15,11 @@ from numpy.typing import NDArray
 
 from streamrecon.formats.errors import FormatError, IncompleteError
 from streamrecon.formats.files import open_table
-from streamrecon.formats.rows import MAX_INDEX, Contents, Part, blank_rows, by_stack
+from streamrecon.formats.rows import MAX_INDEX, Contents, Part, Rows, blank_rows, by_stack
 
 Columns = dict[str, NDArray[Any]]
+Wanted = Mapping[str, tuple[str, tuple[int, ...]]]
+"""Each field that is read: the kinds of value it may hold, and its shape in a row."""
 
 ROWS_A_PART = 4096
 BYTES_AT_ONCE = 2**22
@@ -36,8 +38,7 @@ RADIAN_FIELDS = {
     "phase_shift_degrees": "ctf/phase_shift_rad",
 }
 _PLACE = ("location/center_x_frac", "location/center_y_frac", "location/micrograph_shape")
-# Each field that is read: the kinds of value it may hold, and its shape in a row.
-_WANTED: dict[str, tuple[str, tuple[int, ...]]] = {
+WANTED: Wanted = {
     **dict.fromkeys([*FIELDS.values(), *RADIAN_FIELDS.values(), "ctf/scale"], ("fiu", ())),
     **dict.fromkeys(_PLACE[:2], ("f", ())),
     **dict.fromkeys(["uid", "blob/idx", "ctf/exp_group_id"], ("iu", ())),
@@ -48,10 +49,7 @@ _WANTED: dict[str, tuple[str, tuple[int, ...]]] = {
 
 def cs_parts(path: Path, passthroughs: Sequence[Path] = ()) -> Iterator[Part]:
     """Nothing if the file is not a particle table; an empty part if it is one with no rows."""
-    columns = _read_columns(path, _WANTED)
-    for other in passthroughs:
-        if "uid" in columns and (missing := _WANTED.keys() - columns.keys()):
-            columns |= _joined(columns["uid"], _read_columns(other, {"uid", *missing}))
+    columns = joined_columns(path, passthroughs, WANTED)
     if "blob/path" not in columns or "blob/idx" not in columns:
         return
     if "ctf/df1_A" not in columns:
@@ -66,12 +64,26 @@ def cs_parts(path: Path, passthroughs: Sequence[Path] = ()) -> Iterator[Part]:
         yield Part(digest.digest()[:16], partial(_parse, part, path))
 
 
-def _read_columns(path: Path, names: Collection[str]) -> Columns:
+def fields_of(path: Path) -> tuple[str, ...]:
+    with open_table(path) as file:
+        return _read_header(file, path)[1].names or ()
+
+
+def joined_columns(path: Path, passthroughs: Sequence[Path], wanted: Wanted) -> Columns:
+    columns = _read_columns(path, wanted)
+    for other in passthroughs:
+        if "uid" in columns and (missing := wanted.keys() - columns.keys()):
+            rest = {name: wanted[name] for name in ("uid", *missing)}
+            columns |= _joined(columns["uid"], _read_columns(other, rest))
+    return columns
+
+
+def _read_columns(path: Path, wanted: Wanted) -> Columns:
     with open_table(path) as file:
         count, dtype = _read_header(file, path)
-        found = [name for name in dtype.names or () if name in names]
+        found = [name for name in dtype.names or () if name in wanted]
         for name in found:
-            kinds, shape = _WANTED[name]
+            kinds, shape = wanted[name]
             if dtype[name].base.kind not in kinds or dtype[name].shape != shape:
                 raise FormatError(f"{path}: its field {name} has the unusual type {dtype[name]}")
         if not found:
@@ -133,8 +145,15 @@ def _parse(columns: Columns, path: Path) -> Contents:
     slots = columns["blob/idx"]
     if ((slots < 0) | (slots > MAX_INDEX)).any():
         raise FormatError(f"{path}: blob/idx holds values that cannot be places in a stack")
-    rows = blank_rows(len(slots))
+    rows = row_values(columns, len(slots))
     rows["slot"] = slots
+    micrographs = columns.get("location/micrograph_path", np.zeros(len(rows), "S1"))
+    names = [name.removeprefix(">") for name in texts(micrographs, path)]
+    return by_stack(rows, texts(columns["blob/path"], path), names)
+
+
+def row_values(columns: Columns, count: int) -> Rows:
+    rows = blank_rows(count)
     with np.errstate(all="ignore"):  # What overflows is refused later, as not finite.
         for name, field in (FIELDS | RADIAN_FIELDS).items():
             if field in columns:
@@ -150,12 +169,10 @@ def _parse(columns: Columns, path: Path) -> Contents:
         rows["box"] = columns["blob/shape"][:, 0]
     if "ctf/exp_group_id" in columns:
         rows["group"] = columns["ctf/exp_group_id"].astype(np.uint32) + 1
-    micrographs = columns.get("location/micrograph_path", np.zeros(len(rows), "S1"))
-    names = [name.removeprefix(">") for name in _texts(micrographs, path)]
-    return by_stack(rows, _texts(columns["blob/path"], path), names)
+    return rows
 
 
-def _texts(column: NDArray[Any], path: Path) -> list[str]:
+def texts(column: NDArray[Any], path: Path) -> list[str]:
     try:
         encoded = column if column.dtype.kind == "S" else np.char.encode(column, "utf-8")
     except (ValueError, SystemError):

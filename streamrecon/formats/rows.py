@@ -63,6 +63,10 @@ def blank_rows(count: int) -> Rows:
     return rows
 
 
+def is_file_name(name: str) -> bool:
+    return not (_CONTROL.search(name) or name[MAX_NAME:])
+
+
 def by_stack(rows: Rows, stacks: Sequence[str], micrographs: Sequence[str]) -> Contents:
     """`rows` sorted into listings, the last of which holds the last row."""
     members: dict[str, list[int]] = {}
@@ -73,7 +77,7 @@ def by_stack(rows: Rows, stacks: Sequence[str], micrographs: Sequence[str]) -> C
         numbers: dict[str, int] = {}
         own = rows[indices]
         own["micrograph"] = [numbers.setdefault(micrographs[n], len(numbers)) for n in indices]
-        unusable = [name for name in (stack, *numbers) if _CONTROL.search(name) or name[MAX_NAME:]]
+        unusable = [name for name in (stack, *numbers) if not is_file_name(name)]
         if unusable or not stack:
             name = unusable[0] if unusable else stack
             contents.faults.extend([f"{name[:80]!r} cannot be a file's name"] * len(own))

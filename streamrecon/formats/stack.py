@@ -27,7 +27,8 @@ class Stack:
         self.path = path
         self._file = open_regular(path)
         try:
-            header = _parse_header(os.pread(self._file.fileno(), HEADER_DTYPE.itemsize, 0), path)
+            header = parse_header(os.pread(self._file.fileno(), HEADER_DTYPE.itemsize, 0), path)
+            _check(header, path)
             size = os.fstat(self._file.fileno()).st_size
         except BaseException:
             self._file.close()
@@ -72,7 +73,7 @@ class Stack:
         return image[self.box // 2].tobytes() + image[-1].tobytes()
 
 
-def _parse_header(data: bytes, path: Path) -> Any:
+def parse_header(data: bytes, path: Path) -> Any:
     if len(data) < HEADER_DTYPE.itemsize:
         raise IncompleteError(f"{path}: waiting for the rest of its header")
     # Old headers have no byte-order stamp, and some have a wrong one. Only one order gives sense.
@@ -81,7 +82,13 @@ def _parse_header(data: bytes, path: Path) -> Any:
         if 0 < header["nx"] < 2**16 and 0 < header["ny"] < 2**16 and 0 <= header["mode"] < 2**8:
             break
     else:
-        raise FormatError(f"{path}: not an MRC stack: its header gives no usable size and mode")
+        raise FormatError(f"{path}: not an MRC file: its header gives no usable size and mode")
+    if header["nz"] < 0 or header["nsymbt"] < 0:
+        raise FormatError(f"{path}: its header is damaged: it gives a negative length")
+    return header
+
+
+def _check(header: Any, path: Path) -> None:
     width, height, mode = (int(header[name]) for name in ("nx", "ny", "mode"))
     if mode not in REAL_MODES:
         raise FormatError(f"{path}: MRC mode {mode} cannot be read, only {REAL_MODES}")
@@ -89,6 +96,3 @@ def _parse_header(data: bytes, path: Path) -> Any:
         raise FormatError(f"{path}: its images are {width} × {height}, not square")
     if not MIN_BOX <= width <= MAX_BOX:
         raise FormatError(f"{path}: a box of {width} px is outside {MIN_BOX} to {MAX_BOX} px")
-    if header["nz"] < 0 or header["nsymbt"] < 0:
-        raise FormatError(f"{path}: its header is damaged: it gives a negative length")
-    return header

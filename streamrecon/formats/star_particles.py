@@ -42,7 +42,7 @@ _GROUP_LABELS = OPTICS_LABELS | {
 _TOMOGRAPHY = "it lists tomography data, and only single-particle images can be used"
 
 
-class _Columns:
+class Columns:
     """A piece's values by label. A row with an unreadable value is noted in `bad`."""
 
     def __init__(self, piece: Piece) -> None:
@@ -106,7 +106,7 @@ def _is_optics(piece: Piece) -> bool:
 
 
 def _optics_in(piece: Piece, path: Path) -> Optics:
-    columns = _Columns(piece)
+    columns = Columns(piece)
     groups = [1] * len(columns.lines)
     if "rlnOpticsGroup" in columns:
         groups = columns.indices("rlnOpticsGroup").tolist()
@@ -169,7 +169,7 @@ def _lists_particles(piece: Piece, path: Path) -> bool:
 
 
 def _parse(piece: Piece, optics: Optics, path: Path) -> Contents:
-    columns = _Columns(piece)
+    columns = Columns(piece)
     if _is_tilt_series(columns):
         raise FormatError(f"{path}: {_TOMOGRAPHY}")
     # A name without a number is a file that holds one image.
@@ -181,7 +181,7 @@ def _parse(piece: Piece, optics: Optics, path: Path) -> Contents:
         line = columns.lines[int(numbers.argmin())]
         raise FormatError(f"{path}: line {line} names image 0, but rlnImageName counts from 1")
     with np.errstate(all="ignore"):  # What overflows is refused later, as not finite.
-        rows = _values(columns, optics)
+        rows = row_values(columns, optics)
     rows["slot"] = numbers - 1
     stacks, micrographs = [stack for _, stack in names], columns.text("rlnMicrographName")
     if columns.bad:
@@ -192,7 +192,7 @@ def _parse(piece: Piece, optics: Optics, path: Path) -> Contents:
     return Contents(contents.listings, [*columns.faults, *columns.bad.values(), *contents.faults])
 
 
-def _values(columns: _Columns, optics: Optics) -> Rows:
+def row_values(columns: Columns, optics: Optics) -> Rows:
     rows = blank_rows(len(columns.lines))
     for name, label in (PARTICLE_LABELS | OPTICS_LABELS).items():
         if label in columns:
@@ -218,7 +218,7 @@ def _values(columns: _Columns, optics: Optics) -> Rows:
     return rows
 
 
-def _is_tilt_series(columns: _Columns) -> bool:
+def _is_tilt_series(columns: Columns) -> bool:
     """Warp lists a particle's tilts as one group, each from its own micrograph at its own dose."""
     groups, micrographs, doses = map(
         columns.text, ("rlnGroupName", "rlnMicrographName", "rlnCtfBfactor")

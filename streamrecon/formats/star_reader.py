@@ -71,12 +71,15 @@ def split_values(line: str) -> list[str]:
     ]
 
 
+def encoding_of(start: bytes) -> str:
+    return next((name for mark, name in _ENCODINGS if start.startswith(mark)), "utf-8-sig")
+
+
 def read_pieces(path: Path) -> Generator[Piece, None, None]:
     """Label-value pairs come as a loop of one row. `IncompleteError` follows the last whole row."""
     with open_table(path) as file:
-        start = file.read(4)
+        encoding = encoding_of(file.read(4))
         file.seek(0)
-        encoding = next((name for mark, name in _ENCODINGS if start.startswith(mark)), "utf-8-sig")
         with io.TextIOWrapper(file, encoding, "surrogateescape") as text:
             try:
                 yield from _pieces(_Text(text, path))

@@ -132,7 +132,7 @@ def test_a_bad_file_or_image_costs_only_itself_and_is_tried_again(project, look,
     look()
     rejected = {one.path.rpartition("/")[2]: one.particles for one in look().status.rejections}
     assert (len(look().held), rejected) == (3, {"a.mrcs": 2, "b.mrcs": 5})
-    assert caplog.text.count("b.mrcs: not an MRC stack") == 1
+    assert caplog.text.count("b.mrcs: not an MRC file") == 1
     put_stack(project / JOB / "Movies/b.mrcs", seed=1)
     assert (len(look().held), len(look().status.rejections)) == (8, 1)
 
