@@ -15,6 +15,12 @@ from scipy import fft
 from streamrecon.model.arrays import Array, HostArray, Namespace
 from streamrecon.particles import Grid
 
+# Up to this shell, two matrix products give an image's coefficients sooner than an FFT does. Their
+# cost for each pixel grows with the radius, and the FFT's hardly does.
+LARGEST_MATRIX_RADIUS = 32
+# Images are transformed this many pixels at a time, so that each step finds them in the cache.
+CHUNK_PIXELS = 2**17
+
 
 @dataclass(frozen=True)
 class HalfPlane:
@@ -57,10 +63,54 @@ def image_spectra(
     images: Array, radius: int, xp: Namespace = np, transforms: Namespace = fft
 ) -> Array:
     """(n, box, box) float32 images to their (n, k) complex64 half-plane coefficients."""
-    plane, box = half_plane(radius), images.shape[-1]
-    full = transforms.rfft2(images, norm="forward").reshape(len(images), -1)
-    chosen = xp.take(full, xp.asarray(plane.positions(box)), axis=1)
-    return chosen * xp.asarray(plane.centring_phases(box))
+    box = images.shape[-1]
+    if xp is not np:
+        positions, phases = _selection(radius, box, xp)
+        full = transforms.rfft2(images, norm="forward").reshape(len(images), -1)
+        return xp.take(full, positions, axis=1) * phases
+    by_matrices = radius <= LARGEST_MATRIX_RADIUS and images.dtype == np.float32
+    transform = _by_matrices if by_matrices else _by_pruned_fft
+    out = np.empty((len(images), len(half_plane(radius).shells)), np.result_type(images, "c8"))
+    step = max(1, CHUNK_PIXELS // box**2)
+    for start in range(0, len(images), step):
+        transform(images[start : start + step], radius, out[start : start + step])
+    return out
+
+
+@lru_cache(maxsize=64)
+def _selection(radius: int, box: int, xp: Namespace) -> tuple[Array, Array]:
+    """Kept where `xp` computes, so that a device is sent them once."""
+    plane = half_plane(radius)
+    return xp.asarray(plane.positions(box)), xp.asarray(plane.centring_phases(box))
+
+
+def _by_pruned_fft(images: HostArray, radius: int, out: HostArray) -> None:
+    """Only the columns that are wanted are transformed."""
+    positions, phases = _selection(radius, images.shape[-1], np)
+    rows = fft.rfft(images, norm="forward")
+    columns = rows[..., : radius + 1]
+    columns[...] = fft.fft(columns, axis=1, norm="forward", overwrite_x=True)
+    np.multiply(rows.reshape(len(images), -1).take(positions, axis=1), phases, out=out)
+
+
+def _by_matrices(images: HostArray, radius: int, out: HostArray) -> None:
+    """The cosine and sine parts along y, which are real and serve both ky and −ky; then x."""
+    along_y, along_x, even, odd, turns = _fourier_matrices(radius, images.shape[-1])
+    parts = (along_y @ images).reshape(-1, len(along_x)) @ along_x
+    parts = parts.view(np.complex64).reshape(len(images), -1)
+    np.multiply(parts.take(odd, axis=1), turns, out=out)
+    out += parts.take(even, axis=1)
+
+
+@lru_cache(maxsize=64)
+def _fourier_matrices(radius: int, box: int) -> tuple[HostArray, ...]:
+    """The two matrices, where each coefficient's two parts lie, and the sine part's factor."""
+    angles = 2 * np.pi / box * np.outer(np.arange(box) - box // 2, np.arange(radius + 1))
+    along_y = (np.vstack([np.cos(angles.T), np.sin(angles.T)]) / box).astype(np.float32, order="C")
+    along_x = (np.exp(-1j * angles) / box).astype(np.complex64).view(np.float32)
+    kx, ky = half_plane(radius).frequencies.astype(np.int64)
+    even = np.abs(ky) * (radius + 1) + kx
+    return along_y, along_x, even, even + (radius + 1) ** 2, (-1j * np.sign(ky)).astype("c8")
 
 
 def spectra_to_images(spectra: HostArray, radius: int, box: int) -> HostArray:
@@ -74,13 +124,54 @@ def spectra_to_images(spectra: HostArray, radius: int, box: int) -> HostArray:
 
 
 def volume_spectrum(volume: Array, xp: Namespace = np, transforms: Namespace = fft) -> Array:
-    spectrum = transforms.rfftn(xp.fft.ifftshift(volume), norm="forward")
-    return xp.ascontiguousarray(xp.fft.fftshift(spectrum, axes=(0, 1)))
+    size = len(volume)
+    if size % 2 or volume.shape != (size,) * 3:
+        spectrum = transforms.rfftn(xp.fft.ifftshift(volume), norm="forward")
+        return xp.ascontiguousarray(xp.fft.fftshift(spectrum, axes=(0, 1)))
+    real_signs, signs = _centring_signs(size, xp)
+    if xp is np:
+        # Only the first step allocates.
+        spectrum, row_signs = fft.rfft(volume, norm="forward"), signs * signs[0, 0]
+        spectrum = _times(spectrum, row_signs, in_place=True)
+        spectrum = fft.fftn(spectrum, axes=(0, 1), norm="forward", overwrite_x=True)
+    else:
+        spectrum = transforms.rfftn(_times(volume, real_signs), norm="forward")
+    return _times(xp.ascontiguousarray(spectrum), signs, in_place=True)
 
 
 def spectrum_volume(spectrum: Array, xp: Namespace = np, transforms: Namespace = fft) -> Array:
-    wrapped = xp.fft.ifftshift(spectrum, axes=(0, 1))
-    return xp.fft.fftshift(transforms.irfftn(wrapped, s=(len(spectrum),) * 3, norm="forward"))
+    size = len(spectrum)
+    if size % 2 or spectrum.shape != (size, size, size // 2 + 1):
+        wrapped = xp.fft.ifftshift(spectrum, axes=(0, 1))
+        return xp.fft.fftshift(transforms.irfftn(wrapped, s=(size,) * 3, norm="forward"))
+    real_signs, signs = _centring_signs(size, xp)
+    spectrum = _times(spectrum, signs)
+    if xp is np:
+        spectrum = fft.ifftn(spectrum, axes=(0, 1), norm="forward", overwrite_x=True)
+        volume = fft.irfft(spectrum, size, norm="forward")
+    else:
+        volume = transforms.irfftn(spectrum, s=(size,) * 3, norm="forward")
+    return _times(xp.ascontiguousarray(volume), real_signs, in_place=True)
+
+
+@lru_cache(maxsize=16)
+def _centring_signs(size: int, xp: Namespace) -> tuple[Array, Array]:
+    """Two sections each of (−1)^(z + y) for a volume, and of (−1)^(z + y + x) for its spectrum.
+
+    At an even size, moving the origin by half the box is alternating the signs on the other side
+    of the transform, which needs no copy.
+    """
+    z, y, x = np.indices((2, size, size))
+    real, fourier = (-1.0) ** (z + y), (-1.0) ** (z + y + x)[..., : size // 2 + 1]
+    return xp.asarray(real.astype(np.float32)), xp.asarray(fourier.astype(np.complex64))
+
+
+def _times(array: Array, sections: Array, in_place: bool = False) -> Array:
+    """Each pair of sections of `array` multiplied by `sections`."""
+    pairs = array.reshape(-1, 2, *array.shape[1:])
+    if in_place:
+        pairs *= sections
+    return (pairs if in_place else pairs * sections).reshape(array.shape)
 
 
 def inner_part(spectrum: Array, size: int) -> Array:

@@ -7,6 +7,8 @@ from streamrecon.model.fourier import spectrum_radii, volume_spectrum
 
 GOLD_STANDARD = 0.143
 """The half-map FSC at which the whole map's FSC with the truth is expected to be 0.5."""
+# The host sums this many voxels at a time, so that their products stay in the cache.
+CHUNK_VOXELS = 2**15
 
 
 def shell_indices(size: int, oversampling: float = 1.0, xp: Namespace = np) -> Array:
@@ -20,11 +22,18 @@ def shell_sums(values: Array, shells: Array, radius: int, xp: Namespace = np) ->
 
 
 def fsc_of_spectra(a: Array, b: Array, shells: Array, radius: int, xp: Namespace = np) -> Array:
-    cross, power_a, power_b = (
-        shell_sums(x.real * y.real + x.imag * y.imag, shells, radius, xp)
-        for x, y in ((a, b), (a, a), (b, b))
-    )
+    flat = a.ravel(), b.ravel(), shells.ravel()
+    step = CHUNK_VOXELS if xp is np else shells.size
+    chunks = ([part[at : at + step] for part in flat] for at in range(0, shells.size or 1, step))
+    sums: Array = sum(_product_sums(x, y, bins, radius, xp) for x, y, bins in chunks)
+    cross, power_a, power_b = sums
     return cross / xp.maximum(xp.sqrt(power_a * power_b), 1e-300)
+
+
+def _product_sums(a: Array, b: Array, shells: Array, radius: int, xp: Namespace) -> Array:
+    conjugate = a.conj()
+    products = (conjugate * b, conjugate * a, b.conj() * b)
+    return xp.stack([shell_sums(product.real, shells, radius, xp) for product in products])
 
 
 def fsc_of_maps(a: HostArray, b: HostArray) -> HostArray:

@@ -33,7 +33,7 @@ class Scene:
     def __init__(self, backend, particles, poses, count, smooth=False):
         self.rng = rng = np.random.default_rng(count)
         self.put = backend.xp.asarray
-        self.frequencies = half_plane(27).frequencies[:, :count].copy()
+        self.frequencies = half_plane(54).frequencies[:, :count].copy()
         self.size = 2 * int(OVERSAMPLING * np.hypot(*self.frequencies).max() + 3)
         self.values = self.noise(self.size, self.size, self.size // 2 + 1)
         if smooth:

@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from streamrecon.backends.base import UNUSED_SCORE, Observations, R, Spectrum, T
 from streamrecon.backends.cpu.ctf import ctf
+from streamrecon.backends.cpu.images import widened
 from streamrecon.backends.cpu.polish import SIDE, polish
 from streamrecon.backends.cpu.search import search
 from streamrecon.backends.cpu.sections import POSE_FLOATS, Images, Plane
@@ -79,7 +80,7 @@ class CpuBackend:
         function: Callable[[Array, T], R],
         subsets: Iterable[tuple[Callable[[], HostArray], T]],
     ) -> list[R]:
-        return self.map(lambda job: function(job[0]().astype(np.float32), job[1]), subsets)
+        return self.map(lambda job: function(widened(job[0]()), job[1]), subsets)
 
     def map(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
         return list(self._pool.map(function, items))

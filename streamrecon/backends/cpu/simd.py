@@ -234,7 +234,7 @@ class Memory:
 
     def vector(self, index: Operand, lanes: int = 0) -> Value:
         kind = ir.VectorType(self._element, lanes or self.code.lanes)
-        return Value(self.code, self.code.builder.load((self + index)._as(kind), align=4))
+        return Value(self.code, self.code.builder.load((self + index)._as(kind), align=1))
 
     def vector_before(self, end: Value, index: Value, lanes: int) -> Value:
         """Zeros stand for the floats from `end` on, which are not read."""
