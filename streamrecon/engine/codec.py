@@ -61,7 +61,9 @@ def decode(kind: type[T], arrays: Mapping[str, HostArray], backend: Backend) -> 
         if origin in (types.UnionType, Union):
             return visit(arguments[0], node)
         if isinstance(hint, type) and is_dataclass(hint):
-            hints, stored = _type_hints(hint), SCHEMA[hint].attributes.items()
+            hints, record = _type_hints(hint), SCHEMA[hint]
+            absent = set(record.added).difference(node)
+            stored = (item for item in record.attributes.items() if item[0] not in absent)
             return hint(**{field: visit(hints[field], node[name]) for name, field in stored})
         if origin is dict:
             return {key: visit(arguments[1], value) for key, value in node}

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from streamrecon.engine.context import Context
 from streamrecon.engine.judge.claims import lacks_a_cone
 from streamrecon.engine.judge.directions import views_of
-from streamrecon.engine.judge.heldout import FEWEST_JUDGED, judge
+from streamrecon.engine.judge.heldout import judge
+from streamrecon.engine.judge.rule import FEWEST_JUDGED
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.schedule import Challenges, Sweeps, changed_by
 from streamrecon.engine.refine.solve import solver_for

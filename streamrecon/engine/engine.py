@@ -14,7 +14,7 @@ from streamrecon.engine.judge.examples import examples
 from streamrecon.engine.options import EngineOptions
 from streamrecon.engine.partition import Partition
 from streamrecon.engine.refine.subsets import Subset, Subsets
-from streamrecon.engine.report import Assignments, Maps, Progress
+from streamrecon.engine.report import Assignments, ClassProgress, Maps, Progress
 from streamrecon.engine.state import State
 from streamrecon.engine.status import describe
 from streamrecon.engine.visit.workers import NoWorkersError, Workers
@@ -100,8 +100,18 @@ class Engine:
         if self._no_workers:
             word, reason = "stalled", self._no_workers
             warnings.append(Notice("no_workers", f"{reason}; particles are still being stored"))
+        only = ClassProgress(
+            1,
+            1.0,
+            progress.resolution_angstrom,
+            progress.symmetry,
+            progress.diameter_angstrom,
+            progress.frame,
+            symmetry_evidence=progress.symmetry_evidence,
+        )
         return replace(
             progress,
+            classes=[only] if progress.diameter_angstrom else [],
             state=word,
             state_reason=reason,
             warnings=warnings,
@@ -112,8 +122,12 @@ class Engine:
             or len(self.state.race.subsets if self.state.race else ()),
         )
 
-    def maps(self) -> Maps | None:
-        """None before the first step. Empty maps once the particles have all been withdrawn."""
+    def maps(self, number: int | None = None) -> Maps | None:
+        """Of class `number`, or of the main class.
+
+        None before the first step. Empty maps once the particles have all been withdrawn.
+        """
+        self._require(number)
         context, state, refinement = self.context, self.state, self.state.refinement
         if not state.iteration:
             return None
@@ -132,7 +146,13 @@ class Engine:
             full = refinement.solver(context).on_working_grid(refinement.volumes[0])
         return Maps(full, empty, empty, grid.pixel_angstrom, np.zeros(0, np.float32))
 
-    def assignments(self) -> Assignments:
+    def _require(self, number: int | None) -> None:
+        if number not in (None, 1):
+            raise KeyError(f"there is no class {number}")
+
+    def assignments(self, number: int | None = None) -> Assignments:
+        """The particles that fit class `number`, or the main class, better than any other."""
+        self._require(number)
         return self.subsets.assignments()
 
     def dump(self) -> dict[str, HostArray]:

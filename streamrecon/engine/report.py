@@ -72,8 +72,25 @@ class Forecast:
 
 
 @dataclass(frozen=True)
+class ClassProgress:
+    """One species or state."""
+
+    number: int
+    """From 1, and never used again."""
+    share: float
+    """Of the picks that are not junk."""
+    resolution_angstrom: float | None
+    symmetry: str
+    diameter_angstrom: float | None
+    frame: int = 0
+    family: int = 1
+    """Classes of one family are states of one molecule, and share an orientation and a hand."""
+    symmetry_evidence: str = ""
+
+
+@dataclass(frozen=True)
 class Progress:
-    """The engine at a glance. None stands for "not known yet"."""
+    """The engine at a glance, and its main class. None stands for "not known yet"."""
 
     state: StateWord = "waiting"
     state_reason: str = "no particles yet"
@@ -98,6 +115,12 @@ class Progress:
     diameter_angstrom: float | None = None
     symmetry: str = "C1"
     """The symmetry now imposed."""
+    symmetry_evidence: str = ""
+    """Why that group, in a sentence."""
+    classes: list[ClassProgress] = field(default_factory=list)
+    """Largest first. Empty until there is a map."""
+    main_class: int = 1
+    """The largest, unless another's lead is slight."""
     frame: int = 0
     """Goes up whenever the map's orientation or hand may have changed."""
     wanted_box: int | None = None

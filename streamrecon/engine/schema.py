@@ -1,8 +1,9 @@
 """What a checkpoint holds of the engine, and under which names.
 
 The names here are the stored format. To rename an attribute, keep its name and point it at the new
-one, as in `leg="stage"`. To add, drop or change a field, raise the checkpoints' format version and
-write a migration in `runfolder.migrations`.
+one, as in `leg="stage"`. A new field whose default is right for older runs goes under `added`. To
+drop or change one, write a migration in `runfolder.migrations`. Either raises the checkpoints'
+format version.
 """
 
 from streamrecon.engine.judge.heldout import Verdict
@@ -23,10 +24,14 @@ from streamrecon.particles import Grid
 
 
 class Record:
-    """`same` lists the names that are also the attributes'. `derived` ones are not stored."""
+    """`same` lists the names that are also the attributes'.
 
-    def __init__(self, same: str, derived: str = "", **renamed: str) -> None:
-        self.attributes = {name: name for name in same.split()} | renamed
+    So does `added`, for names that earlier formats lack. `derived` attributes are not stored.
+    """
+
+    def __init__(self, same: str, added: str = "", derived: str = "", **renamed: str) -> None:
+        self.added = added.split()
+        self.attributes = {name: name for name in same.split() + self.added} | renamed
         self.derived = derived.split()
 
 

@@ -6,16 +6,12 @@ import numpy as np
 
 from streamrecon.backends.base import Spectrum
 from streamrecon.engine.context import Context
+from streamrecon.engine.judge.rule import Evidence
 from streamrecon.engine.visit.calibration import Calibration
 from streamrecon.engine.visit.evaluate import Task, Visit
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.engine.visit.workers import Job
 from streamrecon.model.arrays import HostArray
-
-# A difference counts when it exceeds this many standard errors.
-SIGNIFICANT = 3.0
-# With fewer particles, the standard error is itself a guess.
-FEWEST_JUDGED = 10
 
 
 @dataclass(frozen=True)
@@ -32,14 +28,7 @@ class Verdict:
     @property
     def significant(self) -> bool:
         """The particles prefer the map to junk."""
-        return standard_score(self.gains) >= SIGNIFICANT
-
-
-def standard_score(differences: HostArray) -> float:
-    """A mean in units of its standard error."""
-    if len(differences) < FEWEST_JUDGED:
-        return 0.0
-    return float(differences.mean() * np.sqrt(len(differences)) / (differences.std(ddof=1) + 1e-9))
+        return Evidence.of(self.gains).holds()
 
 
 def verdict_of(visits: list[Visit]) -> Verdict:

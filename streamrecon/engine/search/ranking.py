@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from streamrecon.engine.judge.heldout import SIGNIFICANT, Verdict, standard_score
+from streamrecon.engine.judge.heldout import Verdict
+from streamrecon.engine.judge.rule import Evidence, standard_score
 from streamrecon.engine.search.starts import Start
 
 # Starts that found the same molecule agree at 0.95 or so; a near miss agrees with it at 0.75.
@@ -34,5 +35,4 @@ def ranked(standings: list[Standing]) -> list[Standing]:
 
 def falls_behind(symmetric: Verdict, best: Verdict) -> bool:
     """Whether imposing the symmetry costs more held-out likelihood than chance would."""
-    shortfall = best.gains - symmetric.gains - SYMMETRY_TOLERANCE * max(best.gain, 0)
-    return standard_score(shortfall) > SIGNIFICANT
+    return Evidence.of(best.gains - symmetric.gains, SYMMETRY_TOLERANCE * max(best.gain, 0)).holds()
