@@ -26,6 +26,12 @@ def write_stack(path: Path, images: NDArray[Any], pixel_angstrom: float) -> None
         _describe(file, pixel_angstrom)
 
 
+def write_image(path: Path, image: NDArray[Any], pixel_angstrom: float) -> None:
+    """`image` is (y, x), and is written as float32."""
+    with mrcfile.new(path, np.asarray(image, np.float32), overwrite=True) as file:
+        _describe(file, pixel_angstrom)
+
+
 def _describe(file: Any, voxel_angstrom: float) -> None:
     file.voxel_size = voxel_angstrom
     # In place of mrcfile's label, whose time of day makes equal maps differ.

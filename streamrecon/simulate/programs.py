@@ -45,7 +45,7 @@ def _renamed_into_place(path: Path, *, delete_first: bool = False) -> Iterator[P
     temporary.replace(path)
 
 
-def _publish(path: Path, blocks: Mapping[str, Mapping[str, Any]]) -> None:
+def publish(path: Path, blocks: Mapping[str, Mapping[str, Any]]) -> None:
     with _renamed_into_place(path) as temporary:
         write_star(temporary, blocks)
 
@@ -74,12 +74,12 @@ class Relion:
         stack = self._watch / self._stack(exposure)
         stack.parent.mkdir(parents=True, exist_ok=True)
         _grow(stack, exposure.images(), float(exposure.rows["pixel_angstrom"][0]), pace)
-        _publish(stack.with_name(f"{exposure.stem}_extract.star"), {"images": self._rows(number)})
+        publish(stack.with_name(f"{exposure.stem}_extract.star"), {"images": self._rows(number)})
 
     def finish(self) -> None:
         tables = [self._rows(number) for number in range(len(self._exposures))]
         rows = {label: np.concatenate([table[label] for table in tables]) for label in tables[0]}
-        _publish(self.folder / "particles.star", {"optics": self._optics, "particles": rows})
+        publish(self.folder / "particles.star", {"optics": self._optics, "particles": rows})
 
     def _stack(self, exposure: Exposure) -> str:
         return f"{self.JOB}/Movies/{exposure.stem}.mrcs"
@@ -92,7 +92,7 @@ class Relion:
         optics["rlnMicrographPixelSize"] = self._optics["rlnImagePixelSize"] / 2
         names = [exposure.micrograph for exposure in self._exposures]
         micrographs = {"rlnMicrographName": names, "rlnOpticsGroup": self._groups}
-        _publish(path, {"optics": optics, "micrographs": micrographs})
+        publish(path, {"optics": optics, "micrographs": micrographs})
 
     def _rows(self, number: int) -> dict[str, Any]:
         exposure = self._exposures[number]
@@ -130,7 +130,7 @@ def _grow(path: Path, images: NDArray[Any], pixel_angstrom: float, pace: Pace) -
         os.pwrite(file.fileno(), stack.header.tobytes(), 0)
 
 
-def _refuse_premultiplied(exposures: list[Exposure], program: str) -> None:
+def refuse_premultiplied(exposures: list[Exposure], program: str) -> None:
     for exposure in exposures:
         if exposure.rows["premultiplied"].any():
             raise FormatError(
@@ -143,7 +143,7 @@ class Warp:
     MODEL = "BoxNet2"
 
     def __init__(self, watch: Path, exposures: list[Exposure]) -> None:
-        _refuse_premultiplied(exposures, "Warp")
+        refuse_premultiplied(exposures, "Warp")
         self.folder = watch / "particles"
         self._watch, self._exposures = watch, exposures
         self._text: list[str] = []
@@ -181,7 +181,7 @@ class CryosparcLive:
     MICROGRAPH_PIXELS = 16384
 
     def __init__(self, watch: Path, exposures: list[Exposure]) -> None:
-        _refuse_premultiplied(exposures, "cryoSPARC")
+        refuse_premultiplied(exposures, "cryoSPARC")
         self.folder = watch / "S1/extract/blob"
         self._watch, self._exposures = watch, exposures
         self._groups = optics_groups(exposures)[1]

@@ -1,0 +1,1 @@
+"""What precedes extraction: pickers' coordinates, CTF fits and micrographs."""

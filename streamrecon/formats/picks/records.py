@@ -1,0 +1,126 @@
+"""What a file of picks or of CTF fits says, whichever program wrote it."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from streamrecon.formats.errors import FormatError
+from streamrecon.formats.rows import Rows, is_file_name
+
+# Twenty times what the most crowded grid gives.
+MAX_PICKS_A_MICROGRAPH = 100_000
+# `width` and `height` are the picker's box, and 0 where it has none. `score` is NaN if unset.
+PICK = np.dtype([(name, "<f4") for name in ("x", "y", "width", "height", "score")])
+
+
+class Form(StrEnum):
+    """What the numbers of a pick mean, as far as the format says."""
+
+    CENTRES = "centres"
+    """Of RELION, Warp and crYOLO's STAR files."""
+    BOX = "box"
+    """Corners."""
+    CBOX = "cbox"
+    """Corners, with picks of every confidence."""
+    TOPAZ = "topaz"
+    """Centres, on an image that was scaled down by a factor that is not recorded."""
+    FRACTIONS = "fractions"
+    """cryoSPARC's centres, from 0 to 1, with a y that may run either way."""
+
+
+@dataclass(frozen=True)
+class Picks:
+    """Of one micrograph."""
+
+    micrograph: str
+    """As the file spells it; empty if only the file's own name tells."""
+    form: Form
+    picks: NDArray[np.void]
+    """Of `PICK`, as written."""
+    ctf: Rows | None = None
+    """A row a pick, where the file has their CTF too."""
+
+    @property
+    def places_digest(self) -> bytes:
+        return _digest(self.picks)
+
+    @property
+    def digest(self) -> bytes:
+        return _digest(self.picks, self.ctf)
+
+
+@dataclass(frozen=True)
+class Fit:
+    """One micrograph's CTF."""
+
+    micrograph: str
+    """As for `Picks`."""
+    row: Rows
+    """One row. Its pixel size is the micrograph's, and what the file leaves out is NaN."""
+    trusts_header: bool = False
+    """Whether the fit may be of another binning, so that the micrograph's header knows better."""
+    defocus_offsets_angstrom: NDArray[np.float64] | None = None
+    """(ny, nx) nodes, evenly spread from edge to edge of the micrograph."""
+    rejected: bool = False
+    """The user, or their program's filter, threw the micrograph out."""
+
+    @property
+    def digest(self) -> bytes:
+        return _digest(self.row, self.defocus_offsets_angstrom, np.array(self.rejected))
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Empty for a file that is about something else."""
+
+    picks: list[Picks] = field(default_factory=list)
+    fits: list[Fit] = field(default_factory=list)
+    pairs: dict[str, str] = field(default_factory=dict)
+    """Files of picks, each with its micrograph."""
+    input_table: str = ""
+    """The table of the micrographs that this file's job picked."""
+    faults: list[str] = field(default_factory=list)
+    """Why, for each row that could not be read."""
+    wait: str = ""
+    """What the file still lacks, if it is cut short but its first part is of use."""
+
+
+def _digest(*arrays: NDArray[Any] | None) -> bytes:
+    data = b"".join(array.tobytes() for array in arrays if array is not None)
+    return hashlib.blake2b(data, digest_size=16).digest()
+
+
+def as_picks(count: int, **columns: NDArray[np.floating]) -> NDArray[np.void]:
+    picks = np.zeros(count, PICK)
+    picks["score"] = np.nan
+    with np.errstate(over="ignore"):  # What overflows lies on no micrograph.
+        for name, column in columns.items():
+            picks[name] = column
+    return picks
+
+
+def by_micrograph(
+    path: Path, form: Form, names: Sequence[str], picks: NDArray[np.void], ctf: Rows | None = None
+) -> Iterator[Picks]:
+    members: dict[str, list[int]] = {}
+    for index, name in enumerate(names):
+        members.setdefault(name, []).append(index)
+    for name, rows in members.items():
+        if len(rows) > MAX_PICKS_A_MICROGRAPH:
+            raise FormatError(
+                f"{path}: {len(rows):,} picks on one micrograph are over the limit of "
+                f"{MAX_PICKS_A_MICROGRAPH:,}; raise the picker's threshold"
+            )
+        yield Picks(checked_name(path, name), form, picks[rows], None if ctf is None else ctf[rows])
+
+
+def checked_name(path: Path, name: str) -> str:
+    if not is_file_name(name):
+        raise FormatError(f"{path}: {name[:80]!r} cannot be a file's name")
+    return name

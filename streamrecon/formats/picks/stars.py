@@ -1,0 +1,129 @@
+"""Picks and CTF fits in the STAR files of RELION, Warp and crYOLO."""
+
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from streamrecon.formats.errors import FormatError, IncompleteError
+from streamrecon.formats.picks.records import (
+    Findings,
+    Fit,
+    Form,
+    Picks,
+    as_picks,
+    by_micrograph,
+    checked_name,
+)
+from streamrecon.formats.rows import Rows
+from streamrecon.formats.star_particles import Columns, read_optics, row_values
+from streamrecon.formats.star_reader import Piece, read_pieces
+
+# RELION's mark for a value that was never set.
+UNSET = -999
+_LABELS = {
+    Form.CENTRES: {
+        "x": "rlnCoordinateX",
+        "y": "rlnCoordinateY",
+        "score": "rlnAutopickFigureOfMerit",
+    },
+    Form.CBOX: {
+        "x": "CoordinateX",
+        "y": "CoordinateY",
+        "width": "Width",
+        "height": "Height",
+        "score": "Confidence",
+    },
+}
+# crYOLO's mark for a missing value.
+_MISSING = "<NA>"
+
+_Chunk = tuple[list[str], NDArray[np.void], Rows | None]
+
+
+def read_star(path: Path) -> Findings:
+    """Nothing for a table of extracted particles."""
+    found = Findings()
+    chunks: dict[tuple[Form, bool], list[_Chunk]] = {}
+    with closing(read_pieces(path)) as pieces:
+        for piece in pieces:
+            labels = set(piece.labels)
+            if "rlnimagename" in labels:
+                return Findings()
+            if form := _form(piece):
+                if piece.text:
+                    chunk = _picks(path, piece, form, found.faults)
+                    chunks.setdefault((form, chunk[2] is None), []).append(chunk)
+                else:
+                    found.picks.append(Picks("", form, as_picks(0)))
+            elif {"rlnmicrographname", "rlnmicrographcoordinates"} <= labels:
+                found.pairs.update(_pairs(path, piece))
+            elif {"rlnmicrographname", "rlndefocusu"} <= labels:
+                found.fits.extend(_fits(path, piece, found.faults))
+    for (form, plain), parts in chunks.items():
+        names = [name for part in parts for name in part[0]]
+        picks = np.concatenate([part[1] for part in parts])
+        ctf = None if plain else np.concatenate([p[2] for p in parts if p[2] is not None])
+        found.picks.extend(by_micrograph(path, form, names, picks, ctf))
+    return found
+
+
+def _form(piece: Piece) -> Form | None:
+    return next((form for form in _LABELS if _LABELS[form]["x"].lower() in piece.labels), None)
+
+
+def _picks(path: Path, piece: Piece, form: Form, faults: list[str]) -> _Chunk:
+    columns, labels = Columns(piece), _LABELS[form]
+    for label in (label for name, label in labels.items() if name != "score"):
+        if label not in columns:
+            raise FormatError(f"{path}: it has {labels['x']} but no {label}")
+    depths = {*columns.text("rlnCoordinateZ"), *columns.text("CoordinateZ")}
+    if len(depths - {"", _MISSING}) > 1:
+        raise FormatError(f"{path}: its picks are in a tomogram, and not on micrographs")
+    values = {
+        name: columns.numbers(
+            label, [cell.replace(_MISSING, "nan") for cell in columns.text(label)]
+        )
+        for name, label in labels.items()
+        if label in columns
+    }
+    picks = as_picks(len(columns.lines), **values)
+    picks["score"][picks["score"] == UNSET] = np.nan
+    ctf = _ctf(path, columns) if "rlnDefocusU" in columns else None
+    good = _good_rows(columns, faults)
+    names = columns.text("rlnMicrographName")
+    return [names[row] for row in good], picks[good], None if ctf is None else ctf[good]
+
+
+def _pairs(path: Path, piece: Piece) -> dict[str, str]:
+    columns = Columns(piece)
+    pairs = zip(*map(columns.text, ("rlnMicrographCoordinates", "rlnMicrographName")), strict=True)
+    return {checked_name(path, picks): checked_name(path, name) for picks, name in pairs}
+
+
+def _fits(path: Path, piece: Piece, faults: list[str]) -> list[Fit]:
+    columns = Columns(piece)
+    rows, names = _ctf(path, columns), columns.text("rlnMicrographName")
+    return [Fit(checked_name(path, names[n]), rows[n : n + 1]) for n in _good_rows(columns, faults)]
+
+
+def _ctf(path: Path, columns: Columns) -> Rows:
+    """With the micrographs' pixel size in the place of the particles'."""
+    try:
+        optics = read_optics(path) if "rlnVoltage" not in columns else {}
+    except IncompleteError:
+        optics = {}  # The caller will come to the cut too.
+    for group in optics.values():
+        group["pixel_angstrom"] = group.get("micrograph_pixel_angstrom", np.nan)
+    with np.errstate(all="ignore"):  # What overflows is refused later, as not finite.
+        rows = row_values(columns, optics)
+        if "rlnMicrographPixelSize" in columns:
+            rows["pixel_angstrom"] = columns.numbers("rlnMicrographPixelSize")
+    rows["box"] = rows["premultiplied"] = np.nan
+    return rows
+
+
+def _good_rows(columns: Columns, faults: list[str]) -> list[int]:
+    faults += [*columns.faults, *columns.bad.values()]
+    return [row for row in range(len(columns.lines)) if row not in columns.bad]
