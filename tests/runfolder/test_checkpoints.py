@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from streamrecon.runfolder.checkpoints import Checkpoints
+from streamrecon.runfolder.checkpoints import FORMAT_VERSION, Checkpoints
 from streamrecon.runfolder.errors import RunError
 from streamrecon.runfolder.store.reader import Contents
 from tests.daemon.support import GRID, CountingEngine
@@ -97,6 +97,6 @@ def test_a_pack_that_vanishes_under_a_running_daemon_is_written_afresh(tmp_path,
 
 
 def test_a_later_format_is_refused_not_overwritten(tmp_path, states):
-    np.savez(tmp_path / "000004.npz", format_version=2)
+    np.savez(tmp_path / "000004.npz", format_version=FORMAT_VERSION + 1)
     with pytest.raises(RunError, match="upgrade"):
         resumed(tmp_path)

@@ -39,6 +39,19 @@ def uniform_share(visits: int) -> float:
     return max(UNIFORM_SHARE, 2 ** (-(visits - 1) / 3))
 
 
+@dataclass(frozen=True)
+class Round:
+    """Subsets that are about to be visited, and the maps that they will be aligned to."""
+
+    chosen: dict[int, Subset]
+    old: dict[int, Array]
+    """The entries that the visits replace."""
+    volumes: list[Array]
+    radius: int
+    reach: int
+    jobs: dict[int, tuple[HostArray, Task]]
+
+
 @dataclass
 class Refinement:
     geometry: Geometry
@@ -95,6 +108,11 @@ class Refinement:
 
     def visit(self, context: Context, subsets: Subsets, keys: list[int], sweep: int) -> None:
         """One round: evaluate the subsets against the present halves, then update the tables."""
+        planned = self.plan(context, subsets, keys)
+        visits = dict(zip(planned.jobs, context.visit(list(planned.jobs.values())), strict=True))
+        self.absorb(context, subsets, planned, visits, sweep)
+
+    def plan(self, context: Context, subsets: Subsets, keys: list[int]) -> Round:
         chosen = {key: subsets.all[key] for key in keys}
         old = self._old_shares(context, chosen)
         volumes, radius = self._references(context, chosen, old)
@@ -106,15 +124,24 @@ class Refinement:
             for key, subset in chosen.items()
             if context.partition.is_alive(subset.indices).any()
         }
-        visits = dict(zip(jobs, context.visit(list(jobs.values())), strict=True))
+        return Round(chosen, old, volumes, radius, reach, jobs)
 
+    def absorb(
+        self,
+        context: Context,
+        subsets: Subsets,
+        planned: Round,
+        visits: dict[int, Visit],
+        sweep: int,
+    ) -> None:
         area = self.fsc_area(context)
-        self.volumes, self.radius, self.reach, self._halves = volumes, radius, reach, None
-        self._update_tables(context, chosen, old, visits)
-        for key, subset in chosen.items():
+        self.volumes, self.radius, self.reach = planned.volumes, planned.radius, planned.reach
+        self._halves = None
+        self._update_tables(context, planned.chosen, planned.old, visits)
+        for key, subset in planned.chosen.items():
             self._record(context, subset, visits.get(key))
             subset.sweep, subset.fsc_area = sweep, area
-        subsets.due -= set(keys)
+        subsets.due -= set(planned.chosen)
 
     def _old_shares(self, context: Context, chosen: dict[int, Subset]) -> dict[int, Array]:
         """The entries about to be replaced: from memory, or rebuilt from their poses."""
@@ -157,7 +184,7 @@ class Refinement:
 
     def _job(
         self, context: Context, subset: Subset, reference: Any, radius: int, reach: int
-    ) -> Job:
+    ) -> tuple[HostArray, Task]:
         alive = context.partition.is_alive(subset.indices)
         rows = context.rows(subset.indices[alive], self.calibration, self.geometry)
         scale = self.statistics.contrast(rows["micrograph"])

@@ -54,6 +54,8 @@ class Task:
     views: HostArray | None = None
     insert: bool = True
     s0: float = SAMPLES_PER_ESS
+    membership: HostArray | None = None
+    """(n,) each particle's weight in this map, where classes have been weighed beforehand."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ class Fit:
     poses: HostArray
     weights: HostArray
     inlier: HostArray
-    """(n,) the probability of not being junk."""
+    """(n,) the probability of belonging to this map, not to junk or to another class."""
     gain: HostArray
     """(n,) log-likelihood of molecule-or-junk over that of junk alone."""
     cross: HostArray
@@ -88,6 +90,9 @@ class Visit:
     """(NOISE_IMAGES, shells): what the map leaves of the first images, over the assumed noise."""
     scored: float
     """Poses scored at the frequency limit, for each particle."""
+    evidence: HostArray
+    junk_evidence: HostArray
+    """(n,) marginal log-likelihoods of this map and of junk, each over that of an empty map."""
 
 
 @dataclass(frozen=True)
@@ -108,10 +113,10 @@ def evaluate(backend: Backend, images: Array, task: Task) -> Visit:
     spectra = observed.spectra[:, : len(shells)]
     power = (spectra.real**2 + spectra.imag**2) @ xp.asarray(shells)
     freedom = observed.kept * shells.sum(axis=0)
-    odds = posterior.evidence - outlier_gain(power, freedom, task.imaging.geometry.diameter, xp)
-    odds += float(np.log(task.inlier_prior))
+    junk = outlier_gain(power, freedom, task.imaging.geometry.diameter, xp)
+    odds = posterior.evidence - junk + float(np.log(task.inlier_prior))
     gain = xp.logaddexp(odds, np.float32(np.log1p(-task.inlier_prior)))
-    inlier = xp.exp(odds - gain)
+    inlier = xp.exp(odds - gain) if task.membership is None else xp.asarray(task.membership)
 
     share = None
     if task.insert:
@@ -126,6 +131,7 @@ def evaluate(backend: Backend, images: Array, task: Task) -> Visit:
         float(freedom.sum()),
         backend.to_host(residual),
         float(posterior.scored) / len(images),
+        *map(backend.to_host, (posterior.evidence, junk)),
     )
 
 
