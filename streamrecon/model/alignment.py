@@ -13,6 +13,7 @@ from scipy.spatial.transform import Rotation
 
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.fourier import resize_spectrum, spectrum_volume, volume_spectrum
+from streamrecon.model.interpolation import Spline, linear_values
 from streamrecon.model.poses import rotation_grid
 from streamrecon.model.symmetry import generators, point_group
 
@@ -51,9 +52,8 @@ class Landmarks:
 
     def correlation(self, points: HostArray, values: HostArray) -> HostArray:
         """For each set of points (m, count, 3), how well this map there matches `values`."""
-        indices = np.moveaxis(points[..., ::-1], -1, 0) + len(self.volume) // 2
-        found = ndimage.map_coordinates(self.volume, indices, order=1)
-        return found @ values / (np.linalg.norm(found, axis=-1) * np.linalg.norm(values) + 1e-30)
+        found = linear_values(self.volume, points)
+        return found @ values / (np.sqrt(np.vecdot(found, found)) * np.linalg.norm(values) + 1e-30)
 
 
 def centre_of_mass(volume: HostArray) -> HostArray:
@@ -64,8 +64,13 @@ def centre_of_mass(volume: HostArray) -> HostArray:
 
 def moved(volume: HostArray, matrix: HostArray, shift: HostArray) -> HostArray:
     """The map whose value at p is `volume`'s at matrix · p + shift."""
-    flipped, centre = matrix[::-1, ::-1], np.full(3, len(volume) // 2)
-    return ndimage.affine_transform(volume, flipped, centre + shift[::-1] - flipped @ centre)
+    return Spline(volume).moved(matrix, shift)
+
+
+def _carried(points: HostArray, matrices: HostArray, shifts: HostArray) -> HostArray:
+    """(m, count, 3): the points after each motion."""
+    motions = np.concatenate([matrices.transpose(0, 2, 1), shifts[:, None]], axis=1)
+    return np.column_stack([points, np.ones(len(points))]).astype("f4") @ motions.astype("f4")
 
 
 def _maximise(score: Score, starts: Motions, rng: np.random.Generator) -> tuple[float, Motions]:
@@ -101,8 +106,8 @@ def best_match(volume: HostArray, target: HostArray) -> tuple[float, HostArray, 
     pivot = centre_of_mass(target) / zoom
 
     def score(motions: Motions, voxels: int) -> HostArray:
-        points = (fixed.points[:voxels] - pivot) @ motions[0].transpose(0, 2, 1)
-        return source.correlation(points + motions[1][:, None], fixed.values[:voxels])
+        points = _carried(fixed.points[:voxels] - pivot, *motions)
+        return source.correlation(points, fixed.values[:voxels])
 
     matrices = _all_rotations(rng)
     matrices = np.concatenate([matrices, -matrices])
@@ -123,13 +128,14 @@ def symmetrised(volume: HostArray, symmetry: str, rng: np.random.Generator) -> H
     operations = generators(symmetry).as_matrix()
 
     def score(motions: Motions, voxels: int) -> HostArray:
-        frames, centres = motions[0], motions[1][:, None]
-        local = (marks.points[:voxels] - centres) @ frames
-        images = (local @ (frames @ turn).transpose(0, 2, 1) + centres for turn in operations)
+        (frames, centres), points = motions, marks.points[:voxels]
+        turns = (frames @ turn @ frames.transpose(0, 2, 1) for turn in operations)
+        images = (_carried(points, t, centres - np.vecdot(t, centres[:, None])) for t in turns)
         return np.mean([marks.correlation(image, marks.values[:voxels]) for image in images], 0)
 
     frames = _all_rotations(rng)
     centres = np.tile(centre_of_mass(volume) / zoom, (len(frames), 1))
     frame, centre = _maximise(score, (frames, centres), rng)[1]
-    group = point_group(symmetry).as_matrix()
-    return np.mean([moved(volume, frame @ turn, centre * zoom) for turn in group], axis=0)
+    group, spline = point_group(symmetry).as_matrix(), Spline(volume)
+    copies = (spline.moved(frame @ turn, centre * zoom) for turn in group)
+    return sum(copies, np.zeros_like(volume)) / len(group)

@@ -1,0 +1,88 @@
+"""A map's values between its voxels, as `scipy.ndimage` gives them but several times sooner.
+
+Positions are (x, y, z) in voxels from the centre. Outside the map it is zero.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numba import njit
+from scipy import ndimage
+
+from streamrecon.model.arrays import HostArray
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _compiled(function: F) -> F:
+    """These allocate nothing, so they need no reference counts, which are slow to compile."""
+    lean: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "fastmath": {"contract"}}
+    return cast(F, njit(cache=True, nogil=True, error_model="numpy", **lean)(function))
+
+
+def linear_values(volume: HostArray, points: HostArray) -> HostArray:
+    """Trilinear values of a cube at points (..., 3), in single precision."""
+    out = np.empty(points.shape[:-1], np.float32)
+    cube, flat = (np.require(part, np.float32, ["C", "W"]).ravel() for part in (volume, points))
+    _linear(cube, len(volume), flat, out.reshape(-1))
+    return out
+
+
+@_compiled
+def _linear(cube: HostArray, size: int, points: HostArray, out: HostArray) -> None:
+    centre, last, layer = size // 2, size - 1, size * size
+    for i in range(len(out)):
+        x, y, z = points[3 * i] + centre, points[3 * i + 1] + centre, points[3 * i + 2] + centre
+        value = 0.0
+        if (x >= 0) & (y >= 0) & (z >= 0) & (x <= last) & (y <= last) & (z <= last) & (last > 0):
+            ix, iy, iz = int(x) - (x == last), int(y) - (y == last), int(z) - (z == last)
+            x, y, z, cell = x - ix, y - iy, z - iz, iz * layer + iy * size + ix
+            for at, share in ((cell, 1 - z), (cell + layer, z)):
+                low = cube[at] + x * (cube[at + 1] - cube[at])
+                high = cube[at + size] + x * (cube[at + size + 1] - cube[at + size])
+                value += share * (low + y * (high - low))
+        out[i] = value
+
+
+class Spline:
+    """The cubic spline through a cube's voxels."""
+
+    def __init__(self, volume: HostArray) -> None:
+        self._size, self._dtype = len(volume), volume.dtype
+        knots = ndimage.spline_filter(volume, output=np.float32, mode="mirror")
+        self._knots = np.pad(knots, (1, 2), "reflect").ravel()
+
+    def moved(self, matrix: HostArray, shift: HostArray) -> HostArray:
+        """The map whose value at p is this one's at matrix · p + shift."""
+        centre = np.full(3, self._size // 2)
+        motion = np.column_stack([matrix, centre + shift - matrix @ centre]).astype(float, "C")
+        out = np.empty((self._size,) * 3, np.float32)
+        _cubic(self._knots, motion, np.empty((3, 4)), out)
+        return out.astype(self._dtype, copy=False)
+
+
+@_compiled
+def _cubic(knots: HostArray, motion: HostArray, taps: HostArray, out: HostArray) -> None:
+    size = len(out)
+    side = size + 3
+    for z in range(size):
+        for y in range(size):
+            for x in range(size):
+                cell, stride, inside, value = 0, 1, True, 0.0
+                for a in range(3):
+                    place = motion[a, 0] * x + motion[a, 1] * y + motion[a, 2] * z + motion[a, 3]
+                    # A face that lands on a face must not be lost to rounding.
+                    inside &= (place > -1e-6) & (place < size - 1 + 1e-6)
+                    t = place - int(place)
+                    cell, stride, u = cell + stride * int(place), stride * side, 1 - t
+                    taps[a, 0], taps[a, 1] = u * u * u, 4 + t * t * (3 * t - 6)
+                    taps[a, 2], taps[a, 3] = 4 + u * u * (3 * u - 6), t * t * t
+                if inside:
+                    for row in range(16):
+                        at = np.uint64(cell + (row // 4 * side + row % 4) * side)
+                        line = 0.0
+                        for k in range(4):
+                            line += taps[0, k] * knots[at + np.uint64(k)]
+                        value += taps[2, row // 4] * taps[1, row % 4] * line
+                out[z, y, x] = value / 6**3

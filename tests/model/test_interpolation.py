@@ -1,0 +1,33 @@
+"""Against SciPy."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import ndimage
+from scipy.spatial.transform import Rotation
+
+from streamrecon.model.interpolation import Spline, linear_values
+
+
+@pytest.mark.parametrize("size", [2, 9, 12])
+def test_linear_values_inside_on_the_faces_and_outside(size):
+    rng = np.random.default_rng(size)
+    volume = rng.normal(size=(size,) * 3).T
+    points = rng.uniform(-0.7 * size, 0.7 * size, (2, 400, 3)).astype(np.float32)
+    points[1] = points[1].round()
+    indices = np.moveaxis(points[..., ::-1].astype(float), -1, 0) + size // 2
+    expected = ndimage.map_coordinates(volume, indices, order=1)
+    assert_allclose(linear_values(volume, points), expected, atol=1e-5)
+    assert not linear_values(volume, np.array([[np.nan, 0, 0], [0, np.inf, 0]])).any()
+
+
+@pytest.mark.parametrize("size", [9, 12])
+def test_a_moved_spline(size):
+    rng = np.random.default_rng(size)
+    volume, shift = rng.normal(size=(size,) * 3), rng.normal(size=3)
+    matrix, centre = -Rotation.from_quat(rng.normal(size=4)).as_matrix(), np.full(3, size // 2)
+    flipped = matrix[::-1, ::-1]
+    expected = ndimage.affine_transform(volume, flipped, centre + shift[::-1] - flipped @ centre)
+    assert_allclose(Spline(volume).moved(matrix, shift), expected, atol=1e-5, strict=True)
+    assert_allclose(Spline(volume).moved(np.eye(3), np.zeros(3)), volume, atol=1e-5)
+    assert not Spline(volume).moved(matrix, shift + np.nan).any()
