@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
@@ -45,11 +46,16 @@ WANTED: Wanted = {
     **dict.fromkeys(["blob/path", "location/micrograph_path"], ("SU", ())),
     **dict.fromkeys(["blob/shape", _PLACE[2]], ("iu", (2,))),
 }
+# Fields that are passed on under RELION's label. The others keep their own, after a prefix.
+_RELION_LABELS = {"pick_stats/ncc_score": "rlnAutopickFigureOfMerit"}
+_RELION_OPTICS = {"location/micrograph_psize_A": "rlnMicrographPixelSize"}
+_TILT = "ctf/tilt_A"
+MAX_PASSED_ON, MAX_VALUES_A_FIELD = 100, 16
 
 
 def cs_parts(path: Path, passthroughs: Sequence[Path] = ()) -> Iterator[Part]:
     """Nothing if the file is not a particle table; an empty part if it is one with no rows."""
-    columns = joined_columns(path, passthroughs, WANTED)
+    columns = joined_columns(path, passthroughs, {**_others([path, *passthroughs]), **WANTED})
     if "blob/path" not in columns or "blob/idx" not in columns:
         return
     if "ctf/df1_A" not in columns:
@@ -62,6 +68,24 @@ def cs_parts(path: Path, passthroughs: Sequence[Path] = ()) -> Iterator[Part]:
         for column in part.values():
             digest.update(column.tobytes())
         yield Part(digest.digest()[:16], partial(_parse, part, path))
+
+
+def _others(paths: Sequence[Path]) -> Wanted:
+    """The fields that are only passed on: numbers, short lists of them, and text."""
+    kinds: dict[str, set[tuple[str, tuple[int, ...]]]] = {}
+    for path in paths:
+        with open_table(path) as file:
+            dtype = _read_header(file, path)[1]
+        for name in dtype.names or ():
+            kinds.setdefault(name, set()).add((dtype[name].base.kind, dtype[name].shape))
+    others = [
+        (name, (kind, shape))
+        for name, ((kind, shape), *differing) in kinds.items()
+        if not (differing or name in WANTED or name.startswith("blob/"))
+        and kind in ("fiub" if shape else "fiubS")
+        and 0 < np.prod(shape) <= MAX_VALUES_A_FIELD
+    ]
+    return dict(others[:MAX_PASSED_ON])
 
 
 def fields_of(path: Path) -> tuple[str, ...]:
@@ -143,13 +167,48 @@ def _joined(uids: NDArray[Any], other: Columns) -> Columns:
 
 def _parse(columns: Columns, path: Path) -> Contents:
     slots = columns["blob/idx"]
-    if ((slots < 0) | (slots > MAX_INDEX)).any():
-        raise FormatError(f"{path}: blob/idx holds values that cannot be places in a stack")
+    wrong = np.flatnonzero((slots < 0) | (slots > MAX_INDEX)).tolist()
+    bad = {row: f"blob/idx has {slots[row]}, which cannot be a place in a stack" for row in wrong}
     rows = row_values(columns, len(slots))
     rows["slot"] = slots
     micrographs = columns.get("location/micrograph_path", np.zeros(len(rows), "S1"))
     names = [name.removeprefix(">") for name in texts(micrographs, path)]
-    return by_stack(rows, texts(columns["blob/path"], path), names)
+    others = {
+        _RELION_LABELS.get(name) or f"cryosparc_{re.sub('[^A-Za-z0-9]', '_', name)}": _spelt(column)
+        for name, column in columns.items()
+        if name == "uid" or name not in WANTED
+    }
+    stacks = texts(columns["blob/path"], path)
+    return by_stack(rows, stacks, names, others, _optics(columns, rows), bad)
+
+
+def _spelt(column: NDArray[Any]) -> list[str]:
+    """A list is written as RELION writes one."""
+    if len(column) > 1 and (column == column[0]).all():
+        return _spelt(column[:1]) * len(column)
+    if column.dtype.kind == "S":
+        return [" ".join(os.fsdecode(text).split()) for text in column.tolist()]
+    words = (column.astype(int) if column.dtype.kind == "b" else column).astype(str)
+    if column.ndim == 1 or not len(column):
+        return words.tolist()
+    return [f"[{','.join(row)}]" for row in words.reshape(len(column), -1).tolist()]
+
+
+def _optics(columns: Columns, rows: Rows) -> dict[int, dict[str, str]]:
+    """What RELION keeps by optics group, from the first row of each."""
+    optics = {}
+    for group, row in zip(*np.unique(rows["group"], return_index=True), strict=True):
+        optics[int(group)] = own = {
+            label: _spelt(columns[name][row : row + 1])[0]
+            for name, label in _RELION_OPTICS.items()
+            if name in columns
+        }
+        if _TILT in columns and (tilt := columns[_TILT][row]).shape == (2,) and tilt.any():
+            with np.errstate(all="ignore"):
+                milliradians = 1e3 * np.arcsin(tilt / (1e7 * float(rows["cs_mm"][row])))
+            if np.isfinite(milliradians).all():
+                own["rlnBeamTiltX"], own["rlnBeamTiltY"] = (f"{b:.6f}" for b in milliradians)
+    return optics
 
 
 def row_values(columns: Columns, count: int) -> Rows:

@@ -36,6 +36,6 @@ def signature(path: str | Path) -> str | None:
     return f"{found.st_size}:{found.st_mtime_ns}"
 
 
-def is_later(one: str, other: str) -> bool:
-    """Whether the file with the first signature was written no earlier than the other."""
-    return int(one.partition(":")[2] or 0) >= int(other.partition(":")[2] or 0)
+def written_ns(signature: str) -> int:
+    """When the file was, or the first of several. 0 for an empty signature."""
+    return int(signature.partition(" ")[0].partition(":")[2] or 0)

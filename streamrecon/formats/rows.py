@@ -1,8 +1,9 @@
 """What a particle table says, whichever program wrote it."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +39,15 @@ class Listing:
     """As the table spells it."""
     rows: Rows
     micrographs: list[str]
+    columns: dict[str, list[str]] = field(default_factory=dict)
+    """Those that are only passed on, by label, with a value for each row as the table spelt it."""
+    optics: dict[int, dict[str, str]] = field(default_factory=dict)
+    """The same for each optics group."""
+
+    def only(self, which: NDArray[Any]) -> "Listing":
+        """`which` is a mask of the rows, or their indices."""
+        indices = np.arange(len(self.rows))[which].tolist()
+        return replace(self, rows=self.rows[which], columns=_picked(self.columns, indices))
 
 
 @dataclass(frozen=True)
@@ -67,22 +77,43 @@ def is_file_name(name: str) -> bool:
     return not (_CONTROL.search(name) or name[MAX_NAME:])
 
 
-def by_stack(rows: Rows, stacks: Sequence[str], micrographs: Sequence[str]) -> Contents:
-    """`rows` sorted into listings, the last of which holds the last row."""
+def _picked(columns: Mapping[str, Sequence[str]], indices: list[int]) -> dict[str, list[str]]:
+    if indices and indices == list(range(indices[0], indices[-1] + 1)):
+        return {label: list(own[indices[0] : indices[-1] + 1]) for label, own in columns.items()}
+    return {label: [own[n] for n in indices] for label, own in columns.items()}
+
+
+def by_stack(
+    rows: Rows,
+    stacks: Sequence[str],
+    micrographs: Sequence[str],
+    columns: Mapping[str, Sequence[str]],
+    optics: Mapping[int, dict[str, str]],
+    bad: Mapping[int, str],
+) -> Contents:
+    """`rows` sorted into listings, the last of which holds the last row.
+
+    `bad` says what is wrong with each row that is to be left out.
+    """
+    bad = dict(bad)
+    if unusable := {name for name in {*stacks, *micrographs} if not is_file_name(name)}:
+        for index, names in enumerate(zip(stacks, micrographs, strict=True)):
+            for name in unusable.intersection(names):
+                bad.setdefault(index, f"{name[:80]!r} cannot be a file's name")
     members: dict[str, list[int]] = {}
     for index, stack in enumerate(stacks):
-        members.setdefault(stack, []).append(index)
-    contents = Contents([])
+        if not stack:
+            bad.setdefault(index, "a row names no stack")
+        if index not in bad:
+            members.setdefault(stack, []).append(index)
+    contents = Contents([], list(bad.values()))
     for stack, indices in sorted(members.items(), key=lambda item: item[1][-1]):
         numbers: dict[str, int] = {}
         own = rows[indices]
         own["micrograph"] = [numbers.setdefault(micrographs[n], len(numbers)) for n in indices]
-        unusable = [name for name in (stack, *numbers) if not is_file_name(name)]
-        if unusable or not stack:
-            name = unusable[0] if unusable else stack
-            contents.faults.extend([f"{name[:80]!r} cannot be a file's name"] * len(own))
-        else:
-            contents.listings.append(Listing(stack, own, list(numbers)))
+        groups = {group: optics[group] for group in optics.keys() & own["group"].tolist()}
+        listing = Listing(stack, own, list(numbers), _picked(columns, indices), groups)
+        contents.listings.append(listing)
     return contents
 
 
@@ -98,4 +129,11 @@ def merged(listings: Sequence[Listing]) -> Listing:
     rows = np.frombuffer(bytearray().join(one.rows.tobytes() for one in listings), TABLE_ROW)
     rows["micrograph"] = np.concatenate(renumbered)
     _, last = np.unique(rows["slot"][::-1], return_index=True)
-    return Listing(listings[0].stack, rows[::-1][last], list(numbers))
+    columns: dict[str, list[str]] = {label: [] for one in listings for label in one.columns}
+    for label, values in columns.items():
+        for one in listings:
+            values += one.columns.get(label) or [""] * len(one.rows)
+    optics = {group: values for one in listings for group, values in one.optics.items()}
+    return Listing(listings[0].stack, rows, list(numbers), columns, optics).only(
+        len(rows) - 1 - last
+    )

@@ -1,6 +1,7 @@
 """The particles and optics in a STAR file of RELION or Warp."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from functools import partial
@@ -9,12 +10,15 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.formats.errors import FormatError, IncompleteError
+from streamrecon.formats.errors import FormatError, IncompleteError, NoCtfError
+from streamrecon.formats.labels import GROUP_NAME, proper_case
 from streamrecon.formats.rows import MAX_INDEX, Contents, Part, Rows, blank_rows, by_stack
 from streamrecon.formats.star_reader import Piece, read_pieces
 
 Optics = dict[int, dict[str, float]]
 """For each optics group, the fields of a row that it gives."""
+Unused = dict[int, dict[str, str]]
+"""For each optics group, its other values by label."""
 
 MAX_OPTICS_GROUPS = 100_000
 OPTICS_LABELS = {
@@ -39,6 +43,15 @@ _GROUP_LABELS = OPTICS_LABELS | {
     "micrograph_pixel_angstrom": "rlnMicrographPixelSize",
     "dimensions": "rlnImageDimensionality",
 }
+_USED = {
+    label.lower()
+    for label in (
+        *OPTICS_LABELS.values(),
+        *PARTICLE_LABELS.values(),
+        *("rlnImageName", "rlnMicrographName", "rlnOpticsGroup", "rlnImageDimensionality"),
+        *("rlnDetectorPixelSize", "rlnMagnification", "rlnPixelSize"),
+    )
+}
 _TOMOGRAPHY = "it lists tomography data, and only single-particle images can be used"
 
 
@@ -49,6 +62,7 @@ class Columns:
         rows, self.lines, self.faults = piece.rows()
         columns = zip(*rows, strict=True) if rows else [()] * len(piece.labels)
         self._columns: dict[str, Sequence[str]] = dict(zip(piece.labels, columns, strict=True))
+        self._spellings = piece.spellings
         self.bad: dict[int, str] = {}
 
     def __contains__(self, label: str) -> bool:
@@ -56,6 +70,10 @@ class Columns:
 
     def text(self, label: str) -> Sequence[str]:
         return self._columns.get(label.lower()) or [""] * len(self.lines)
+
+    def unused(self) -> dict[str, Sequence[str]]:
+        labels = (label for label in self._spellings if label.lower() not in _USED)
+        return {proper_case(label): self.text(label) for label in labels}
 
     def numbers(self, label: str, texts: Sequence[str] | None = None) -> NDArray[np.float64]:
         texts = self.text(label) if texts is None else texts
@@ -87,16 +105,28 @@ class Columns:
 
 def read_optics(path: Path) -> Optics:
     """Empty if the file has no optics table."""
+    return read_optics_table(path)[0]
+
+
+def read_optics_table(path: Path) -> tuple[Optics, Unused]:
     optics: Optics = {}
+    unused: Unused = {}
     with closing(read_pieces(path)) as pieces:
         for piece in pieces:
             if _is_optics(piece):
-                optics |= _optics_in(piece, path)
+                values, texts = _optics_in(piece, path)
+                optics |= values
+                unused |= texts
                 if len(optics) > MAX_OPTICS_GROUPS:
                     raise FormatError(f"{path}: more than {MAX_OPTICS_GROUPS:,} optics groups")
             elif optics:
                 break
-    return optics
+    # Joined tables can give two groups one name, and the name is what tells them apart from here.
+    names = Counter(own.get(GROUP_NAME) for own in unused.values())
+    for group, own in unused.items():
+        if GROUP_NAME in own and names[own[GROUP_NAME]] > 1:
+            own[GROUP_NAME] += f"_{group}"
+    return optics, unused
 
 
 def _is_optics(piece: Piece) -> bool:
@@ -105,7 +135,7 @@ def _is_optics(piece: Piece) -> bool:
     return named and not labels & {"rlnimagename", "rlnmicrographname"}
 
 
-def _optics_in(piece: Piece, path: Path) -> Optics:
+def _optics_in(piece: Piece, path: Path) -> tuple[Optics, Unused]:
     columns = Columns(piece)
     groups = [1] * len(columns.lines)
     if "rlnOpticsGroup" in columns:
@@ -119,15 +149,16 @@ def _optics_in(piece: Piece, path: Path) -> Optics:
         raise FormatError(f"{path}: the optics table gives two rows the same rlnOpticsGroup")
     if 3 in given.pop("dimensions", ()):
         raise FormatError(f"{path}: {_TOMOGRAPHY}")
-    return {
-        group: {name: float(values[row]) for name, values in given.items()}
-        for row, group in enumerate(groups)
-    }
+    unused, rows = columns.unused(), list(enumerate(groups))
+    return (
+        {group: {name: float(own[row]) for name, own in given.items()} for row, group in rows},
+        {group: {label: own[row] for label, own in unused.items()} for row, group in rows},
+    )
 
 
 def star_parts(path: Path) -> Iterator[Part]:
     """Nothing if the file is not a particle table; an empty part if it is one with no rows."""
-    optics: Optics | None = None
+    optics: tuple[Optics, Unused] | None = None
     seen_optics = False
     with closing(read_pieces(path)) as pieces:
         for piece in pieces:
@@ -136,18 +167,18 @@ def star_parts(path: Path) -> Iterator[Part]:
                 continue
             if optics is None:
                 has_groups = seen_optics or "rlnopticsgroup" in piece.labels
-                optics = _own_optics(path) if has_groups else {}
+                optics = _own_optics(path) if has_groups else ({}, {})
                 salt = hashlib.sha256(repr(optics).encode())
             digest = salt.copy()
             digest.update(f"{piece.labels}{piece.text}".encode(errors="surrogatepass"))
-            yield Part(digest.digest()[:16], partial(_parse, piece, optics, path))
+            yield Part(digest.digest()[:16], partial(_parse, piece, *optics, path))
 
 
-def _own_optics(path: Path) -> Optics:
+def _own_optics(path: Path) -> tuple[Optics, Unused]:
     try:
-        return read_optics(path)
+        return read_optics_table(path)
     except IncompleteError:
-        return {}  # The rows before the cut are still of use, and the caller will meet it too.
+        return {}, {}  # The rows before the cut are still of use, and the caller will meet it too.
 
 
 def _lists_particles(piece: Piece, path: Path) -> bool:
@@ -164,11 +195,11 @@ def _lists_particles(piece: Piece, path: Path) -> bool:
     ):
         raise FormatError(f"{path}: {_TOMOGRAPHY}")
     if "rlndefocusu" not in labels:
-        raise FormatError(f"{path}: it has no rlnDefocusU; estimate the CTF before extracting")
+        raise NoCtfError(f"{path}: it has no rlnDefocusU; estimate the CTF before extracting")
     return True
 
 
-def _parse(piece: Piece, optics: Optics, path: Path) -> Contents:
+def _parse(piece: Piece, optics: Optics, unused: Unused, path: Path) -> Contents:
     columns = Columns(piece)
     if _is_tilt_series(columns):
         raise FormatError(f"{path}: {_TOMOGRAPHY}")
@@ -184,12 +215,8 @@ def _parse(piece: Piece, optics: Optics, path: Path) -> Contents:
         rows = row_values(columns, optics)
     rows["slot"] = numbers - 1
     stacks, micrographs = [stack for _, stack in names], columns.text("rlnMicrographName")
-    if columns.bad:
-        good = [row for row in range(len(rows)) if row not in columns.bad]
-        rows, stacks = rows[good], [stacks[row] for row in good]
-        micrographs = [micrographs[row] for row in good]
-    contents = by_stack(rows, stacks, micrographs)
-    return Contents(contents.listings, [*columns.faults, *columns.bad.values(), *contents.faults])
+    contents = by_stack(rows, stacks, micrographs, columns.unused(), unused, columns.bad)
+    return Contents(contents.listings, [*columns.faults, *contents.faults])
 
 
 def row_values(columns: Columns, optics: Optics) -> Rows:

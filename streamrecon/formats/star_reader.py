@@ -41,6 +41,8 @@ class Piece:
     text: str
     line: int
     """The number of the first line, from 1."""
+    spellings: tuple[str, ...]
+    """The labels in the file's own case."""
 
     def rows(self) -> tuple[list[list[str]], list[int], list[str]]:
         """The rows that have one value a label, their line numbers, and what ails the others."""
@@ -150,8 +152,9 @@ def _pieces(text: _Text) -> Iterator[Piece]:
         raise FormatError(f"{text.path}: not a STAR file: it has no data_ block")
 
 
-def _labelled_lines(text: _Text) -> tuple[tuple[str, ...], list[list[str]]]:
-    labels: list[str] = []
+def _labelled_lines(text: _Text) -> tuple[dict[str, str], list[list[str]]]:
+    """Each label in lower case with its spelling, and what follows it on its line."""
+    labels: dict[str, str] = {}
     rests = []
     while line := text.peek():
         values = split_values(line)
@@ -162,20 +165,22 @@ def _labelled_lines(text: _Text) -> tuple[tuple[str, ...], list[list[str]]]:
                 raise FormatError(f"{text.path}: line {text.line} repeats the label {values[0]}")
             if len(labels) == MAX_LABELS:
                 raise FormatError(f"{text.path}: a block has more than {MAX_LABELS} labels")
-            labels.append(label)
+            labels[label] = values[0][1:]
             rests.append(values[1:])
         text.take(len(line))
-    return tuple(labels), rests
+    return labels, rests
 
 
 def _pairs(text: _Text, block: str) -> Piece:
     line = text.line
     labels, rests = _labelled_lines(text)
-    return Piece(block, labels, " ".join(f'"{" ".join(rest)}"' for rest in rests) + "\n", line)
+    row = " ".join(f'"{" ".join(rest)}"' for rest in rests) + "\n"
+    return Piece(block, tuple(labels), row, line, tuple(labels.values()))
 
 
 def _loop(text: _Text, block: str) -> Iterator[Piece]:
-    labels, _ = _labelled_lines(text)
+    spelt, _ = _labelled_lines(text)
+    labels, spellings = tuple(spelt), tuple(spelt.values())
     rows = ""
     while (line := text.peek()) and not _KEYWORD.match(f"\n{line}\n"):
         number = text.line
@@ -188,9 +193,9 @@ def _loop(text: _Text, block: str) -> Iterator[Piece]:
                 f"{text.path}: waiting for the rest of line {number}, where the file ends; "
                 "if that line is whole, add a line break"
             )
-        yield Piece(block, labels, rows, number)
+        yield Piece(block, labels, rows, number, spellings)
     if not rows:
-        yield Piece(block, labels, "", text.line)
+        yield Piece(block, labels, "", text.line, spellings)
 
 
 def _looks_whole(last_line: str, rows_above: str, width: int) -> bool:

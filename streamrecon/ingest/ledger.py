@@ -3,10 +3,12 @@
 It is a cache: without it everything is read and sent again, and the daemon knows the keys.
 """
 
+import json
 import logging
 import os
 import posixpath
 import sqlite3
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,11 +18,12 @@ from typing import Any
 import numpy as np
 
 from streamrecon.formats.rows import TABLE_ROW, Listing, Rows
+from streamrecon.ingest.migrations import from_format_1
 from streamrecon.particles import KEY_BYTES
 
 log = logging.getLogger(__name__)
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILE_NAME = "ledger.sqlite"
 
 # UNSURE is written before the daemon is asked, so that a kill leaves no particle unaccounted for.
@@ -37,10 +40,9 @@ CREATE TABLE parts (
     last_stack BLOB, last_slot INTEGER, is_last INTEGER DEFAULT 0);
 CREATE INDEX parts_by_table ON parts (table_name);
 CREATE TABLE listings (
-    part INTEGER, stack BLOB, spelling BLOB, exposure BLOB, micrographs BLOB, rows BLOB);
+    part INTEGER, stack BLOB, spelling BLOB, columns BLOB, micrographs BLOB, rows BLOB);
 CREATE INDEX listings_by_part ON listings (part);
 CREATE INDEX listings_by_stack ON listings (stack);
-CREATE INDEX listings_by_exposure ON listings (exposure);
 CREATE TABLE stacks (
     name BLOB PRIMARY KEY, basename BLOB, file BLOB, signature BLOB, pending INTEGER);
 CREATE INDEX stacks_by_basename ON stacks (basename);
@@ -56,7 +58,6 @@ class Entry:
     """A listing, and where it comes from."""
 
     table: str
-    exposure: str
     listing: Listing
 
 
@@ -65,19 +66,36 @@ def discard(state_dir: Path) -> None:
         (state_dir / f"{FILE_NAME}{ending}").unlink(missing_ok=True)
 
 
+def _packed(listing: Listing) -> bytes | None:
+    if not (listing.columns or listing.optics):
+        return None
+    return zlib.compress(json.dumps([listing.columns, listing.optics]).encode(), 1)
+
+
+def _unpacked(packed: bytes | None) -> tuple[dict[str, list[str]], dict[int, dict[str, str]]]:
+    try:
+        columns, optics = json.loads(zlib.decompress(packed)) if packed else ({}, {})
+    except zlib.error as error:
+        raise sqlite3.DatabaseError(str(error)) from None
+    return columns, {int(group): values for group, values in optics.items()}
+
+
 class Ledger:
     """A statement outside `transaction` is committed by itself."""
 
     def __init__(self, state_dir: Path) -> None:
         state_dir.mkdir(parents=True, exist_ok=True)
         version = self._open(state_dir)
-        if version not in (0, FORMAT_VERSION):
+        if version not in (0, 1, FORMAT_VERSION):
             log.warning("the ledger in %s has format %d; starting a new one", state_dir, version)
             self.close()
             discard(state_dir)
             version = self._open(state_dir)
         if version == 0:
             self._database.executescript(_SCHEMA)
+        elif version == 1:
+            with self.transaction():
+                from_format_1(self._database)
 
     def _open(self, state_dir: Path) -> int:
         self._database = sqlite3.connect(state_dir / FILE_NAME, isolation_level=None)
@@ -115,17 +133,25 @@ class Ledger:
         """Whether every stack must be looked at again: for another store, or with other options."""
         facts = dict(self._run("SELECT name, value FROM facts"))
         now = {b"store_id": store_id.encode(), b"options": options.encode()}
-        if facts == now:
+        if facts.items() >= now.items():
             return False
         with self.transaction():
             if facts.get(b"store_id") != now[b"store_id"]:
                 self._run("DELETE FROM sent")
+                self._run("DELETE FROM facts")
             self._run("UPDATE stacks SET pending = 1")
             self._database.executemany("INSERT OR REPLACE INTO facts VALUES (?, ?)", now.items())
         return True
 
+    def numbers_groups(self) -> bool:
+        """Whether the store knows optics groups by number, as format 1's ingester sent them."""
+        return bool(self._run("SELECT 1 FROM facts WHERE name = ?", "numbered_groups"))
+
     def tables(self) -> dict[str, str]:
-        """The particle tables, each with its signature when it was last read to the end."""
+        """The particle tables, each with its signature when it was last read to the end.
+
+        A question mark before it says that the table must be read again.
+        """
         rows = self._run("SELECT name, signature FROM tables")
         return {os.fsdecode(name): signature.decode() for name, signature in rows}
 
@@ -141,19 +167,16 @@ class Ledger:
         return dict(self._run("SELECT digest, id FROM parts WHERE table_name = ?", table))
 
     def add_part(
-        self, table: str, digest: bytes, entries: list[tuple[str, Entry]], faults: list[str]
+        self, table: str, digest: bytes, listings: list[tuple[str, Listing]], faults: list[str]
     ) -> tuple[int, list[str]]:
-        last = (
-            (entries[-1][0], int(entries[-1][1].listing.rows["slot"][-1])) if entries else ("", 0)
-        )
+        last = (listings[-1][0], int(listings[-1][1].rows["slot"][-1])) if listings else ("", 0)
         values = table, digest, len(faults), "".join(faults[:1]), *last
         self._run("INSERT INTO parts VALUES (NULL, ?, ?, ?, ?, ?, ?, 0)", *values)
         part = self._run("SELECT last_insert_rowid()")[0][0]
-        for stack, entry in entries:
-            listing = entry.listing
+        for stack, listing in listings:
             self._run(
                 "INSERT INTO listings VALUES (?, ?, ?, ?, ?, ?)",
-                *(part, stack, listing.stack, entry.exposure or None),
+                *(part, stack, listing.stack, _packed(listing)),
                 *("\n".join(listing.micrographs), listing.rows.tobytes()),
             )
             self._run(
@@ -171,11 +194,8 @@ class Ledger:
         return stacks
 
     def touch_parts(self, parts: Iterable[int]) -> list[str]:
-        """Make pending the stacks in these parts, and the others from their micrographs."""
-        affected = (
-            "SELECT stack FROM listings WHERE part = ?1 UNION SELECT stack FROM listings "
-            "WHERE exposure IN (SELECT exposure FROM listings WHERE part = ?1)"
-        )
+        """Make pending the stacks in these parts."""
+        affected = "SELECT stack FROM listings WHERE part = ?1"
         stacks = []
         for part in parts:
             self._run(
@@ -209,26 +229,28 @@ class Ledger:
         rows = self._run("SELECT faults, fault FROM parts WHERE table_name = ? AND faults", table)
         return sum(count for count, _ in rows), os.fsdecode(rows[0][1]) if rows else ""
 
-    def entries(self, stack: str) -> list[Entry]:
-        """Oldest first."""
+    def entries(self, stack: str, columns: bool = False) -> list[Entry]:
+        """Oldest first. The columns that are only passed on are left out unless asked for."""
         found = self._run(
-            "SELECT table_name, coalesce(exposure, x''), spelling, micrographs, rows FROM listings "
-            "JOIN parts ON parts.id = part WHERE stack = ? ORDER BY part",
-            stack,
+            "SELECT table_name, spelling, micrographs, rows, CASE WHEN ? THEN columns END "
+            "FROM listings JOIN parts ON parts.id = part WHERE stack = ? ORDER BY part",
+            *(columns, stack),
         )
         entries = []
-        for *names, rows in found:
-            table, exposure, spelling, micrographs = map(os.fsdecode, names)
-            listing = Listing(spelling, np.frombuffer(rows, TABLE_ROW), micrographs.split("\n"))
-            entries.append(Entry(table, exposure, listing))
+        for *names, rows, packed in found:
+            table, spelling, micrographs = map(os.fsdecode, names)
+            own = np.frombuffer(rows, TABLE_ROW), micrographs.split("\n")
+            entries.append(Entry(table, Listing(spelling, *own, *_unpacked(packed))))
         return entries
 
-    def tables_of_exposure(self, exposure: str) -> list[str]:
-        return self._names(
-            "SELECT DISTINCT table_name FROM listings JOIN parts ON parts.id = part "
-            "WHERE exposure = ?",
-            exposure,
-        )
+    def stacks(self) -> list[str]:
+        return self._names("SELECT name FROM stacks ORDER BY rowid")
+
+    def is_pending(self, stack: str) -> bool:
+        return bool(self._run("SELECT 1 FROM stacks WHERE name = ? AND pending", stack))
+
+    def has_sent(self, stack: str) -> bool:
+        return bool(self._run("SELECT 1 FROM sent WHERE stack = ? AND length(records)", stack))
 
     def pending(self) -> list[str]:
         return self._names("SELECT name FROM stacks WHERE pending ORDER BY rowid")

@@ -1,23 +1,22 @@
 """A finished project, read as the ingester would read it, one micrograph at a time."""
 
-from collections import defaultdict
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 
 from streamrecon.formats.errors import FormatError
 from streamrecon.formats.exposures import Exposure
 from streamrecon.formats.rows import Listing, merged
 from streamrecon.formats.stack import Stack
-from streamrecon.formats.tables import read_parts
-from streamrecon.ingest.choose.choice import (
-    Chooser,
-    Source,
-    exposure_of,
-    is_passthrough,
-    is_per_micrograph,
-)
+from streamrecon.ingest.choose.catalogue import Catalogue
+from streamrecon.ingest.choose.choice import Chooser
+from streamrecon.ingest.choose.selection import Selection
 from streamrecon.ingest.find.places import Places
 from streamrecon.ingest.find.scanner import Scanner
+from streamrecon.ingest.ledger import Ledger
 from streamrecon.ingest.options import IngestOptions
+from streamrecon.ingest.problems import Problems
 from streamrecon.ingest.send.optics import OpticsFinder
 
 # Particles that name no micrograph, or very many that name one, are dealt out in shares of this.
@@ -31,10 +30,12 @@ def read_project(source: Path) -> list[Exposure]:
     places = Places(folder)
     optics = OpticsFinder(places, options)
     exposures: dict[str, Exposure] = {}
-    for path, (table, listings) in _listings(places, options).items():
-        listing = merged(listings)
+    for path, table, listing in list(_chosen(places, options)):
         with Stack(path) as stack:
             rows = optics.complete(listing.rows, table, stack)
+            wrong, why = optics.implausible(rows, table, stack)
+            if wrong.any():
+                raise FormatError(f"{places.absolute(table)}: of {path.name}, {why}")
             if rows["slot"][-1] >= stack.count:
                 raise FormatError(f"{path}: it holds fewer images than {table} lists")
             rows["box"] = stack.box
@@ -50,32 +51,20 @@ def read_project(source: Path) -> list[Exposure]:
     return list(exposures.values())
 
 
-def _listings(places: Places, options: IngestOptions) -> dict[Path, tuple[str, list[Listing]]]:
-    """For each stack, the first table that lists it, and what that table says."""
-    chooser = Chooser(places.watch, options)
-    tables = sorted(Scanner(places.watch, chooser).scan())
-    members: dict[Source | None, list[str]] = defaultdict(list)
-    for table in sorted(tables, key=lambda name: not is_per_micrograph(name)):
-        members[chooser.source_of(table)].append(table)
-    passthroughs = [Path(places.absolute(table)) for table in tables if is_passthrough(table)]
-    found: dict[Path, tuple[str, list[Listing]]] = {}
-    owners: dict[str, Source] = {}
-    for source in sorted(chooser.choose(filter(None, members)), key=lambda source: source.rank):
-        for table in members[source]:
-            for listing in _read(Path(places.absolute(table)), passthroughs):
-                exposure = exposure_of(source, listing.stack, listing.micrographs)
-                if not exposure or owners.setdefault(exposure, source) == source:
-                    stack = places.find(listing.stack, table, source.project)
-                    if found.setdefault(stack, (table, []))[0] == table:
-                        found[stack][1].append(listing)
-    return found
-
-
-def _read(table: Path, passthroughs: list[Path]) -> list[Listing]:
-    listings = []
-    for part in read_parts(table, [path for path in passthroughs if path.parent == table.parent]):
-        contents = part.parse()
-        if contents.faults:
-            raise FormatError(f"{table}: {contents.faults[0]}")
-        listings += contents.listings
-    return listings
+def _chosen(places: Places, options: IngestOptions) -> Iterator[tuple[Path, str, Listing]]:
+    """Each stack that counts, the table that speaks for it, and what that says."""
+    chooser, problems = Chooser(places.watch, options), Problems(places)
+    scanner = Scanner(places.watch, chooser)
+    with tempfile.TemporaryDirectory() as scratch, closing(Ledger(Path(scratch))) as ledger:
+        catalogue = Catalogue(places, chooser, ledger, problems, scanner.tables, lambda: None)
+        selection = Selection(places, catalogue, ledger, lambda: None)
+        catalogue.notice(scanner.scan())
+        while selection.busy:
+            selection.step()
+        for fault in (problems.rejections | problems.waits).values():
+            raise FormatError(f"{places.absolute(fault.path)}: {fault.reason}")
+        for stack in ledger.stacks():
+            if entries := selection.chosen(stack):
+                listing, table = merged([entry.listing for entry in entries]), entries[-1].table
+                project = catalogue.source(table).project
+                yield places.find(listing.stack, table, project), table, listing

@@ -11,8 +11,10 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from streamrecon.ingest.choose.account import describe, doubts
 from streamrecon.ingest.choose.catalogue import Catalogue
 from streamrecon.ingest.choose.choice import Chooser
+from streamrecon.ingest.choose.selection import Selection
 from streamrecon.ingest.find.events import Events
 from streamrecon.ingest.find.places import Places
 from streamrecon.ingest.find.scanner import Scanner
@@ -54,20 +56,20 @@ class Ingester:
         self._scanner = Scanner(places.watch, chooser, [*options.ignore_dirs, state_dir])
         self._problems = problems = Problems(places)
         self._catalogue = Catalogue(places, chooser, ledger, problems, self._scanner.tables, pulse)
+        self._selection = selection = Selection(places, self._catalogue, ledger, pulse)
         optics, sender = OpticsFinder(places, options), Sender(ledger, outlet, options, pulse)
-        self._stacks = Stacks(places, self._catalogue, ledger, optics, sender, problems)
+        self._stacks = Stacks(places, self._catalogue, selection, ledger, optics, sender, problems)
         self._reported: tuple[float, bool] = (0.0, False)
         self._unreadable: set[str] = set()
         self._scan_seconds: float | None = None
-        self._resuming = True
-        self._ever_caught_up = False
+        self._ever_caught_up = self._worked = False
 
     def close(self) -> None:
         self._ledger.close()
 
     @property
     def busy(self) -> bool:
-        return self._catalogue.busy or self._stacks.busy
+        return self._selection.busy or self._stacks.busy
 
     @property
     def sees_folder(self) -> bool:
@@ -78,6 +80,7 @@ class Ingester:
             self._stacks.queue_pending()
         started = time.monotonic()
         self._catalogue.notice(self._scanner.scan())
+        self._selection.rescan()
         self._stacks.rescan()
         self._scan_seconds = time.monotonic() - started
         unreadable = self._scanner.unreadable
@@ -98,16 +101,15 @@ class Ingester:
         self._stacks.notice(paths)
 
     def work(self, seconds: float = float("inf")) -> None:
-        """Each table's stacks are sent before the next table is read, to deliver early."""
+        """What has been decided is sent before the next table is read, to deliver early."""
         deadline = time.monotonic() + seconds
         while self.busy and time.monotonic() < deadline:
             self._pulse()
-            # What was left pending may since have been relisted, or excluded.
-            self._resuming &= self._catalogue.busy and self._stacks.has_backlog
-            if self._stacks.busy and not self._resuming:
+            self._worked = True
+            if self._stacks.busy:
                 self._stacks.step()
             else:
-                self._catalogue.step()
+                self._selection.step()
 
     def report(self) -> None:
         """At once if there is news, and otherwise as a heartbeat."""
@@ -116,14 +118,16 @@ class Ingester:
         when, was_caught_up = self._reported
         self._problems.log_waits(patient=self._ever_caught_up or not caught_up)
         self._ever_caught_up |= caught_up
-        news = self._problems.changed or self._stacks.attempted or caught_up != was_caught_up
+        news = self._problems.changed or self._worked or caught_up != was_caught_up
         if (news and not self.busy) or time.monotonic() - when >= REPORT_SECONDS:
             waits, rejections = self._problems.waits.values(), self._problems.rejections.values()
-            sources = self._catalogue.describe()
-            problems = list(waits), list(rejections)
-            self._outlet.report(IngestStatus(caught_up, sources, *problems, self._scan_seconds))
+            notes, problems = self._selection.notes, (list(waits), list(rejections))
+            sources, warnings = describe(notes, self._catalogue), doubts(notes)
+            self._outlet.report(
+                IngestStatus(caught_up, sources, *problems, self._scan_seconds, warnings)
+            )
             self._reported = time.monotonic(), caught_up
-            self._problems.changed = self._stacks.attempted = False
+            self._problems.changed = self._worked = False
 
 
 def run_ingester(

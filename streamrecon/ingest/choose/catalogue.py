@@ -4,21 +4,24 @@ import logging
 import posixpath
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
-from streamrecon.formats.errors import FormatError, IncompleteError
+from streamrecon.formats.errors import FormatError, IncompleteError, NoCtfError
+from streamrecon.formats.files import written_ns
 from streamrecon.formats.rows import Listing, Part
 from streamrecon.formats.tables import read_parts
 from streamrecon.ingest.choose.choice import (
     Chooser,
+    Kind,
     Source,
-    exposure_of,
     is_passthrough,
     is_per_micrograph,
+    is_record,
 )
+from streamrecon.ingest.choose.records import Records
 from streamrecon.ingest.find.places import Places, clean_name
-from streamrecon.ingest.ledger import Entry, Ledger
+from streamrecon.ingest.ledger import Ledger
 from streamrecon.ingest.problems import Problems
 
 log = logging.getLogger(__name__)
@@ -32,7 +35,11 @@ MAX_NAMED = 20
 
 
 class Catalogue:
-    """`present` is the scanner's. `touched` collects the stacks whose listings have changed."""
+    """`present` is the scanner's.
+
+    Tables are read in rounds, each of those that were waiting when it began, so that a round ends
+    however fast they come.
+    """
 
     def __init__(
         self,
@@ -49,21 +56,45 @@ class Catalogue:
         self._sources: dict[str, Source | None] = {}
         self._members: dict[Source | None, set[str]] = defaultdict(set)
         self._passthroughs: dict[str, set[str]] = defaultdict(set)
-        self._chosen: set[Source] = set()
+        self._fruitful: Counter[Source | None] = Counter(map(chooser.source_of, self._read))
+        self._unfiltered: list[Source] = []
         self._barren: set[str] = set()
-        self._repeats: dict[str, Source] = {}
+        self._without_ctf: dict[str, str] = {}
+        self._unjudged: list[str] = []
         self._unwanted: set[str] = set()
         self._queue: dict[str, None] = {}
+        self._round: dict[str, None] = {}
+        self._round_sources: Counter[Source | None] = Counter()
         self._retry_at: dict[str, float] = {}
         self._doubted_since: dict[str, float] = {}
         self._missing_since: dict[str, float] = {}
         self._gone: set[str] = set()
-        self.touched: dict[str, None] = {}
         self._unnoticed = set(self._read)
+        self.overruled = chooser.overruled
+        self.records = Records()
+        self.chosen: set[Source] = set()
+        self.written_ns = {t: ns for t, seen in self._read.items() if (ns := written_ns(seen))}
+        """For each table, when it was written as it was last read to the end."""
+        # News, which the reader clears.
+        self.touched: dict[str, None] = {}
+        """The stacks whose listings have changed."""
+        self.rewritten: set[str] = set()
+        self.rechosen = False
 
     @property
     def busy(self) -> bool:
-        return bool(self._queue or self._unwanted)
+        return bool(self._queue) or self.in_a_round
+
+    @property
+    def in_a_round(self) -> bool:
+        return bool(self._round or self._unwanted)
+
+    @property
+    def is_unrivalled(self) -> bool:
+        """Whether all that has been read, and all that this round will read, is one source's."""
+        if len(self._fruitful) != 1 or len(self._round_sources) > 1:
+            return False
+        return self._round_sources.keys() <= self._fruitful.keys()
 
     @property
     def undecided(self) -> bool:
@@ -72,19 +103,18 @@ class Catalogue:
     def notice(self, changed: set[str]) -> None:
         """Take note of tables that have appeared, changed or gone, and of time passing."""
         now, sources = time.monotonic(), set(self._members)
+        folders = {posixpath.dirname(table) for table in changed if is_passthrough(table)}
         changed, self._unnoticed = changed | self._unnoticed, set()
-        for table in list(changed):
+        for table in changed:
             self._register(table, now)
-            if is_passthrough(table):
-                folder = posixpath.dirname(table)
-                changed.update(t for t in self._sources if posixpath.dirname(t) == folder)
+        if folders:
+            changed.update(table for table in self._sources if posixpath.dirname(table) in folders)
         if set(self._members) != sources:
             changed |= self._choose_again()
         changed.update(table for table, due in self._retry_at.items() if due <= now)
-        # A job's own table repeats the per-micrograph ones, and takes longer to read.
-        for table in sorted(changed, key=lambda name: (not is_per_micrograph(name), name)):
+        for table in changed:
             self._retry_at.pop(table, None)
-            if table in self._present and self._sources[table] in self._chosen:
+            if table in self._present and (is_record(table) or self.is_chosen(table)):
                 self._queue[table] = None
         for table, since in list(self._missing_since.items()):
             if now - since >= GRACE_SECONDS:
@@ -119,15 +149,18 @@ class Catalogue:
 
     def _choose_again(self) -> set[str]:
         """The tables that are newly chosen."""
-        before, self._chosen = self._chosen, self._chooser.choose(filter(None, self._members))
+        sources, fruitful = (list(filter(None, some)) for some in (self._members, self._fruitful))
+        before, self.chosen = self.chosen, self._chooser.choose(sources, fruitful)
+        self._unfiltered = [source for source in sources if source.kind == Kind.WARP_ALL]
+        self.rechosen = True
         for source, tables in self._members.items():
-            if source in self._chosen:
+            if source in self.chosen:
                 self._unwanted -= tables
             else:
                 self._unwanted |= tables & self._read.keys()
-                for table in tables:
+                for table in tables if source else ():
                     self._clear(table)
-        added = sorted(self._chosen - before, key=lambda source: source.rank)
+        added = sorted(self.chosen - before, key=lambda source: source.rank)
         for source in added[:MAX_NAMED]:
             log.info("reading %s", source)
         return {table for source in added for table in self._members[source]}
@@ -136,20 +169,54 @@ class Catalogue:
         self._problems.wait(("table", table), table, None)
         self._problems.reject(("table", table), table, None)
         self._queue.pop(table, None)
+        self._leave_round(table)
         self._doubted_since.pop(table, None)
         self._barren.discard(table)
+        self._without_ctf.pop(table, None)
 
     def _touch(self, stacks: Iterable[str]) -> None:
         self.touched.update(dict.fromkeys(stacks))
 
-    def step(self) -> None:
-        """Read one table. Those no longer chosen go last, as their successors may list the same."""
-        if self._queue:
-            table = next(iter(self._queue))
-            self._update(table)
-            del self._queue[table]
-        else:
+    def step(self) -> list[str]:
+        """Read one table, and return the stacks of which its source has no more to say.
+
+        Tables no longer chosen go last, as their successors may list the same.
+        """
+        if not self._round:
+            self._join_round(self._queue)
+        if not self._round:
             self._drop(self._unwanted)
+            return []
+        table = next(reversed(self._round))
+        was_known = self._sources[table] in self._fruitful
+        stacks = self._update(table)
+        self._queue.pop(table, None)
+        self._leave_round(table)
+        source = self._sources[table]
+        if source in self._fruitful and not was_known and self._has_unread_warp():
+            # With a rival, what Warp's filter threw out begins to matter.
+            self._join_round(self._choose_again() & self._present.keys())
+        if not self._round:
+            self._judge_those_without_ctf()
+        return [] if source and table == source.summary else stacks
+
+    def _has_unread_warp(self) -> bool:
+        return any(source not in self.chosen for source in self._unfiltered)
+
+    def _join_round(self, tables: Collection[str]) -> None:
+        def order(table: str) -> tuple[bool, bool, bool, str]:
+            """What can overrule a micrograph's own table comes before it."""
+            many = len(self._members[self._sources[table]]) > 1
+            return not is_record(table), many, is_per_micrograph(table), table
+
+        for table in sorted(set(tables) - self._round.keys(), key=order, reverse=True):
+            self._round[table] = None
+            self._round_sources[self._sources[table]] += 1
+
+    def _leave_round(self, table: str) -> None:
+        if table in self._round:
+            del self._round[table]
+            _count_down(self._round_sources, self._sources[table])
 
     def _drop(self, tables: Iterable[str]) -> None:
         tables = list(tables)
@@ -157,33 +224,33 @@ class Catalogue:
             for table in tables:
                 self._touch(self._ledger.drop_table(table))
         for table in tables:
-            self._read.pop(table, None)
+            del self._read[table]
+            _count_down(self._fruitful, self._sources[table])
+            self.written_ns.pop(table, None)
+            self.rewritten.add(table)
             self._unwanted.discard(table)
             self._gone.discard(table)
             self._missing_since.pop(table, None)
             if table not in self._present:
                 self._unnoticed.add(table)
 
-    def _update(self, table: str) -> None:
-        others = sorted(self._passthroughs[posixpath.dirname(table)] - {table})
-        others = others if table.endswith(".cs") else []
-        signature = " ".join(self._present[name] for name in (table, *others))
+    def _update(self, table: str) -> list[str]:
+        stacks: list[str] = []
         wait: object | None = None
+        self._without_ctf.pop(table, None)
         try:
-            if self._read.get(table) != signature:
-                stacks: list[str] = []
-                with self._ledger.transaction():
-                    listed, wait = self._absorb(table, others, stacks)
-                    if listed:
-                        self._ledger.set_table(table, "" if wait else signature)
-                if listed:
-                    self._read[table] = "" if wait else signature
-                    self._barren.discard(table)
-                elif not wait:
-                    self._barren.add(table)
-                self._touch(stacks)
+            if is_record(table):
+                self.records.read(self._places.absolute(table), self._present[table])
+            else:
+                stacks, wait = self._read_if_changed(table)
             count, fault = self._ledger.faults(table)
             self._problems.reject(("table", table), table, fault or None, count)
+        except IncompleteError as error:
+            wait = error
+        except NoCtfError as error:
+            self._doubted_since.pop(table, None)
+            self._without_ctf[table] = str(error)
+            self._unjudged.append(table)
         except FormatError as error:
             self._doubted_since.pop(table, None)
             self._problems.reject(("table", table), table, error)
@@ -192,6 +259,44 @@ class Catalogue:
             self._retry_at[table] = time.monotonic() + RETRY_SECONDS
             wait = error
         self._problems.wait(("table", table), table, wait)
+        return stacks
+
+    def _read_if_changed(self, table: str) -> tuple[list[str], object]:
+        """The stacks that it touches, and what it waits for."""
+        others = sorted(self._passthroughs[posixpath.dirname(table)] - {table})
+        others = others if table.endswith(".cs") else []
+        signature = " ".join(self._present[name] for name in (table, *others))
+        if self._read.get(table) == signature:
+            return [], None
+        stacks: list[str] = []
+        with self._ledger.transaction():
+            listed, wait = self._absorb(table, others, stacks)
+            if wait:
+                signature = "?" + self._read.get(table, "").lstrip("?")
+            if listed:
+                self._ledger.set_table(table, signature)
+        if listed:
+            self._fruitful[self._sources[table]] += table not in self._read
+            self._read[table] = signature
+            self._barren.discard(table)
+            if not wait:
+                self.written_ns[table] = written_ns(signature)
+                self.rewritten.add(table)
+        elif not wait:
+            self._barren.add(table)
+        self._touch(stacks)
+        if self._without_ctf:
+            self._unjudged += (f"{posixpath.splitext(stack)[0]}.star" for stack in stacks)
+        return stacks, wait
+
+    def _judge_those_without_ctf(self) -> None:
+        """RELION 1 leaves one beside each stack. It is no loss if another table lists the stack."""
+        for table in self._without_ctf.keys() & self._unjudged:
+            listed = self._ledger.entries(f"{posixpath.splitext(table)[0]}.mrcs")
+            self._problems.reject(
+                ("table", table), table, None if listed else self._without_ctf[table]
+            )
+        self._unjudged.clear()
 
     def _absorb(self, table: str, others: list[str], stacks: list[str]) -> tuple[bool, object]:
         """Whether it is a particle table, and what it waits for. Adds to `stacks`."""
@@ -209,9 +314,8 @@ class Catalogue:
         except IncompleteError as error:
             return bool(known), error
         if not current:
-            return bool(
-                known
-            ), "it lists no particles now; those it did list stay" if known else None
+            wait = "it lists no particles now; those it did list stay" if known else None
+            return bool(known), wait
         if is_per_micrograph(table):  # Rewritten with the same rows, it still marks a new stack.
             stacks += self._ledger.touch_parts(current.intersection(before.values()))
         if left := set(known.values()) - current:
@@ -228,15 +332,9 @@ class Catalogue:
         return True, None
 
     def _add(self, table: str, part: Part, stacks: list[str]) -> tuple[int, bool]:
-        contents, source = part.parse(), self.source(table)
-        entries = [
-            (
-                self._stack_name(table, listing),
-                Entry(table, exposure_of(source, listing.stack, listing.micrographs), listing),
-            )
-            for listing in contents.listings
-        ]
-        number, touched = self._ledger.add_part(table, part.digest, entries, contents.faults)
+        contents = part.parse()
+        listings = [(self._stack_name(table, listing), listing) for listing in contents.listings]
+        number, touched = self._ledger.add_part(table, part.digest, listings, contents.faults)
         stacks += touched
         return number, bool(contents.faults)
 
@@ -258,46 +356,21 @@ class Catalogue:
     def is_gone(self, table: str) -> bool:
         return table in self._gone
 
-    def entries(self, stack: str) -> list[Entry]:
-        """The listings that count for a stack; none if another extraction has its micrograph."""
-        self._repeats.pop(stack, None)
-        entries = [entry for entry in self._ledger.entries(stack) if self._sources[entry.table]]
-        exposure = next((entry.exposure for entry in entries if entry.exposure), None)
-        if exposure and (owner := self._owner(exposure)):
-            own = [e for e in entries if e.table in self._read]
-            entries = [e for e in own if not e.exposure or self.source(e.table) == owner]
-            if own and not entries:
-                self._repeats[stack] = self.source(own[0].table)
-        # A job's own table is stale from the start of a re-extraction until its end.
-        return [entry for entry in entries if is_per_micrograph(entry.table)] or entries
+    def is_chosen(self, table: str) -> bool:
+        return self._sources.get(table) in self.chosen
 
-    def _owner(self, exposure: str) -> Source | None:
-        """The earliest extraction of a micrograph, unless it has been deleted."""
-        tables = {t for t in self._ledger.tables_of_exposure(exposure) if self._sources[t]}
-        there = {self.source(table) for table in tables if table in self._present}
-        deleted = {table for table in tables & self._gone if self.source(table) not in there}
-        if there and deleted:
-            self._drop(deleted)
-            tables -= deleted
-        sources = {self.source(table) for table in tables}
-        return min(sources & self._chosen or sources, key=lambda source: source.rank, default=None)
+    def others(self, heard: set[Source]) -> tuple[list[Source], list[Source], list[Source]]:
+        """Of the remaining sources: those not read, those without particles, and those with."""
+        rest = [source for source in self._members if source and source not in heard]
+        read = [source for source in rest if source in self.chosen]
+        return (
+            [source for source in rest if source not in self.chosen],
+            [source for source in read if self._members[source] <= self._barren],
+            [source for source in read if source in self._fruitful],
+        )
 
-    def describe(self) -> list[str]:
-        """What was chosen and what was not, in words."""
-        repeats = Counter(self._repeats.values())
-        lines, unread = [], []
-        for source in sorted(filter(None, self._members), key=lambda source: source.rank):
-            tables = self._members[source]
-            if source not in self._chosen:
-                unread.append(source.name)
-            elif source.extracts or not tables <= self._barren:
-                line = f"{source} ({len(tables):,} tables)" if len(tables) > 1 else str(source)
-                if count := repeats[source]:
-                    line += f", but for {count:,} stacks of micrographs that an earlier job has"
-                lines.append(line)
-        barren = sorted(table for table in self._barren if not self.source(table).extracts)
-        for names, words in ((unread, "not read, unless --include"), (barren, "no particles in")):
-            if names:
-                more = f" and {len(names) - MAX_NAMED:,} more" if names[MAX_NAMED:] else ""
-                lines.append(f"{words}: {', '.join(names[:MAX_NAMED])}{more}")
-        return lines
+
+def _count_down(counts: Counter[Source | None], source: Source | None) -> None:
+    counts[source] -= 1
+    if not counts[source]:
+        del counts[source]

@@ -1,47 +1,51 @@
-"""Which of a project's tables to read, judged by their names alone."""
+"""What each of a project's tables is, and which are worth reading, judged by their names alone."""
 
 import posixpath
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from enum import IntEnum
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
 from fnmatch import fnmatchcase
+from functools import cached_property
 
+from streamrecon.formats import live, warp
 from streamrecon.formats.tables import SUFFIXES
 from streamrecon.ingest.options import IngestOptions
+
+# Not tables, but what a program records of its user's decisions.
+RECORDS = (live.FILE_NAME, warp.FILE_NAME)
 
 _RELION_JOB = re.compile(r"(.*)/([^/]+)/(job\d+)/")
 _CRYOSPARC_JOB = re.compile(r"(.*)/([JS]\d+)/")
 _WARP_TABLE = re.compile(r"(good|all)particles(.*)\.star")
+_PICKER = re.compile(r"(?<![a-z])(blob|template|manual|deep)(?![a-z])")
 _BARREN_FOLDER = re.compile(
     r"(^|/)(Trash|matching|(MotionCorr|CtfFind|AutoPick|ManualPick|PostProcess|LocalRes)/job\d+)$"
 )
 _BARREN_TABLE = re.compile(
-    r"(^(?!(good|all)particles).*_(model|optimiser|sampling|pipeline|autopick|manualpick)"
+    r"(^(?!(good|all)particles).*_(model|optimiser|sampling|pipeline)"
     r"|^job|^extractpick|^(good|all)particles.*_last\d+(_.*)?)\.star$"
 )
 _LATER_TABLE = re.compile(r"(particles.*|_data|shiny)\.star$|^(?!.*pick).*particles.*\.cs$")
+_ITERATION = re.compile(r"_it\d+_data\.star$")
 
 
-class Kind(IntEnum):
-    """In order of preference."""
+class Kind(Enum):
+    """Its words, and its remove: of the tables that list one stack, the least removed rule."""
 
-    RELION = 0
-    WARP_GOOD = 1
-    WARP_ALL = 2
-    CRYOSPARC = 3
-    LOOSE = 4
-    LATER_JOB = 5
+    RELION = "RELION extraction", 0
+    WARP_GOOD = "Warp's filtered particles", 0
+    LIVE = "cryoSPARC Live extraction", 0
+    CRYOSPARC = "cryoSPARC extraction", 0
+    WARP_ALL = "Warp's unfiltered particles", 1
+    LOOSE = "table", 2
+    IMPORT = "imported table", 3
+    SELECTED = "selection", 4
+    LATER_JOB = "later job's table", 5
+    EXCLUDED = "excluded particles", 6
 
-
-_WORDS = {
-    Kind.RELION: "RELION extraction",
-    Kind.WARP_GOOD: "Warp's filtered particles",
-    Kind.WARP_ALL: "Warp's unfiltered particles",
-    Kind.CRYOSPARC: "cryoSPARC extraction",
-    Kind.LOOSE: "table",
-    Kind.LATER_JOB: "later job's table",
-}
+    def __init__(self, words: str, remove: int) -> None:
+        self.words, self.remove = words, remove
 
 
 @dataclass(frozen=True)
@@ -52,19 +56,32 @@ class Source:
     project: str
     """The absolute folder that the tables' paths start from."""
     name: str
+    job: str = ""
+    """Such as job007, J12 or S1."""
+    variant: str = ""
+    """Live's picker, or the ending that Warp's model gives its files."""
+    summary: str = field(default="", compare=False)
+    """The table that a RELION job writes when a run of it ends."""
 
     @property
     def extracts(self) -> bool:
-        return self.kind < Kind.LOOSE
+        return self.kind.remove < Kind.LOOSE.remove
 
     @property
-    def rank(self) -> tuple[Kind, list[str | int]]:
-        """job9 comes before job10."""
-        pieces = re.split(r"([0-9]+)", self.name)
-        return self.kind, [int(piece) if n % 2 else piece for n, piece in enumerate(pieces)]
+    def is_warp(self) -> bool:
+        return self.kind in (Kind.WARP_GOOD, Kind.WARP_ALL)
+
+    @cached_property
+    def number(self) -> int:
+        """Jobs are numbered as they are made. 0 for what is no job."""
+        return int(self.job.lstrip("jobJ")) if self.job[:1] in ("j", "J") else 0
+
+    @cached_property
+    def rank(self) -> tuple[int, int, str, str]:
+        return self.kind.remove, self.number, self.name, self.variant
 
     def __str__(self) -> str:
-        return f"{_WORDS[self.kind]} {self.name}"
+        return f"{self.kind.words} {self.name}"
 
 
 def is_per_micrograph(table: str) -> bool:
@@ -75,6 +92,10 @@ def is_passthrough(table: str) -> bool:
     return table.endswith(".cs") and "passthrough" in posixpath.basename(table)
 
 
+def is_record(file: str) -> bool:
+    return posixpath.basename(file) in RECORDS
+
+
 class Chooser:
     """Tables and folders are named relative to `watch`."""
 
@@ -82,10 +103,17 @@ class Chooser:
         self._watch = watch
         self._include, self._exclude = options.include, options.exclude
 
+    @property
+    def overruled(self) -> bool:
+        """Whether the user has named the tables."""
+        return bool(self._include)
+
     def enters(self, folder: str) -> bool:
         return bool(self._include) or not _BARREN_FOLDER.search(folder)
 
     def notices(self, table: str) -> bool:
+        if is_record(table):
+            return not self._matches(table, self._exclude)
         if not table.lower().endswith(SUFFIXES) or self._matches(table, self._exclude):
             return False
         if self._include:
@@ -102,48 +130,93 @@ class Chooser:
         return False
 
     def source_of(self, table: str) -> Source | None:
-        """None for a table that is never read for its own sake."""
-        if not self.notices(table):
+        """None for a file that is never read for its own sake."""
+        if is_record(table) or not self.notices(table):
             return None
         if is_passthrough(table) and not self._matches(table, self._include):
             return None
         path = posixpath.join(self._watch, table)
         folder, name = posixpath.split(path)
         job = (_CRYOSPARC_JOB if name.endswith(".cs") else _RELION_JOB).match(path)
-        project = job[1] if job else folder
-        if warp := _WARP_TABLE.fullmatch(name):
-            return Source(Kind.WARP_GOOD if warp[1] == "good" else Kind.WARP_ALL, folder, table)
+        if job and (source := self._job_source(table, job)):
+            return source
+        if own := _WARP_TABLE.fullmatch(name):
+            if self._include:
+                return Source(Kind.LOOSE, folder, table)
+            kind = Kind.WARP_GOOD if own[1] == "good" else Kind.WARP_ALL
+            return Source(kind, folder, table, variant=own[2])
         if is_per_micrograph(name) and not job:
             return Source(Kind.RELION, self._watch, "*_extract.star")
-        if job and name.endswith(".cs"):
-            if "/extract/" in path[job.end() - 1 :] or re.search("(extract|import)ed_part", name):
-                return Source(Kind.CRYOSPARC, project, posixpath.dirname(table) or job[2])
-        elif job and job[2] == "Extract" and (is_per_micrograph(name) or name == "particles.star"):
-            return Source(Kind.RELION, project, job[0].removeprefix(self._watch + "/").rstrip("/"))
-        if not job or self._include or len(project) < len(self._watch):
+        project = job[1] if job else folder
+        if self._include or (job and len(project) < len(self._watch)):
             return Source(Kind.LOOSE, project, table)
-        return Source(Kind.LATER_JOB, project, table) if _LATER_TABLE.search(name) else None
+        if not job:
+            return Source(Kind.LATER_JOB if _ITERATION.search(name) else Kind.LOOSE, project, table)
+        return (
+            Source(Kind.LATER_JOB, project, table, job.groups()[-1])
+            if _LATER_TABLE.search(name)
+            else None
+        )
 
-    def choose(self, sources: Iterable[Source]) -> set[Source]:
-        """Each project's extractions; failing any, loose tables and the earliest later job."""
+    def _job_source(self, table: str, job: re.Match[str]) -> Source | None:
+        """For the kinds of job that say something of their own about particles."""
+        folder, name = posixpath.split(table)
+        project, number, within = job[1], job.groups()[-1], job.string[job.end() - 1 :]
+        if name.endswith(".cs") and "/extract/" in within:
+            if number.startswith("J"):
+                return Source(Kind.CRYOSPARC, project, folder or number, number)
+            pickers = _PICKER.findall(posixpath.dirname(within)) or _PICKER.findall(name)
+            return Source(Kind.LIVE, project, folder or number, number, "".join(pickers[-1:]))
+        if job.re is _RELION_JOB and job[2] == "Extract":
+            if not (is_per_micrograph(name) or name == "particles.star"):
+                return None
+            own = job[0].removeprefix(self._watch + "/")
+            name = own.rstrip("/") or job[0].rstrip("/")
+            return Source(Kind.RELION, project, name, number, summary=f"{own}particles.star")
+        kind = _cryosparc_kind(name) if name.endswith(".cs") else _relion_kind(job[2], name)
+        if kind and self._include and kind != Kind.CRYOSPARC:
+            kind = Kind.LOOSE
+        return Source(kind, project, table, number) if kind else None
+
+    def choose(self, sources: Iterable[Source], fruitful: Collection[Source]) -> set[Source]:
+        """Those to read. `fruitful` are the ones already known to list particles."""
         ranked = sorted(sources, key=lambda source: source.rank)
-        if self._include:
-            return set(ranked)
-        best: dict[str, Kind] = {}
-        extractions = {
-            source
-            for source in ranked
-            if source.extracts and best.setdefault(source.project, source.kind) == source.kind
-        }
-        later = [source for source in ranked if source.kind == Kind.LATER_JOB][:1]
-        return extractions or {source for source in ranked if source.kind == Kind.LOOSE} | {*later}
+        filtered = {(s.project, s.variant) for s in ranked if s.kind == Kind.WARP_GOOD}
+        extracted = {s.project for s in ranked if s.extracts}
+        earliest: dict[str, Source] = {}
+
+        def is_needed(source: Source) -> bool:
+            if (
+                source.kind == Kind.WARP_ALL
+                and (own := (source.project, source.variant)) in filtered
+            ):
+                # It tells only what the filter threw out, which matters if others list that too.
+                return any((other.project, other.variant) != own for other in fruitful)
+            if source.kind == Kind.LATER_JOB:
+                # Before RELION had jobs, each run had a folder of its own in the project.
+                scope = source.project if source.job else ""
+                unextracted = scope not in extracted if scope else not extracted
+                return unextracted and earliest.setdefault(scope, source) == source
+            if source.kind == Kind.SELECTED and source.name.endswith(".star"):
+                return source.project not in extracted
+            return True
+
+        return set(filter(is_needed, ranked))
 
 
-def exposure_of(source: Source, stack: str, micrographs: Sequence[str]) -> str:
-    """Equal for stacks that two extractions cut from one micrograph; empty if that is unknown."""
-    if not source.extracts or len(micrographs) != 1:
-        return ""
-    name = micrographs[0] or posixpath.basename(stack)
-    # Each program puts a mark of the job in front of the movie's own name.
-    name = re.sub(r"^.*job\d+/|^.*[JS]\d+/(?:.*/)?(?:\d{15,}_)*|^(?:\d{15,}_)+", "", name)
-    return f"{source.project}/{posixpath.splitext(name)[0]}"
+def _cryosparc_kind(name: str) -> Kind | None:
+    for pattern, kind in (
+        ("particles_(excluded|rejected)|(excluded|rejected)_particles", Kind.EXCLUDED),
+        ("particles_selected", Kind.SELECTED),
+        ("extracted_part", Kind.CRYOSPARC),
+        ("imported_part", Kind.IMPORT),
+    ):
+        if re.search(pattern, name):
+            return kind
+    return None
+
+
+def _relion_kind(job_type: str, name: str) -> Kind | None:
+    if job_type == "Import":
+        return Kind.IMPORT
+    return Kind.SELECTED if job_type == "Select" and name.startswith("particles") else None

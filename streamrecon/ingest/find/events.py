@@ -5,6 +5,8 @@ import os
 import threading
 from typing import TYPE_CHECKING
 
+from streamrecon.ingest.choose.choice import RECORDS
+
 if TYPE_CHECKING:
     from watchdog.events import FileSystemEvent
     from watchdog.observers.api import BaseObserver
@@ -13,7 +15,7 @@ log = logging.getLogger(__name__)
 
 # Beyond this many, the rescan is left to find them.
 MAX_PATHS = 10_000
-_ENDINGS = (".star", ".cs", ".mrcs", ".mrc")
+_ENDINGS = (".star", ".cs", ".mrcs", ".mrc", *RECORDS)
 
 
 class Events:

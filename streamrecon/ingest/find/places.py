@@ -47,6 +47,17 @@ class Places:
         """To the watched folder, if it is under that."""
         return path.removeprefix(self.watch.rstrip("/") + "/")
 
+    def as_from_project(self, path: str, spelling: str, project: str) -> str:
+        """A stack's name from the watched folder, or from the project's if that is above it.
+
+        `project` is empty unless a job's folder shows where it is.
+        """
+        if path.endswith(ending := f"/{clean_name(spelling)}"):
+            project = path.removesuffix(ending)
+        if project and is_under(self.watch, project) and is_under(path, project):
+            return path.removeprefix(f"{project}/")
+        return self.relative(path)
+
     def folders_above(self, table: str) -> list[str]:
         """The table's own folder first, up to the project's if that is above the watched one."""
         job = _JOB.search(self.watch + "/")

@@ -17,7 +17,7 @@ from pathlib import Path
 
 from streamrecon.formats.files import signature
 from streamrecon.formats.tables import SUFFIXES
-from streamrecon.ingest.choose.choice import Chooser
+from streamrecon.ingest.choose.choice import RECORDS, Chooser
 from streamrecon.ingest.find.places import is_under
 
 # These mark our own output and export folders.
@@ -145,7 +145,7 @@ class Scanner:
                 own = entry.name
                 if own.endswith(".mrcs") or own[0] == ".":
                     continue
-                if own.lower().endswith(SUFFIXES):
+                if own.lower().endswith(SUFFIXES) or own in RECORDS:
                     tables[own] = entry.inode()
                 elif own in MARKERS:
                     ours = bool(name)

@@ -4,12 +4,14 @@ import hashlib
 import os
 import posixpath
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from streamrecon.formats.errors import FormatError
-from streamrecon.formats.rows import Rows
+from streamrecon.formats.labels import GROUP_NAME
+from streamrecon.formats.rows import Listing, Rows
 from streamrecon.formats.stack import Stack
 from streamrecon.ingest.ledger import ACKNOWLEDGED, SENT, UNSURE, UNUSABLE, Ledger
 from streamrecon.ingest.options import IngestOptions
@@ -88,20 +90,25 @@ class Sender:
         # A stack that is merely cut short has lost nothing for good.
         return differs | (~there & differs.any())
 
-    def send(self, name: str, shown: str, stack: Stack, rows: Rows, micrographs: list[str]) -> None:
+    def send(self, name: str, shown: str, stack: Stack, listing: Listing) -> None:
         """`shown` is the stack's path as the daemon is to know it."""
+        rows, numbered = listing.rows, self._ledger.numbers_groups()
         for group, pixel in sorted(set(rows[["group", "pixel_angstrom"]].tolist())):
-            members = rows[(rows["group"] == group) & (rows["pixel_angstrom"] == pixel)]
+            members = np.flatnonzero((rows["group"] == group) & (rows["pixel_angstrom"] == pixel))
             # Rounded, so that a header's 3.5399999 and a table's 3.54 are one grid.
             source = Grid(stack.box, float(f"{pixel:.6g}"))
             grid = working_grid(source, self._options.resolution_angstrom)
             size = min(BATCH_PARTICLES, BATCH_BYTES // (2 * grid.box**2))
             for start in range(0, len(members), size):
-                records, images = self._load(name, stack, members[start : start + size], grid.box)
+                some = members[start : start + size]
+                records, images = self._load(name, stack, rows[some], grid.box)
                 number = self._ledger.add_sent(name, records)
                 if (good := records["state"] == UNSURE).any():
                     usable = images if good.all() else images[good]
-                    batch = _batch(records[good], usable, shown, micrographs, grid, source)
+                    own = replace(listing.only(some[good]), stack=shown)
+                    batch = _batch(records["key"][good].tolist(), usable, own, grid, source)
+                    if numbered:
+                        batch = replace(batch, optics_group=f"opticsGroup{group}")
                     self._deliver(batch, stack)
                     records["state"][good] = ACKNOWLEDGED
                     self._ledger.update_sent(number, records)
@@ -131,20 +138,16 @@ class Sender:
 
 
 def _batch(
-    records: Rows,
-    images: NDArray[np.float16],
-    shown: str,
-    micrographs: list[str],
-    grid: Grid,
-    source: Grid,
+    keys: list[bytes], images: NDArray[np.float16], listing: Listing, grid: Grid, source: Grid
 ) -> ParticleBatch:
-    rows = records["row"]
+    rows, shown, micrographs = listing.rows, listing.stack, listing.micrographs
+    optics = listing.optics.get(group := int(rows["group"][0]), {})
     ctf = np.empty(len(rows), CTF_DTYPE)
     ctf[_CTF_FIELDS] = rows[_CTF_FIELDS]
     ctf["correction"] = rows["premultiplied"]
     coordinates = np.stack([rows["x"], rows["y"]], axis=1)
     return ParticleBatch(
-        keys=records["key"].tolist(),
+        keys=keys,
         image_names=[f"{slot + 1:06d}@{shown}" for slot in rows["slot"].tolist()],
         micrograph_names=[micrographs[n] or shown for n in rows["micrograph"].tolist()],
         coordinates=np.where(np.isfinite(coordinates), coordinates, np.float32("nan")),
@@ -152,5 +155,7 @@ def _batch(
         images=images,
         grid=grid,
         source_grid=source,
-        optics_group=f"opticsGroup{rows['group'][0]}",
+        optics_group=optics.get(GROUP_NAME) or f"opticsGroup{group}",
+        particle_columns=listing.columns,
+        optics_columns=optics,
     )

@@ -3,20 +3,22 @@
 import posixpath
 import time
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from streamrecon.formats.errors import FormatError, IncompleteError
-from streamrecon.formats.files import is_later, signature
+from streamrecon.formats.files import signature, written_ns
 from streamrecon.formats.rows import Listing, Rows, merged
 from streamrecon.formats.stack import Stack
 from streamrecon.ingest.choose.catalogue import Catalogue
+from streamrecon.ingest.choose.selection import Selection
 from streamrecon.ingest.find.places import OutsideError, Places
 from streamrecon.ingest.find.scanner import FILES_A_SCAN, Rota
 from streamrecon.ingest.ledger import UNSURE, UNUSABLE, Ledger
 from streamrecon.ingest.problems import Problems
-from streamrecon.ingest.send.optics import OpticsFinder, implausible_ctf
+from streamrecon.ingest.send.optics import OpticsFinder
 from streamrecon.ingest.send.sender import Sender, same_values
 
 RETRIES_A_SCAN = 20
@@ -31,6 +33,7 @@ class Stacks:
         self,
         places: Places,
         catalogue: Catalogue,
+        selection: Selection,
         ledger: Ledger,
         optics: OpticsFinder,
         sender: Sender,
@@ -38,21 +41,17 @@ class Stacks:
     ) -> None:
         self._places, self._catalogue, self._ledger = places, catalogue, ledger
         self._optics, self._sender, self._problems = optics, sender, problems
+        self._selection = selection
         self._files = ledger.stack_files()
         self._waiting: dict[str, None] = {}
         self._settling: dict[str, tuple[str, float]] = {}
         self._file_rota, self._waiting_rota = Rota(), Rota()
-        self._queue = dict.fromkeys(ledger.pending())
+        self._queue = dict[str, None]()
         self._check(self._files)
-        self.attempted = False
-
-    @property
-    def has_backlog(self) -> bool:
-        return bool(self._queue)
 
     @property
     def busy(self) -> bool:
-        return bool(self._queue or self._catalogue.touched)
+        return bool(self._queue or self._selection.decided)
 
     @property
     def undecided(self) -> bool:
@@ -66,6 +65,7 @@ class Stacks:
         for path in paths:
             names = self._ledger.stacks_called(posixpath.basename(path))
             self._queue.update({name: None for name in names if name in self._waiting})
+            self._selection.check(names)
             self._check(names)
 
     def rescan(self) -> None:
@@ -82,20 +82,36 @@ class Stacks:
 
     def step(self) -> None:
         """Deal with one stack."""
-        self._queue.update(self._catalogue.touched)
-        self._catalogue.touched.clear()
-        name = next(iter(self._queue))
+        decided = self._selection.decided
+        name = next(iter(decided or self._queue))
+        if self._is_to_be_attempted(name):
+            self._attempt_and_retry_others(name)
+        decided.pop(name, None)
+        self._queue.pop(name, None)
+
+    def _is_to_be_attempted(self, name: str) -> bool:
+        if name in self._queue:
+            # The choice may rest on the file as it was, or on there being none.
+            self._selection.check([name])
+            self._ledger.set_pending(name, True)
+        if self._selection.is_due(name):
+            return False
+        if self._ledger.is_pending(name):
+            return True
+        sent = self._ledger.sent(name)
+        same = np.array_equal(sent["row"]["slot"], self._selection.slots(name))
+        return not same or UNSURE in sent["state"]
+
+    def _attempt_and_retry_others(self, name: str) -> None:
         was_waiting = name in self._waiting
-        self.attempted = True
         self._attempt(name)
-        del self._queue[name]
         if was_waiting and name not in self._waiting:
             # What ended this wait may have ended all, as a table of optics does.
             more = self._waiting_rota.next(self._waiting, 2)
             self._queue.update({other: None for other in more if other in self._waiting})
 
     def _attempt(self, name: str) -> None:
-        entries = self._catalogue.entries(name)
+        entries = self._selection.chosen(name)
         listing = merged([entry.listing for entry in entries]) if entries else None
         slots = listing.rows["slot"] if listing else np.empty(0, np.uint32)
         sent = self._ledger.sent(name)
@@ -140,8 +156,8 @@ class Stacks:
         settling: tuple[str, float] | None,
     ) -> tuple[str | None, str | None, int]:
         """What it waits for, why some particles are rejected, and how many."""
-        shown, now = self._places.relative(str(path)), signature(path) or ""
-        self._files[name] = shown, now
+        file, now = self._places.relative(str(path)), signature(path) or ""
+        self._files[name] = file, now
         with Stack(path) as stack:
             if now != self._ledger.stack_signature(name):
                 self._ledger.set_pending(name, True)
@@ -149,16 +165,22 @@ class Stacks:
                 if stale.any() and not self._has_settled(name, now, table, settling):
                     return "it is being overwritten; waiting for its new table", None, 0
                 sent = self._sender.retract(name, sent, stale | (sent["state"] == UNUSABLE))
-                self._ledger.set_stack_file(name, shown, now)
-            rows = self._sender.with_correction(self._optics.complete(listing.rows, table, stack))
-            wrong, why = implausible_ctf(rows)
+                self._ledger.set_stack_file(name, file, now)
+            rows = self._optics.complete(listing.rows, table, stack)
+            wrong, why = self._optics.implausible(rows, table, stack)
+            rows = self._sender.with_correction(rows)
             listed = np.searchsorted(rows["slot"], sent["row"]["slot"])
-            sent = self._sender.retract(name, sent, ~same_values(sent["row"], rows[listed]))
+            changed = wrong[listed] | ~same_values(sent["row"], rows[listed])
+            sent = self._sender.retract(name, sent, changed)
             due = ~wrong & ~np.isin(rows["slot"], sent["row"]["slot"][sent["state"] != UNSURE])
             ready = due & (rows["slot"] < stack.count)
             if ready.any():
                 self._ledger.set_pending(name, True)
-                self._sender.send(name, shown, stack, rows[ready], listing.micrographs)
+                source = self._catalogue.source(table)
+                project = source.project if source.job else ""
+                shown = self._places.as_from_project(str(path), listing.stack, project)
+                whole = replace(listing, rows=rows, optics=self._optics.columns(listing, table))
+                self._sender.send(name, shown, stack, whole.only(ready))
         wait = None
         if (due & ~ready).any():
             wait = (
@@ -173,8 +195,8 @@ class Stacks:
         self, name: str, now: str, table: str, settling: tuple[str, float] | None
     ) -> bool:
         """Whether the table was written after the stack, or the stack has lain still."""
-        written = signature(self._places.absolute(table))
-        if written and self._catalogue.has_read(table, written) and is_later(written, now):
+        seen = signature(self._places.absolute(table))
+        if seen and self._catalogue.has_read(table, seen) and written_ns(seen) >= written_ns(now):
             return True
         since = settling[1] if settling and settling[0] == now else time.monotonic()
         if time.monotonic() - since >= SETTLE_SECONDS:

@@ -30,7 +30,7 @@ def test_each_pick_of_a_crowded_project_counts_once_and_the_choice_is_told(proje
     assert (len(daemon.held), daemon.delivered, daemon.problems) == (13, 13, "")
     told = "\n".join(daemon.status.sources)
     assert f"RELION extraction {JOB}" in told
-    assert "1 stacks of micrographs that an earlier job has" in told
+    assert f"job012: gives way to {JOB} on 1 micrograph, as its own first run has not ended" in told
     assert "not read, unless --include: Class2D/job008/run_it025_data.star, Select" in told
 
 

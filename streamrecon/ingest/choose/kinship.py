@@ -1,0 +1,101 @@
+"""Whether two offers are of one micrograph. Names suggest it; places and defoci decide."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import combinations
+
+from streamrecon.ingest.choose.names import beginnings
+from streamrecon.ingest.choose.offers import Offer, fit_of
+from streamrecon.ingest.choose.overlap import Overlap, are_places, overlap
+
+# Two fits of one micrograph agree to within this share of the defocus, and one fit that two
+# programs have written to within this many Å.
+REFIT, SAME_FIT_ANGSTROM = 0.03, 1.0
+# A name or a defocus that more stacks share does not mark a micrograph.
+MAX_NAMESAKES = 32
+
+_IN_A_JOB = re.compile(r"(^|/)(job\d+|[JS]\d+)/")
+
+
+class Kinship(Enum):
+    SAME = auto()
+    UNSURE = auto()
+    """The names agree and the defoci are near, but the places are not the same."""
+    NAMESAKE = auto()
+    """Only the names agree."""
+
+
+@dataclass(frozen=True)
+class Pair:
+    short: Offer
+    """The one with fewer picks."""
+    long: Offer
+    kinship: Kinship
+    places: Overlap | None
+    """None if either has no coordinates."""
+
+
+def pairs_of(offers: list[Offer]) -> Iterator[Pair]:
+    """Those that may be of one micrograph."""
+    groups: dict[tuple[str, str], list[int]] = defaultdict(list)
+    movies = {offer.movie for offer in offers}
+    for number, offer in enumerate(offers):
+        for movie in movies.intersection([offer.movie, *beginnings(offer.movie)]):
+            groups["movie", movie].append(number)
+        groups["fit", fit_of(offer.rows)].append(number)
+    small = (group for group in groups.values() if len(group) <= MAX_NAMESAKES)
+    for numbers in sorted({pair for group in small for pair in combinations(group, 2)}):
+        short, long = sorted((offers[n] for n in numbers), key=lambda offer: len(offer.rows))
+        if pair := _pair(short, long):
+            yield pair
+
+
+def _pair(short: Offer, long: Offer) -> Pair | None:
+    named = bool(short.micrograph and long.micrograph)
+    alike = short.movie in beginnings(long.movie) or long.movie in beginnings(short.movie)
+    if short.pixels.path == long.pixels.path or (named and not alike and short.movie != long.movie):
+        return None
+    if short.source == long.source and not (named and short.micrograph == long.micrograph):
+        return None
+    places = None
+    if are_places(short.points) and are_places(long.points):
+        places = overlap(short.points, long.points, short.pixel_angstrom / long.pixel_angstrom)
+    proven = bool(places and places.proven)
+    if short.claim.table == long.claim.table:
+        kinship = Kinship.SAME if proven else None
+    elif short.movie == long.movie and named:
+        kinship = _of_namesakes(short, long, proven)
+    else:
+        # With no name in common, it takes more than a near defocus.
+        related = alike or short.movie == long.movie
+        same_fit = _gap(short, long) <= SAME_FIT_ANGSTROM or fit_of(short.rows) == fit_of(long.rows)
+        hinted = related or (not places and _may_be_renamed(short, long))
+        same = (proven and (same_fit or _is_near(short, long))) or (same_fit and hinted)
+        kinship = Kinship.SAME if same else None
+        if not same and related and not (places or named) and _is_near(short, long):
+            kinship = Kinship.UNSURE if alike or short.micrograph or long.micrograph else None
+    return Pair(short, long, kinship, places) if kinship else None
+
+
+def _of_namesakes(one: Offer, other: Offer, same_places: bool) -> Kinship:
+    one_file = (one.source.project, one.micrograph) == (other.source.project, other.micrograph)
+    unique = _IN_A_JOB.search(one.micrograph) or (one.source.is_warp and other.source.is_warp)
+    if same_places or (one_file and unique) or _gap(one, other) <= SAME_FIT_ANGSTROM:
+        return Kinship.SAME
+    return Kinship.UNSURE if _is_near(one, other) else Kinship.NAMESAKE
+
+
+def _may_be_renamed(one: Offer, other: Offer) -> bool:
+    shared = set(beginnings(one.movie)).intersection(beginnings(other.movie))
+    return bool(shared or one.micrograph or other.micrograph)
+
+
+def _gap(one: Offer, other: Offer) -> float:
+    return abs(one.defocus_angstrom - other.defocus_angstrom)
+
+
+def _is_near(one: Offer, other: Offer) -> bool:
+    return _gap(one, other) <= REFIT * abs(one.defocus_angstrom)

@@ -1,0 +1,106 @@
+"""Whether two lists of coordinates hold the same places, at any binning and either way up."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Points = NDArray[np.float64]
+
+# In mean spacings between picks, since no table gives the micrograph's pixel. It allows for
+# another picker's centring, and an unrelated pick falls so near one time in fourteen.
+REACH = 0.15
+# That, raised for picks that crowd into the same good ice.
+CHANCE = 0.12
+# The odds against chance that count as proof. A flip is fitted, so it gets two picks for nothing.
+PROOF, FITTED_PICKS = 1e-4, 2
+# Re-centring moves a few picks out of reach.
+NEARLY_ALL = 0.85
+SAMPLE = 48
+# No micrograph has more picks. It bounds the cost of a table that names one for all its rows.
+MAX_PICKS = 5000
+BINNINGS = (2.0, 3.0, 4.0, 6.0, 8.0)
+
+
+@dataclass(frozen=True)
+class Overlap:
+    proven: bool
+    """More places agree than chance explains."""
+    nested: bool
+    """The shorter list has no places of its own."""
+    scale: float = 1.0
+    height: float | None = None
+    """What the shorter list's y is taken from, if it is flipped."""
+
+    def moved(self, points: Points) -> Points:
+        """From the shorter list's frame to the longer's."""
+        moved = points * self.scale
+        if self.height is not None:
+            moved[:, 1] = self.height - moved[:, 1]
+        return moved
+
+
+def are_places(points: Points) -> bool:
+    """Tables without coordinates leave them out, or give every row the same."""
+    if not 0 < len(points) <= MAX_PICKS:
+        return False
+    return bool(np.ptp(points, axis=0).any() if len(points) > 1 else points.any())
+
+
+def overlap(short: Points, long: Points, pixel_ratio: float = 1.0) -> Overlap:
+    """`pixel_ratio`, of the short list's images to the long one's, is one more scale to try."""
+    sample, reach = short[:: math.ceil(len(short) / SAMPLE)], _reach(long)
+    plain = int((_distances(sample, long).min(axis=1) <= reach).sum())
+    if plain >= NEARLY_ALL * len(sample):
+        return Overlap(_is_proof(plain, len(sample)), True)
+    best, most = Overlap(_is_proof(plain, len(sample)), False), plain
+    for scale in _scales(short, long, pixel_ratio):
+        for height in (None, _height(sample * scale, long, reach)):
+            moved = Overlap(False, False, scale, height).moved(sample)
+            found = int((_distances(moved, long).min(axis=1) <= reach).sum())
+            free = 0 if height is None else FITTED_PICKS
+            # Among so many frames, one fits a few picks by luck.
+            if found > max(most, len(sample) / 2) and _is_proof(found - free, len(sample) - free):
+                best, most = Overlap(True, found >= NEARLY_ALL * len(sample), scale, height), found
+    return best
+
+
+def nearest(points: Points, others: Points) -> NDArray[np.intp]:
+    """For each of `points`, the index of the nearest of `others`."""
+    starts = range(0, len(points), SAMPLE)
+    return np.concatenate([_distances(points[n : n + SAMPLE], others).argmin(1) for n in starts])
+
+
+def _reach(points: Points) -> float:
+    return REACH * float(np.ptp(points, axis=0).mean()) / math.sqrt(len(points)) + 1
+
+
+def _distances(points: Points, others: Points) -> Points:
+    return np.sqrt((points[:, :1] - others[:, 0]) ** 2 + (points[:, 1:] - others[:, 1]) ** 2)
+
+
+def _is_proof(found: int, count: int) -> bool:
+    terms = range(max(0, found), count + 1)
+    return sum(math.comb(count, n) * CHANCE**n * (1 - CHANCE) ** (count - n) for n in terms) < PROOF
+
+
+def _scales(short: Points, long: Points, pixel_ratio: float) -> Iterator[float]:
+    """Those that leave the short list on the micrograph, and not in one corner of it."""
+    yield 1.0
+    if short[:, 0].max() <= 0 or (widest := long[:, 0].max() / short[:, 0].max()) <= 0:
+        return
+    for scale in sorted({*BINNINGS, *(1 / n for n in BINNINGS), pixel_ratio, widest} - {1.0}):
+        if 0.5 * widest < scale < 1.2 * widest:
+            yield float(scale)
+
+
+def _height(points: Points, others: Points, reach: float) -> float:
+    """The commonest sum of y among pairs that agree in x."""
+    own, other = np.nonzero(abs(points[:, :1] - others[:, 0]) <= reach / 2)
+    if not len(sums := np.sort(points[own, 1] + others[other, 1])):
+        return 0.0
+    ends = np.searchsorted(sums, sums + reach / 2)
+    start = int((ends - np.arange(len(sums))).argmax())
+    return float(sums[(start + ends[start]) // 2])
