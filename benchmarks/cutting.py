@@ -13,10 +13,10 @@ import mrcfile
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from streamrecon.formats.picks.cutter import Cutter, slots_at
 from streamrecon.formats.picks.micrograph import Micrograph
 from streamrecon.formats.picks.read import read_findings
 from streamrecon.formats.star import write_star
-from streamrecon.ingest.cut.cutter import Cutter, slots_at
 from streamrecon.ingest.cut.layouts import Layout
 from streamrecon.ingest.cut.overview import Overview
 from streamrecon.ingest.send.images import DEFAULT_BOX, prepare

@@ -19,6 +19,12 @@ def export(
     flip_hand: Annotated[
         bool, typer.Option("--flip-hand", help="Mirror the maps, and the poses with them.")
     ] = False,
+    stacks_from: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="WATCH", help="For a run on picks: also cut stacks from the micrographs here."
+        ),
+    ] = None,
 ) -> None:
     """Write the particles, their poses and the maps for RELION or cryoSPARC."""
     from streamrecon.export.folder import require_free, write_export
@@ -27,9 +33,8 @@ def export(
     require_free(to)
     with open_stored_run(run) as stored:
         engine = stored.engine
-        written = write_export(
-            to, stored.store, engine.maps(), engine.assignments(), engine.progress(), flip_hand
-        )
+        state = engine.maps(), engine.assignments(), engine.progress()
+        written = write_export(to, stored.store, *state, flip_hand, stacks_from)
     for line in _report(to, written):
         print(printable(line))
 
@@ -44,6 +49,10 @@ def _report(folder: Path, written: dict[str, Any]) -> Iterator[str]:
     yield f"{folder / 'reference.mrc'}: the map ({quality}, {written['symmetry']}) in their box"
     yield from (f"Warning: {warning['message']}" for warning in written["warnings"])
     yield "Image names are relative to the project folder, so run RELION there."
+    if cut := written["cut_from_micrographs"]:
+        yield f"{folder / 'micrographs.star'}: the micrographs that {cut:,} picks were cut from"
+        if not written["stacks"]:
+            yield "Those have no stacks: re-extract them in RELION, or add --stacks-from WATCH."
     if written["phase_flipped"]:
         yield "The images are phase-flipped: give RELION --ctf_phase_flipped."
     if written["dark_protein"]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from streamrecon.engine.report import Assignments, Maps, Progress
 from streamrecon.export.hand import other_hand
+from streamrecon.export.micrographs import NAMES, CutParticles
 from streamrecon.export.tables import Tables, fsc_columns
 from streamrecon.formats.mrc import write_map
 from streamrecon.formats.star import write_star
@@ -37,6 +38,7 @@ def write_export(
     assignments: Assignments,
     progress: Progress,
     flip_hand: bool = False,
+    stacks_from: Path | None = None,
 ) -> dict[str, Any]:
     """Returns the marker's content. An earlier export is replaced only once this one is written."""
     require_free(folder)
@@ -51,13 +53,22 @@ def write_export(
     if not len(tables.positions["particles"]):
         raise RunError("the map explains none of the picks, so there are no poses to hand over")
     description = _describe(store, tables, progress, flip_hand)
+    blocks = {name: tables.blocks(name) for name, own in tables.positions.items() if len(own)}
+    cut = CutParticles(blocks, folder, stacks_from)
+    description |= {"cut_from_micrographs": len(cut), "stacks": bool(cut and stacks_from)}
     folder.mkdir(parents=True, exist_ok=True)
     (folder / MARKER).touch()
     draft = folder / ".draft"
     try:
         shutil.rmtree(draft, ignore_errors=True)
         draft.mkdir()
+        for name, own in blocks.items():
+            write_star(draft / f"{name}.star", cut.renamed(own))
         _write_files(draft, maps, tables)
+        cut.write(draft)
+        for name in NAMES:
+            shutil.rmtree(folder / name, ignore_errors=True)
+            (folder / name).unlink(missing_ok=True)
         for name in tables.positions:
             if not (draft / f"{name}.star").exists():
                 (folder / f"{name}.star").unlink(missing_ok=True)
@@ -70,9 +81,6 @@ def write_export(
 
 
 def _write_files(folder: Path, maps: Maps, tables: Tables) -> None:
-    for name, positions in tables.positions.items():
-        if len(positions):
-            write_star(folder / f"{name}.star", tables.blocks(name))
     write_star(folder / "fsc.star", {"fsc": fsc_columns(maps)})
     for name, volume in zip(MAP_NAMES, (maps.full, maps.half1, maps.half2), strict=True):
         write_map(folder / f"{name}.mrc", volume, maps.voxel_angstrom)

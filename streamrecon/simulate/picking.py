@@ -47,7 +47,7 @@ class RelionPicks:
         write_image(path, micrograph, float(rows["pixel_angstrom"][0]))
         publish(self._watch / self.CTF_TABLE, self._fits(number + 1))
         picks: dict[str, Any] = {"rlnCoordinateX": x, "rlnCoordinateY": y}
-        if any(np.ptp(rows[name]) for name in _CTF):  # RELION takes a pick's own CTF from here.
+        if any(np.ptp(rows[name]) for name in _CTF):  # Lest their own defoci be lost.
             picks |= {PARTICLE_LABELS[name]: rows[name] for name in _CTF}
             picks["rlnOpticsGroup"] = [self._groups[number]] * len(rows)
         publish(self._watch / f"AutoPick/job004/Movies/{exposure.stem}_autopick.star", {"": picks})

@@ -1,6 +1,7 @@
 """What a file of picks or of CTF fits says, whichever program wrote it."""
 
 import hashlib
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -110,7 +111,7 @@ def by_micrograph(
 ) -> Iterator[Picks]:
     members: dict[str, list[int]] = {}
     for index, name in enumerate(names):
-        members.setdefault(name, []).append(index)
+        members.setdefault(unicodedata.normalize("NFC", name), []).append(index)
     for name, rows in members.items():
         if len(rows) > MAX_PICKS_A_MICROGRAPH:
             raise FormatError(

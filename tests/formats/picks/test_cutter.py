@@ -5,9 +5,9 @@ import mrcfile
 import numpy as np
 import pytest
 
+from streamrecon.formats.picks.cutter import Cutter, slots_at
 from streamrecon.formats.picks.micrograph import Micrograph
 from streamrecon.formats.picks.read import read_findings
-from streamrecon.ingest.cut.cutter import Cutter, slots_at
 from streamrecon.ingest.cut.layouts import Layout, distinct
 from streamrecon.ingest.cut.overview import Overview
 from streamrecon.ingest.send.images import prepare

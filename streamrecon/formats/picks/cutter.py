@@ -104,6 +104,12 @@ def flatten(window: NDArray[Any], out: NDArray[np.float32]) -> None:
     np.subtract(pixels, _background_plane(pixels), out=out)
 
 
+def normalised(image: NDArray[np.float32]) -> NDArray[np.float32]:
+    """One of the cutter's images with its background at s.d. 1, as RELION expects."""
+    axis = np.arange(len(image)) / len(image) - 0.5
+    return image / (image[np.hypot(axis[:, None], axis) > BACKGROUND_RADIUS].std() or 1)
+
+
 def _percentiles(sample: NDArray[Any]) -> NDArray[np.float32]:
     """The 2nd, 50th and 98th."""
     ordered = np.sort(sample.astype(np.float32), axis=None)
