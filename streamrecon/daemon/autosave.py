@@ -10,6 +10,7 @@ from streamrecon.daemon.alarms import Alarms
 from streamrecon.daemon.compute import Compute, Steppable
 from streamrecon.daemon.publisher import Publisher
 from streamrecon.daemon.summary import Summary
+from streamrecon.engine.report import Progress
 from streamrecon.runfolder.checkpoints import Checkpoints
 from streamrecon.runfolder.store.reader import Contents
 from streamrecon.settings import Settings
@@ -45,7 +46,7 @@ class Autosave:
         self._alarms = alarms
         self._snapshot = Chore(settings.snapshot_seconds, last_tried=-math.inf)
         self._checkpoint = Chore(settings.checkpoint_seconds, last_tried=time.monotonic())
-        self._milestones: set[tuple[str, int, bool]] = set()
+        self._milestones: set[object] = set()
         """The first map of each kind is published at once, not at the next interval."""
         self._writing = threading.Lock()
         self._closed = False
@@ -73,18 +74,22 @@ class Autosave:
         """Report the engine's progress, and write whatever is due."""
         progress = engine.progress()
         self._summary.take(progress)
-        milestone = progress.state, progress.frame, progress.resolution_angstrom is not None
+        milestone = _kind_of_map(progress)
         if milestone not in self._milestones:
             self._milestones.add(milestone)
             self._snapshot.last_tried = -math.inf
         with self._writing:
             if self._closed:
                 return
+            if final and self._checkpoint.due(final):
+                # First, because sharpening large maps may outlast the patience of systemd.
+                self._save(engine, contents)
+            self._snapshot.needed |= self._publisher.owes_a_sharp_map(progress, final)
             if self._snapshot.due(final):
-                self._publish(engine)
+                self._publish(engine, final)
             if not self._snapshot.needed:
                 self._publisher.maps_are_current()
-            if self._checkpoint.due(final):
+            if not final and self._checkpoint.due(final):
                 self._save(engine, contents)
 
     def close(self) -> None:
@@ -92,11 +97,12 @@ class Autosave:
         with self._writing:
             self._closed = True
 
-    def _publish(self, engine: Steppable) -> None:
+    def _publish(self, engine: Steppable, final: bool) -> None:
         started = time.monotonic()
         maps = engine.maps()
-        self._snapshot.needed = maps is not None and not self._publisher.publish(maps, started)
+        self._snapshot.needed = False
         if maps is not None:
+            self._snapshot.needed = not self._publisher.publish(engine, maps, started, final)
             self._snapshot.last_tried = time.monotonic()
 
     def _save(self, engine: Steppable, contents: Contents) -> None:
@@ -112,3 +118,12 @@ class Autosave:
                 last_checkpoint_unix=time.time(), checkpoint_seconds=time.monotonic() - started
             )
         self._checkpoint.last_tried = time.monotonic()
+
+
+def _kind_of_map(progress: Progress) -> object:
+    classes = frozenset(
+        (one.number, one.frame, one.symmetry, one.resolution_angstrom is not None)
+        for one in progress.classes
+    )
+    claimed = progress.resolution_angstrom is not None
+    return progress.state, progress.frame, claimed, progress.main_class, classes

@@ -3,15 +3,20 @@
 import logging
 import threading
 import time
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
 from streamrecon.daemon.alarms import Alarms
+from streamrecon.daemon.compute import Steppable
 from streamrecon.daemon.summary import Summary
-from streamrecon.engine.report import Maps
+from streamrecon.engine.report import Maps, Progress
+from streamrecon.finish.finisher import Finisher, TimeBudget, is_behind
+from streamrecon.finish.standing import figures
 from streamrecon.runfolder.durable import jsonable
+from streamrecon.runfolder.finish_record import FinishRecord, read_record, write_record
 from streamrecon.runfolder.history import History
 from streamrecon.runfolder.layout import MICROGRAPHS
 from streamrecon.runfolder.micrograph_table import MicrographTable
@@ -39,18 +44,46 @@ class Publisher:
         self._alarms = alarms
         self._lock = threading.Lock()
         self._progress = summary.progress
+        self._budget = TimeBudget()
+        summary.record = read_record(snapshots.newest)
 
-    def publish(self, maps: Maps, started: float) -> bool:
-        """False if the disk would not take them. `started` is when work on `maps` began."""
+    def owes_a_sharp_map(self, progress: Progress, final: bool) -> bool:
+        """Whether a snapshot is worth making for its post-processing alone."""
+        has_time = final or (progress.idle and self._budget.allows())
+        return has_time and is_behind(progress, self._summary.record)
+
+    def publish(self, engine: Steppable, maps: Maps, started: float, final: bool) -> bool:
+        """False if the disk would not take them. Work on the main class's `maps` began then."""
+        progress, snapshots = engine.progress(), self._snapshots
+        finisher = Finisher(progress, self._summary.record, snapshots.newest, self._budget, final)
+        number = snapshots.number + 1
+
+        def maps_of(wanted: int) -> Maps | None:
+            return maps if wanted == progress.main_class else engine.maps(wanted)
+
+        try:
+            with snapshots.draft() as draft:
+                record = finisher.write(draft, maps_of, _illustrate)
+                write_record(draft, record)
+                with _optional("its table of micrographs"):
+                    self._quality.write(draft / MICROGRAPHS, maps.micrographs)
+                self._commit(progress, record, maps, started)
+        except OSError as error:
+            self._alarms.set("snapshot_failed", f"cannot write a snapshot: {error}")
+        if snapshots.number < number:
+            return False
+        self.refresh()
+        return True
+
+    def _commit(self, progress: Progress, record: FinishRecord, maps: Maps, started: float) -> None:
         with self._lock:
-            progress = self._summary.progress
-            summary = self._summary.now(progress)
+            summary = self._summary.now(self._summary.progress | figures(progress, record))
             number = self._snapshots.number + 1
             width_angstrom = len(maps.full) * maps.voxel_angstrom
             facts = {
                 "snapshot_id": f"{summary['store_id']}-{number}",
                 "snapshots": number,
-                "map_iteration": progress["iteration"],
+                "map_iteration": progress.iteration,
                 "last_snapshot_unix": time.time(),
                 "fsc": {
                     "frequency_per_angstrom": jsonable(np.arange(len(maps.fsc)) / width_angstrom),
@@ -59,25 +92,14 @@ class Publisher:
                 "recent_micrographs": self._quality.recent(maps.micrographs),
             }
             try:
-                self._snapshots.publish(maps, summary | facts, partial(self._illustrate, maps))
+                self._snapshots.publish(summary | facts)
                 self._history.add(summary)
-            except OSError as error:
-                self._alarms.set("snapshot_failed", f"cannot write a snapshot: {error}")
-            if self._snapshots.number < number:
-                return False
-            self._progress = progress
-            self._summary.facts.update(facts, snapshot_seconds=time.monotonic() - started)
-        self.refresh()
-        return True
-
-    def _illustrate(self, maps: Maps, folder: Path) -> None:
-        try:
-            self._quality.write(folder / MICROGRAPHS, maps.micrographs)
-            write_pictures(folder, maps)
-        except OSError:
-            raise
-        except Exception:  # No picture is worth a session.
-            log.exception("the snapshot lacks some of its pictures and tables")
+            finally:
+                if self._snapshots.number == number:
+                    self._summary.record = record
+                    self._summary.take(progress)
+                    self._progress = self._summary.progress
+                    self._summary.facts.update(facts, snapshot_seconds=time.monotonic() - started)
 
     def maps_are_current(self) -> None:
         """The engine's latest figures still describe the published maps."""
@@ -93,3 +115,18 @@ class Publisher:
             else:
                 if self._progress is self._summary.progress:
                     self._alarms.clear("snapshot_failed")
+
+
+def _illustrate(folder: Path, maps: Maps) -> None:
+    with _optional("some of its pictures"):
+        write_pictures(folder, maps)
+
+
+@contextmanager
+def _optional(part: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError:
+        raise
+    except Exception:  # No picture is worth a session.
+        log.exception("the snapshot lacks %s", part)

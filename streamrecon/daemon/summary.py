@@ -11,8 +11,10 @@ from streamrecon.daemon.alarms import Alarms, Code
 from streamrecon.daemon.arrivals import Arrivals
 from streamrecon.daemon.ingesters import Ingesters
 from streamrecon.engine.report import Progress
+from streamrecon.finish.standing import figures
 from streamrecon.particles import Notice
 from streamrecon.runfolder.durable import jsonable
+from streamrecon.runfolder.finish_record import FinishRecord
 from streamrecon.runfolder.store.reader import StoreReader
 
 FORMAT_VERSION = 1
@@ -49,7 +51,10 @@ class Summary:
         self.arrivals = Arrivals()
         self._taken = Progress()
         self._origin = time.monotonic() - previous.get("elapsed_seconds", 0.0)
-        self.progress: dict[str, Any] = _carried(jsonable(Progress()), previous)
+        self.record = FinishRecord()
+        """Of the newest snapshot."""
+        blank = jsonable(Progress()) | figures(Progress(), self.record)
+        self.progress: dict[str, Any] = _carried(blank, previous)
         self.progress["warnings"] = [
             warning
             for warning in self.progress["warnings"]
@@ -72,7 +77,7 @@ class Summary:
             if dataclasses.is_dataclass(value) and value is getattr(before, name)
             else jsonable(value)
             for name, value in vars(progress).items()
-        }
+        } | figures(progress, self.record)
 
     def now(self, progress: dict[str, Any] | None = None) -> dict[str, Any]:
         """With the engine's figures as in `progress`, or else its latest."""

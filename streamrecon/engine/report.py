@@ -144,6 +144,8 @@ class Maps:
     """Every micrograph that has fitted particles, in order of arrival."""
     examples: NDArray[np.float32] = field(default_factory=lambda: np.zeros((0, 2, 0, 0), "f4"))
     """(n, 2, box, box): recent particles, low-passed and protein bright, and their projections."""
+    shared_shell: int = 0
+    """Up to here the halves agree by construction."""
 
 
 @dataclass(frozen=True)

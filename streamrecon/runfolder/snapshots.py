@@ -1,14 +1,13 @@
 """Snapshots on disk: each is written whole, then `latest` is pointed at it."""
 
 import shutil
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from streamrecon.engine.report import Maps
-from streamrecon.formats.mrc import write_map
 from streamrecon.runfolder.durable import sync, write_json
-from streamrecon.runfolder.layout import MAP_NAMES, SUMMARY, Layout
+from streamrecon.runfolder.layout import SUMMARY, Layout
 
 # Never thinned, so that a reader who has just resolved `latest` has time to finish.
 NEWEST_KEPT = 3
@@ -27,25 +26,29 @@ class Snapshots:
         self._folder(self.number).mkdir(exist_ok=True)
 
     @property
-    def summary_path(self) -> Path:
-        return self._folder(self.number) / SUMMARY
+    def newest(self) -> Path:
+        return self._folder(self.number)
 
-    def publish(
-        self, maps: Maps, summary: dict[str, Any], add: Callable[[Path], None] = lambda _: None
-    ) -> None:
-        """`add` may write further files into the folder that it is given."""
+    @property
+    def summary_path(self) -> Path:
+        return self.newest / SUMMARY
+
+    @contextmanager
+    def draft(self) -> Iterator[Path]:
+        """An empty folder for the next snapshot's files. They are lost unless `publish` follows."""
         shutil.rmtree(self._draft, ignore_errors=True)
         self._draft.mkdir()
         try:
-            for name, volume in zip(MAP_NAMES, (maps.full, maps.half1, maps.half2), strict=True):
-                write_map(self._draft / f"{name}.mrc", volume, maps.voxel_angstrom)
-            add(self._draft)
-            for path in self._draft.iterdir():
-                sync(path)
-            write_json(self._draft / SUMMARY, summary)
-            self._draft.rename(self._folder(self.number + 1))
+            yield self._draft
         finally:
             shutil.rmtree(self._draft, ignore_errors=True)
+
+    def publish(self, summary: dict[str, Any]) -> None:
+        """Make the draft the newest snapshot."""
+        for path in self._draft.rglob("*"):
+            sync(path)
+        write_json(self._draft / SUMMARY, summary)
+        self._draft.rename(self._folder(self.number + 1))
         self.number += 1
         self._point_latest()
         self._thin()

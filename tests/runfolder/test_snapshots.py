@@ -3,7 +3,8 @@ import json
 import mrcfile
 import pytest
 
-from streamrecon.runfolder import snapshots as module
+from streamrecon.finish import sharp
+from streamrecon.finish.sharp import write_maps
 from streamrecon.runfolder.layout import Layout
 from streamrecon.runfolder.snapshots import Snapshots, thinned
 from tests.daemon.support import maps
@@ -14,26 +15,32 @@ def latest(folder):
     return summary["n"], float(mrcfile.read(folder / "latest/half2.mrc").mean()) - 2
 
 
+def publish(snapshots, number):
+    with snapshots.draft() as draft:
+        write_maps(draft, maps(number))
+        snapshots.publish({"n": number})
+
+
 def test_latest_is_whole_when_a_write_fails_half_way(tmp_path, monkeypatch):
     snapshots = Snapshots(Layout(tmp_path), keep=4)
-    snapshots.publish(maps(1), {"n": 1})
-    real = module.write_map
+    publish(snapshots, 1)
+    real = sharp.write_map
 
     def failing(path, *arguments):
         if path.name == "half2.mrc":
             raise OSError("full")
         real(path, *arguments)
 
-    monkeypatch.setattr(module, "write_map", failing)
+    monkeypatch.setattr(sharp, "write_map", failing)
     with pytest.raises(OSError, match="full"):
-        snapshots.publish(maps(2), {"n": 2})
+        publish(snapshots, 2)
     assert latest(tmp_path) == (1, 1)
     assert not list((tmp_path / "snapshots").glob(".*"))
 
 
 def test_old_snapshots_are_thinned_across_restarts(tmp_path):
     for n in range(1, 13):
-        Snapshots(Layout(tmp_path), keep=5).publish(maps(n), {"n": n})
+        publish(Snapshots(Layout(tmp_path), keep=5), n)
     assert latest(tmp_path) == (12, 12)
     assert len(list((tmp_path / "snapshots").iterdir())) == 5
 

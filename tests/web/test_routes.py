@@ -36,6 +36,7 @@ def test_downloads_are_the_newest_snapshots_files(scene):
         assert get(scene, "map.mrc")[0] == (latest / "map.mrc").read_bytes()
         archive = zipfile.ZipFile(io.BytesIO(get(scene, "snapshot.zip")[0]))
         names = {f"snapshot-{latest.name}/{path.name}" for path in latest.iterdir()}
+        names.remove(f"snapshot-{latest.name}/finish.json")
         assert set(archive.namelist()) == names
     (point,) = json.loads(get(scene, "micrographs.json")[0])
     assert point["name"] == "mic0.mrc" and np.isclose(point["junk_fraction"], 0.2)

@@ -78,7 +78,8 @@ class Halves:
             return solver.on_working_grid(solver.volume(solver.estimate(sums)))
 
         whole, first, second = solver.backend.map(volume, [None, *self.sums])
-        return Maps(whole, first, second, grid.pixel_angstrom, self.fsc.astype(np.float32))
+        fsc, shared = self.fsc.astype(np.float32), solver.geometry.join_radius
+        return Maps(whole, first, second, grid.pixel_angstrom, fsc, shared_shell=shared)
 
 
 def resolution_shell(fsc: HostArray, join_radius: int, threshold: float = GOLD_STANDARD) -> float:
