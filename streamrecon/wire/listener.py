@@ -8,6 +8,7 @@ from zmq.auth.thread import ThreadAuthenticator
 from streamrecon.wire.addresses import Address
 from streamrecon.wire.errors import WireError
 from streamrecon.wire.keys import KeyPair
+from streamrecon.wire.meter import Meter
 
 # A client has one request in flight, so a longer queue would only hold what a faulty one sends.
 # Replies beyond it are dropped, which is why a slow client never holds the daemon up.
@@ -55,6 +56,7 @@ class Listener:
         self._socket.hwm = QUEUED_MESSAGES
         self._socket.tcp_keepalive = 1
         self._socket.ipv6 = address.is_ipv6
+        self._meter = Meter(self._socket, max_bytes)
         if admission.own:
             self._require_curve(admission.own, admission)
         try:
@@ -64,6 +66,7 @@ class Listener:
             raise OSError(error.errno, zmq.strerror(error.errno or 0)) from None
         bound = self._socket.getsockopt_string(zmq.LAST_ENDPOINT)
         self.address = replace(address, port=int(bound.rpartition(":")[2]))
+        self._meter.start(self.address.port)
 
     def _require_curve(self, own: KeyPair, admission: Admission) -> None:
         self._authenticator = ThreadAuthenticator(self._context)
@@ -77,14 +80,19 @@ class Listener:
         """The next (peer, request), or None if there is none in time."""
         if not self._socket.poll(int(1000 * timeout_seconds)):
             return None
-        peer, *frames = self._socket.recv_multipart()
-        return peer, frames[0] if len(frames) == 1 else b""
+        peer, frame = self._socket.recv(), self._socket.recv(copy=False)
+        self._meter.delivered(frame)
+        request = b"" if frame.more else frame.bytes
+        while frame.more:
+            frame = self._socket.recv(copy=False)
+        return peer, request
 
     def reply(self, peer: bytes, frame: bytes) -> None:
         """Never blocks. Peers that are sent the same large frame share its memory."""
         self._socket.send_multipart([peer, frame], copy=False)
 
     def close(self) -> None:
+        self._meter.close()
         self._socket.close()
         if self._authenticator:
             self._authenticator.stop()

@@ -63,3 +63,28 @@ def test_beyond_loopback_needs_keys_or_the_insecure_flag():
 def test_a_listener_checks_before_it_binds():
     with pytest.raises(WireError, match="--secret-key"):
         Listener(ANY_FREE_PORT, Admission(allowed=CURVE.allowed), 1000)
+
+
+@pytest.mark.parametrize("admission", [Admission(), CURVE], ids=["plain", "curve"])
+def test_the_limit_holds_for_a_message_of_many_frames(admission):
+    frame = bytes(2**16)
+    with (
+        closing(Listener(ANY_FREE_PORT, admission, max_bytes=len(frame) + 100)) as listener,
+        zmq.Context() as context,
+        context.socket(zmq.DEALER) as socket,
+        socket.get_monitor_socket(zmq.EVENT_DISCONNECTED) as monitor,
+    ):
+        socket.linger = 0
+        if admission.own:
+            socket.curve_serverkey = DAEMON.public
+            socket.curve_publickey, socket.curve_secretkey = FRIEND.public, FRIEND.secret
+        socket.connect(f"tcp://{listener.address}")
+        try:
+            for _ in range(100):
+                socket.send(frame)
+                assert listener.receive(30)[1] == frame
+            assert not monitor.poll(100)
+            socket.send_multipart([frame] * 100, copy=False)
+            assert monitor.poll(10_000)
+        finally:
+            socket.disable_monitor()
