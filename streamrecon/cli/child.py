@@ -1,7 +1,7 @@
 """The ingester of `run`, as a child process that lives exactly as long as its parent.
 
 The child reads its settings from a pipe and then waits for the pipe to close, which the kernel
-does however the parent ends.
+does however the parent ends. It writes its log to another pipe, and beats between the lines.
 """
 
 import json
@@ -11,6 +11,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, TYPE_CHECKING
 
@@ -34,6 +35,10 @@ HEALTHY_SECONDS = 60.0
 FAILURES_BEFORE_GIVING_UP = 3
 # Everything the ingester does is safe to cut short, so it gets little time to end by itself.
 EXIT_GRACE_SECONDS = 2.0
+# A child that has not beaten for this long has hung. The next gets twice as long, in case it was
+# only a slow share.
+HUNG_SECONDS = 60.0
+BEAT, BEAT_SECONDS = b"\0", 1.0
 
 
 class ChildIngester:
@@ -50,9 +55,20 @@ class ChildIngester:
         self._relay: threading.Thread | None = None
         self._started = self._next_start = 0.0
         self._failures = 0
+        self._patience_seconds = HUNG_SECONDS
+        self._silent_seconds, self._last_look = 0.0, time.monotonic()
 
     def keep_alive(self) -> None:
-        """Start the child, or start it again if it has died."""
+        """Start the child, or start it again if it has died or hung."""
+        now = time.monotonic()
+        # Time in which this process did not run either, as after Ctrl-Z, is not the child's.
+        self._silent_seconds += min(now - self._last_look, BEAT_SECONDS)
+        self._last_look = now
+        if self._process and self._silent_seconds > self._patience_seconds:
+            log.warning("the ingester has hung for %.0f s; starting it again", self._silent_seconds)
+            self._patience_seconds = min(2 * self._patience_seconds, 16 * HUNG_SECONDS)
+            self._process.kill()
+            self.close()
         if self._process and (code := self._process.poll()) is not None:
             self.close()
             self._note_death(code)
@@ -70,6 +86,9 @@ class ChildIngester:
             self._relay.join(EXIT_GRACE_SECONDS)
             process.poll()
 
+    def _beat(self) -> None:
+        self._silent_seconds = 0.0
+
     def _note_death(self, code: int) -> None:
         now = time.monotonic()
         if now - self._started > HEALTHY_SECONDS:
@@ -83,7 +102,7 @@ class ChildIngester:
         self._next_start = now + min(2 ** min(self._failures, 10) - 1, LONGEST_PAUSE_SECONDS)
 
     def _start(self) -> None:
-        self._started = time.monotonic()
+        self._started, self._silent_seconds = time.monotonic(), 0.0
         self._process = process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
@@ -94,7 +113,9 @@ class ChildIngester:
             start_new_session=True,
         )
         assert process.stdin
-        self._relay = threading.Thread(target=_relay, args=[process.stdout], daemon=True)
+        self._relay = threading.Thread(
+            target=_relay, args=[process.stdout, self._beat], daemon=True
+        )
         self._relay.start()
         values = self._settings.model_dump(exclude_defaults=True, exclude={"symmetry"})
         with suppress(BrokenPipeError):
@@ -102,12 +123,15 @@ class ChildIngester:
             process.stdin.flush()
 
 
-def _relay(lines: IO[bytes]) -> None:
+def _relay(lines: IO[bytes], on_beat: Callable[[], None]) -> None:
     """Put the child's log into the parent's, which may be under a live display."""
     levels = logging.getLevelNamesMapping()
     with lines:
         for raw in lines:
-            line = raw.decode(errors="replace").rstrip()
+            if raw.endswith(BEAT + b"\n"):
+                on_beat()
+            if not (line := raw.replace(BEAT, b"").decode(errors="replace").rstrip()):
+                continue
             level, _, message = line.partition(" ")
             log.log(levels.get(level, logging.ERROR), "%s", message if level in levels else line)
 
@@ -127,8 +151,17 @@ def _child_main() -> None:
     threading.Thread(target=_follow_parent, args=[stop], daemon=True).start()
     from streamrecon.cli.ingester import serve_ingester
 
+    next_beat = 0.0
+
+    def beat() -> None:
+        nonlocal next_beat
+        if time.monotonic() >= next_beat:
+            next_beat = time.monotonic() + BEAT_SECONDS
+            with suppress(BrokenPipeError):
+                os.write(sys.stdout.fileno(), BEAT + b"\n")
+
     if settings.watch:
-        serve_ingester(settings, settings.watch, stop)
+        serve_ingester(settings, settings.watch, stop, beat)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import hashlib
 import os
 import socket
 import threading
+from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -20,7 +21,13 @@ from streamrecon.wire.outlet import SocketOutlet
 from streamrecon.wire.requester import Requester
 
 
-def serve_ingester(settings: Settings, watch: Path, stop: threading.Event) -> None:
+def serve_ingester(
+    settings: Settings,
+    watch: Path,
+    stop: threading.Event,
+    on_beat: Callable[[], None] = lambda: None,
+) -> None:
+    """`on_beat` is called often while the ingester advances, or is rightly waiting."""
     address = Address.parse(settings.connect) if settings.connect else addresses.DEFAULT_INTAKE
     credentials = read_credentials(settings.secret_key, settings.daemon_key)
     name = settings.name or f"{socket.gethostname()}:{watch.resolve()}"
@@ -28,6 +35,7 @@ def serve_ingester(settings: Settings, watch: Path, stop: threading.Event) -> No
     notifier = Notifier()
 
     def heartbeat() -> None:
+        on_beat()
         notifier.beat()
         notifier.status(outlet.situation)
 
