@@ -47,7 +47,16 @@ MAX_COORDINATE = 2.0**24
 
 # One stored particle as the engine sees it. `hash` is the first eight bytes of its key.
 # `micrograph` and `group` (the optics group) count up from 0 in order of arrival.
-ROW_DTYPE = np.dtype([("hash", "<u8"), ("micrograph", "<u4"), ("group", "<u4"), ("ctf", CTF_DTYPE)])
+# `last_shell` is 0, unless the image is coarser than the working grid and has no data beyond it.
+ROW_DTYPE = np.dtype(
+    [
+        ("hash", "<u8"),
+        ("micrograph", "<u4"),
+        ("group", "<u4"),
+        ("ctf", CTF_DTYPE),
+        ("last_shell", "<u4"),
+    ]
+)
 
 
 @dataclass(frozen=True)

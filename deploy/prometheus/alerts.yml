@@ -79,7 +79,8 @@ groups:
           description: "`streamrecon status` has the message, and docs/operating.md the cure."
 
       - alert: StreamreconTrouble
-        expr: streamrecon_warning{code=~"files_waiting|checkpoint_damaged|step_rolled_back"} == 1
+        expr: >
+          streamrecon_warning{code=~"files_waiting|checkpoint_damaged|step_rolled_back|source_ambiguous|resolution_limited"} == 1
         for: 10m
         labels: {severity: warning}
         annotations:

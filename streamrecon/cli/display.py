@@ -101,7 +101,7 @@ def _ingest_rows(summary: dict[str, Any]) -> Iterator[Row]:
     for ingester in summary["ingesters"]:
         doing = "caught up" if ingester["caught_up"] else "reading"
         yield "Ingester", f"{ingester['name']}: {doing if ingester['alive'] else 'silent'}"
-        yield from (("Source", source) for source in ingester["sources"][:SHOWN])
+        yield from (("Source", source) for source in ingester["sources"])
     for wait in summary["waits"][:SHOWN]:
         since = time.strftime("%b %d %H:%M:%S", time.localtime(wait["since_unix"]))
         yield "Waiting", f"{wait['path']}: {wait['reason']} (since {since})"

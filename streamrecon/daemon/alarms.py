@@ -11,7 +11,9 @@ Code = Literal[
     "files_rejected",
     "files_waiting",
     "ingester_down",
+    "resolution_limited",
     "snapshot_failed",
+    "source_ambiguous",
 ]
 
 

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from streamrecon.particles import Notice
 from streamrecon.runfolder.durable import read_json, write_json
 from streamrecon.runfolder.errors import require_version
-from streamrecon.wire.messages import MAX_LISTED, Report
+from streamrecon.wire.messages import MAX_LISTED, RejectionEntry, Report
 
 FORMAT_VERSION = 1
 # An ingester reports every few seconds, but may spend much longer on one table on a slow share.
@@ -42,7 +43,7 @@ class Ingesters:
         self._present: dict[str, Contact] = {}
         saved = read_json(path)
         require_version(saved.get("format_version"), FORMAT_VERSION, path)
-        self._rejected: dict[str, dict[str, Any]] = saved.get("ingesters", {})
+        self._rejected: dict[str, dict[str, Any]] = _whole(saved.get("ingesters"))
         self._saved = dict(self._rejected)
 
     def heard_from(self, name: str, *, working: bool) -> None:
@@ -76,6 +77,16 @@ class Ingesters:
         present = self.present()
         return bool(present) and all(ingester.caught_up for ingester in present)
 
+    def notices(self) -> list[Notice]:
+        """Their warnings, one for each code. Where there are several ingesters, each is named."""
+        present = self.present()
+        messages: dict[str, list[str]] = {}
+        for ingester in present:
+            for warning in ingester.report.warnings if ingester.report else []:
+                who = f"{ingester.name}: " if len(present) > 1 else ""
+                messages.setdefault(warning.code, []).append(who + warning.message)
+        return [Notice(code, " ".join(texts)) for code, texts in sorted(messages.items())]
+
     def describe(self) -> dict[str, Any]:
         """Their part of the summary."""
         present = self.present()
@@ -101,3 +112,18 @@ class Ingesters:
             "files_rejected": sum(entry["files_rejected"] for entry in rejected),
             "rejections": [item for entry in rejected for item in entry["rejections"]][:MAX_LISTED],
         }
+
+
+def _whole(saved: Any) -> dict[str, dict[str, Any]]:
+    """Damaged counts are dropped: each ingester's next report has them again."""
+    try:
+        return {
+            name: {
+                "files_rejected": int(entry["files_rejected"]),
+                "particles_rejected": int(entry["particles_rejected"]),
+                "rejections": [RejectionEntry(**item).model_dump() for item in entry["rejections"]],
+            }
+            for name, entry in saved.items()
+        }
+    except (AttributeError, KeyError, TypeError, ValueError):
+        return {}

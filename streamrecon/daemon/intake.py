@@ -1,9 +1,11 @@
 """Taking particles from ingesters: check, store durably, and only then acknowledge."""
 
+import errno
 import logging
 import shutil
 import threading
 import time
+from collections.abc import Callable
 
 from streamrecon.daemon.alarms import Alarms
 from streamrecon.daemon.ingesters import Ingesters
@@ -23,8 +25,13 @@ class Intake:
         alarms: Alarms,
         wake: threading.Event,
         min_free_bytes: float,
+        check_folder: Callable[[], None] = lambda: None,
     ) -> None:
-        """`wake` is set whenever the engine may have something new to do."""
+        """`wake` is set whenever the engine may have something new to do.
+
+        `check_folder` raises if the run's files have gone, so that nothing is acknowledged then.
+        """
+        self._check_folder = check_folder
         self._store = store
         self._ingesters = ingesters
         self._alarms = alarms
@@ -50,9 +57,13 @@ class Intake:
                 log.warning("refused a message (%d so far): %s", self.messages_refused, error)
             return messages.Refused(reason=messages.sendable(str(error)))
         except OSError as error:
+            self._check_folder()
             cause = f"cannot write to {self._store.folder}: {error.strerror or error}"
-            self._alarms.set("disk_full", f"{cause}; intake resumes by itself when there is room")
+            full = error.errno in (None, errno.ENOSPC, errno.EDQUOT)
+            when = "there is room" if full else "it can be written"
+            self._alarms.set("disk_full", f"{cause}; intake resumes by itself when {when}")
             return messages.Busy(reason=messages.sendable(cause))
+        self._check_folder()
         self._wake.set()
         return messages.Ack(store_id=self._store.contents.id)
 

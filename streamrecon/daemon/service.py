@@ -23,14 +23,15 @@ from streamrecon.daemon.threads import Threads
 from streamrecon.notify import Notifier
 from streamrecon.runfolder.bound_settings import reconcile
 from streamrecon.runfolder.checkpoints import Checkpoints
+from streamrecon.runfolder.custody import Custody
 from streamrecon.runfolder.durable import read_json, write_json
 from streamrecon.runfolder.errors import RunError, require_version
+from streamrecon.runfolder.filesystem import require_features
 from streamrecon.runfolder.history import History
 from streamrecon.runfolder.layout import Layout
 from streamrecon.runfolder.lock import locked
 from streamrecon.runfolder.micrograph_table import MicrographTable
 from streamrecon.runfolder.snapshots import Snapshots
-from streamrecon.runfolder.store.writer import Store
 from streamrecon.settings import Settings
 from streamrecon.web.routes import page_routes
 
@@ -52,6 +53,7 @@ def open_daemon(settings: Settings, opener: ComputeOpener = open_compute) -> Ite
     check_cluster_options(settings)
     with ExitStack() as closer:
         closer.enter_context(locked(settings.out, "stop that one, or use another --out"))
+        require_features(settings.out)
         daemon = Daemon(settings, Layout(settings.out), closer)
         closer.callback(daemon.finish)
         daemon.start(opener)
@@ -66,8 +68,8 @@ class Daemon:
         snapshots = Snapshots(layout, settings.keep_snapshots)
         previous = read_json(snapshots.summary_path)
         require_version(previous.get("format_version"), summaries.FORMAT_VERSION, layout.latest)
-        self._store = Store(layout.store)
-        closer.callback(self._store.close)
+        self._custody = Custody(layout, previous, closer)
+        self._store = self._custody.store
         self.settings = reconcile(settings, layout, self._store.contents.stored > 0)
         """With those that the run was started with filled in."""
 
@@ -80,7 +82,12 @@ class Daemon:
         checkpoints = Checkpoints(layout.checkpoints)
         self._autosave = Autosave(settings, checkpoints, self._publisher, self.summary, alarms)
         self._intake = Intake(
-            self._store, self._ingesters, alarms, self._wake, 1e6 * settings.min_free_mb
+            self._store,
+            self._ingesters,
+            alarms,
+            self._wake,
+            1e6 * settings.min_free_mb,
+            self._custody.check,
         )
         self._reconstructor = Reconstructor(
             self._store, self._ingesters, self._autosave, self.summary, self._wake
@@ -125,6 +132,7 @@ class Daemon:
         The daemon is not idle before `promised_particles` have come.
         """
         while not stop.is_set():
+            self._custody.check()
             self._threads.raise_failure()
             if reason := self._reason_to_stop(promised_particles):
                 log.info("stopping: %s", reason)
@@ -171,12 +179,25 @@ class Daemon:
     def finish(self) -> None:
         self._notifier.stopping()
         self._threads.stop("intake")
+        lost = self._loss()
+        if lost:
+            self._autosave.close()
         if not self._threads.stop("engine", STOP_GRACE_SECONDS, self._wake.set):
             log.warning("gave up on a step that would not end; the last checkpoint stands")
         self._autosave.close()
         self.summary.facts["running"] = False
-        self._publisher.refresh()
-        self._log_new_warnings(self.summary.now())
+        if not lost:
+            self._publisher.refresh()
+            self._log_new_warnings(self.summary.now())
         self._threads.stop("subscribers")
         self._threads.stop("http")
+        if lost:
+            raise lost
         self._threads.raise_failure()
+
+    def _loss(self) -> RunError | None:
+        try:
+            self._custody.check()
+        except RunError as error:
+            return error
+        return None

@@ -7,10 +7,10 @@ from contextlib import suppress
 from importlib.metadata import version
 from typing import Any, get_args
 
-from streamrecon.daemon.alarms import Alarms, Code
+from streamrecon.daemon.alarms import Alarms
 from streamrecon.daemon.arrivals import Arrivals
 from streamrecon.daemon.ingesters import Ingesters
-from streamrecon.engine.report import Progress
+from streamrecon.engine.report import EngineCode, Progress
 from streamrecon.finish.standing import figures
 from streamrecon.particles import Notice
 from streamrecon.runfolder.durable import jsonable
@@ -58,7 +58,7 @@ class Summary:
         self.progress["warnings"] = [
             warning
             for warning in self.progress["warnings"]
-            if warning["code"] not in get_args(Code)
+            if warning["code"] in get_args(EngineCode)
         ]
         self.facts: dict[str, Any] = {
             "version": version("streamrecon"),
@@ -84,7 +84,11 @@ class Summary:
         progress = progress or self.progress
         contents = self._store.contents
         ingest = self._ingesters.describe()
-        notices = [*self._alarms.notices(), *_ingest_notices(ingest, self.facts["running"])]
+        notices = [
+            *self._alarms.notices(),
+            *self._ingesters.notices(),
+            *_ingest_notices(ingest, self.facts["running"]),
+        ]
         return {
             "format_version": FORMAT_VERSION,
             "store_id": contents.id,

@@ -1,5 +1,10 @@
 """How a run refuses."""
 
+RESTORE = (
+    "restore the run's folder from a backup, or start again with another --out, "
+    "which reads the project afresh"
+)
+
 
 class RunError(Exception):
     """The run cannot start or go on. The message is meant for the user."""

@@ -26,7 +26,12 @@ class History:
         self._path = path
         saved = read_json(path)
         require_version(saved.get("format_version"), FORMAT_VERSION, path)
-        self.points: list[dict[str, Any]] = saved.get("points", [])
+        points = saved.get("points")
+        self.points: list[dict[str, Any]] = [
+            point
+            for point in (points if isinstance(points, list) else [])
+            if isinstance(point, dict) and isinstance(point.get("elapsed_seconds"), int | float)
+        ]
 
     def add(self, summary: dict[str, Any]) -> None:
         """When full, drop the point whose neighbours are closest in time."""

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import IO
 
 from streamrecon.runfolder.errors import RunError
+from streamrecon.runfolder.filesystem import needing
 
 # The ingester skips any folder that holds a file of this name.
 LOCK_NAME = "streamrecon.lock"
@@ -22,11 +23,12 @@ def locked(folder: Path, cure: str) -> Iterator[None]:
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / LOCK_NAME).open("ab+", buffering=0) as file:
         deadline = time.monotonic() + PATIENCE_SECONDS
-        while not _take(file, fcntl.LOCK_EX):
-            if time.monotonic() > deadline:
-                holder = os.pread(file.fileno(), 200, 0).decode(errors="replace").strip()
-                raise RunError(f"{folder} is in use by another streamrecon ({holder}); {cure}")
-            time.sleep(0.05)
+        with needing("file locks (flock)", folder):
+            while not _take(file, fcntl.LOCK_EX):
+                if time.monotonic() > deadline:
+                    holder = os.pread(file.fileno(), 200, 0).decode(errors="replace").strip()
+                    raise RunError(f"{folder} is in use by another streamrecon ({holder}); {cure}")
+                time.sleep(0.05)
         with suppress(OSError):  # The note is a courtesy that a full disk may deny.
             file.truncate(0)
             file.write(f"process {os.getpid()} on {socket.gethostname()}\n".encode())
@@ -35,9 +37,9 @@ def locked(folder: Path, cure: str) -> Iterator[None]:
 
 def is_locked(folder: Path) -> bool:
     try:
-        with (folder / LOCK_NAME).open("rb") as file:
+        with (folder / LOCK_NAME).open("rb") as file, needing("file locks (flock)", folder):
             return not _take(file, fcntl.LOCK_SH)
-    except FileNotFoundError:
+    except (FileNotFoundError, RunError):  # No daemon runs where there are no locks.
         return False
 
 

@@ -55,7 +55,9 @@ class Snapshots:
 
     def refresh(self, summary: dict[str, Any]) -> None:
         """Bring the newest snapshot's summary up to date, leaving its maps alone."""
-        self.summary_path.parent.mkdir(parents=True, exist_ok=True)
+        # Never the run's own folder: one that was deleted must not seem to be there.
+        self._layout.snapshots.mkdir(exist_ok=True)
+        self.summary_path.parent.mkdir(exist_ok=True)
         write_json(self.summary_path, summary, self._layout.snapshots / ".summary.draft")
         self._point_latest()
 

@@ -17,10 +17,11 @@ from streamrecon.particles import (
     ParticleBatch,
 )
 from streamrecon.wire.errors import MessageError
-from streamrecon.wire.messages import MAX_PARTICLES, Particles, explain, sendable
+from streamrecon.wire.messages import MAX_PARTICLES, MAX_TEXT, Particles, explain, sendable
 
 # One message is in flight at a time, so this is all the memory an ingester costs the daemon.
 IMAGE_BYTES_PER_MESSAGE = 8 * 2**20
+TEXT_BYTES_PER_MESSAGE = 16 * 2**20
 # The most that a B-factor may amplify an image's finest wave by. Sums of its square fit float32.
 MAX_ENVELOPE = 1e12
 
@@ -28,7 +29,10 @@ MAX_ENVELOPE = 1e12
 def to_messages(batch: ParticleBatch, ingester: str) -> Iterator[Particles]:
     """`batch` in as many messages as the limits ask for."""
     fitting = IMAGE_BYTES_PER_MESSAGE // (2 * batch.grid.box**2)
-    size = min(MAX_PARTICLES, max(1, fitting))
+    texts = [batch.image_names, batch.micrograph_names, *batch.particle_columns.values()]
+    # A character takes at most six bytes, when it has to be spelt out.
+    longest = sum(6 * min(max(map(len, text), default=0), MAX_TEXT) + 3 for text in texts)
+    size = max(1, min(MAX_PARTICLES, fitting, TEXT_BYTES_PER_MESSAGE // longest))
     for start in range(0, len(batch.keys), size):
         try:
             yield _to_message(batch, slice(start, start + size), ingester)
@@ -50,6 +54,13 @@ def _to_message(batch: ParticleBatch, part: slice, ingester: str) -> Particles:
         source_box=int(batch.source_grid.box),
         source_pixel_angstrom=float(batch.source_grid.pixel_angstrom),
         optics_group=sendable(batch.optics_group),
+        particle_labels=[sendable(label) for label in batch.particle_columns],
+        particle_values=[
+            [sendable(value) for value in column[part]]
+            for column in batch.particle_columns.values()
+        ],
+        optics_labels=[sendable(label) for label in batch.optics_columns],
+        optics_values=[sendable(value) for value in batch.optics_columns.values()],
     )
 
 
@@ -69,7 +80,11 @@ def to_batch(message: Particles) -> ParticleBatch:
         grid=Grid(message.box, message.pixel_angstrom),
         source_grid=Grid(message.source_box, message.source_pixel_angstrom),
         optics_group=message.optics_group,
+        particle_columns=_columns(message.particle_labels, message.particle_values),
+        optics_columns=_columns(message.optics_labels, message.optics_values),
     )
+    if any(len(column) != count for column in message.particle_values):
+        raise MessageError("each of a batch's columns needs one value a particle")
     if not np.isfinite(batch.images).all():
         raise MessageError("an image holds values that are not finite")
     _check_ctf(batch.ctf, batch.grid)
@@ -87,6 +102,12 @@ def _array(name: str, data: bytes, dtype: DTypeLike, shape: tuple[int, ...]) -> 
     if len(data) != expected:
         raise MessageError(f"{name} holds {len(data)} bytes where {expected} are needed")
     return np.frombuffer(data, dtype).reshape(shape)
+
+
+def _columns(labels: list[str], values: list[Any]) -> dict[str, Any]:
+    if not len(labels) == len(set(labels)) == len(values):
+        raise MessageError("each column needs a label of its own")
+    return dict(zip(labels, values, strict=True))
 
 
 def _placed(coordinates: NDArray[np.float32]) -> NDArray[np.float32]:

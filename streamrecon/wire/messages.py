@@ -17,12 +17,18 @@ MAX_WORKING_BOX = 512
 MAX_SOURCE_BOX = 16384
 MAX_TEXT = 4096
 MAX_LISTED = 200
+MAX_COLUMNS = 512
+MAX_WARNINGS = 16
 
 Text = Annotated[str, Field(max_length=MAX_TEXT)]
 Count = Annotated[int, Field(ge=0, lt=2**53)]
 Seconds = Annotated[float, Field(ge=0, lt=2**36)]
 PixelSize = Annotated[float, Field(ge=0.01, le=1000)]
 Names = Annotated[list[Text], Field(max_length=MAX_PARTICLES)]
+Labels = Annotated[
+    list[Annotated[str, Field(pattern=r"^\S+$", max_length=MAX_TEXT)]],
+    Field(max_length=MAX_COLUMNS),
+]
 
 
 class Message(BaseModel):
@@ -53,6 +59,11 @@ class Particles(FromIngester):
     source_box: Annotated[int, Field(ge=1, le=MAX_SOURCE_BOX)]
     source_pixel_angstrom: PixelSize
     optics_group: Text
+    # Lists and not maps, of which release 0.1.0 takes no long ones, even in a field it ignores.
+    particle_labels: Labels = []
+    particle_values: Annotated[list[Names], Field(max_length=MAX_COLUMNS)] = []
+    optics_labels: Labels = []
+    optics_values: Annotated[list[Text], Field(max_length=MAX_COLUMNS)] = []
 
 
 class Withdraw(FromIngester):
@@ -72,6 +83,11 @@ class RejectionEntry(Message):
     particles: Count
 
 
+class WarningEntry(Message):
+    code: Annotated[str, Field(pattern=r"^[a-z_]{1,40}$")]
+    message: Text
+
+
 class Report(FromIngester):
     """An `IngestStatus`. The lists may be cut short; the counts are whole."""
 
@@ -86,6 +102,7 @@ class Report(FromIngester):
     files_rejected: Count
     particles_rejected: Count
     scan_seconds: Seconds | None = None
+    warnings: Annotated[list[WarningEntry], Field(max_length=MAX_WARNINGS)] = []
 
 
 class GetStatus(Message):

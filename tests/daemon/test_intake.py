@@ -1,6 +1,7 @@
 import itertools
 import threading
 from contextlib import closing
+from dataclasses import replace
 
 import msgpack
 import pytest
@@ -73,3 +74,22 @@ def test_being_caught_up_with_another_store_does_not_count(tmp_path):
     assert ingesters.all_caught_up()
     ingesters.heard_from("a", working=True)
     assert not ingesters.all_caught_up()
+
+
+def test_columns_cross_the_wire_and_may_be_left_out(parts):
+    intake, store, numbers = parts
+    columns = {f"label{n}": [f"{n}.0", "a b"] for n in range(100)}
+    sent = replace(
+        batch([next(numbers), next(numbers)], group="tilted"),
+        particle_columns=columns,
+        optics_columns={"rlnBeamTiltY": "0.5"},
+    )
+    fields = msgpack.unpackb(messages.encode(next(to_messages(sent, "a"))))
+    short = fields | {"particle_values": [["1"]] * 100}
+    assert isinstance(intake.answer(msgpack.packb(short)), messages.Refused)
+    released = {k: v for k, v in fields.items() if not k.endswith(("_labels", "_values"))}
+    first = store.contents.stored
+    for message, expected in ((released, {}), (fields, columns)):
+        assert isinstance(intake.answer(msgpack.packb(message)), messages.Ack)
+        assert {k: v.tolist() for k, v in store.columns(first, first + 2).items()} == expected
+    assert store.beam_tilts()[-1].tolist() == [0, 0.5]

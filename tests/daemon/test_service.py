@@ -15,7 +15,7 @@ from streamrecon.client import Client, ClientError
 from streamrecon.daemon import ingesters, service
 from streamrecon.daemon.service import open_daemon
 from streamrecon.formats.mrc import write_map
-from streamrecon.particles import IngestStatus, Rejection, Wait
+from streamrecon.particles import IngestStatus, Notice, Rejection, Wait
 from streamrecon.runfolder.errors import RunError
 from streamrecon.wire import addresses, messages
 from streamrecon.wire.addresses import Address
@@ -142,6 +142,19 @@ def test_rejections_survive_a_restart_and_count_once(tmp_path):
     with running(tmp_path) as daemon, outlet_to(daemon, "a") as outlet:
         outlet.report(IngestStatus(True))
     assert saved(tmp_path)["particles_rejected"] == 3
+
+
+def test_an_ingesters_warning_stands_while_it_reports_it(tmp_path):
+    doubt = IngestStatus(
+        True, ["a: 2 micrographs"], warnings=[Notice("source_ambiguous", "a or b")]
+    )
+    for _ in range(2):
+        with running(tmp_path) as daemon, outlet_to(daemon) as outlet:
+            outlet.report(IngestStatus(True))
+            assert not daemon.summary.now()["warnings"]
+            outlet.report(doubt)
+        assert saved(tmp_path)["warnings"] == [{"code": "source_ambiguous", "message": "a or b"}]
+        assert saved(tmp_path)["ingesters"][0]["sources"] == doubt.sources
 
 
 def test_a_silent_ingester_is_reported(tmp_path, monkeypatch, caplog):

@@ -104,7 +104,14 @@ CASES = {
     "StreamreconFault": for_codes(
         2, "disk_full", "snapshot_failed", "checkpoint_failed", "no_workers"
     ),
-    "StreamreconTrouble": for_codes(10, "files_waiting", "checkpoint_damaged", "step_rolled_back"),
+    "StreamreconTrouble": for_codes(
+        10,
+        "files_waiting",
+        "checkpoint_damaged",
+        "step_rolled_back",
+        "source_ambiguous",
+        "resolution_limited",
+    ),
     "StreamreconSampleProblem": for_codes(
         10, "no_structure", "preferred_orientation", "sample_worse", "mostly_junk"
     ),

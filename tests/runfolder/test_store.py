@@ -1,9 +1,11 @@
 import errno
 import os
+import shutil
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -108,7 +110,7 @@ def test_threads_read_while_particles_are_appended(store):
         reader.result()
 
 
-def test_another_grid_is_resampled_to_the_first(store):
+def test_another_grid_is_served_on_the_working_one(store):
     def blob(grid):
         axis = (np.arange(grid.box) - grid.box // 2) * grid.pixel_angstrom
         return np.exp(-((axis[:, None] - 8) ** 2 + axis**2) / 100)[None].astype(np.float16)
@@ -132,9 +134,90 @@ def test_damage_and_later_formats_are_refused_by_name(tmp_path):
     with pytest.raises(RunError, match=r"images\.f16 holds 2 of the 5"):
         Store(tmp_path)
     with closing(sqlite3.connect(tmp_path / "catalogue.sqlite")) as database:
-        database.execute("PRAGMA user_version = 2")
+        database.execute("PRAGMA user_version = 3")
     with pytest.raises(RunError, match="upgrade"):
         Store(tmp_path)
     (tmp_path / "catalogue.sqlite").write_bytes(b"not a database" * 100)
     with pytest.raises(RunError, match=r"catalogue\.sqlite"):
         Store(tmp_path)
+
+
+def listed(numbers, optics=None, **columns):
+    return replace(batch(numbers), particle_columns=columns, optics_columns=optics or {})
+
+
+def test_columns_are_kept_as_text_and_added_when_a_particle_comes_again(store):
+    store.add(listed([0, 1], score=["0.50", "é '"]))
+    store.add(listed([2]))
+    store.add(listed([3], other=["x"], score=["7"]))
+    found = {label: values.tolist() for label, values in store.columns(1, 9).items()}
+    assert found == {"score": ["é '", None, "7"], "other": [None, None, "x"]}
+    store.add(listed([2], {"rlnMtfFileName": "mtf.star"}, score=["1e3"]))
+    assert store.columns(2, 3)["score"].tolist() == ["1e3"]
+    assert store.optics_groups()[0].columns == {"rlnMtfFileName": "mtf.star"}
+    assert_holds(store, range(4))
+
+
+def test_a_group_is_split_only_by_columns_that_contradict_it(store):
+    tilts = [{}, {"rlnBeamTiltX": "0.25", "rlnBeamTiltY": "-1"}, {}, {"rlnBeamTiltX": "nan"}]
+    for number, optics in enumerate(tilts):
+        store.add(listed([number], optics))
+    assert store.rows(np.arange(4))["group"].tolist() == [0, 0, 0, 1]
+    assert store.beam_tilts().tolist() == [[0.25, -1], [0, 0]]
+
+
+@pytest.mark.parametrize(
+    ("new", "withdrawn", "follows"),
+    [
+        (Grid(12, 4.0), 0, False),
+        (Grid(12, 4.0), 6, True),
+        (Grid(16, 2.0), 6, True),
+        (Grid(6, 4.0), 6, False),
+        (Grid(6, 4.0), 10, True),
+        (Grid(4, 8.0), 10, False),
+        (Grid(8, 4.01), 10, False),
+    ],
+)
+def test_the_working_grid_follows_a_source_that_replaces_the_first(store, new, withdrawn, follows):
+    first = batch(range(10))
+    store.add(first)
+    store.add(batch(range(10, 20), new))
+    store.withdraw(first.keys[:withdrawn])
+    assert store.fitting_grid() == (new if follows else first.grid)
+    store.use_grid(new)
+    with closing(StoreReader(store.folder)) as reader:
+        np.testing.assert_array_equal(reader.images(np.array([12, 0]))[0], image(12, new.box))
+
+
+def test_a_row_tells_where_a_coarser_image_ends(store):
+    store.add(batch([0], Grid(16, 2.0)))
+    store.add(batch([1], Grid(8, 4.0)))
+    assert store.rows(np.arange(2))["last_shell"].tolist() == [0, 3]
+
+
+def schema(path):
+    with closing(sqlite3.connect(path)) as database:
+        tables = database.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
+        return {n: database.execute(f"PRAGMA table_info({n})").fetchall() for (n,) in tables}
+
+
+def test_the_first_release_is_read_in_place_and_migrated_whole(store, tmp_path):
+    old = tmp_path / "old"
+    shutil.copytree(Path(__file__).parents[1] / "daemon/runs/0.1.0/store", old)
+    files = {path.name: path.read_bytes() for path in old.iterdir()}
+    with closing(sqlite3.connect(old / "catalogue.sqlite")) as database:
+        names = [name for (name,) in database.execute("SELECT image_name FROM particles")]
+        groups = [name for (name,) in database.execute("SELECT name FROM optics_groups")]
+    for turn, opened in enumerate((StoreReader, Store, StoreReader)):
+        with closing(opened(old)) as reader:
+            assert reader.images(np.arange(600)).tobytes() == files["images.f16"]
+            assert reader.origins(0, 600)[0] == names
+            assert [group.name for group in reader.optics_groups()] == groups
+            assert not reader.beam_tilts().any() and not reader.columns(0, 600)
+        if turn == 0:
+            assert {path.name: path.read_bytes() for path in old.iterdir()} == files
+    assert schema(old / "catalogue.sqlite") == schema(store.folder / "catalogue.sqlite")
+    with closing(Store(old)) as migrated:
+        migrated.add(replace(batch([0], migrated.grid), particle_columns={"score": ["1"]}))
+        np.testing.assert_array_equal(migrated.images(np.array([600]))[0], image(0, 16))
+    assert (old / "rows.bin").read_bytes().startswith(files["rows.bin"])

@@ -10,7 +10,8 @@ from playwright.sync_api import expect
 
 from streamrecon.daemon.alarms import Code
 from streamrecon.engine.report import EngineCode, Forecast
-from streamrecon.particles import Grid, Notice
+from streamrecon.particles import Grid, IngestStatus, Notice
+from tests.daemon.support import outlet_to
 from tests.web.support import FORECAST, phantom_maps, surface_pixels
 
 pytestmark = pytest.mark.xdist_group("page")
@@ -119,3 +120,15 @@ def test_a_browser_without_webgl_gets_the_preview(scene, tab):
     tab.goto(scene.url)
     tab.wait_for_function("() => document.querySelector('#surface img')?.naturalWidth > 0")
     expect(tab.locator("#map")).to_contain_text("no WebGL")
+
+
+def test_the_page_says_what_is_read_and_why(scene, tab):
+    lines = ["Extract/job007: 4 micrographs", f"{MARKUP}: gives way to Extract/job007"]
+    with outlet_to(scene.daemon) as outlet:
+        outlet.report(IngestStatus(True, lines, warnings=[Notice("source_ambiguous", "a or b")]))
+        tab.goto(scene.url)
+        tab.locator("#sources summary").click()
+        expect(tab.locator("#sources li")).to_have_text(lines)
+        expect(tab.locator("#warnings")).to_contain_text("Two sources of picks")
+        outlet.report(IngestStatus(True))
+    expect(tab.locator("#sources li")).to_have_text(["Nothing yet"])

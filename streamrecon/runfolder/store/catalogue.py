@@ -2,11 +2,13 @@
 
 import sqlite3
 import uuid
+from contextlib import closing
 from pathlib import Path
 
-from streamrecon.runfolder.errors import require_version
+from streamrecon.runfolder.errors import RESTORE, RunError, require_version
+from streamrecon.runfolder.migrations.store import migrate
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 CATALOGUE, IMAGES, ROWS = "catalogue.sqlite", "images.f16", "rows.bin"
 
 # Keys are random, so a batch touches pages all over their table. This much cache holds the
@@ -19,24 +21,48 @@ CREATE TABLE store (
     id TEXT NOT NULL, box INTEGER, pixel_angstrom REAL,
     stored INTEGER NOT NULL DEFAULT 0, accepted INTEGER NOT NULL DEFAULT 0,
     withdrawals INTEGER NOT NULL DEFAULT 0, micrographs INTEGER NOT NULL DEFAULT 0,
-    last_particle_unix REAL);
-CREATE TABLE particles (position INTEGER PRIMARY KEY, image_name TEXT NOT NULL, x REAL, y REAL);
+    last_particle_unix REAL, placements INTEGER NOT NULL DEFAULT 0);
+CREATE TABLE particles (
+    position INTEGER PRIMARY KEY, image_name TEXT NOT NULL, x REAL, y REAL,
+    labels INTEGER, cells TEXT);
+CREATE TABLE labels (number INTEGER PRIMARY KEY, labels TEXT NOT NULL UNIQUE);
 CREATE TABLE keys (key BLOB PRIMARY KEY, position INTEGER) WITHOUT ROWID;
 CREATE TABLE withdrawals (number INTEGER PRIMARY KEY, position INTEGER NOT NULL);
 CREATE TABLE micrographs (
     number INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, arrived_unix REAL NOT NULL);
 CREATE TABLE optics_groups (
     number INTEGER PRIMARY KEY, name TEXT NOT NULL,
-    source_box INTEGER NOT NULL, source_pixel_angstrom REAL NOT NULL,
-    UNIQUE (name, source_box, source_pixel_angstrom));
+    source_box INTEGER NOT NULL, source_pixel_angstrom REAL NOT NULL, columns TEXT NOT NULL);
+CREATE TABLE image_files (
+    number INTEGER PRIMARY KEY, box INTEGER NOT NULL, pixel_angstrom REAL NOT NULL,
+    finer INTEGER NOT NULL);
+CREATE TABLE placements (
+    number INTEGER PRIMARY KEY, file INTEGER NOT NULL, positions BLOB NOT NULL);
 """
+# Failures that say nothing against the file's content.
+_CIRCUMSTANCES = {
+    sqlite3.SQLITE_BUSY,
+    sqlite3.SQLITE_CANTOPEN,
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_LOCKED,
+    sqlite3.SQLITE_PERM,
+    sqlite3.SQLITE_PROTOCOL,
+    sqlite3.SQLITE_READONLY,
+}
 
 
 def open_for_writing(path: Path) -> sqlite3.Connection:
-    """Creates the tables if there are none."""
+    """Creates the tables in a new store, and brings those of an earlier release up to date."""
+    # Before connecting, since SQLite deletes the log of a catalogue that is missing or empty.
+    if not _holds_anything(path):
+        _require_no_records(path, f"{CATALOGUE}-wal")
     database = sqlite3.connect(path, check_same_thread=False)
     try:
-        version = _version(database, path)
+        if (version := _version(database, path)) == 0:
+            _require_no_records(path)
+        if (verdict := database.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
+            raise damaged(path, verdict.splitlines()[-1])
         database.execute("PRAGMA journal_mode = WAL")
         database.execute("PRAGMA synchronous = FULL")
         database.execute(f"PRAGMA cache_size = -{CACHE_KIB}")
@@ -46,6 +72,7 @@ def open_for_writing(path: Path) -> sqlite3.Connection:
                 f"BEGIN; {_SCHEMA} INSERT INTO store (id) VALUES ('{uuid.uuid4().hex}');"
                 f"PRAGMA user_version = {FORMAT_VERSION}; COMMIT;"
             )
+        migrate(database, version)
     except BaseException:
         database.close()
         raise
@@ -53,14 +80,47 @@ def open_for_writing(path: Path) -> sqlite3.Connection:
 
 
 def open_for_reading(path: Path) -> sqlite3.Connection:
+    """An earlier release's catalogue is brought up to date in memory, and stays as it is."""
     uri = f"{path.resolve().as_uri()}?mode=ro"
     database = sqlite3.connect(uri, uri=True, check_same_thread=False)
     try:
-        _version(database, path)
+        if 0 < _version(database, path) < FORMAT_VERSION:
+            with closing(database) as on_disk:
+                database = sqlite3.connect(":memory:", check_same_thread=False)
+                on_disk.backup(database)
+            migrate(database, _version(database, path))
     except BaseException:
         database.close()
         raise
     return database
+
+
+def is_damage(error: sqlite3.Error) -> bool:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF not in _CIRCUMSTANCES
+
+
+def damaged(path: Path, cause: object) -> RunError:
+    return RunError(f"{path} is damaged ({cause}); {RESTORE}")
+
+
+def explained(path: Path, error: sqlite3.Error) -> RunError:
+    if is_damage(error):
+        return damaged(path, error)
+    return RunError(f"{path}: cannot use the particle store: {error}")
+
+
+def _holds_anything(path: Path) -> bool:
+    return path.exists() and path.stat().st_size > 0
+
+
+def _require_no_records(path: Path, *others: str) -> None:
+    """A new catalogue would disown them, and they may be the only copy."""
+    files = [*sorted(path.parent.glob("*.f16")), *(path.with_name(n) for n in (ROWS, *others))]
+    if found := next(filter(_holds_anything, files), None):
+        raise RunError(
+            f"{path} is missing or empty, but {found.name} beside it holds particles. "
+            f"Nothing was changed; {RESTORE}"
+        )
 
 
 def _version(database: sqlite3.Connection, path: Path) -> int:

@@ -1,19 +1,29 @@
 """Reading a particle store, from the daemon or from another process while it runs."""
 
+import json
+import math
 import sqlite3
 import threading
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.particles import ROW_DTYPE, Grid
+from streamrecon.particles import CTF_DTYPE, ROW_DTYPE, Grid
 from streamrecon.runfolder.errors import RunError
 from streamrecon.runfolder.store import catalogue
-from streamrecon.runfolder.store.records import RecordFile
+from streamrecon.runfolder.store.images import ImageFile, Images
+from streamrecon.runfolder.store.records import RecordFile, require_within
+
+STORED_ROW = np.dtype(
+    [("hash", "<u8"), ("micrograph", "<u4"), ("group", "<u4"), ("ctf", CTF_DTYPE)]
+)
+# A listed tilt beyond this is a slip: microscopes are aligned to a few mrad.
+MAX_TILT_MRAD = 100.0
 
 
 @dataclass(frozen=True)
@@ -22,7 +32,7 @@ class Contents:
 
     id: str
     grid: Grid | None
-    """Fixed by the first batch."""
+    """The working grid: the first batch's, until the daemon chooses another."""
     stored: int
     """Positions in use. A withdrawn particle that comes back takes a new one."""
     accepted: int
@@ -31,6 +41,8 @@ class Contents:
     """Positions withdrawn."""
     micrographs: int
     last_particle_unix: float | None
+    placements: int = 0
+    """Batches of images stored, finer ones included."""
 
     @property
     def withdrawn(self) -> int:
@@ -48,6 +60,8 @@ class Micrograph:
 class OpticsGroup:
     name: str
     source_grid: Grid
+    columns: dict[str, str] = field(default_factory=dict)
+    """The other columns of its row in the user's optics table."""
 
 
 class StoreReader:
@@ -56,15 +70,18 @@ class StoreReader:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._lock = threading.RLock()
-        path = folder / catalogue.CATALOGUE
+        self._path = folder / catalogue.CATALOGUE
+        self._images, self._placed = Images(), 0
+        self._rows = RecordFile(folder / catalogue.ROWS, STORED_ROW)
+        with self._reading():
+            self._database = self._connect(self._path)
         try:
-            self._database = self._connect(path)
-            self.contents = self._read_contents()
-        except sqlite3.Error as error:
-            raise RunError(f"{path}: cannot open the particle store: {error}") from None
-        if self.contents.stored:
-            self._row_file().require(self.contents.stored)
-            self._image_file(self.grid).require(self.contents.stored)
+            self._catch_up()
+            for file, count in self._record_files():
+                file.require_no_gap(count)
+        except BaseException:
+            self._database.close()
+            raise
 
     def _connect(self, path: Path) -> sqlite3.Connection:
         return catalogue.open_for_reading(path)
@@ -80,10 +97,35 @@ class StoreReader:
         return self.contents.grid
 
     def rows(self, indices: NDArray[np.int64]) -> NDArray[np.void]:
-        return self._row_file().take(indices, self.contents.stored)
+        stored = self._rows.take(indices, self.contents.stored)
+        rows = np.zeros(len(stored), ROW_DTYPE)
+        for name in STORED_ROW.names or ():
+            rows[name] = stored[name]
+        if len(rows):
+            rows["last_shell"] = self._images.last_shells(indices, self.grid)
+        return rows
 
     def images(self, indices: NDArray[np.int64]) -> NDArray[np.float16]:
-        return self._image_file(self.grid).take(indices, self.contents.stored)
+        require_within(indices, self.contents.stored)
+        return self._images.read(indices, self.grid)
+
+    def columns(self, start: int, stop: int) -> dict[str, NDArray[np.object_]]:
+        """The other columns of a run of positions, by label. None where a table had no such."""
+        stop = min(stop, self.contents.stored)
+        columns: dict[str, NDArray[np.object_]] = {}
+        for number, listed in self._query("SELECT number, labels FROM labels ORDER BY number"):
+            found = self._query(
+                "SELECT position, cells FROM particles "
+                "WHERE position >= ? AND position < ? AND labels = ?",
+                (start, stop, number),
+            )
+            if not found:
+                continue
+            places = np.array([position - start for position, _ in found])
+            cells = np.array(self._parsed(f"[{','.join(row[1] for row in found)}]"), object)
+            for label, values in zip(self._parsed(listed), cells.T, strict=True):
+                columns.setdefault(label, np.full(stop - start, None, object))[places] = values
+        return columns
 
     def origins(self, start: int, stop: int) -> tuple[list[str], NDArray[np.float32]]:
         """Image names and (n, 2) micrograph coordinates, NaN if unknown, of a run of positions."""
@@ -98,7 +140,7 @@ class StoreReader:
     def withdrawn_indices(self, start: int = 0, stop: int | None = None) -> NDArray[np.int64]:
         """Positions in the order they were withdrawn, from the `start`th to the `stop`th."""
         bounds = start, self.contents.withdrawals if stop is None else stop
-        with self._lock:
+        with self._reading():
             found = self._database.execute(
                 "SELECT position FROM withdrawals WHERE number >= ? AND number < ? ORDER BY number",
                 bounds,
@@ -115,23 +157,79 @@ class StoreReader:
     def optics_groups(self) -> list[OpticsGroup]:
         """Indexed by a row's `group`."""
         found = self._query(
-            "SELECT name, source_box, source_pixel_angstrom FROM optics_groups ORDER BY number"
+            "SELECT name, source_box, source_pixel_angstrom, columns FROM optics_groups "
+            "ORDER BY number"
         )
-        return [OpticsGroup(name, Grid(box, pixel)) for name, box, pixel in found]
+        return [
+            OpticsGroup(name, Grid(box, pixel), self._parsed(columns))
+            for name, box, pixel, columns in found
+        ]
 
-    def _read_contents(self) -> Contents:
-        ((store_id, box, pixel, *totals),) = self._query(
+    def beam_tilts(self) -> NDArray[np.float32]:
+        """(groups, 2): the listed tilt along x and y in mrad, or 0, by a row's `group`."""
+        tilts = [
+            [_tilt(group.columns.get(f"rlnBeamTilt{axis}", "0")) for axis in "XY"]
+            for group in self.optics_groups()
+        ]
+        return np.array(tilts, np.float32).reshape(-1, 2)
+
+    def _catch_up(self) -> None:
+        """Follow the catalogue's last commit. Images are placed before `contents` names them."""
+        found = self._query(
             "SELECT id, box, pixel_angstrom, stored, accepted, withdrawals, micrographs, "
-            "last_particle_unix FROM store"
+            "last_particle_unix, placements FROM store"
         )
-        return Contents(store_id, Grid(box, pixel) if box else None, *totals)
+        if len(found) != 1:
+            raise catalogue.damaged(self._path, "it has lost its totals")
+        store_id, box, pixel, *totals = found[0]
+        contents = Contents(store_id, Grid(box, pixel) if box else None, *totals)
+        for number, box, pixel, finer in self._query(
+            "SELECT number, box, pixel_angstrom, finer FROM image_files WHERE number >= ? "
+            "ORDER BY number",
+            (len(self._images.files),),
+        ):
+            self._images.files.append(ImageFile(number, Grid(box, pixel), bool(finer), self.folder))
+        for number, listed in self._query(
+            "SELECT file, positions FROM placements WHERE number >= ? AND number < ? "
+            "ORDER BY number",
+            (self._placed, contents.placements),
+        ):
+            positions = np.frombuffer(listed, "<u4", len(listed) // 4).astype(np.int64)
+            if number >= len(self._images.files) or positions.max() >= contents.stored:
+                raise catalogue.damaged(self._path, "it places images that were never stored")
+            self._images.place(number, positions)
+            self._placed += 1
+        if sum(file.stored for file in self._images.files if not file.finer) != contents.stored:
+            raise catalogue.damaged(self._path, "its totals do not agree")
+        self.contents = contents
+
+    def _record_files(self) -> list[tuple[RecordFile, int]]:
+        """Each with the number of its records that count."""
+        images = [(file.records, file.stored) for file in self._images.files]
+        return [*images, (self._rows, self.contents.stored)]
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        with self._lock:
+            try:
+                yield
+            except sqlite3.Error as error:
+                raise catalogue.explained(self._path, error) from None
 
     def _query(self, statement: str, values: Sequence[object] = ()) -> list[Any]:
-        with self._lock:
+        with self._reading():
             return self._database.execute(statement, values).fetchall()
 
-    def _row_file(self) -> RecordFile:
-        return RecordFile(self.folder / catalogue.ROWS, ROW_DTYPE)
+    def _parsed(self, text: str) -> Any:
+        try:
+            return json.loads(text)
+        except ValueError as error:
+            raise catalogue.damaged(self._path, error) from None
 
-    def _image_file(self, grid: Grid) -> RecordFile:
-        return RecordFile(self.folder / catalogue.IMAGES, np.dtype(("<f2", (grid.box, grid.box))))
+
+def _tilt(text: str) -> float:
+    try:
+        tilt = float(text)
+    except ValueError:
+        tilt = math.nan
+    return tilt if abs(tilt) <= MAX_TILT_MRAD else 0.0

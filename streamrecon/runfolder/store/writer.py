@@ -4,7 +4,10 @@ Records reach the disk first, and the catalogue's commit then makes them count. 
 any point leaves each particle either wholly stored or not at all.
 """
 
+import json
+import logging
 import sqlite3
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,17 +16,20 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.particles import ROW_DTYPE, Grid, ParticleBatch
+from streamrecon.particles import Grid, ParticleBatch
 from streamrecon.runfolder.durable import sync
 from streamrecon.runfolder.store import catalogue
-from streamrecon.runfolder.store.reader import StoreReader
+from streamrecon.runfolder.store.grids import fitting_grid, require_alike
+from streamrecon.runfolder.store.images import ImageFile
+from streamrecon.runfolder.store.reader import STORED_ROW, StoreReader
+from streamrecon.wire.messages import MAX_PARTICLES
 
-# Images whose pixel or width differs from the store's by more cannot show the same molecule.
-MAX_GRID_RATIO = 8.0
-# Bounds the memory that resampling takes.
-RESAMPLED_AT_ONCE = 64
+log = logging.getLogger(__name__)
+
 # Older SQLite libraries take at most 999 values in a statement.
 KEYS_PER_QUERY = 900
+
+_json = json.JSONEncoder(separators=(",", ":")).encode
 
 
 class Store(StoreReader):
@@ -41,21 +47,43 @@ class Store(StoreReader):
             self._database.execute("PRAGMA journal_mode = DELETE")
         super().close()
 
+    def keep_unlisted(self) -> None:
+        """Set aside records that the catalogue does not list, if a crash cannot have left them.
+
+        A copy of a running daemon's folder has such.
+        """
+        if self._rows.held() <= self.contents.stored + MAX_PARTICLES:
+            return
+        aside = Path(tempfile.mkdtemp(prefix="unlisted-", dir=self.folder))
+        listed = self._record_files()
+        for path in set(self.folder.glob("*.f16")) - {file.path for file, _ in listed}:
+            path.rename(aside / path.name)
+        for file, count in listed:
+            file.set_aside(count, aside)
+        log.warning("%s lists fewer particles than were stored; %s has the rest", self._path, aside)
+
+    def require_files(self) -> None:
+        """Raises `RunError` if a file of records has gone, or has been cut short."""
+        for file, count in self._record_files():
+            file.require(count)
+
     def add(self, batch: ParticleBatch) -> None:
-        """Durably store the particles that are not in the map yet.
+        """Durably store the particles that are not in the map yet, and the others' columns.
 
         Raises `ValueError` if they do not fit the store, `OSError` if they cannot be written.
         """
         with self._transaction():
             known = self._positions(batch.keys)
+            self._amend(batch, known)
             fresh = {key: n for n, key in enumerate(batch.keys) if known.get(key) is None}
             if not fresh:
                 return
-            chosen = list(fresh.values())
+            chosen, first = list(fresh.values()), self.contents.stored
             grid = self.contents.grid or batch.grid
-            first = self.contents.stored
-            self._image_file(grid).write(first, _on_grid(batch.images[chosen], batch.grid, grid))
-            self._row_file().write(first, self._rows_for(batch, chosen))
+            if first > self.contents.withdrawals:
+                require_alike(batch.grid, grid)
+            self._place(batch.images[chosen], batch.grid, first + np.arange(len(chosen)))
+            self._rows.write(first, self._rows_for(batch, chosen))
             if first == 0:
                 sync(self.folder)
             self._list(batch, chosen, first)
@@ -64,6 +92,23 @@ class Store(StoreReader):
                 "accepted = accepted + ?, last_particle_unix = ?, "
                 "micrographs = (SELECT max(number) + 1 FROM micrographs)",
                 (grid.box, grid.pixel_angstrom, len(fresh), len(fresh.keys() - known), time.time()),
+            )
+
+    def fitting_grid(self) -> Grid:
+        """The working grid, unless most of the particles now in the map call for another."""
+        contents, files = self.contents, self._images.files
+        if sum(not file.finer for file in files) < 2 or contents.stored == contents.withdrawals:
+            return self.grid
+        live = np.ones(contents.stored, bool)
+        live[self.withdrawn_indices(0, contents.withdrawals)] = False
+        counts = np.bincount(self._images.first_files(np.flatnonzero(live))).tolist()
+        return fitting_grid(self.grid, {files[n].grid: c for n, c in enumerate(counts) if c})
+
+    def use_grid(self, grid: Grid) -> None:
+        """Durably change the working grid. Only between the engine's steps."""
+        with self._transaction():
+            self._database.execute(
+                "UPDATE store SET box = ?, pixel_angstrom = ?", (grid.box, grid.pixel_angstrom)
             )
 
     def withdraw(self, keys: list[bytes]) -> None:
@@ -85,9 +130,34 @@ class Store(StoreReader):
             try:
                 with self._database:
                     yield
-                self.contents = self._read_contents()
-            except sqlite3.OperationalError as error:
+            except sqlite3.Error as error:
+                if catalogue.is_damage(error):
+                    raise catalogue.damaged(self._path, error) from None
                 raise OSError(f"{catalogue.CATALOGUE}: {error}") from error
+            self._catch_up()
+
+    def _place(
+        self,
+        images: NDArray[np.float16],
+        grid: Grid,
+        positions: NDArray[np.int64],
+        finer: bool = False,
+    ) -> None:
+        """At most once in a transaction."""
+        if (file := self._images.file_for(grid, finer)) is None:
+            file = ImageFile(len(self._images.files), grid, finer, self.folder)
+            self._database.execute(
+                "INSERT INTO image_files VALUES (?, ?, ?, ?)",
+                (file.number, grid.box, grid.pixel_angstrom, finer),
+            )
+        file.records.write(file.stored, images)
+        if not file.stored:
+            sync(self.folder)
+        self._database.execute(
+            "INSERT INTO placements VALUES (?, ?, ?)",
+            (self.contents.placements, file.number, positions.astype("<u4").tobytes()),
+        )
+        self._database.execute("UPDATE store SET placements = placements + 1")
 
     def _positions(self, keys: list[bytes]) -> dict[bytes, int | None]:
         """Of the keys ever stored; None for one that is withdrawn."""
@@ -103,10 +173,10 @@ class Store(StoreReader):
     def _rows_for(self, batch: ParticleBatch, chosen: list[int]) -> NDArray[np.void]:
         names = [batch.micrograph_names[n] for n in chosen]
         numbers = {name: self._micrograph_number(name) for name in dict.fromkeys(names)}
-        rows = np.empty(len(chosen), ROW_DTYPE)
+        rows = np.empty(len(chosen), STORED_ROW)
         rows["hash"] = np.frombuffer(b"".join(batch.keys[n][:8] for n in chosen), "<u8")
         rows["micrograph"] = [numbers[name] for name in names]
-        rows["group"] = self._group_number(batch.optics_group, batch.source_grid)
+        rows["group"] = self._group_number(batch)
         rows["ctf"] = batch.ctf[chosen]
         return rows
 
@@ -118,51 +188,67 @@ class Store(StoreReader):
         )
         return self._query("SELECT number FROM micrographs WHERE name = ?", (name,))[0][0]
 
-    def _group_number(self, name: str, source: Grid) -> int:
-        identity = name, source.box, source.pixel_angstrom
+    def _group_number(self, batch: ParticleBatch) -> int:
+        """Groups of one name and sampling are one, unless their tables contradict each other."""
+        identity = batch.optics_group, batch.source_grid.box, batch.source_grid.pixel_angstrom
+        for number, listed in self._query(
+            "SELECT number, columns FROM optics_groups "
+            "WHERE name = ? AND source_box = ? AND source_pixel_angstrom = ? ORDER BY number",
+            identity,
+        ):
+            if self._joins(number, self._parsed(listed), batch.optics_columns):
+                return number
+        ((number,),) = self._query("SELECT coalesce(max(number) + 1, 0) FROM optics_groups")
         self._database.execute(
-            "INSERT OR IGNORE INTO optics_groups "
-            "VALUES ((SELECT coalesce(max(number) + 1, 0) FROM optics_groups), ?, ?, ?)",
-            identity,
+            "INSERT INTO optics_groups VALUES (?, ?, ?, ?, ?)",
+            (number, *identity, _json(batch.optics_columns)),
         )
-        return self._query(
-            "SELECT number FROM optics_groups "
-            "WHERE name = ? AND source_box = ? AND source_pixel_angstrom = ?",
-            identity,
-        )[0][0]
+        return number
+
+    def _joins(self, group: int, known: dict[str, str], new: dict[str, str]) -> bool:
+        """Whether the columns agree. If so, the group gains those that it lacked."""
+        if any(known.get(label, value) != value for label, value in new.items()):
+            return False
+        if new.keys() - known:
+            self._database.execute(
+                "UPDATE optics_groups SET columns = ? WHERE number = ?", (_json(known | new), group)
+            )
+        return True
+
+    def _amend(self, batch: ParticleBatch, known: dict[bytes, int | None]) -> None:
+        """Particles that are sent again may come from a table that says more of them."""
+        again = {n: at for n, key in enumerate(batch.keys) if (at := known.get(key)) is not None}
+        if again and batch.particle_columns:
+            cells = self._cells(batch)
+            self._database.executemany(
+                "UPDATE particles SET image_name = ?, labels = ?, cells = ? WHERE position = ?",
+                [(batch.image_names[n], *cells[n], position) for n, position in again.items()],
+            )
+        if again and batch.optics_columns:
+            groups = self.optics_groups()
+            for number in set(self.rows(np.array([*again.values()]))["group"].tolist()):
+                self._joins(number, groups[number].columns, batch.optics_columns)
+
+    def _cells(self, batch: ParticleBatch) -> list[tuple[int | None, str | None]]:
+        """For each particle, the number of its list of labels, and its values."""
+        if not batch.particle_columns:
+            return [(None, None)] * len(batch.keys)
+        labels = (_json(list(batch.particle_columns)),)
+        self._database.execute("INSERT OR IGNORE INTO labels (labels) VALUES (?)", labels)
+        ((number,),) = self._query("SELECT number FROM labels WHERE labels = ?", labels)
+        return [(number, _json(row)) for row in zip(*batch.particle_columns.values(), strict=True)]
 
     def _list(self, batch: ParticleBatch, chosen: list[int], first: int) -> None:
         placed = list(enumerate(chosen, first))
-        coordinates = batch.coordinates.tolist()
+        coordinates, cells = batch.coordinates.tolist(), self._cells(batch)
         self._database.executemany(
-            "INSERT INTO particles VALUES (?, ?, ?, ?)",
-            [(position, batch.image_names[n], *coordinates[n]) for position, n in placed],
+            "INSERT INTO particles VALUES (?, ?, ?, ?, ?, ?)",
+            [
+                (position, batch.image_names[n], *coordinates[n], *cells[n])
+                for position, n in placed
+            ],
         )
         self._database.executemany(
             "INSERT OR REPLACE INTO keys VALUES (?, ?)",
             [(batch.keys[n], position) for position, n in placed],
         )
-
-
-def _on_grid(images: NDArray[np.float16], source: Grid, target: Grid) -> NDArray[np.float16]:
-    if source == target:
-        return images
-    ratios = (
-        source.pixel_angstrom / target.pixel_angstrom,
-        source.width_angstrom / target.width_angstrom,
-    )
-    if not all(1 / MAX_GRID_RATIO <= ratio <= MAX_GRID_RATIO for ratio in ratios):
-        raise ValueError(
-            f"images of {source.box} px at {source.pixel_angstrom:.3g} Å are too unlike this "
-            f"run's {target.box} px at {target.pixel_angstrom:.3g} Å; check the pixel size"
-        )
-    # Imported late: SciPy is slow to load, and most sessions have one grid.
-    from streamrecon.model.fourier import resample_images
-
-    resampled = np.empty((len(images), target.box, target.box), np.float16)
-    limit = np.finfo(np.float16).max
-    for start in range(0, len(images), RESAMPLED_AT_ONCE):
-        part = slice(start, start + RESAMPLED_AT_ONCE)
-        exact = resample_images(images[part].astype(np.float32), source, target)
-        resampled[part] = np.clip(exact, -limit, limit)
-    return resampled

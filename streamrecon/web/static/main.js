@@ -69,6 +69,18 @@ function showFigures(summary) {
   document.title = `${document.querySelector("#structure .answer").textContent} · ${summary.run_name}`;
 }
 
+function showSources(ingesters) {
+  const lines = ingesters.flatMap(({ name, sources }) =>
+    sources.map((source) => (ingesters.length > 1 ? `${name}: ${source}` : source)),
+  );
+  const list = document.querySelector("#sources ul");
+  const texts = lines.length ? lines : ["Nothing yet"];
+  // Left alone while it is the same, so that a name can be selected and copied.
+  if (list.textContent === texts.join("")) return;
+  const item = (textContent) => Object.assign(document.createElement("li"), { textContent });
+  list.replaceChildren(...texts.map(item));
+}
+
 function showLink(alive) {
   document.body.classList.toggle("gone", !alive);
   byId("gone").hidden = alive;
@@ -89,6 +101,7 @@ async function refresh() {
   showAnswers(summary);
   showFigures(summary);
   showWarnings(summary.warnings);
+  showSources(summary.ingesters);
   showFsc(summary);
   showForecast(summary);
   showViews(summary.views);

@@ -12,6 +12,8 @@ const ADVICE = {
   mostly_junk: ["Mostly junk", "Tighten the picking, and check the ice."],
   step_rolled_back: ["Step dropped", "Nothing is lost. If it persists, tell the administrator."],
   no_workers: ["No workers", "Particles are still stored. Have the Dask workers started."],
+  source_ambiguous: ["Two sources of picks", "No pick counts twice. Check the choice under Sources."],
+  resolution_limited: ["Resolution held back", "The data go further than this run can follow them."],
   files_waiting: ["Files waiting", "Check that extraction and the copy to the share are running."],
   files_rejected: ["Files rejected", "The rest goes on. A repaired file is read again."],
   ingester_down: ["Ingester down", "New particles are not being read. Have it restarted."],
