@@ -55,7 +55,17 @@ def _report(folder: Path, written: dict[str, Any]) -> Iterator[str]:
             yield "Those have no stacks: re-extract them in RELION, or add --stacks-from WATCH."
     if written["phase_flipped"]:
         yield "The images are phase-flipped: give RELION --ctf_phase_flipped."
-    if written["dark_protein"]:
+    if written["opposed_particles"]:
+        yield (
+            f"Warning: {written['opposed_particles']:,} premultiplied particles have the opposite "
+            "contrast to the rest, and RELION would subtract them. Invert their stacks first."
+        )
+    if written["reference_negative"]:
+        yield (
+            "Protein is dark in premultiplied images, which RELION cannot be told: its maps will "
+            "be negative, and so is reference.mrc. Multiply the final map by -1."
+        )
+    elif written["dark_protein"]:
         yield "Protein is dark in these images, which rlnCtfScalefactor's sign tells RELION."
     if written["hand_flipped"]:
         yield "The hand is the opposite of the run's, in maps and poses alike."

@@ -4,9 +4,10 @@ import shutil
 import time
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
-from streamrecon.engine.report import Assignments, Maps, Progress
+from streamrecon.engine.report import Assignments, EngineCode, Maps, Progress
+from streamrecon.export.columns import for_relion
 from streamrecon.export.hand import other_hand
 from streamrecon.export.micrographs import NAMES, CutParticles
 from streamrecon.export.tables import Tables, fsc_columns
@@ -14,9 +15,9 @@ from streamrecon.formats.mrc import write_map
 from streamrecon.formats.star import write_star
 from streamrecon.model.fourier import resample_volume
 from streamrecon.particles import Grid
-from streamrecon.runfolder.durable import jsonable, write_json
+from streamrecon.runfolder.durable import jsonable, read_json, write_json
 from streamrecon.runfolder.errors import RunError
-from streamrecon.runfolder.layout import MAP_NAMES
+from streamrecon.runfolder.layout import MAP_NAMES, SUMMARY, Layout
 from streamrecon.runfolder.store.reader import StoreReader
 
 FORMAT_VERSION = 1
@@ -63,7 +64,7 @@ def write_export(
         shutil.rmtree(draft, ignore_errors=True)
         draft.mkdir()
         for name, own in blocks.items():
-            write_star(draft / f"{name}.star", cut.renamed(own))
+            write_star(draft / f"{name}.star", for_relion(cut.renamed(own), draft, folder))
         _write_files(draft, maps, tables)
         cut.write(draft)
         for name in NAMES:
@@ -86,6 +87,8 @@ def _write_files(folder: Path, maps: Maps, tables: Tables) -> None:
         write_map(folder / f"{name}.mrc", volume, maps.voxel_angstrom)
     source = tables.source_grid()
     reference = resample_volume(maps.full, Grid(len(maps.full), maps.voxel_angstrom), source)
+    if tables.is_negative:
+        reference = -reference
     write_map(folder / "reference.mrc", reference, source.pixel_angstrom)
 
 
@@ -100,13 +103,20 @@ def _describe(
         "diameter_angstrom",
         "frame",
     )
+    # What the ingesters said is not in a checkpoint.
+    summary = read_json(Layout(store.folder.parent).latest / SUMMARY)
+    warnings = [w for w in summary.get("warnings", []) if w["code"] not in get_args(EngineCode)]
     return {
         "format_version": FORMAT_VERSION,
         "version": version("streamrecon"),
         "store_id": store.contents.id,
         "exported_unix": time.time(),
         **{name: len(positions) for name, positions in tables.positions.items()},
-        **{name: jsonable(getattr(progress, name)) for name in (*figures, "warnings")},
+        **{name: jsonable(getattr(progress, name)) for name in figures},
+        "warnings": jsonable(progress.warnings) + warnings,
+        "sources": [line for each in summary.get("ingesters", []) for line in each["sources"]],
+        "reference_negative": tables.is_negative,
+        "opposed_particles": tables.opposed,
         "hand_flipped": flip_hand,
         "dark_protein": tables.has_dark_protein,
         "phase_flipped": tables.has_phase_flipped,

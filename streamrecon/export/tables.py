@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamrecon.engine.report import Assignments, Maps
+from streamrecon.export.columns import with_listed
 from streamrecon.model.poses import relion_angles
 from streamrecon.particles import CTF_PHASE_FLIPPED, CTF_PREMULTIPLIED, Grid
 from streamrecon.runfolder.store.reader import StoreReader
@@ -16,6 +17,7 @@ Columns = dict[str, Any]
 # A pick is kept if it is more likely the molecule than junk.
 INLIER_THRESHOLD = 0.5
 
+_GROUP_NAME, _MOVIE_PIXEL = "rlnOpticsGroupName", "rlnMicrographOriginalPixelSize"
 _OPTICS_LABELS = {
     "voltage_kv": "rlnVoltage",
     "cs_mm": "rlnSphericalAberration",
@@ -39,6 +41,7 @@ class Tables:
         self._rows = store.rows(np.arange(count))
         names, self._coordinates = store.origins(0, count)
         self._image_names = np.array(names, object)
+        self._listed = store.columns(0, count)
         self._micrograph_names = np.array([each.name for each in store.micrographs()], object)
         self._dark = _dark_groups(self._rows["group"], assignments)[self._rows["group"]]
         present = np.setdiff1d(np.arange(count), store.withdrawn_indices())
@@ -50,6 +53,14 @@ class Tables:
         }
         fitted = np.setdiff1d(present, self.positions["unfitted"])
         self.has_dark_protein = bool(self._dark[fitted].any())
+        # RELION applies no CTF to a premultiplied image, so no column can turn its sign. The
+        # other images then follow those, and give a map whose protein is negative.
+        fixed = self._rows["ctf"]["correction"] == CTF_PREMULTIPLIED
+        dark = self._dark[self.positions["particles"]][fixed[self.positions["particles"]]]
+        self.is_negative = bool(2 * dark.sum() > len(dark))
+        self.opposed = int((dark != self.is_negative).sum())
+        """Premultiplied particles that RELION would subtract from the map of the others."""
+        self._turned = (self._dark != self.is_negative) & ~fixed
         self.has_phase_flipped = CTF_PHASE_FLIPPED in self._rows["ctf"]["correction"][present]
 
     def blocks(self, name: str) -> dict[str, Columns]:
@@ -58,7 +69,9 @@ class Tables:
         optics, group_numbers = self._optics(self._rows[positions])
         particles = self._identities(positions) | {"rlnOpticsGroup": group_numbers}
         poses = {} if name == "unfitted" else self._poses(positions)
-        return {"optics": optics, "particles": particles | self._ctf(positions) | poses}
+        listed = {label: values[positions] for label, values in self._listed.items()}
+        particles = with_listed(particles | self._ctf(positions) | poses, listed)
+        return {"optics": optics, "particles": particles}
 
     def source_grid(self) -> Grid:
         """Of the first optics group of `particles`, which RELION wants a reference to match."""
@@ -73,15 +86,27 @@ class Tables:
         distinct, numbers = np.unique(np.stack(traits, axis=1), axis=0, return_inverse=True)
         stored = self._store.optics_groups()
         groups = [stored[int(number)] for number in distinct[:, 0]]
-        return {
-            "rlnOpticsGroupName": _distinct_names([group.name for group in groups]),
+        names = [group.columns.get(_GROUP_NAME) or group.name for group in groups]
+        labels = {
+            label: None for group in groups for label in group.columns if label != _GROUP_NAME
+        }
+        listed = {
+            label: np.array([group.columns.get(label) for group in groups], object)
+            for label in labels
+        }
+        ours = {
+            _GROUP_NAME: _distinct_names(names),
             "rlnOpticsGroup": np.arange(1, len(groups) + 1),
             **dict(zip(_OPTICS_LABELS.values(), distinct[:, 2:].T, strict=True)),
             "rlnImagePixelSize": [float(group.source_grid.pixel_angstrom) for group in groups],
             "rlnImageSize": [group.source_grid.box for group in groups],
             "rlnImageDimensionality": [2] * len(groups),
             "rlnCtfDataAreCtfPremultiplied": distinct[:, 1].astype(int),
-        }, numbers.ravel() + 1
+        }
+        if _MOVIE_PIXEL in listed:
+            unlisted = [group.columns.get(_MOVIE_PIXEL) is None for group in groups]
+            listed[_MOVIE_PIXEL][unlisted] = np.array(ours["rlnImagePixelSize"], str)[unlisted]
+        return with_listed(ours, listed), numbers.ravel() + 1
 
     def _identities(self, positions: NDArray[np.int64]) -> Columns:
         columns = {
@@ -98,7 +123,7 @@ class Tables:
         ctf = self._rows["ctf"][positions]
         columns = {label: ctf[field] for field, label in _CTF_LABELS.items()}
         return columns | {
-            "rlnCtfScalefactor": np.where(self._dark[positions], -1, 1) * ctf["scale"]
+            "rlnCtfScalefactor": np.where(self._turned[positions], -1, 1) * ctf["scale"]
         }
 
     def _poses(self, positions: NDArray[np.int64]) -> Columns:

@@ -1,6 +1,7 @@
 """Exports of stores with known poses. tests/deploy/test_demo.py exports a real run."""
 
 import json
+import shlex
 from contextlib import closing
 from dataclasses import replace
 
@@ -13,7 +14,9 @@ from streamrecon.engine.report import Assignments, Maps, Progress
 from streamrecon.export.folder import MARKER, write_export
 from streamrecon.formats.errors import FormatError
 from streamrecon.formats.mrc import write_stack
-from streamrecon.model.fourier import resample_volume
+from streamrecon.formats.star import write_star
+from streamrecon.model.ctf import ctf_coefficients, ctf_values
+from streamrecon.model.fourier import half_plane, image_spectra, resample_volume, spectra_to_images
 from streamrecon.particles import CTF_PHASE_FLIPPED, CTF_PREMULTIPLIED, Grid
 from streamrecon.runfolder.errors import RunError
 from streamrecon.runfolder.store.writer import Store
@@ -48,19 +51,41 @@ def export(store, assignments, volumes=None, flip_hand=False):
     return folder
 
 
-def add_phantom_session(store, project, signs):
+def premultiplied(images, ctf):
+    radius = SOURCE.box // 2 - 1
+    coefficients = ctf_coefficients(ctf, SOURCE.width_angstrom)
+    transfer = ctf_values(coefficients, half_plane(radius).frequencies)
+    ctf["correction"] = CTF_PREMULTIPLIED
+    return spectra_to_images(image_spectra(images, radius) * transfer, radius, SOURCE.box)
+
+
+def add_phantom_session(store, project, signs, ending="mrcs", multiplied=(), **fields):
     """One micrograph and optics group for each sign of contrast. Returns the true fit."""
     rng, poses, each = np.random.default_rng(1), [], 150
     for number, sign in enumerate(signs):
         micrograph = phantom.simulate_micrograph(phantom.phantom_beads(), each, SOURCE.box, 5, rng)
-        write_stack(
-            project / f"grid {number}.mrcs", sign * micrograph.images, SOURCE.pixel_angstrom
-        )
-        names = [f"{slot + 1:06d}@grid {number}.mrcs" for slot in range(each)]
+        images, stack = sign * micrograph.images, f"grid {number}.{ending}"
+        if number in multiplied:
+            images = premultiplied(images, micrograph.ctf)
+        write_stack(project / stack, images, SOURCE.pixel_angstrom)
+        names = [f"{slot + 1:06d}@{stack}" for slot in range(each)]
         blank = batch(range(number * each, (number + 1) * each), WORKING, group=str(number))
+        blank = replace(blank, **(fields if number else {}))
         store.add(replace(blank, image_names=names, ctf=micrograph.ctf, source_grid=SOURCE))
         poses.append(micrograph.poses)
     return fit(range(each * len(signs)), poses=np.vstack(poses), contrast=np.repeat(signs, each))
+
+
+def true_maps():
+    volume = resample_volume(
+        phantom.bead_volume(phantom.phantom_beads(), SOURCE.box), SOURCE, WORKING
+    )
+    return Maps(volume, volume, volume, WORKING.pixel_angstrom, np.ones(16, np.float32))
+
+
+def relion_agrees(project, folder):
+    rebuilt = relion_map(project, folder / "particles.star")
+    return correlation(rebuilt, mrcfile.read(folder / "reference.mrc")) > 0.85
 
 
 @pytest.mark.parametrize(
@@ -68,10 +93,7 @@ def add_phantom_session(store, project, signs):
 )
 def test_relion_rebuilds_the_exported_map(store, tmp_path, signs, flip_hand):
     assignments = add_phantom_session(store, tmp_path, signs)
-    truth = phantom.bead_volume(phantom.phantom_beads(), SOURCE.box)
-    volume = resample_volume(truth, SOURCE, WORKING)
-    volumes = Maps(volume, volume, volume, WORKING.pixel_angstrom, np.ones(16, np.float32))
-    folder = export(store, assignments, volumes, flip_hand)
+    folder = export(store, assignments, true_maps(), flip_hand)
     rebuilt = relion_map(tmp_path, folder / "particles.star")
     assert correlation(rebuilt, mrcfile.read(folder / "reference.mrc")) > 0.85
     beads = phantom.phantom_beads() * (-1 if flip_hand else 1)
@@ -81,6 +103,79 @@ def test_relion_rebuilds_the_exported_map(store, tmp_path, signs, flip_hand):
         found = mrcfile.read(folder / f"{name}.mrc")
         assert correlation(found, phantom.bead_volume(beads, WORKING.box)) > 0.9
     assert json.loads((folder / MARKER).read_text())["dark_protein"] == (-1 in signs)
+
+
+def test_relion_reads_stacks_that_are_named_as_cryosparc_names_them(store, tmp_path):
+    assignments = add_phantom_session(store, tmp_path, (1, 1, 1), ending="mrc")
+    assert relion_agrees(tmp_path, export(store, assignments, true_maps()))
+
+
+@pytest.mark.parametrize(
+    ("signs", "multiplied", "negative"),
+    [((-1, -1, -1), (0, 1, 2), True), ((-1, -1, 1), (0,), True), ((1, -1, -1), (0,), False)],
+)
+def test_relion_agrees_on_premultiplied_images(store, tmp_path, signs, multiplied, negative):
+    assignments = add_phantom_session(store, tmp_path, signs, multiplied=multiplied)
+    folder = export(store, assignments, true_maps())
+    assert relion_agrees(tmp_path, folder)
+    described = json.loads((folder / MARKER).read_text())
+    assert (described["reference_negative"], described["opposed_particles"]) == (negative, 0)
+
+
+def test_premultiplied_images_of_both_signs_are_counted(store, tmp_path):
+    assignments = add_phantom_session(store, tmp_path, (1, 1, -1), multiplied=(0, 1, 2))
+    assert json.loads((export(store, assignments) / MARKER).read_text())["opposed_particles"] == 150
+
+
+def test_every_column_of_the_users_tables_comes_out_again(store, tmp_path):
+    optics = {
+        "rlnOpticsGroupName": "krios 2",
+        "rlnMtfFileName": "mtf k3.star",
+        "rlnBeamTiltX": "0.010",
+        "rlnMicrographOriginalPixelSize": "0.885",
+        "rlnMagMat00": "1.0",
+        "rlnMagMat01": "0.0",
+        "rlnMagMat10": "0.0",
+        "rlnMagMat11": "1.0",
+        "rlnOddZernike": "[0.1,0,0,0,0,0]",
+    }
+    mtf = {"rlnResolutionInversePixel": np.linspace(0, 0.5, 11), "rlnMtfValue": np.ones(11)}
+    write_star(tmp_path / "mtf k3.star", {"mtf": mtf})
+    scores = [f"{n}.1250" for n in range(150)]
+    columns = {"rlnAutopickFigureOfMerit": scores, "rlnAngleRot": scores, "myNote": ["a #b"] * 150}
+    assignments = add_phantom_session(
+        store, tmp_path, (1, 1, 1), optics_columns=optics, particle_columns=columns
+    )
+    folder = export(store, assignments, true_maps())
+    assert relion_agrees(tmp_path, folder)
+    text = (folder / "particles.star").read_text()
+    assert "krios 2_2" in text and "149.1250" in text
+    rows = [shlex.split(line) for line in text.splitlines() if "[" in line]
+    assert rows[0][-8:] == [
+        str(folder / "flat_mtf.star"),
+        "0",
+        "7.2",
+        "1",
+        "0",
+        "0",
+        "1",
+        "[0,0,0,0,0,0]",
+    ]
+    assert rows[1][-8:] == list(optics.values())[1:]
+    table = starfile.read(folder / "particles.star")["particles"][150:300]
+    assert table.rlnAutopickFigureOfMerit.tolist() == list(map(float, scores))
+    assert table.streamreconListedAngleRot.tolist() == list(map(float, scores))
+    assert set(table.myNote) == {"a #b"}
+
+
+def test_the_export_says_which_sources_were_chosen(store, tmp_path):
+    store.add(batch(range(4)))
+    doubt = {"code": "source_ambiguous", "message": "a or b"}
+    summary = {"warnings": [doubt], "ingesters": [{"sources": ["a: 1 micrograph"]}]}
+    (tmp_path / "latest").mkdir()
+    (tmp_path / "latest/summary.json").write_text(json.dumps(summary))
+    described = json.loads((export(store, fit(range(4))) / MARKER).read_text())
+    assert (described["warnings"], described["sources"]) == ([doubt], ["a: 1 micrograph"])
 
 
 def test_each_particle_is_in_one_table_with_its_own_values(store):
