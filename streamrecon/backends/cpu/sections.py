@@ -17,7 +17,7 @@ from streamrecon.backends.cpu.simd import FLOAT, INT32, INT64, Code, Memory, Val
 BLOCK = 256
 # Every pose takes its turn at this many coefficients before any goes on. They lie in a thin
 # spherical shell of the volume, which stays in the cache when the whole does not.
-BAND = 2048
+BAND = 512
 POSE_FLOATS = 6
 
 Complex = tuple[Value, Value]
