@@ -25,6 +25,11 @@ SIMULATED = {
         "5dn6",
         "--particles 12000 --snr 0.015 --views belt --junk 0.2 --coloured --shift 10 --seed 2",
     ),
+    "fine": (
+        "1aon",
+        "--coloured --shift 10 --crowding 2 --bfactor 60 --defocus-error 150 --particles 6000 "
+        "--box 256 --pixel 1.3 --snr 0.008 --defocus 0.8 2 --junk 0.15 --seed 15",
+    ),
     "noise": ("1aon", f"{SMALL_GROEL} --particles 4000 --snr 1e-9 --coloured --seed 3"),
     "cone": ("1aon", f"{SMALL_GROEL} --particles 4000 --snr 0.1 --views cone --seed 4"),
     "faint": ("5dn6", "--box 80 --pixel 3.6 --particles 16000 --snr 0.03 --junk 0.15 --seed 5"),
@@ -36,6 +41,8 @@ SIMULATED = {
 CASES = ["betagal", *SIMULATED]
 # What the simulator puts in `rlnClassNumber` for a bad pick.
 JUNK_CLASS = 2
+# Cases that go well beyond 6 Å, which the scorer aligns on finer detail and masks widely.
+FINE_CASES = ("apoferritin", "fine")
 
 
 @dataclass(frozen=True)
@@ -67,10 +74,23 @@ def case(name: str) -> Case:
             name, folder / "project", folder / "reference.mrc", picks, folder / "poses.star"
         )
     folder = CACHE / name
+    if name == "apoferritin":
+        return _real(name, folder)
     if not folder.exists():
         _simulate(*SIMULATED[name], folder)
     tables = folder / "particles.star", folder / "truth.star"
     return Case(name, folder / "project", folder / "truth.mrc", *tables)
+
+
+def _real(name: str, folder: Path) -> Case:
+    """Its poses are not known, so the picks stand in for them."""
+    if not folder.exists():
+        draft = folder.with_suffix(".draft")
+        shutil.rmtree(draft, ignore_errors=True)
+        subprocess.run([sys.executable, SHARED / "tools/make_real.py", name, draft], check=True)
+        draft.rename(folder)
+    (picks,) = folder.glob("project/Extract/*/particles.star")
+    return Case(name, folder / "project", folder / "reference.mrc", picks, picks)
 
 
 def _simulate(structure: str, options: str, folder: Path) -> None:
@@ -85,9 +105,10 @@ def _simulate(structure: str, options: str, folder: Path) -> None:
 
 def score(truth: Path, maps: Sequence[Path]) -> list[Score]:
     """The resolution is where the FSC with the truth falls to 0.5."""
+    options = ["--fine"] if truth.parent.name in FINE_CASES else []
 
     def one(path: Path) -> Score:
-        command = [sys.executable, SHARED / "tools/score_map.py", truth, path]
+        command = [sys.executable, SHARED / "tools/score_map.py", truth, path, *options]
         found = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
         return Score(found["resolution"], found["correlation"])
 

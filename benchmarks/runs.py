@@ -56,7 +56,7 @@ def run_ours(
     project: Path, folder: Path, cap_seconds: float, *options: str, claims: int | None = None
 ) -> list[TimedMap]:
     """With `claims`, the run is stopped once that many maps have claimed a resolution."""
-    folder.mkdir(parents=True)
+    folder.mkdir(parents=True, exist_ok=True)
     out, maps, seen, peak = folder / "run", [], set(), 0
     command = [*STREAMRECON, "run", project, "--out", out, f"--max-seconds={cap_seconds}"]
     with (folder / "log.txt").open("w") as log:

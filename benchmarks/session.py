@@ -1,4 +1,4 @@
-"""A real `streamrecon run`, fed by the simulated microscope and watched from outside."""
+"""A real `streamrecon run` watched from outside, and one fed by the simulated microscope."""
 
 import json
 import subprocess
@@ -24,23 +24,15 @@ TIMED = {
 Summary = dict[str, Any]
 
 
-class Session:
-    def __init__(self, folder: Path, box: int, *options: str, pool: int = POOL_MICROGRAPHS) -> None:
-        self.options = [*FREE_PORTS, *OPTICS_OPTIONS, *options]
-        self.watch, self.out, self.log = folder / "project", folder / "run", folder / "log.txt"
-        self.watch.mkdir()
-        self.microscope = Microscope(box, pool)
-        self.microscope_cpu_seconds = 0.0
-        self.newest = ""
+class Run:
+    def __init__(self, watch: Path, folder: Path, *options: str) -> None:
+        self.options = [*FREE_PORTS, *options]
+        self.watch, self.out, self.log = watch, folder / "run", folder / "log.txt"
         self.summary: Summary = {}
         self.memory: list[tuple[int, int]] = []
         """Particles used, and bytes of memory that is not file cache."""
         self.timings: dict[str, list[tuple[int, float]]] = {name: [] for name in TIMED}
         """Particles used, and seconds."""
-
-    @property
-    def written(self) -> int:
-        return self.microscope.micrographs * PER_MICROGRAPH
 
     def start(self) -> None:
         endpoints = self.out / "endpoints.json"
@@ -59,10 +51,11 @@ class Session:
         self._process.wait()
         self.client.close()
 
-    def expose(self) -> None:
-        before = time.process_time()
-        self.newest = self.microscope.write(self.watch)
-        self.microscope_cpu_seconds += time.process_time() - before
+    def stop(self) -> None:
+        """Leaves a last snapshot and checkpoint."""
+        self._process.terminate()
+        self._process.wait()
+        self.client.close()
 
     def look(self) -> Summary:
         self._require_running()
@@ -90,3 +83,21 @@ class Session:
     def _require_running(self) -> None:
         if self._process.poll() is not None:
             raise SystemExit(f"the run has ended:\n{self.log.read_text()[-3000:]}")
+
+
+class Session(Run):
+    def __init__(self, folder: Path, box: int, *options: str, pool: int = POOL_MICROGRAPHS) -> None:
+        super().__init__(folder / "project", folder, *OPTICS_OPTIONS, *options)
+        self.watch.mkdir()
+        self.microscope = Microscope(box, pool)
+        self.microscope_cpu_seconds = 0.0
+        self.newest = ""
+
+    @property
+    def written(self) -> int:
+        return self.microscope.micrographs * PER_MICROGRAPH
+
+    def expose(self) -> None:
+        before = time.process_time()
+        self.newest = self.microscope.write(self.watch)
+        self.microscope_cpu_seconds += time.process_time() - before

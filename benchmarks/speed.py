@@ -1,0 +1,282 @@
+"""The CPU's speed and memory, each beside the released commit in the same run.
+
+Times are wall time from the start of the process, with the kernels compiled. Run it on a quiet
+machine. Every row together takes about an hour on two cores.
+"""
+
+import argparse
+import math
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from benchmarks.autorefine import auto_refine
+from benchmarks.cases import Case, case, score
+from benchmarks.microscope import PER_MICROGRAPH
+from benchmarks.million import AHEAD
+from benchmarks.resolution import MASK_MARGIN, run_relion, scored
+from benchmarks.runs import STREAMRECON, compile_kernels, run_ours
+from benchmarks.session import POLL_SECONDS, Run, Session, Summary
+from benchmarks.trees import Tree, both_trees, leave_out_avx512
+from streamrecon.ingest.project import read_project
+from streamrecon.simulate.replay import replay
+
+# `doctor` compiles the back end's kernels, and this those that align maps.
+ALIGN = """import numpy, streamrecon.model.alignment as a
+a.align_to(*numpy.random.default_rng(0).random((2, 8, 8, 8), "f4"))"""
+FINE_ANGSTROM = 3.5
+# The fine case's map is built from this share of its micrographs, and the others are timed.
+FINE_FIRST_SHARE = 2 / 3
+MEMORY_BOX, MEMORY_GROWTH = 48, 10
+
+
+@dataclass
+class Bench:
+    trees: list[Tree]
+    scratch: Path
+    cap_seconds: float
+    particles: int
+
+    def each(self, measure: Callable[[Path], tuple[float, str]], ratio: str = "") -> None:
+        """`measure` gets an empty folder, and gives a figure (NaN for none) and its description."""
+        figures = []
+        for tree in self.trees:
+            with tree.in_use(), self.folder() as folder:
+                figure, words = measure(folder)
+            print(f"  {tree.name:<10}{words}", flush=True)
+            figures.append(figure)
+        if ratio and len(figures) > 1 and math.isfinite(gain := figures[0] / figures[-1]):
+            print(f"  {gain:.2f} {ratio}", flush=True)
+
+    @contextmanager
+    def folder(self) -> Iterator[Path]:
+        with tempfile.TemporaryDirectory(dir=self.scratch) as name:
+            Path(name).chmod(0o755)
+            yield Path(name)
+
+
+@contextmanager
+def running(run: Run) -> Iterator[Run]:
+    run.start()
+    try:
+        yield run
+    finally:
+        run.stop()
+
+
+def claims(angstrom: float) -> Callable[[Summary], bool]:
+    return lambda now: (now.get("resolution_angstrom") or math.inf) <= angstrom
+
+
+def at_rest(now: Summary) -> bool:
+    ingested = any(each["caught_up"] for each in now.get("ingesters", ()))
+    return ingested and now["idle"] and now["particles_used"] == now["particles_accepted"] > 0
+
+
+def time_until(run: Run, done: Callable[[Summary], bool], cap_seconds: float) -> float:
+    """NaN if the run comes to rest first, or meets the cap."""
+    started = time.monotonic()
+    with running(run):
+        run.wait(lambda now: done(now) or at_rest(now), cap_seconds)
+        return time.monotonic() - started if done(run.summary) else math.nan
+
+
+def compiling(_: Path) -> tuple[float, str]:
+    times = [os.times().children_user]
+    for _cold_then_warm in range(2):
+        compile_kernels()
+        subprocess.run([sys.executable, "-c", ALIGN], check=True)
+        times.append(os.times().children_user)
+    seconds = (times[1] - times[0]) - (times[2] - times[1])
+    return seconds, f"{seconds:.1f} s of CPU more than a later run"
+
+
+def to_claim(bench: Bench, name: str, angstrom: float, *options: str) -> None:
+    chosen = case(name)
+
+    def measure(folder: Path) -> tuple[float, str]:
+        run = Run(chosen.project, folder, *options)
+        seconds = time_until(run, claims(angstrom), bench.cap_seconds)
+        when = f"{seconds:.1f} s" if math.isfinite(seconds) else "not reached"
+        return seconds, f"{when}; {last_map(run, chosen)}"
+
+    bench.each(measure, "times sooner")
+
+
+def last_map(run: Run, chosen: Case) -> str:
+    path, claimed = run.out / "latest/map.mrc", run.summary.get("resolution_angstrom")
+    if not (claimed and path.exists()):
+        return "nothing is claimed"
+    return f"claims {claimed:.2f} Å, and against the truth {score(chosen.truth, [path])[0]}"
+
+
+def printed(module: str, pattern: str) -> float:
+    """The last such figure that a tree's own benchmark prints."""
+    output = subprocess.check_output([sys.executable, "-m", f"benchmarks.{module}"], text=True)
+    print(re.sub(r"(?m)^(?=.)", "      ", output), end="")
+    return float(re.findall(pattern, output)[-1].replace(",", ""))
+
+
+def first_visits(_: Path) -> tuple[float, str]:
+    case("groel")
+    rate = printed("kernels", r"([\d,]+) first visits a second")
+    return 1 / rate, f"{rate:,.0f} a second"
+
+
+def two_workers(_: Path) -> tuple[float, str]:
+    gain = printed("workers", r"speed-up ([\d.]+)")
+    return gain, f"{gain:.2f} times"
+
+
+def fine(bench: Bench) -> None:
+    """The last micrographs come at once, when the map of the others is as fine as it gets."""
+    chosen = case("fine")
+    exposures = read_project(chosen.project)
+    counts = [len(exposure.rows) for exposure in exposures]
+    first, total = sum(counts[: round(FINE_FIRST_SHARE * len(counts))]), sum(counts)
+
+    def measure(folder: Path) -> tuple[float, str]:
+        (folder / "project").mkdir()
+        run, began = Run(folder / "project", folder, f"--resolution={FINE_ANGSTROM}"), []
+
+        def ready(now: Summary) -> bool:
+            used = now.get("particles_used") == first
+            return used and (now["idle"] or claims(1.05 * FINE_ANGSTROM)(now))
+
+        def pause(written: int, _: int) -> None:
+            if written == first:
+                run.wait(ready, bench.cap_seconds)
+                began.extend([time.monotonic(), run.summary["frequency_limit_angstrom"]])
+
+        with running(run):
+            replay(exposures, run.watch, math.inf, on_progress=pause)
+            run.wait(lambda now: now["particles_used"] == total, bench.cap_seconds)
+            rate = max(run.summary["particles_used"] - first, 0) / (time.monotonic() - began[0])
+        peak = max(size for _, size in run.memory) / 1e9
+        pace = f"{rate:.0f} new particles a second, aligned to {began[1] or math.nan:.1f} Å"
+        return 1 / (rate or math.nan), f"{pace}, in {peak:.1f} GB; {last_map(run, chosen)}"
+
+    bench.each(measure, "times the rate")
+
+
+def memory(bench: Bench) -> None:
+    def stream(session: Session, goal: int) -> tuple[float, float]:
+        """MB in all, as the most of the last ten looks, and in the table's entries."""
+        while (used := session.look().get("particles_used", 0)) < goal:
+            while session.written < min(goal, used + AHEAD):
+                session.expose()
+            time.sleep(POLL_SECONDS)
+        held = max(size for _, size in session.memory[-10:])
+        return held / 1e6, session.summary["table_bytes"] / 1e6
+
+    def measure(folder: Path) -> tuple[float, str]:
+        few = PER_MICROGRAPH * math.ceil(bench.particles / MEMORY_GROWTH / PER_MICROGRAPH)
+        with running(session := Session(folder, MEMORY_BOX)):
+            early, late = stream(session, few), stream(session, MEMORY_GROWTH * few)
+        sizes = " to ".join(f"{held:,.0f} MB (table {table:,.0f})" for held, table in (early, late))
+        growth, rest = late[0] / early[0], (late[0] - late[1]) / (early[0] - early[1])
+        return growth, f"{sizes}: {growth:.2f} times, and {rest:.2f} without the table"
+
+    bench.each(measure)
+
+
+def initial_model(bench: Bench) -> None:
+    chosen, curves = case("groel"), {}
+    with bench.folder() as folder:
+        for tree in bench.trees:
+            with tree.in_use():
+                options = (bench.cap_seconds, "--until-idle", "--snapshot-seconds=1")
+                maps = run_ours(chosen.project, folder / tree.name, *options, claims=2)
+            # Maps are scored from a little before the first claim.
+            waiting = sum(not one.summary["resolution_angstrom"] for one in maps)
+            curves[tree.name] = scored(tree.name, chosen, maps[max(waiting - 5, 0) :])
+        diameter = MASK_MARGIN * maps[-1].summary["diameter_angstrom"]
+        maps = run_relion(chosen, folder / "relion", bench.cap_seconds, diameter)
+        if not maps:
+            print("  RELION wrote no map within the cap")
+            return
+        when, best = min(scored("RELION", chosen, maps), key=lambda point: point[1].resolution)
+    print(f"  RELION's best is {best.resolution:.1f} Å, at {when:.0f} s")
+    for name, curve in curves.items():
+        if sooner := [t for t, found in curve if found.resolution <= best.resolution]:
+            print(f"  {name:<10}is there at {sooner[0]:.1f} s, {when / sooner[0]:.0f} times sooner")
+
+
+def refinement(bench: Bench) -> None:
+    """Both go on from the export of our first claim. RELION's claims are unmasked, as ours are."""
+    chosen = case("apoferritin")
+    with bench.trees[-1].in_use(), bench.folder() as folder:
+        run = Run(chosen.project, folder, "--symmetry=O")
+        if math.isnan(time_until(run, claims(1e6), bench.cap_seconds)):
+            print("  no resolution was claimed, so there is no start to export")
+            return
+        subprocess.run([*STREAMRECON, "export", run.out, "--to", folder / "start"], check=True)
+        print(f"  the start   {last_map(run, chosen)}")
+        shutil.copytree(run.out, folder / "kept/run", symlinks=True)
+        options = (bench.cap_seconds, "--symmetry=O", "--until-idle", "--snapshot-seconds=3")
+        ours = scored("this tree", chosen, run_ours(chosen.project, folder / "kept", *options))
+        maps = auto_refine(chosen.project, folder / "start", folder / "relion", bench.cap_seconds)
+        if not maps:
+            print("  RELION finished no iteration within the cap")
+            return
+        when, best = min(scored("RELION", chosen, maps), key=lambda point: point[1].resolution)
+    print(f"  RELION's best within {bench.cap_seconds:.0f} s is {best.resolution:.1f} Å")
+    with suppress(StopIteration):
+        sooner = next(t for t, found in ours if found.resolution <= best.resolution)
+        print(f"  it is there at {when:.0f} s, and this tree at {sooner:.0f} s")
+
+
+ROWS: dict[str, tuple[str, Callable[[Bench], None]]] = {
+    "groel": (
+        "groel, start to a claimed 6.5 Å; target 2 times sooner",
+        partial(to_claim, name="groel", angstrom=6.5),
+    ),
+    "apoferritin": (
+        "apoferritin with --symmetry O, start to a claimed 3.9 Å; target 3 times sooner",
+        lambda bench: to_claim(bench, "apoferritin", 3.9, "--symmetry=O"),
+    ),
+    "visits": (
+        "First visits on groel at 10 Å; target 2 times the rate",
+        lambda bench: bench.each(first_visits, "times the rate"),
+    ),
+    "fine": ("The fine case at 3.5 Å; target 100 new particles a second in under 8 GB", fine),
+    "workers": ("Two workers against one; target 1.75", lambda bench: bench.each(two_workers)),
+    "memory": ("Memory over tenfold the particles, in 48 px; target 1.5 times", memory),
+    "initial-model": ("groel, past RELION's initial model; target 60 times sooner", initial_model),
+    "auto-refine": ("apoferritin from our exported start, beside RELION's auto-refine", refinement),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rows", nargs="*", choices=ROWS, default=list(ROWS))
+    parser.add_argument("--no-avx512", action="store_true", help="as on a processor with only AVX2")
+    parser.add_argument("--no-release", action="store_true", help="measure only this tree")
+    parser.add_argument("--seconds", type=float, default=480, help="the cap on a run, RELION's too")
+    parser.add_argument("--particles", type=int, default=400_000, help="for the row `memory`")
+    options = parser.parse_args()
+    if options.no_avx512:
+        leave_out_avx512()
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch).chmod(0o755)
+        trees = both_trees(Path(scratch))[options.no_release :]
+        bench = Bench(trees, Path(scratch), options.seconds, options.particles)
+        print("Compiling, on the first run after installing", flush=True)
+        bench.each(compiling, "times sooner")
+        for name in options.rows:
+            title, measure = ROWS[name]
+            print(title, flush=True)
+            measure(bench)
+
+
+if __name__ == "__main__":
+    main()
