@@ -46,8 +46,9 @@ class Listing:
 
     def only(self, which: NDArray[Any]) -> "Listing":
         """`which` is a mask of the rows, or their indices."""
-        indices = np.arange(len(self.rows))[which].tolist()
-        return replace(self, rows=self.rows[which], columns=_picked(self.columns, indices))
+        indices = np.arange(len(self.rows))[which]
+        columns = _picked(self.columns, indices.tolist()) if self.columns else {}
+        return replace(self, rows=self.rows.take(indices), columns=columns)
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,9 @@ def by_stack(
 
 def merged(listings: Sequence[Listing]) -> Listing:
     """One row a slot, in order of slot. Of two rows for one slot, the later counts."""
+    slots = listings[0].rows["slot"]
+    if len(listings) == 1 and (slots[1:] > slots[:-1]).all():
+        return listings[0]
     numbers: dict[str, int] = {}
     renumbered = [
         np.array([numbers.setdefault(name, len(numbers)) for name in listing.micrographs])[

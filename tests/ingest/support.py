@@ -34,7 +34,7 @@ class FakeDaemon:
 
     def __init__(self):
         self.id = "first"
-        self.held = {}
+        self.held, self.batches = {}, []
         self.delivered = self.withdrawn = 0
         self.status = None
 
@@ -42,6 +42,7 @@ class FakeDaemon:
         return self.id
 
     def deliver(self, batch):
+        self.batches.append(batch)
         for b in map(to_batch, to_messages(batch, "test")):
             self.delivered += len(b.keys)
             columns = b.image_names, b.micrograph_names, b.coordinates, b.ctf, b.images

@@ -24,7 +24,7 @@ _BARREN_FOLDER = re.compile(
 )
 _BARREN_TABLE = re.compile(
     r"(^(?!(good|all)particles).*_(model|optimiser|sampling|pipeline)"
-    r"|^job|^extractpick|^(good|all)particles.*_last\d+(_.*)?)\.star$"
+    r"|^job|^extractpick|^coords_suffix.*|^(good|all)particles.*_last\d+(_.*)?)\.star$"
 )
 _LATER_TABLE = re.compile(r"(particles.*|_data|shiny)\.star$|^(?!.*pick).*particles.*\.cs$")
 _ITERATION = re.compile(r"_it\d+_data\.star$")

@@ -103,7 +103,7 @@ class Contest:
 
 
 def rivals_of(pair: Pair) -> Rivals:
-    return frozenset((pair.short.source, pair.long.source))
+    return frozenset((pair.short.party, pair.long.party))
 
 
 def _are_both_wanted(pair: Pair) -> bool:
@@ -179,7 +179,7 @@ def _rules(
     if same_picks and same_width and old.pixels.box == new.pixels.box:
         first = min(old, new, key=lambda offer: not offer.source.extracts)
         yield first, "they are the same picks in the same box", ""
-    yield from having("it is a trial on a few of them", lambda o: o.source != standing.trial)
+    yield from having("it is a trial on a few of them", lambda o: o.party != standing.trial)
     if same_picks and (same_width or _share_a_job(old, new)):
         yield (
             max(new, old, key=lambda o: o.pixels.box),
@@ -191,11 +191,22 @@ def _rules(
     if new is pair.short and not pair.places:
         yield old, "that has more picks", "no coordinates tell whether their picks are the same"
     if new is pair.short and pair.places and pair.places.nested:
-        finer = new.pixel_angstrom < (1 - SAME_GRID) * old.pixel_angstrom
-        yield old, "that has the same picks and more", "the smaller set has finer pixels" * finer
-    one_project = old.source.project == new.source.project and old.source.kind == new.source.kind
-    clear = (one_project and new.source.extracts) or not pair.places or pair.places.nested
+        yield old, "that has the same picks and more", _doubt_on_subset(old, new)
+    clear = _are_of_one_program(old, new) or not pair.places or pair.places.nested
     yield new, "that has later picks", "" if clear else "each has picks that the other lacks"
+
+
+def _doubt_on_subset(old: Offer, new: Offer) -> str:
+    if new.pixel_angstrom < (1 - SAME_GRID) * old.pixel_angstrom:
+        return "the smaller set has finer pixels"
+    if _are_of_one_program(old, new) and 2 * len(new.rows) > len(old.rows):
+        return "the smaller set is the later, and may be a selection"
+    return ""
+
+
+def _are_of_one_program(one: Offer, other: Offer) -> bool:
+    a, b = one.source, other.source
+    return a.extracts and (a.project, a.kind) == (b.project, b.kind)
 
 
 def _is_later(one: Offer, other: Offer) -> bool:

@@ -88,6 +88,8 @@ class Offer:
     micrograph: str
     """Empty if the table names none."""
     rows: Rows
+    party: Source
+    """The source that it counts for: Warp's filtered table, even for what that threw out."""
     withheld: str = ""
     """Why it gives nothing, even where it wins."""
     rejects: bool = False

@@ -38,7 +38,8 @@ class Project:
 def offers_of(claims: Iterable[Claim], project: Project) -> Iterator[Offer]:
     for same in _by_images(list(claims)):
         excluded = _excluded(same)
-        speakers, withheld = _speakers(same, project)
+        owner = _warp_owner(same, project)
+        speakers, withheld = _warp_speakers(same, owner) if owner else _speakers(same, project)
         if not speakers:
             continue
         shares = _shares(speakers)
@@ -49,7 +50,8 @@ def offers_of(claims: Iterable[Claim], project: Project) -> Iterator[Offer]:
             own = shares
             if len(rows) < len(listing.rows):
                 own = [(claim, np.intersect1d(slots, rows["slot"])) for claim, slots in shares]
-            offer = Offer([share for share in own if len(share[1])], micrograph, rows, withheld)
+            own = [share for share in own if len(share[1])]
+            offer = Offer(own, micrograph, rows, owner or own[0][0].source, withheld)
             offer.excluded = excluded
             _annotate(offer, project)
             yield offer
@@ -78,12 +80,14 @@ def _excluded(claims: list[Claim]) -> Slots:
     return excluded
 
 
+def _warp_speakers(claims: list[Claim], owner: Source) -> tuple[list[Claim], str]:
+    own = [c for c in claims if c.source.is_warp and _model(c.source) == _model(owner)]
+    good = [claim for claim in own if claim.source == owner]
+    return (good, "") if good else ((own or sorted(claims, key=_order))[:1], FILTERED)
+
+
 def _speakers(claims: list[Claim], project: Project) -> tuple[list[Claim], str]:
     """The tables that speak for these images, and why they give none, if they do not."""
-    if owner := _warp_owner(claims, project):
-        own = [c for c in claims if c.source.is_warp and _model(c.source) == _model(owner)]
-        good = [claim for claim in own if claim.source == owner]
-        return (good, "") if good else ((own or sorted(claims, key=_order))[:1], FILTERED)
     claims = [claim for claim in claims if _may_speak(claim, project)]
     claims = [claim for claim in claims if not claim.gone] or claims
     if not claims:

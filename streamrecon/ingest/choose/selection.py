@@ -106,8 +106,10 @@ class Selection:
         taken, entries = self._taken.get(stack, {}), []
         for entry in self._ledger.entries(stack, columns=True) if taken else ():
             if entry.table in taken:
-                kept = np.isin(entry.listing.rows["slot"], taken[entry.table])
-                if kept.any():
+                slots = entry.listing.rows["slot"]
+                if np.array_equal(slots, taken[entry.table]):
+                    entries.append(entry)
+                elif (kept := np.isin(slots, taken[entry.table])).any():
                     entries.append(replace(entry, listing=entry.listing.only(kept)))
         return entries
 
@@ -211,7 +213,7 @@ class Selection:
     def _found(self, stacks: list[str], claims: list[Claim]) -> _Family:
         self._pulse()
         contest = Contest(list(offers_of(claims, self._project)), self._catalogue.overruled)
-        family = _Family(stacks, contest, Counter(offer.source for offer in contest.offers))
+        family = _Family(stacks, contest, Counter(offer.party for offer in contest.offers))
         self._sizes.update(family.sizes)
         for pair in contest.pairs:
             self._kinships[rivals_of(pair)][pair.kinship] += 1

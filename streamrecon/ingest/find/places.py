@@ -36,6 +36,8 @@ class Places:
         self._extra = [os.path.normpath(Path(root).absolute()) for root in allow_roots]
         spellings = [os.path.normpath(watch.absolute()), *map(os.path.realpath, allow_roots)]
         self._roots = [self.watch, *self._extra, *spellings]
+        job = _JOB.search(self.watch + "/")
+        self._top = self.watch[: job.start()] if job else self.watch
 
     def allows(self, path: str) -> bool:
         return any(is_under(path, root) for root in self._roots)
@@ -60,9 +62,10 @@ class Places:
 
     def folders_above(self, table: str) -> list[str]:
         """The table's own folder first, up to the project's if that is above the watched one."""
-        job = _JOB.search(self.watch + "/")
-        top = self.watch[: job.start()] if job else self.watch
-        return [str(up) for up in Path(self.absolute(table)).parents if is_under(str(up), top)]
+        folders = [posixpath.dirname(self.absolute(table))]
+        while (up := posixpath.dirname(folders[-1])) != folders[-1]:
+            folders.append(up)
+        return [folder for folder in folders if is_under(folder, self._top)]
 
     def find(self, name: str, table: str, project: str) -> Path:
         """`table` is relative to the watched folder, and `project` is absolute."""

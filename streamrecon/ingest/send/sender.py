@@ -5,6 +5,7 @@ import os
 import posixpath
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,8 +38,13 @@ SAME_VALUE = 1e-4
 
 def particle_key(stack: str, slot: int, sample: bytes) -> bytes:
     """The same wherever the project is mounted or moved to, and different for other pixels."""
-    identity = b"%b\0%d\0%b" % (os.fsencode(posixpath.basename(stack)), slot, sample)
+    identity = b"%b\0%d\0%b" % (_file_name(stack), slot, sample)
     return hashlib.blake2b(identity, digest_size=KEY_BYTES).digest()
+
+
+@lru_cache(maxsize=1)
+def _file_name(stack: str) -> bytes:
+    return os.fsencode(posixpath.basename(stack))
 
 
 def same_values(old: Rows, new: Rows) -> NDArray[np.bool_]:

@@ -39,6 +39,38 @@ def test_implausible_optics_are_named(project, tmp_path, changes, cause):
     assert cause in daemon.problems
 
 
+@pytest.mark.parametrize(
+    ("label", "sound", "value", "cause"),
+    [
+        ("rlnCtfBfactor", 0, -15000, "image 2 has a CTF B-factor of -15000 Å², outside -200"),
+        ("rlnCtfBfactor", 0, -190, "B-factor of -190 Å², which amplifies"),
+        ("rlnCtfScalefactor", 1, 1e30, "image 2 has a CTF scale of 1e+30"),
+        ("rlnPhaseShift", 0, 1e9, "image 2 has a phase shift of 1e+09°"),
+        ("rlnDefocusAngle", 0, -1e5, "image 2 has a defocus angle"),
+        ("rlnDefocusU", 1e4, 1e300, "image 2 has a CTF value that is not finite"),
+        ("rlnDefocusV", 1e4, "nan", "image 2 has a CTF value that is not finite"),
+        ("rlnVoltage", 300, 3e5, "for image 2 the voltage is 300000 kV"),
+        ("rlnVoltage", 300, "nan", "for image 2 there is no voltage"),
+        ("rlnSphericalAberration", 2.7, "inf", "for image 2 the spherical aberration is inf"),
+        ("rlnAmplitudeContrast", 0.1, 7, "for image 2 the amplitude contrast is 7"),
+        ("rlnMagnification", 1e4, 0, "for image 2 the pixel size is inf"),
+        ("rlnImageSize", 80, 64, "for image 2 the optics are for a box of 64 px"),
+        ("rlnOpticsGroup", 1, -3, "rlnOpticsGroup has -3 where a count belongs"),
+        ("rlnMicrographName", "a.mrc", "a\x01.mrc", "cannot be a file's name"),
+    ],
+)
+def test_a_row_out_of_bounds_costs_only_itself(project, tmp_path, label, sound, value, cause):
+    put_stack(project / "a.mrcs", box=80, pixel=0.6)
+    column = [str(value if slot == 2 else sound) for slot in range(1, 6)]
+    table = old_rows("a.mrcs", rlnDetectorPixelSize=0.6) | {label: column}
+    put_table(project / "a.star", {"": table})
+    daemon = ingest(project, tmp_path)
+    assert [name[5] for name in daemon.names] == list("1345")
+    assert [one.particles for one in daemon.status.rejections] == [1]
+    assert "a.star" in daemon.problems
+    assert cause in daemon.problems
+
+
 def test_options_give_missing_optics(project, tmp_path):
     extract(project, "a", pixel=1.0)
     given = {"voltage_kv": 200, "cs_mm": 1.4, "amplitude_contrast": 0.07, "phase_flipped": True}
