@@ -22,7 +22,8 @@ class Outlet(list):
     deliver = list.append
 
 assert FORMAT_VERSION == 1
-ingester = Ingester(pathlib.Path("project"), pathlib.Path("state"), IngestOptions(), sent := Outlet())
+sent = Outlet()
+ingester = Ingester(pathlib.Path("project"), pathlib.Path("state"), IngestOptions(), sent)
 ingester.scan()
 ingester.work()
 ingester.close()

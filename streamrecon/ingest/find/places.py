@@ -12,6 +12,7 @@ from streamrecon.formats.errors import FormatError, IncompleteError
 _JOB = re.compile(r"(?:^|/)([^/]+/job\d+/)")
 # RELION's way to say that a file with another ending is a stack.
 _FORMAT_HINT = re.compile(r":mrcs?$")
+_RAW_BYTE = re.compile("[\udc80-\udcff]")
 # More folders than this are not dropped from the front of a moved path.
 MAX_DEPTH = 32
 
@@ -22,6 +23,11 @@ class OutsideError(FormatError):
 
 def clean_name(name: str) -> str:
     return posixpath.normpath(_FORMAT_HINT.sub("", name.removeprefix(">")).replace("\\", "/"))
+
+
+def _as_windows_text(name: str) -> str:
+    """A table saved in the Western code page holds other bytes than its files' names do."""
+    return _RAW_BYTE.sub(lambda raw: bytes([ord(raw[0]) & 255]).decode("cp1252", "replace"), name)
 
 
 def is_under(path: str, folder: str) -> bool:
@@ -87,7 +93,7 @@ class Places:
         name = clean_name(name)
         job = _JOB.search(name)
         forms = (unicodedata.normalize(form, name) for form in ("NFC", "NFD"))
-        for spelling in dict.fromkeys([name, *forms]):
+        for spelling in dict.fromkeys([name, *forms, _as_windows_text(name)]):
             yield from (posixpath.normpath(posixpath.join(base, spelling)) for base in bases)
             # The project has moved: drop leading folders, but do not stray into another job,
             # where a stack of the same name holds other particles.

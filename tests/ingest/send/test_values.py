@@ -104,6 +104,7 @@ def test_optics_groups_keep_their_own_sampling(project, tmp_path):
         "my stacks/café.mrcs",
         "my stacks/cafe\u0301.mrcs",
         "my stacks\\café.mrcs",
+        "my stacks/caf\udce9.mrcs",
         "other/../my stacks//café.mrcs",
         "/where/it/was/my stacks/café.mrcs",
         "D:\\old\\my stacks\\café.mrcs",
