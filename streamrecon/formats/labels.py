@@ -18,5 +18,5 @@ GROUP_NAME = "rlnOpticsGroupName"
 
 
 def proper_case(label: str) -> str:
-    """One that is not known keeps its spelling."""
-    return _PROPER.get(label.lower(), label)
+    """One that is not known keeps its spelling, as far as that is one word."""
+    return _PROPER.get(label.lower(), "_".join(label.split()) or "_")

@@ -46,7 +46,7 @@ class Listing:
 
     def only(self, which: NDArray[Any]) -> "Listing":
         """`which` is a mask of the rows, or their indices."""
-        indices = np.arange(len(self.rows))[which]
+        indices = np.flatnonzero(which) if which.dtype == bool else which
         columns = _picked(self.columns, indices.tolist()) if self.columns else {}
         return replace(self, rows=self.rows.take(indices), columns=columns)
 

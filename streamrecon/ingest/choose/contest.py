@@ -17,6 +17,8 @@ from streamrecon.ingest.choose.owners import FILTERED
 Rivals = frozenset[Source]
 # Samplings that differ by less are one, rounded differently.
 SAME_GRID = 0.02
+# A better picker seldom finds so small a share of what the last one did; a few clicks do.
+FEW_PICKS = 0.25
 
 
 @dataclass(frozen=True)
@@ -192,6 +194,8 @@ def _rules(
         yield old, "that has more picks", "no coordinates tell whether their picks are the same"
     if new is pair.short and pair.places and pair.places.nested:
         yield old, "that has the same picks and more", _doubt_on_subset(old, new)
+    if len(new.rows) <= FEW_PICKS * len(old.rows):
+        yield old, "that has many more picks", "the smaller set is the later, with picks of its own"
     clear = _are_of_one_program(old, new) or not pair.places or pair.places.nested
     yield new, "that has later picks", "" if clear else "each has picks that the other lacks"
 

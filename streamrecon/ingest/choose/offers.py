@@ -95,7 +95,7 @@ class Offer:
     rejects: bool = False
     """Whether that also rules out what others cut from the micrograph."""
     excluded: Slots = field(default_factory=lambda: np.empty(0, np.uint32))
-    """The images of its stack that the user threw out."""
+    """Those of its images that the user threw out."""
     finished: bool = True
     """A run of its job has ended."""
     current: bool = False

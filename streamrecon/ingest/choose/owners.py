@@ -42,17 +42,19 @@ def offers_of(claims: Iterable[Claim], project: Project) -> Iterator[Offer]:
         speakers, withheld = _warp_speakers(same, owner) if owner else _speakers(same, project)
         if not speakers:
             continue
-        shares = _shares(speakers)
-        listing = (
-            merged([c.listing for c in speakers[::-1]]) if speakers[1:] else speakers[0].listing
-        )
+        listing = merged([claim.listing for claim in speakers[::-1]])
+        slots = listing.rows["slot"]
+        # Each image goes to the first table that lists it.
+        listers = np.zeros(len(slots), np.intp)
+        for number in range(len(speakers) - 1, -1, -1):
+            listers[np.searchsorted(slots, speakers[number].slots)] = number
+        is_excluded = np.isin(slots, excluded) if len(excluded) else np.zeros(len(slots), bool)
         for micrograph, rows in by_micrograph(listing):
-            own = shares
-            if len(rows) < len(listing.rows):
-                own = [(claim, np.intersect1d(slots, rows["slot"])) for claim, slots in shares]
-            own = [share for share in own if len(share[1])]
-            offer = Offer(own, micrograph, rows, owner or own[0][0].source, withheld)
-            offer.excluded = excluded
+            at = np.searchsorted(slots, rows["slot"])
+            numbers = sorted(set(listers[at].tolist()))
+            shares = [(speakers[n], rows["slot"][listers[at] == n]) for n in numbers]
+            offer = Offer(shares, micrograph, rows, owner or shares[0][0].source, withheld)
+            offer.excluded = rows["slot"][is_excluded[at]]
             _annotate(offer, project)
             yield offer
 
@@ -148,15 +150,6 @@ def _is_stale(claim: Claim, peers: list[Claim]) -> bool:
         and np.isin(other.slots, claim.slots).any()
         for other in peers
     )
-
-
-def _shares(speakers: list[Claim]) -> list[tuple[Claim, Slots]]:
-    """Each image goes to the first table that lists it."""
-    shares, taken = [(speakers[0], speakers[0].slots)], speakers[0].slots
-    for claim in speakers[1:]:
-        shares.append((claim, np.setdiff1d(claim.slots, taken)))
-        taken = np.union1d(taken, claim.slots)
-    return shares
 
 
 def _annotate(offer: Offer, project: Project) -> None:

@@ -6,6 +6,7 @@ import posixpath
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,7 @@ from streamrecon.particles import (
     Outlet,
     ParticleBatch,
 )
+from streamrecon.wire.messages import MAX_COLUMNS
 
 # One message's worth: each costs the daemon a flush to disk.
 BATCH_BYTES, BATCH_PARTICLES = 8 * 2**20, 1024
@@ -162,6 +164,6 @@ def _batch(
         grid=grid,
         source_grid=source,
         optics_group=optics.get(GROUP_NAME) or f"opticsGroup{group}",
-        particle_columns=listing.columns,
-        optics_columns=optics,
+        particle_columns=dict(islice(listing.columns.items(), MAX_COLUMNS)),
+        optics_columns=dict(islice(optics.items(), MAX_COLUMNS)),
     )

@@ -145,6 +145,12 @@ def test_a_later_job_with_most_of_the_picks_is_left_and_the_user_is_asked(lab, e
     expect(first, doubt=["may be a selection", "--exclude Extract/job005"])
 
 
+def test_a_few_later_picks_do_not_displace_many_and_the_user_is_asked(lab, expect):
+    labs.relion_job(lab, "", 5, first := shots(range(2)))
+    labs.relion_job(lab, "", 10, changed(first, molecules=range(40, 44)))
+    expect(first, doubt=["picks of its own", "--exclude Extract/job005"])
+
+
 def test_warp_s_later_model_wins_unless_warp_is_set_back(lab, expect):
     labs.warp(lab, "", "zeta", old := shots(range(3)))
     labs.warp(lab, "", "alpha", new := changed(old, **OTHER))

@@ -41,6 +41,14 @@ def test_unused_columns_stay_with_their_particles_as_they_were_spelt(project, tm
     assert (batch.optics_group, batch.optics_columns) == ("my grid", GROUP)
 
 
+def test_columns_that_the_daemon_would_refuse_cost_no_particles(project, tmp_path):
+    put_stack(project / "a.mrcs")
+    odd = {"": 1, "two\u00a0words": 2} | {f"column{n}": n for n in range(600)}
+    put_table(project / "a.star", {"": old_rows("a.mrcs", **odd)})
+    daemon = ingest(project, tmp_path)
+    assert (len(daemon.held), daemon.batches[0].particle_columns["two_words"][0]) == (5, "2")
+
+
 def test_two_groups_of_one_name_stay_two(project, tmp_path):
     put_stack(project / "a.mrcs")
     groups = joined(*(optics(rlnOpticsGroup=n, rlnImagePixelSize=8.0, **GROUP) for n in (1, 2)))
