@@ -7,6 +7,7 @@ with Client("127.0.0.1:7471") as client:
 
 import io
 import json
+import operator
 import socket
 import time
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
+from streamrecon.runfolder.class_files import NoSuchClassError
 from streamrecon.runfolder.durable import read_json, replacing
 from streamrecon.runfolder.layout import SUMMARY, Layout
 from streamrecon.runfolder.lock import is_locked
@@ -36,7 +38,7 @@ _LOCAL_TIMEOUT_SECONDS = 1.0
 # A map may be hundreds of megabytes on a slow link, so a follower is patient.
 _FOLLOW_TIMEOUT_SECONDS = 600.0
 
-_Volume = Literal["map", "half1", "half2"]
+_Volume = Literal["map", "half1", "half2", "map_sharp", "mask", "local_resolution"]
 
 
 class ClientError(Exception):
@@ -48,12 +50,16 @@ class _NoAnswerError(ClientError):
 
 
 class Snapshot:
-    """One published state of a run. Volumes are float32, indexed (z, y, x), protein positive."""
+    """One class in a published state of a run.
+
+    Volumes are float32, indexed (z, y, x), protein positive. `summary` is the whole run's.
+    """
 
     def __init__(self, files: messages.SnapshotFiles) -> None:
         self._files = files
         self.summary: dict[str, Any] = json.loads(files.summary)
         self.voxel_angstrom: float = self.summary["voxel_angstrom"]
+        self.class_number: int = files.class_number
 
     @property
     def map(self) -> "NDArray[np.float32]":
@@ -67,10 +73,30 @@ class Snapshot:
     def half2(self) -> "NDArray[np.float32]":
         return _volume(self._files.half2)
 
+    @property
+    def map_sharp(self) -> "NDArray[np.float32] | None":
+        """Masked and sharpened. None, like the next two, until there is a masked resolution."""
+        return _volume(self._files.map_sharp) if self._files.map_sharp else None
+
+    @property
+    def mask(self) -> "NDArray[np.float32] | None":
+        return _volume(self._files.mask) if self._files.mask else None
+
+    @property
+    def local_resolution(self) -> "NDArray[np.float32] | None":
+        """In Å, on a coarser grid over the same box."""
+        return _volume(self._files.local_resolution) if self._files.local_resolution else None
+
+    @property
+    def has_sharp_map(self) -> bool:
+        return self._files.map_sharp is not None
+
     def save(self, path: str | PathLike[str], volume: _Volume = "map") -> None:
         """Write an MRC file. A viewer that has it open never sees a part of one."""
+        if (content := getattr(self._files, volume)) is None:
+            raise ClientError(f"this snapshot of class {self.class_number} has no {volume}")
         with replacing(Path(path)) as file:
-            file.write(getattr(self._files, volume))
+            file.write(content)
 
 
 def _volume(mrc: bytes) -> "NDArray[np.float32]":
@@ -124,19 +150,22 @@ class Client:
         running = is_locked(layout.root)
         return (running and self._live_status(layout, saved)) or saved | {"running": running}
 
-    def snapshot(self) -> Snapshot | None:
-        """The current maps, or None while there are none."""
-        return self._fetch(None, self._timeout_seconds)
+    def snapshot(self, *, class_number: int | None = None, sharp: bool = True) -> Snapshot | None:
+        """The current maps of that class, or of the main one; None while there are no maps.
 
-    def follow(self) -> Iterator[Snapshot]:
+        Without `sharp`, the sharp map, its mask and its local resolution are not fetched.
+        """
+        return self._fetch(None, class_number, sharp, self._timeout_seconds)
+
+    def follow(self, *, class_number: int | None = None, sharp: bool = True) -> Iterator[Snapshot]:
         """The current maps, then each newer one, for ever and across restarts of the daemon.
 
-        A reader slower than the daemon skips to the newest.
+        A reader slower than the daemon skips to the newest. A class that is gone is an error.
         """
         seen = ""
         while True:
             try:
-                snapshot = self._fetch(seen, _FOLLOW_TIMEOUT_SECONDS)
+                snapshot = self._fetch(seen, class_number, sharp, _FOLLOW_TIMEOUT_SECONDS)
             except _NoAnswerError:
                 continue
             if snapshot:
@@ -145,12 +174,25 @@ class Client:
             elif isinstance(self._source, Layout):
                 time.sleep(_FOLDER_POLL_SECONDS)
 
-    def _fetch(self, after: str | None, timeout_seconds: float) -> Snapshot | None:
-        if isinstance(self._source, Layout):
-            found: object = self._source.read_snapshot(after)
-        else:
-            found = _ask(self._source, messages.GetSnapshot(after=after), timeout_seconds)
-        return Snapshot(found) if isinstance(found, messages.SnapshotFiles) else None
+    def _fetch(
+        self, after: str | None, number: int | None, sharp: bool, timeout_seconds: float
+    ) -> Snapshot | None:
+        if number is not None and not 0 < (number := operator.index(number)) < 2**53:
+            raise ClientError(f"{NoSuchClassError.OPENING} {number}; they are numbered from 1")
+        try:
+            if isinstance(self._source, Layout):
+                found: object = self._source.read_snapshot(after, number, sharp)
+            else:
+                query = messages.GetSnapshot(after=after, class_number=number, sharp=bool(sharp))
+                found = _ask(self._source, query, timeout_seconds)
+            if not isinstance(found, messages.SnapshotFiles):
+                return None
+            if number is not None and number != found.class_number:
+                # A daemon of release 0.1.0 ignores the request's class.
+                raise NoSuchClassError(number, [found.class_number])
+        except NoSuchClassError as error:
+            raise ClientError(str(error)) from None
+        return Snapshot(found)
 
     def _live_status(self, layout: Layout, saved: dict[str, Any]) -> dict[str, Any] | None:
         endpoints = read_json(layout.endpoints)
@@ -200,6 +242,8 @@ def _ask(requester: Requester, query: messages.Query, timeout_seconds: float) ->
     except WireError as error:
         raise ClientError(f"{requester.address}: {error}") from None
     if isinstance(reply, messages.Refused):
+        if reply.reason.startswith(NoSuchClassError.OPENING):
+            raise ClientError(reply.reason)
         raise ClientError(
             f"{requester.address} refused; is it the daemon's --publish address? ({reply.reason})"
         )

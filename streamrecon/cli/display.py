@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from streamrecon.cli.text import duration, printable
-from streamrecon.daemon.headline import headline
+from streamrecon.daemon.headline import class_line, headline
 
 log = logging.getLogger(__name__)
 
@@ -53,12 +53,32 @@ def _map_rows(summary: dict[str, Any]) -> Iterator[Row]:
     if summary["iteration"]:
         resolution = _figure(summary["resolution_angstrom"], "{:.1f} Å")
         yield "Resolution", f"{resolution} ({summary['symmetry']}, step {summary['iteration']:,})"
+        yield from _model_rows(summary)
         empty = _figure(summary["rremse_empty_map"], "{:.4f}")
         yield "RREMSE", f"{_figure(summary['rremse'], '{:.4f}')} (empty map: {empty})"
     yield from _answer_rows(summary)
     for warning in summary["warnings"]:
         if warning["code"] not in ("files_waiting", "files_rejected"):
             yield "Warning", f"{warning['message']} [{warning['code']}]"
+
+
+def _model_rows(summary: dict[str, Any]) -> Iterator[Row]:
+    """A summary of release 0.1.0 has none of these keys."""
+    if masked := summary.get("resolution_masked_angstrom"):
+        b_factor = summary["sharpening_b_angstrom2"]
+        yield "Masked", f"{masked:.1f} Å; sharpened with B = {b_factor:.0f} Å²"
+        yield "Hand", f"{summary['hand']}: {summary['hand_evidence']}"
+    if evidence := summary.get("symmetry_evidence"):
+        yield "Symmetry", f"{summary['symmetry']}: {evidence}"
+    classes = summary.get("classes", [])
+    for one in classes if len(classes) > 1 else []:
+        line = class_line(one)
+        line += f", {one['diameter_angstrom']:.0f} Å across" if one["diameter_angstrom"] else ""
+        line += ", true hand" if one["hand"] == "determined" else ""
+        kin = [other["number"] for other in classes if other["family"] == one["family"]]
+        if one["number"] != kin[0]:
+            line += f"; a state of the molecule of class {kin[0]}"
+        yield "Main" if one["number"] == summary["main_class"] else "Other", line
 
 
 def _answer_rows(summary: dict[str, Any]) -> Iterator[Row]:

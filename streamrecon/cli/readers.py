@@ -10,7 +10,7 @@ import typer
 
 from streamrecon.cli.text import printable
 from streamrecon.client import Client, ClientError, Snapshot
-from streamrecon.daemon.headline import headline
+from streamrecon.daemon.headline import class_line, headline
 
 Source = Annotated[
     str | None,
@@ -59,6 +59,13 @@ def pull(
     halves: Annotated[
         bool, typer.Option("--halves", help="Also write the half-maps beside it.")
     ] = False,
+    sharp: Annotated[
+        bool, typer.Option("--sharp", help="Also write the sharp map, mask and local resolution.")
+    ] = False,
+    class_number: Annotated[
+        int | None,
+        typer.Option("--class", metavar="N", min=1, help="Which class. Default: the main one."),
+    ] = None,
     secret_key: SecretKey = None,
     daemon_key: DaemonKey = None,
     timeout: Timeout = 30.0,
@@ -71,10 +78,10 @@ def pull(
         if follow:
             signal.signal(signal.SIGTERM, signal.default_int_handler)
             with suppress(KeyboardInterrupt):
-                for snapshot in client.follow():
-                    _save(snapshot, to, halves)
-        elif current := client.snapshot():
-            _save(current, to, halves)
+                for snapshot in client.follow(class_number=class_number, sharp=sharp):
+                    _save(snapshot, to, halves, sharp)
+        elif current := client.snapshot(class_number=class_number, sharp=sharp):
+            _save(current, to, halves, sharp)
         else:
             state = headline(client.status())
             raise ClientError(f"there is no map yet ({state}); --follow waits for one")
@@ -84,9 +91,22 @@ def _client(source: str | None, secret: Path | None, daemon: Path | None, timeou
     return Client(source, secret_key=secret, daemon_key=daemon, timeout_seconds=timeout)
 
 
-def _save(snapshot: Snapshot, path: Path, halves: bool) -> None:
+def _save(snapshot: Snapshot, path: Path, halves: bool, sharp: bool) -> None:
+    def beside(suffix: str) -> Path:
+        return path.with_stem(f"{path.stem}_{suffix}")
+
     if halves:
-        snapshot.save(path.with_stem(path.stem + "_half1"), "half1")
-        snapshot.save(path.with_stem(path.stem + "_half2"), "half2")
+        snapshot.save(beside("half1"), "half1")
+        snapshot.save(beside("half2"), "half2")
+    if sharp and snapshot.has_sharp_map:
+        snapshot.save(beside("sharp"), "map_sharp")
+        snapshot.save(beside("mask"), "mask")
+        snapshot.save(beside("local_resolution"), "local_resolution")
     snapshot.save(path)
-    print(printable(f"{path}: {headline(snapshot.summary)}"), flush=True)
+    classes = snapshot.summary.get("classes", [])
+    own = [one for one in classes if one["number"] == snapshot.class_number and len(classes) > 1]
+    about = [headline(snapshot.summary), *(f"this is {class_line(one)}" for one in own)]
+    if sharp and not snapshot.has_sharp_map:
+        older = f", so {beside('sharp')} is of an earlier one" if beside("sharp").exists() else ""
+        about.append(f"it has no sharp map yet{older}")
+    print(printable(f"{path}: {'; '.join(about)}"), flush=True)

@@ -13,6 +13,20 @@ def headline(summary: dict[str, Any]) -> str:
         parts.append(f"RREMSE {summary['rremse']:.4f}")
     if summary["resolution_angstrom"] is not None:
         parts.append(f"{summary['resolution_angstrom']:.1f} Å")
+    if masked := summary.get("resolution_masked_angstrom"):
+        parts.append(f"{masked:.1f} Å masked")
+    if summary["symmetry"] != "C1":
+        parts.append(summary["symmetry"])
+    if len(classes := summary.get("classes", [])) > 1:
+        parts.append(f"{len(classes)} classes")
     if summary["files_waiting"]:
         parts.append(f"files waiting: {summary['files_waiting']:,}")
     return f"{summary['state']}: {', '.join(parts)}"
+
+
+def class_line(one: dict[str, Any]) -> str:
+    """An entry of the summary's `classes`."""
+    resolution, masked = one["resolution_angstrom"], one["resolution_masked_angstrom"]
+    quality = f"{resolution:.1f} Å" if resolution else "no resolution yet"
+    quality += f" ({masked:.1f} Å masked)" if masked else ""
+    return f"class {one['number']}: {one['share']:.0%}, {quality}, {one['symmetry']}"

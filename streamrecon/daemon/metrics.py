@@ -35,6 +35,12 @@ GAUGES = {
     "rremse_empty_map": ("rremse_empty_map", "The RREMSE of an empty map, as a baseline."),
     "heldout_gain_nats": ("heldout_gain_nats", "Held-out log-likelihood gain over an empty map."),
     "resolution_angstroms": ("resolution_angstrom", "Half-map resolution, once trustworthy."),
+    "resolution_masked_angstroms": (
+        "resolution_masked_angstrom",
+        "The same, within the mask.",
+    ),
+    "sharpening_bfactor_square_angstroms": ("sharpening_b_angstrom2", "Applied to the sharp map."),
+    "main_class": ("main_class", "The class that unlabelled metrics describe."),
     "frequency_limit_angstroms": ("frequency_limit_angstrom", "Finest detail used in alignment."),
     "poses_evaluated_ratio": ("pose_share", "Poses scored, as a share of the full grid."),
     "junk_ratio": ("junk_fraction", "Share of the particles that the map does not explain."),
@@ -59,6 +65,14 @@ GAUGES = {
     "device_memory_bytes": ("device_memory_bytes", "Memory the back end holds on its device."),
 }
 
+# One series for each present class.
+CLASS_GAUGES = {
+    "class_share_ratio": ("share", "Share of the picks that are not junk."),
+    "class_resolution_angstroms": ("resolution_angstrom", "Half-map resolution of the class."),
+    "class_resolution_masked_angstroms": ("resolution_masked_angstrom", "The same, masked."),
+    "class_diameter_angstroms": ("diameter_angstrom", "Diameter of the class."),
+}
+
 
 class Metrics(Collector):
     """An unknown value is NaN, so that every series exists from the start."""
@@ -79,6 +93,7 @@ class Metrics(Collector):
             for name, (key, text) in table.items():
                 yield family(PREFIX + name, text, _figure(summary, key))
         yield from self._conditions(summary)
+        yield from _classes(summary)
         yield from _outlook(summary)
         yield from _ingest(summary)
 
@@ -99,6 +114,21 @@ def _figure(summary: dict[str, Any], key: str) -> float:
     for name in key.split("."):
         found = found and found[name]
     return math.nan if found is None else found
+
+
+def _classes(summary: dict[str, Any]) -> Iterator[Metric]:
+    classes = {str(one["number"]): one for one in summary["classes"]}
+    yield GaugeMetricFamily(PREFIX + "classes", "Species and states that have a map.", len(classes))
+    determined = summary["hand"] == "determined"
+    yield GaugeMetricFamily(PREFIX + "hand_determined", "1 once in the true hand.", determined)
+    yield _labelled("symmetry_info", "The group imposed.", "symmetry", {summary["symmetry"]: 1})
+    for name, (key, text) in CLASS_GAUGES.items():
+        yield _labelled(name, text, "class", {n: _figure(one, key) for n, one in classes.items()})
+    text = "The group imposed on the class, and whether its hand is known."
+    info = GaugeMetricFamily(PREFIX + "class_info", text, labels=["class", "symmetry", "hand"])
+    for number, one in classes.items():
+        info.add_metric([number, one["symmetry"], one["hand"]], 1)
+    yield info
 
 
 def _outlook(summary: dict[str, Any]) -> Iterator[Metric]:

@@ -33,7 +33,7 @@ from streamrecon.runfolder.lock import locked
 from streamrecon.runfolder.micrograph_table import MicrographTable
 from streamrecon.runfolder.snapshots import Snapshots
 from streamrecon.settings import Settings
-from streamrecon.web.routes import page_routes
+from streamrecon.web.routes import class_routes, page_routes
 
 log = logging.getLogger(__name__)
 
@@ -93,6 +93,7 @@ class Daemon:
             self._store, self._ingesters, self._autosave, self.summary, self._wake
         )
         self.ports.http.routes |= page_routes(layout, self.summary.now)
+        self.ports.http.branches |= class_routes(layout)
         self.ports.http.routes["/metrics"] = Metrics(self.summary.now).respond
         self._threads = Threads()
         self._notifier = Notifier()

@@ -4,9 +4,9 @@ import json
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
+from streamrecon.runfolder.class_files import NoSuchClassError
 from streamrecon.runfolder.layout import Layout
 from streamrecon.wire import messages
 from streamrecon.wire.errors import MessageError
@@ -22,9 +22,9 @@ class Subscribers:
     def __init__(self, layout: Layout, summarise: Callable[[], dict[str, Any]]) -> None:
         self._layout = layout
         self._summarise = summarise
-        self._held: dict[bytes, tuple[str | None, float]] = {}
-        self._snapshot_id: str | None = None
-        self._frame = b""
+        self._held: dict[bytes, tuple[messages.GetSnapshot, float]] = {}
+        self._frames: dict[tuple[int | None, bool], tuple[str, bytes]] = {}
+        """For each kind of request, the id of the newest snapshot and the answer made from it."""
 
     def serve(self, listener: Listener, stop: threading.Event) -> None:
         while not stop.is_set():
@@ -36,7 +36,6 @@ class Subscribers:
         if received := listener.receive(timeout_seconds):
             self._take(listener, *received)
         if self._held:
-            self._refresh()
             self._release(listener)
 
     def _take(self, listener: Listener, peer: bytes, frame: bytes) -> None:
@@ -51,20 +50,33 @@ class Subscribers:
             listener.reply(peer, messages.encode(status))
         else:
             hold = 0.0 if query.after is None else HOLD_SECONDS
-            self._held[peer] = query.after, time.monotonic() + hold
-
-    def _refresh(self) -> None:
-        with suppress(OSError):  # The snapshot in memory still serves.
-            if snapshot := self._layout.read_snapshot(after=self._snapshot_id):
-                self._snapshot_id = json.loads(snapshot.summary)["snapshot_id"]
-                self._frame = messages.encode(snapshot)
+            self._held[peer] = query, time.monotonic() + hold
 
     def _release(self, listener: Listener) -> None:
-        for peer, (after, deadline) in list(self._held.items()):
-            if self._snapshot_id not in (None, after):
-                listener.reply(peer, self._frame)
+        kinds = {(query.class_number, query.sharp) for query, _ in self._held.values()}
+        answers = {kind: self._answer(*kind) for kind in kinds}
+        for peer, (query, deadline) in list(self._held.items()):
+            answer = answers[query.class_number, query.sharp]
+            if answer and (answer[0] is None or answer[0] != query.after):
+                listener.reply(peer, answer[1])
             elif time.monotonic() >= deadline:
                 listener.reply(peer, messages.encode(messages.NothingNew()))
             else:
                 continue
             del self._held[peer]
+
+    def _answer(self, class_number: int | None, sharp: bool) -> tuple[str | None, bytes] | None:
+        """A refusal belongs to no snapshot."""
+        kind = class_number, sharp
+        known, _ = self._frames.get(kind, (None, b""))
+        try:
+            snapshot = self._layout.read_snapshot(known, class_number, sharp)
+        except NoSuchClassError as error:
+            return None, messages.encode(messages.Refused(reason=str(error)))
+        except OSError:  # The snapshot in memory still serves.
+            snapshot = None
+        if snapshot:
+            newest = json.loads(snapshot.summary)["snapshot_id"]
+            self._frames = {key: held for key, held in self._frames.items() if held[0] == newest}
+            self._frames[kind] = newest, messages.encode(snapshot)
+        return self._frames.get(kind)

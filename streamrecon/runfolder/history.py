@@ -18,7 +18,9 @@ FIELDS = (
     "rremse",
     "rremse_empty_map",
     "resolution_angstrom",
+    "resolution_masked_angstrom",
 )
+CLASS_FIELDS = ("number", "share", "resolution_angstrom")
 
 
 class History:
@@ -35,7 +37,8 @@ class History:
 
     def add(self, summary: dict[str, Any]) -> None:
         """When full, drop the point whose neighbours are closest in time."""
-        points = [*self.points, {name: summary[name] for name in FIELDS}]
+        classes = [{name: one[name] for name in CLASS_FIELDS} for one in summary["classes"]]
+        points = [*self.points, {name: summary[name] for name in FIELDS} | {"classes": classes}]
         if len(points) > MAX_POINTS:
             times = [point["elapsed_seconds"] for point in points]
             del points[min(range(1, len(points) - 1), key=lambda n: times[n + 1] - times[n - 1])]

@@ -3,7 +3,9 @@
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from streamrecon.runfolder.class_files import SHARP, SHARP_NAMES, find_class
 from streamrecon.wire.messages import SnapshotFiles
 
 MAP_NAMES = ("map", "half1", "half2")
@@ -55,15 +57,24 @@ class Layout:
     def history(self) -> Path:
         return self.root / "history.json"
 
-    def read_snapshot(self, after: str | None = None) -> SnapshotFiles | None:
-        """The latest snapshot, unless it has no map or its `snapshot_id` is `after`."""
+    def read_snapshot(
+        self, after: str | None = None, class_number: int | None = None, sharp: bool = False
+    ) -> SnapshotFiles | None:
+        """A class of the latest snapshot, unless that has no map or its `snapshot_id` is `after`.
+
+        Raises `NoSuchClassError`.
+        """
         # Resolved once, so that the files belong together even if the link moves meanwhile.
         folder = self.latest.resolve()
         try:
-            summary = (folder / SUMMARY).read_text(encoding="utf-8")
-            if json.loads(summary)["snapshot_id"] in (None, after):
+            text = (folder / SUMMARY).read_text(encoding="utf-8")
+            summary = json.loads(text)
+            if summary["snapshot_id"] in (None, after):
                 return None
-            maps = [(folder / f"{name}.mrc").read_bytes() for name in MAP_NAMES]
+            number, within = find_class(summary, class_number)
+            paths = {name: folder / within / f"{name}.mrc" for name in (*MAP_NAMES, *SHARP_NAMES)}
+            names = paths if sharp and paths[SHARP].exists() else MAP_NAMES
+            files: dict[str, Any] = {name: paths[name].read_bytes() for name in names}
         except (FileNotFoundError, ValueError, KeyError, TypeError):
             return None
-        return SnapshotFiles(summary=summary, map=maps[0], half1=maps[1], half2=maps[2])
+        return SnapshotFiles(summary=text, class_number=number, **files)

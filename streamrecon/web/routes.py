@@ -1,7 +1,8 @@
-"""What the daemon serves for the page. Every path is fixed here: no request names a file."""
+"""What the daemon serves for the page. Every name is fixed here: a request picks only a class."""
 
 import io
 import json
+import re
 import zipfile
 from collections.abc import Callable
 from functools import lru_cache, partial
@@ -10,15 +11,25 @@ from pathlib import Path
 from typing import Any
 
 from streamrecon.formats.mrc import read_map
+from streamrecon.runfolder.class_files import (
+    CLASSES,
+    SHARP,
+    SHARP_NAMES,
+    NoSuchClassError,
+    find_class,
+)
 from streamrecon.runfolder.durable import read_json
 from streamrecon.runfolder.layout import MAP_NAMES, MICROGRAPHS, SUMMARY, Layout
 from streamrecon.web.micrographs import plot_points
 from streamrecon.web.pictures import PARTICLES, PREVIEW
 from streamrecon.web.server import Response
-from streamrecon.web.volume import for_display
+from streamrecon.web.volume import for_display, sharp_for_display
 
 STATIC = Path(__file__).with_name("static")
-SNAPSHOT_FILES = (*(f"{name}.mrc" for name in MAP_NAMES), MICROGRAPHS, PREVIEW, PARTICLES)
+CLASS_FILES = (*(f"{name}.mrc" for name in (*MAP_NAMES, *SHARP_NAMES)), PREVIEW, PARTICLES)
+SNAPSHOT_FILES = (*CLASS_FILES, MICROGRAPHS)
+# What the page draws, and the map that each is made from.
+VOLUMES = {"volume.bin": "map", "sharp.bin": SHARP}
 CONTENT_TYPES = {
     ".bin": "application/octet-stream",
     ".css": "text/css; charset=utf-8",
@@ -46,9 +57,7 @@ def page_routes(
     }
     files |= {f"/{name}": layout.latest / name for name in SNAPSHOT_FILES}
     files |= {"/": STATIC / "index.html", "/history.json": layout.history}
-    # Made on request and kept for the other viewers, so a page nobody has open costs nothing.
     derived: dict[str, Callable[[Path], Response]] = {
-        "/volume.bin": lru_cache(maxsize=1)(_volume),
         "/micrographs.json": lru_cache(maxsize=1)(_micrographs),
         "/snapshot.zip": _archive,
     }
@@ -56,8 +65,35 @@ def page_routes(
     return {
         **{route: partial(_file, path) for route, path in files.items()},
         **{route: partial(_from_latest, layout, make) for route, make in derived.items()},
+        **{f"/{name}": partial(_of_class, layout, None, name) for name in VOLUMES},
         "/summary.json": lambda: _json(summarise() | {"run_name": run_name}),
     }
+
+
+def class_routes(layout: Layout) -> dict[str, Callable[[str], Response]]:
+    """/classes/N/NAME, for the main class too."""
+
+    def respond(path: str) -> Response:
+        asked = re.fullmatch(r"([0-9]{1,9})/(.+)", path)
+        if not asked or asked[2] not in (*CLASS_FILES, *VOLUMES):
+            return _absent(f"Ask for /{CLASSES}/N/ and one of: {' '.join(CLASS_FILES)}")
+        return _of_class(layout, int(asked[1]), asked[2])
+
+    return {CLASSES: respond}
+
+
+def _of_class(layout: Layout, number: int | None, name: str) -> Response:
+    snapshot = layout.latest.resolve()
+    summary = read_json(snapshot / SUMMARY)
+    try:
+        folder = snapshot / find_class(summary, number)[1]
+    except NoSuchClassError as error:
+        return _absent(str(error))
+    if name not in VOLUMES:
+        return _file(folder / name)
+    if not (folder / f"{VOLUMES[name]}.mrc").exists():
+        return _not_yet(VOLUMES[name])
+    return _volume(folder, VOLUMES[name], summary.get("snapshot_id"))
 
 
 def _file(path: Path) -> Response:
@@ -73,9 +109,15 @@ def _from_latest(layout: Layout, make: Callable[[Path], Response]) -> Response:
     return make(folder) if (folder / "map.mrc").exists() else _not_yet("map")
 
 
-def _volume(folder: Path) -> Response:
-    values, description = for_display(*read_map(folder / "map.mrc"))
-    description["snapshot_id"] = read_json(folder / SUMMARY).get("snapshot_id")
+# Made on request and kept for the other viewers, so a page nobody has open costs nothing.
+@lru_cache(maxsize=4)
+def _volume(folder: Path, name: str, snapshot_id: str | None) -> Response:
+    if name == SHARP:
+        sharp, mask, local = (read_map(folder / f"{each}.mrc") for each in SHARP_NAMES)
+        values, description = sharp_for_display(*sharp, mask[0], local[0])
+    else:
+        values, description = for_display(*read_map(folder / f"{name}.mrc"))
+    description["snapshot_id"] = snapshot_id
     return _found(values, ".bin", {"X-Volume": json.dumps(description)})
 
 
@@ -87,9 +129,9 @@ def _micrographs(folder: Path) -> Response:
 def _archive(folder: Path) -> Response:
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
-        for name in (*SNAPSHOT_FILES, SUMMARY):
-            if (folder / name).exists():
-                archive.write(folder / name, f"snapshot-{folder.name}/{name}")
+        for path in sorted(folder.rglob("*")):
+            if path.name in (*SNAPSHOT_FILES, SUMMARY):
+                archive.write(path, f"snapshot-{folder.name}/{path.relative_to(folder)}")
     return _found(content.getvalue(), ".zip")
 
 
@@ -103,4 +145,8 @@ def _found(body: bytes, suffix: str, headers: dict[str, str] | None = None) -> R
 
 
 def _not_yet(name: str) -> Response:
-    return Response(f"There is no {name} yet.\n".encode(), status=HTTPStatus.NOT_FOUND)
+    return _absent(f"There is no {name} yet.")
+
+
+def _absent(text: str) -> Response:
+    return Response(f"{text}\n".encode(), status=HTTPStatus.NOT_FOUND)

@@ -37,17 +37,20 @@ class HttpServer(socketserver.ThreadingTCPServer):
         super().__init__((address.host, address.port), _Handler)
         self.address = replace(address, port=self.server_address[1])
         self.routes: dict[str, Callable[[], Response]] = {}
+        self.branches: dict[str, Callable[[str], Response]] = {}
+        """By a path's first part. Each is given the rest."""
 
     def serve(self, stop: threading.Event) -> None:
         while not stop.is_set():
             self.handle_request()
 
     def respond(self, path: str) -> Response:
-        if path not in self.routes:
+        first, _, rest = path.removeprefix("/").partition("/")
+        if path not in self.routes and first not in self.branches:
             text = f"Not found. This server has: {' '.join(sorted(self.routes))}\n"
             return Response(text.encode(), status=HTTPStatus.NOT_FOUND)
         try:
-            return self.routes[path]()
+            return self.routes[path]() if path in self.routes else self.branches[first](rest)
         except Exception:
             log.exception("cannot serve %s", path)
             return Response(b"See the daemon's log.\n", status=HTTPStatus.INTERNAL_SERVER_ERROR)

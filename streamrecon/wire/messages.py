@@ -113,6 +113,10 @@ class GetSnapshot(Message):
     type: Literal["get_snapshot"] = "get_snapshot"
     after: Text | None = None
     """The `snapshot_id` the subscriber has. The answer then waits a little for another."""
+    class_number: Count | None = None
+    """None for the main class."""
+    sharp: bool = False
+    """Whether to send the sharp map, its mask and its local resolution too."""
 
 
 class Ack(Message):
@@ -150,6 +154,11 @@ class SnapshotFiles(Message):
     map: bytes
     half1: bytes
     half2: bytes
+    class_number: Count = 1
+    """Release 0.1.0 sends none, and has one class."""
+    map_sharp: bytes | None = None
+    mask: bytes | None = None
+    local_resolution: bytes | None = None
 
 
 class NothingNew(Message):

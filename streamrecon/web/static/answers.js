@@ -8,9 +8,12 @@ function structure(summary) {
   const { state, resolution_angstrom: resolution } = summary;
   let tone = "";
   if (resolution != null) tone = warned(summary, "unconfirmed_start") ? "caution" : "good";
+  if (warned(summary, "heterogeneous")) tone = "caution";
   if (state === "stalled" || warned(summary, "no_structure")) tone = "bad";
   const answer = resolution == null ? state : `${state} at ${angstroms(resolution)}`;
-  return [tone, capitalised(answer), capitalised(summary.state_reason)];
+  const { classes, main_class: main } = summary;
+  const which = classes.length > 1 ? `Class ${main}, the main one of ${classes.length}: ` : "";
+  return [tone, capitalised(answer), capitalised(which + summary.state_reason)];
 }
 
 const WITHOUT_FORECAST = {

@@ -32,6 +32,15 @@ export class Chart {
     else this.#build();
   }
 
+  // Other series, for the next `show`.
+  restyle(series) {
+    if (JSON.stringify(series) === JSON.stringify(this.#design.series)) return;
+    this.#design = { ...this.#design, series };
+    this.#holder.querySelector(".legend").replaceWith(this.#legend());
+    this.#data = null;
+    this.#build();
+  }
+
   #legend() {
     const legend = Object.assign(element("div"), { className: "legend" });
     legend.append(this.#caption);

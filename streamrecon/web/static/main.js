@@ -1,12 +1,13 @@
 // Asks the daemon for its summary, and for the larger things whenever there is a new snapshot.
 
 import { showAnswers } from "./answers.js";
+import { chosen, onChoice, showClasses } from "./classes.js";
 import { showViews } from "./globe.js";
 import { showForecast, showFsc, showHistory, showQuality } from "./plots.js";
 import { showSlices } from "./slices.js";
 import { showSurface } from "./surface.js";
 import { showWarnings } from "./warnings.js";
-import { angstroms, clock, count, duration, roughly } from "./words.js";
+import { angstroms, capitalised, clock, count, duration, roughly } from "./words.js";
 
 const POLL_MS = 1500;
 // A host that has lost power refuses nothing: it is only silent.
@@ -17,7 +18,8 @@ const byId = (id) => document.getElementById(id);
 const examples = document.querySelector("#examples img");
 
 let lastHeard = Date.now();
-let snapshotShown = null;
+let summary = null;
+let mapShown = null;
 let loading = false;
 
 async function get(path, timeout = SNAPSHOT_TIMEOUT_MS) {
@@ -28,28 +30,54 @@ async function get(path, timeout = SNAPSHOT_TIMEOUT_MS) {
 
 const getJson = async (path, timeout) => (await get(path, timeout)).json();
 
-async function getVolume() {
-  const response = await get("volume.bin");
-  const values = new Int16Array(await response.arrayBuffer());
-  return { ...JSON.parse(response.headers.get("X-Volume")), values };
+async function getVolume({ folder, path }) {
+  const response = await get(path);
+  const about = JSON.parse(response.headers.get("X-Volume"));
+  const [bytes, voxels] = [await response.arrayBuffer(), about.box ** 3];
+  const shades = about.local_angstroms && new Uint8Array(bytes, 2 * voxels);
+  return { ...about, folder, path, shades, values: new Int16Array(bytes, 0, voxels) };
 }
 
-async function showSnapshot(id) {
+async function showSnapshot(id, one) {
   const [volume, history, micrographs] = id
-    ? await Promise.all([getVolume(), getJson("history.json"), getJson("micrographs.json")])
+    ? await Promise.all([getVolume(one), getJson("history.json"), getJson("micrographs.json")])
     : [null, { points: [] }, []];
   showSurface(volume);
   showSlices(volume);
   showHistory(history.points);
   showQuality(micrographs);
-  examples.src = `particles.png?${id}`;
+  examples.src = `${one.folder}particles.png?${id}`;
   byId("downloads").hidden = !id;
-  snapshotShown = id;
 }
 
-function showFigures(summary) {
+// The chosen class's map, and the words and links that go with it.
+function showMap() {
+  const one = chosen(summary);
+  showClasses(summary);
+  byId("finish").hidden = byId("download-sharp").hidden = !one.map_sharp;
+  byId("coloured").disabled = !byId("sharp").checked;
+  byId("download-map").href = `${one.folder}map.mrc`;
+  byId("download-sharp").href = `${one.folder}${one.map_sharp ? "map_sharp" : "map"}.mrc`;
+  const hand = one.hand === "determined" ? "true hand" : "hand unknown";
+  const age = duration(summary.updated_unix - summary.last_snapshot_unix);
+  const facts = [one.symmetry, hand, `${summary.box} px of ${angstroms(summary.voxel_angstrom)}`, `${age} old`];
+  byId("map-facts").textContent = summary.snapshot_id ? facts.join(" · ") : "";
+  byId("map-facts").title = capitalised(one.hand_evidence);
+  byId("finish-facts").textContent = one.map_sharp
+    ? `${angstroms(one.resolution_masked_angstrom)} masked · B ${count(one.sharpening_b_angstrom2)} Å²`
+    : "";
+  const wanted = `${summary.snapshot_id} ${one.path}`;
+  if (wanted === mapShown || loading) return;
+  // Not awaited: on a slow link, a map on its way must not hold up the answers.
+  loading = true;
+  showSnapshot(summary.snapshot_id, one)
+    .then(() => (mapShown = wanted))
+    .catch((error) => console.warn("will ask again:", error))
+    .finally(() => (loading = false));
+}
+
+function showFigures() {
   const since = (unix) => duration(unix && summary.updated_unix - unix);
-  const map = `${summary.symmetry} · ${summary.box} px of ${angstroms(summary.voxel_angstrom)}`;
   const texts = {
     run: summary.run_name,
     particles: count(summary.particles_accepted - summary.particles_withdrawn),
@@ -57,7 +85,7 @@ function showFigures(summary) {
     micrographs: count(summary.micrographs),
     rate: roughly(summary.particles_per_second && 3600 * summary.particles_per_second),
     last: since(summary.last_particle_unix),
-    "map-facts": summary.snapshot_id ? `${map} · ${since(summary.last_snapshot_unix)} old` : "",
+    symmetry: summary.symmetry_evidence && `Symmetry ${summary.symmetry}: ${summary.symmetry_evidence}`,
     about: [
       `Iteration ${count(summary.iteration)}`,
       `running for ${duration(summary.elapsed_seconds)}`,
@@ -94,24 +122,19 @@ function showLink(alive) {
 }
 
 async function refresh() {
-  const summary = await getJson("summary.json", SUMMARY_TIMEOUT_MS).catch(() => null);
-  showLink(summary !== null);
-  if (!summary) return;
+  const answer = await getJson("summary.json", SUMMARY_TIMEOUT_MS).catch(() => null);
+  showLink(answer !== null);
+  if (!answer) return;
+  summary = answer;
   lastHeard = Date.now();
   showAnswers(summary);
-  showFigures(summary);
+  showFigures();
   showWarnings(summary.warnings);
   showSources(summary.ingesters);
   showFsc(summary);
   showForecast(summary);
   showViews(summary.views);
-  if (summary.snapshot_id !== snapshotShown && !loading) {
-    // Not awaited: on a slow link, a map on its way must not hold up the answers.
-    loading = true;
-    showSnapshot(summary.snapshot_id)
-      .catch((error) => console.warn("will ask again:", error))
-      .finally(() => (loading = false));
-  }
+  showMap();
 }
 
 function poll() {
@@ -122,4 +145,5 @@ for (const outcome of ["load", "error"]) {
   const filled = outcome === "load";
   examples.addEventListener(outcome, () => examples.parentElement.classList.toggle("filled", filled));
 }
+onChoice(showMap);
 poll();

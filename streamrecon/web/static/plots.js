@@ -1,6 +1,7 @@
-// The page's five charts.
+// The page's charts.
 
 import { Chart } from "./chart.js";
+import { classColour } from "./classes.js";
 import { angstroms, clock, compact, count, percent } from "./words.js";
 
 const FSC_THRESHOLD = 0.143;
@@ -23,6 +24,7 @@ const fsc = new Chart("fsc", {
   caption: "FSC",
   series: [
     { label: "half-maps", colour: "accent", width: 0.2 },
+    { label: "masked", colour: "text", width: 0.12 },
     { label: "best cone", colour: "good", width: 0.08 },
     { label: "worst", colour: "second", width: 0.08 },
     { label: String(FSC_THRESHOLD), colour: "quiet", width: 0.08, dashed: true },
@@ -39,11 +41,11 @@ const fsc = new Chart("fsc", {
   describe: (frequency, value) => `${value?.toFixed(2) ?? "–"} at ${angstroms(1 / frequency)}`,
 });
 
-export function showFsc({ fsc: curve, views }) {
+export function showFsc({ fsc: curve, fsc_masked: masked, views }) {
   const frequencies = curve.frequency_per_angstrom;
   const byShell = (values = []) => values.map((value, shell) => [frequencies[shell], value]).slice(1);
   const threshold = [0, frequencies.at(-1)].map((frequency) => [frequency, FSC_THRESHOLD]);
-  fsc.show(byShell(curve.correlation), byShell(views?.best_fsc), byShell(views?.worst_fsc), threshold);
+  fsc.show(...[curve.correlation, masked, views?.best_fsc, views?.worst_fsc].map(byShell), threshold);
 }
 
 // The x axis is log10(picks), on which the fit is evaluated.
@@ -136,7 +138,10 @@ const overTime = {
 };
 const resolution = new Chart("resolution", {
   caption: "Lower is finer",
-  series: [{ colour: "accent" }],
+  series: [
+    { label: "half-maps", colour: "accent" },
+    { label: "masked", colour: "text", width: 0.1 },
+  ],
   scales: overTime.scales,
   axes: [overTime.axis, resolutionAxis],
   describe: (unix, value) => `${angstroms(value)} at ${clock(unix, true)}`,
@@ -152,8 +157,36 @@ const rremse = new Chart("rremse", {
   describe: (unix, value) => `${value?.toFixed(4) ?? "–"} at ${clock(unix, true)}`,
 });
 
+const shares = new Chart("shares", {
+  caption: "Share",
+  series: [],
+  scales: { x: overTime.scales.x, y: { range: [0, 1.02] } },
+  axes: [overTime.axis, { label: percent, splits: [0, 0.5, 1] }],
+  describe: (unix, ...values) => `${values.filter(Number.isFinite).map(percent).join(", ")} at ${clock(unix, true)}`,
+});
+
+// Classes that have been merged or retired keep their lines, but not their names.
+function showShares(points) {
+  const classesAt = (point) => point?.classes ?? [];
+  const seen = new Set(points.flatMap(classesAt).map(({ number }) => number));
+  const present = classesAt(points.at(-1)).map(({ number }) => number);
+  document.getElementById("mixture").hidden = seen.size < 2;
+  if (seen.size < 2) return;
+  const numbers = [...seen].sort((a, b) => a - b);
+  const shareAt = (point, wanted) => classesAt(point).find(({ number }) => number === wanted)?.share;
+  shares.restyle(
+    numbers.map((number) =>
+      present.includes(number)
+        ? { label: String(number), colour: classColour(number) }
+        : { colour: "quiet", width: 0.08 },
+    ),
+  );
+  shares.show(...numbers.map((number) => points.map((point) => [point.updated_unix, shareAt(point, number)])));
+}
+
 export function showHistory(points) {
   const course = (key) => points.map((point) => [point.updated_unix, point[key]]);
-  resolution.show(course("resolution_angstrom"));
+  resolution.show(course("resolution_angstrom"), course("resolution_masked_angstrom"));
+  showShares(points);
   rremse.show(course("rremse"), course("rremse_empty_map"));
 }

@@ -1,16 +1,21 @@
-// The isosurface. The box spans -1 to 1. The view follows the molecule until the user takes over.
+// The isosurface. The whole box spans -1 to 1. The view follows the molecule until the user takes over.
 
 import * as three from "./vendor/three.js";
-import { element } from "./words.js";
+import { angstroms, element } from "./words.js";
 
 const holder = document.getElementById("surface");
 const slider = document.getElementById("threshold");
+const coloured = document.getElementById("coloured");
+const scale = document.getElementById("local");
 
 // Room for a noisy surface in the largest box that the daemon sends.
 const MAX_TRIANGLES = 600_000;
 const CAMERA_DISTANCE = 4;
 // From the centre to the rim of the molecule.
 const [CORE, RIM] = [new three.Color("#2470b8"), new three.Color("#a5f0e6")];
+// From the finest local resolution to the coarsest.
+const LOCAL = ["#3d7fe0", "#7fd6d0", "#f2efc4", "#f5a35c", "#e0483d"];
+scale.style.setProperty("--colours", `linear-gradient(${LOCAL})`);
 
 class Surface {
   #renderer = new three.WebGLRenderer({ antialias: true, alpha: true });
@@ -28,7 +33,7 @@ class Surface {
   constructor() {
     const canvas = this.#renderer.domElement;
     canvas.title = "Drag to turn, scroll to zoom, right-drag to move";
-    holder.append(canvas);
+    holder.prepend(canvas);
     const key = new three.DirectionalLight("white", 2.1);
     key.position.set(-2, 3, 0);
     this.#camera.add(key);
@@ -50,6 +55,7 @@ class Surface {
     this.#controls.addEventListener("change", () => (this.#stalePicture = true));
     canvas.addEventListener("webglcontextrestored", () => (this.#staleMesh = true));
     slider.addEventListener("input", () => (this.#levelChosen = this.#staleMesh = true));
+    coloured.addEventListener("change", () => this.#volume && this.show(this.#volume));
     document.getElementById("reset").addEventListener("click", () => {
       this.#viewChosen = this.#levelChosen = false;
       this.#controls.reset();
@@ -59,6 +65,8 @@ class Surface {
   }
 
   show(volume) {
+    // A level that suits a sharp map does not suit a plain one.
+    if (Boolean(volume.shades) !== Boolean(this.#volume?.shades)) this.#levelChosen = false;
     this.#volume = volume;
     if (this.#mesh.size !== volume.box) {
       this.#mesh.geometry.dispose();
@@ -66,8 +74,12 @@ class Surface {
     }
     this.#mesh.reset();
     this.#mesh.field.set(volume.values);
-    const radius = (2 * volume.radius_angstrom) / (volume.box * volume.voxel_angstrom);
-    colourByRadius(this.#mesh, radius);
+    const part = (volume.box * volume.voxel_angstrom) / volume.width_angstrom;
+    const radius = (2 * volume.radius_angstrom) / volume.width_angstrom;
+    this.#mesh.scale.setScalar(part);
+    scale.hidden = !(volume.shades && coloured.checked);
+    if (scale.hidden) colourByRadius(this.#mesh, radius / part);
+    else colourByResolution(this.#mesh, volume);
     Object.assign(this.#scene.fog, { near: CAMERA_DISTANCE - radius / 2, far: CAMERA_DISTANCE + 2 * radius });
     if (!this.#levelChosen) slider.value = volume.level / volume.peak;
     if (!this.#viewChosen) this.#camera.zoom = 0.95 / radius;
@@ -91,7 +103,7 @@ class Surface {
     if (this.#staleMesh || this.#stalePicture) {
       this.#camera.updateProjectionMatrix();
       this.#renderer.render(this.#scene, this.#camera);
-      holder.dataset.snapshot = this.#volume.snapshot_id;
+      Object.assign(holder.dataset, { snapshot: this.#volume.snapshot_id, path: this.#volume.path });
     }
     this.#staleMesh = this.#stalePicture = false;
   }
@@ -117,12 +129,23 @@ function colourByRadius({ size, halfsize, palette }, radius) {
   }
 }
 
+function colourByResolution({ palette }, { shades, local_angstroms: range }) {
+  const stops = LOCAL.map((name) => new three.Color(name));
+  const colours = Array.from({ length: 256 }, (_, shade) => {
+    const place = (shade / 255) * (stops.length - 1);
+    return new three.Color().lerpColors(stops[Math.floor(place)], stops[Math.ceil(place)], place % 1);
+  });
+  shades.forEach((shade, voxel) => colours[shade].toArray(palette, 3 * voxel));
+  range.forEach((value, end) => (scale.children[end].textContent = angstroms(value)));
+}
+
 // Remote desktops often have no WebGL.
 function withoutWebGL() {
   const image = Object.assign(element("img"), { alt: "Projections and slices of the map" });
   holder.append(image);
   slider.parentElement.replaceChildren("This browser has no WebGL, so the surface is not shown.");
-  return { show: (volume) => (image.src = `preview.png?${volume.snapshot_id}`) };
+  coloured.parentElement.hidden = true;
+  return { show: (volume) => (image.src = `${volume.folder}preview.png?${volume.snapshot_id}`) };
 }
 
 const viewer = element("canvas").getContext("webgl2") ? new Surface() : withoutWebGL();
