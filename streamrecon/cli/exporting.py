@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from streamrecon.cli.text import printable
+from streamrecon.daemon.headline import class_line
 
 
 def export(
@@ -32,9 +33,7 @@ def export(
 
     require_free(to)
     with open_stored_run(run) as stored:
-        engine = stored.engine
-        state = engine.maps(), engine.assignments(), engine.progress()
-        written = write_export(to, stored.store, *state, flip_hand, stacks_from)
+        written = write_export(to, stored.store, stored.engine, flip_hand, stacks_from)
     for line in _report(to, written):
         print(printable(line))
 
@@ -47,6 +46,13 @@ def _report(folder: Path, written: dict[str, Any]) -> Iterator[str]:
     resolution = written["resolution_angstrom"]
     quality = f"{resolution:.1f} Å" if resolution else "no trustworthy resolution"
     yield f"{folder / 'reference.mrc'}: the map ({quality}, {written['symmetry']}) in their box"
+    if masked := written["resolution_masked_angstrom"]:
+        yield f"{folder / 'map_sharp.mrc'}: the map masked and sharpened ({masked:.1f} Å)"
+    if len(written["classes"]) > 1:
+        yield f"Those are of class {written['main_class']}. Each class has a folder:"
+        for one in written["classes"]:
+            place = (folder / one["map"]).parent
+            yield f"{place}: {one['particles']:,} particles of {class_line(one)}"
     yield from (f"Warning: {warning['message']}" for warning in written["warnings"])
     yield "Image names are relative to the project folder, so run RELION there."
     if cut := written["cut_from_micrographs"]:
@@ -67,7 +73,11 @@ def _report(folder: Path, written: dict[str, Any]) -> Iterator[str]:
         )
     elif written["dark_protein"]:
         yield "Protein is dark in these images, which rlnCtfScalefactor's sign tells RELION."
-    if written["hand_flipped"]:
+    if written["hand"] == "mirrored":
+        yield "Warning: the run had found the true hand, so --flip-hand gives the wrong one."
+    elif written["hand_flipped"]:
         yield "The hand is the opposite of the run's, in maps and poses alike."
+    elif written["hand"] == "determined":
+        yield "Maps and poses are in the true hand: their α-helices are right-handed."
     else:
-        yield "An ab initio map's hand is arbitrary. If this one is mirrored, add --flip-hand."
+        yield "The hand is not known. If this map is mirrored, add --flip-hand."

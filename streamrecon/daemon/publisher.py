@@ -83,6 +83,8 @@ class Publisher:
             facts = {
                 "snapshot_id": f"{summary['store_id']}-{number}",
                 "snapshots": number,
+                "box": len(maps.full),
+                "voxel_angstrom": maps.voxel_angstrom,
                 "map_iteration": progress.iteration,
                 "last_snapshot_unix": time.time(),
                 "fsc": {

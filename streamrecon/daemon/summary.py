@@ -68,6 +68,8 @@ class Summary:
             "messages_refused": 0,
             **_carried(_LASTING_FACTS, previous),
         }
+        if self.facts["snapshot_id"]:  # The store's grid may be ahead of the maps'.
+            self.facts |= _carried({"box": None, "voxel_angstrom": None}, previous)
 
     def take(self, progress: Progress) -> None:
         """The engine's latest figures. The large ones are converted only when they are new."""

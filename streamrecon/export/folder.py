@@ -6,23 +6,28 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, get_args
 
-from streamrecon.engine.report import Assignments, EngineCode, Maps, Progress
+from streamrecon.engine.report import EngineCode
+from streamrecon.export.classes import Classes, Results
 from streamrecon.export.columns import for_relion
-from streamrecon.export.hand import other_hand
 from streamrecon.export.micrographs import NAMES, CutParticles
-from streamrecon.export.tables import Tables, fsc_columns
-from streamrecon.formats.mrc import write_map
+from streamrecon.export.tables import Tables
 from streamrecon.formats.star import write_star
-from streamrecon.model.fourier import resample_volume
-from streamrecon.particles import Grid
+from streamrecon.runfolder.class_files import CLASSES, SHARP_NAMES
 from streamrecon.runfolder.durable import jsonable, read_json, write_json
 from streamrecon.runfolder.errors import RunError
+from streamrecon.runfolder.finish_record import read_record
 from streamrecon.runfolder.layout import MAP_NAMES, SUMMARY, Layout
 from streamrecon.runfolder.store.reader import StoreReader
 
 FORMAT_VERSION = 1
 MARKER = "streamrecon-export.json"
 """Describes the export, and keeps an ingester from taking its tables for new picks."""
+_TABLES = ("particles", "junk", "unfitted")
+# What an earlier export may have put at the top, or in a class's folder.
+_REPLACED = (
+    *(f"{name}.star" for name in (*_TABLES, "fsc")),
+    *(f"{name}.mrc" for name in (*MAP_NAMES, *SHARP_NAMES, "reference")),
+)
 
 
 def require_free(folder: Path) -> None:
@@ -35,25 +40,24 @@ def require_free(folder: Path) -> None:
 def write_export(
     folder: Path,
     store: StoreReader,
-    maps: Maps | None,
-    assignments: Assignments,
-    progress: Progress,
+    results: Results,
     flip_hand: bool = False,
     stacks_from: Path | None = None,
 ) -> dict[str, Any]:
     """Returns the marker's content. An earlier export is replaced only once this one is written."""
     require_free(folder)
-    if maps is None or not len(assignments.indices):
+    progress, snapshot = results.progress(), Layout(store.folder.parent).latest.resolve()
+    classes = Classes(results, progress, read_record(snapshot), flip_hand)
+    assignments, numbers = classes.assignments()
+    if not len(assignments.indices):
         raise RunError(
             f"no particle has a pose yet ({progress.state}: {progress.state_reason}); "
             "try again once the run is refining"
         )
-    if flip_hand:
-        maps, assignments = other_hand(maps, assignments)
-    tables = Tables(store, assignments)
+    tables = Tables(store, assignments, numbers, progress.main_class)
     if not len(tables.positions["particles"]):
         raise RunError("the map explains none of the picks, so there are no poses to hand over")
-    description = _describe(store, tables, progress, flip_hand)
+    description = _describe(store, tables, classes, read_json(snapshot / SUMMARY))
     blocks = {name: tables.blocks(name) for name, own in tables.positions.items() if len(own)}
     cut = CutParticles(blocks, folder, stacks_from)
     description |= {"cut_from_micrographs": len(cut), "stacks": bool(cut and stacks_from)}
@@ -63,61 +67,79 @@ def write_export(
     try:
         shutil.rmtree(draft, ignore_errors=True)
         draft.mkdir()
+        description |= _write_classes(draft, classes, tables)
         for name, own in blocks.items():
             write_star(draft / f"{name}.star", for_relion(cut.renamed(own), draft, folder))
-        _write_files(draft, maps, tables)
+        shutil.copyfile(
+            draft / "particles.star", draft / CLASSES / str(progress.main_class) / "particles.star"
+        )
         cut.write(draft)
-        for name in NAMES:
-            shutil.rmtree(folder / name, ignore_errors=True)
-            (folder / name).unlink(missing_ok=True)
-        for name in tables.positions:
-            if not (draft / f"{name}.star").exists():
-                (folder / f"{name}.star").unlink(missing_ok=True)
-        for path in draft.iterdir():
-            path.replace(folder / path.name)
+        _replace(folder, draft)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
     write_json(folder / MARKER, description)
     return description
 
 
-def _write_files(folder: Path, maps: Maps, tables: Tables) -> None:
-    write_star(folder / "fsc.star", {"fsc": fsc_columns(maps)})
-    for name, volume in zip(MAP_NAMES, (maps.full, maps.half1, maps.half2), strict=True):
-        write_map(folder / f"{name}.mrc", volume, maps.voxel_angstrom)
-    source = tables.source_grid()
-    reference = resample_volume(maps.full, Grid(len(maps.full), maps.voxel_angstrom), source)
-    if tables.is_negative:
-        reference = -reference
-    write_map(folder / "reference.mrc", reference, source.pixel_angstrom)
+def _replace(folder: Path, draft: Path) -> None:
+    """Leaves the user's own files, and nothing of an earlier export."""
+    for name in NAMES:
+        shutil.rmtree(folder / name, ignore_errors=True)
+        (folder / name).unlink(missing_ok=True)
+    written = {path.relative_to(draft) for path in draft.rglob("*") if not path.is_dir()}
+    for place in (*folder.glob(f"{CLASSES}/*/"), folder):
+        for name in _REPLACED:
+            if (place / name).relative_to(folder) not in written:
+                (place / name).unlink(missing_ok=True)
+        if place != folder and not any(place.iterdir()):
+            place.rmdir()
+    for path in written:
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (draft / path).replace(folder / path)
+
+
+def _write_classes(draft: Path, classes: Classes, tables: Tables) -> dict[str, Any]:
+    """Each has a folder. The main class's maps are also at the top, and so are its figures."""
+    described, figures = [], {}
+    for one in classes.all:
+        within = f"{CLASSES}/{one.number}"
+        grid, sign = tables.source_grid(one.number), -1 if tables.is_negative else 1
+        own = classes.write(one, draft / within, grid, sign)
+        described.append(own | {"particles": tables.count(one.number), "map": f"{within}/map.mrc"})
+        if one.number == classes.progress.main_class:
+            shutil.copytree(draft / within, draft, dirs_exist_ok=True)
+            names = ("resolution_masked_angstrom", "sharpening_b_angstrom2", "hand")
+            figures = {name: own[name] for name in names}
+    return figures | {"classes": described}
 
 
 def _describe(
-    store: StoreReader, tables: Tables, progress: Progress, flip_hand: bool
+    store: StoreReader, tables: Tables, classes: Classes, summary: dict[str, Any]
 ) -> dict[str, Any]:
+    progress = classes.progress
     figures = (
         "iteration",
         "state",
         "resolution_angstrom",
         "symmetry",
         "diameter_angstrom",
-        "frame",
+        "main_class",
     )
     # What the ingesters said is not in a checkpoint.
-    summary = read_json(Layout(store.folder.parent).latest / SUMMARY)
     warnings = [w for w in summary.get("warnings", []) if w["code"] not in get_args(EngineCode)]
     return {
         "format_version": FORMAT_VERSION,
         "version": version("streamrecon"),
         "store_id": store.contents.id,
         "exported_unix": time.time(),
-        **{name: len(positions) for name, positions in tables.positions.items()},
+        **{name: len(tables.positions[name]) for name in _TABLES},
         **{name: jsonable(getattr(progress, name)) for name in figures},
+        "frame": progress.frame + classes.record.flips,
         "warnings": jsonable(progress.warnings) + warnings,
         "sources": [line for each in summary.get("ingesters", []) for line in each["sources"]],
         "reference_negative": tables.is_negative,
         "opposed_particles": tables.opposed,
-        "hand_flipped": flip_hand,
+        "hand_flipped": classes.flip_hand,
         "dark_protein": tables.has_dark_protein,
         "phase_flipped": tables.has_phase_flipped,
     }

@@ -43,7 +43,7 @@ class _Micrograph:
     slots: list[int] = field(default_factory=list)
     """Of all its picks, in the order of its stack."""
     kept: dict[str, Any] = field(default_factory=dict)
-    """The coordinates of the picks that the map explains."""
+    """The coordinates of the picks that a map explains."""
 
 
 class CutParticles:
@@ -60,7 +60,7 @@ class CutParticles:
         self._names: dict[str, str] = {}
         for table, blocks in tables.items():
             for name, rows in _cut_rows(blocks["particles"]).items():
-                self._add(name, blocks, rows, kept=table == "particles")
+                self._add(name, blocks, rows, kept=table.endswith("particles"))
 
     def __len__(self) -> int:
         return len(self._names)
@@ -82,7 +82,7 @@ class CutParticles:
             self._names[blocks["particles"]["rlnImageName"][row]] = image
         if kept:
             # RELION 3.1 crashes on a file of picks that has their CTFs too.
-            one.kept = {label: own[label] for label in _XY}
+            one.kept = {label: np.r_[one.kept.get(label, []), own[label]] for label in _XY}
 
     def _free_stem(self, name: str) -> str:
         """Where RELION 3.1 looks for a micrograph's picks, unless a namesake is there already."""

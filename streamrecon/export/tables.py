@@ -10,6 +10,7 @@ from streamrecon.engine.report import Assignments, Maps
 from streamrecon.export.columns import with_listed
 from streamrecon.model.poses import relion_angles
 from streamrecon.particles import CTF_PHASE_FLIPPED, CTF_PREMULTIPLIED, Grid
+from streamrecon.runfolder.class_files import CLASSES
 from streamrecon.runfolder.store.reader import StoreReader
 
 Columns = dict[str, Any]
@@ -33,10 +34,16 @@ _CTF_LABELS = {
 
 
 class Tables:
-    """Every particle that is not withdrawn is in one of `particles`, `junk` and `unfitted`."""
+    """Every particle that is not withdrawn is in one table: its class's, `junk` or `unfitted`.
 
-    def __init__(self, store: StoreReader, assignments: Assignments) -> None:
-        self._store, self._assignments = store, assignments
+    The main class's is `particles`. `classes` has the class of each of the `assignments`.
+    """
+
+    def __init__(
+        self, store: StoreReader, assignments: Assignments, classes: NDArray[np.int64], main: int
+    ) -> None:
+        self._store, self._assignments, self._classes = store, assignments, classes
+        self._main = main
         count = store.contents.stored
         self._rows = store.rows(np.arange(count))
         names, self._coordinates = store.origins(0, count)
@@ -46,8 +53,12 @@ class Tables:
         self._dark = _dark_groups(self._rows["group"], assignments)[self._rows["group"]]
         present = np.setdiff1d(np.arange(count), store.withdrawn_indices())
         likely = assignments.inlier >= INLIER_THRESHOLD
+        kept = np.intersect1d(present, assignments.indices[likely])
         self.positions = {
-            "particles": np.intersect1d(present, assignments.indices[likely]),
+            **{
+                self.name_of(number): np.intersect1d(kept, assignments.indices[classes == number])
+                for number in sorted({main, *classes.tolist()})
+            },
             "junk": np.intersect1d(present, assignments.indices[~likely]),
             "unfitted": np.setdiff1d(present, assignments.indices),
         }
@@ -56,12 +67,18 @@ class Tables:
         # RELION applies no CTF to a premultiplied image, so no column can turn its sign. The
         # other images then follow those, and give a map whose protein is negative.
         fixed = self._rows["ctf"]["correction"] == CTF_PREMULTIPLIED
-        dark = self._dark[self.positions["particles"]][fixed[self.positions["particles"]]]
+        dark = self._dark[kept][fixed[kept]]
         self.is_negative = bool(2 * dark.sum() > len(dark))
         self.opposed = int((dark != self.is_negative).sum())
         """Premultiplied particles that RELION would subtract from the map of the others."""
         self._turned = (self._dark != self.is_negative) & ~fixed
         self.has_phase_flipped = CTF_PHASE_FLIPPED in self._rows["ctf"]["correction"][present]
+
+    def name_of(self, number: int) -> str:
+        return "particles" if number == self._main else f"{CLASSES}/{number}/particles"
+
+    def count(self, number: int) -> int:
+        return len(self.positions.get(self.name_of(number), ()))
 
     def blocks(self, name: str) -> dict[str, Columns]:
         """The optics and particles of one table, which must not be empty."""
@@ -69,13 +86,17 @@ class Tables:
         optics, group_numbers = self._optics(self._rows[positions])
         particles = self._identities(positions) | {"rlnOpticsGroup": group_numbers}
         poses = {} if name == "unfitted" else self._poses(positions)
+        if name == "junk" and len(set(self._classes.tolist())) > 1:
+            chosen = np.searchsorted(self._assignments.indices, positions)
+            poses["rlnClassNumber"] = self._classes[chosen]
         listed = {label: values[positions] for label, values in self._listed.items()}
         particles = with_listed(particles | self._ctf(positions) | poses, listed)
         return {"optics": optics, "particles": particles}
 
-    def source_grid(self) -> Grid:
-        """Of the first optics group of `particles`, which RELION wants a reference to match."""
-        first = self._rows["group"][self.positions["particles"]].min()
+    def source_grid(self, number: int) -> Grid:
+        """Of the first optics group of that class, which RELION wants a reference to match."""
+        name = self.name_of(number) if self.count(number) else "particles"
+        first = self._rows["group"][self.positions[name]].min()
         return self._store.optics_groups()[first].source_grid
 
     def _optics(self, rows: NDArray[np.void]) -> tuple[Columns, NDArray[np.intp]]:

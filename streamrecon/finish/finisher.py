@@ -1,6 +1,7 @@
 """Each class's files in a new snapshot: what is post-processed again, and in which hand."""
 
 import logging
+import math
 import os
 import shutil
 import time
@@ -12,7 +13,7 @@ from pathlib import Path
 from streamrecon.engine.report import ClassProgress, Maps, Progress
 from streamrecon.finish.mirror import mirrored_maps
 from streamrecon.finish.sharp import SharpMaps, sharpened, write_maps
-from streamrecon.finish.standing import entry_of, hand_of, sharpening_of
+from streamrecon.finish.standing import classes_of, entry_of, hand_of, sharpening_of
 from streamrecon.model.postprocess.hand import LEAST_SCORE, HandEvidence
 from streamrecon.runfolder.class_files import SHARP_NAMES, class_folder
 from streamrecon.runfolder.finish_record import ClassRecord, FinishRecord, Hand, Sharpening
@@ -110,10 +111,8 @@ class Finisher:
 
     def _finest_first(self) -> list[ClassProgress]:
         """So the first of each family is the best placed to judge its hand."""
-        progress = self.progress
-        stand_in = ClassProgress(progress.main_class, 1.0, None, progress.symmetry, None)
         return sorted(
-            progress.classes or [stand_in], key=lambda one: one.resolution_angstrom or float("inf")
+            classes_of(self.progress), key=lambda one: one.resolution_angstrom or math.inf
         )
 
     def _flips_before(self, one: ClassProgress) -> int:

@@ -11,6 +11,16 @@ from streamrecon.runfolder.durable import jsonable
 from streamrecon.runfolder.finish_record import ClassRecord, FinishRecord, Hand, Sharpening
 
 
+def classes_of(progress: Progress) -> list[ClassProgress]:
+    """The main class is there even while the engine lists none."""
+    return progress.classes or [ClassProgress(progress.main_class, 1.0, None, "C1", None)]
+
+
+def frame_of(one: ClassProgress, record: FinishRecord) -> int:
+    """As users see it: the engine's, and every change of hand."""
+    return one.frame + (record.classes[one.number].flips if one.number in record.classes else 0)
+
+
 def entry_of(one: ClassProgress, progress: Progress, record: FinishRecord) -> ClassRecord | None:
     """None if the class is new, or has turned since."""
     entry = record.classes.get(one.number)
@@ -46,15 +56,12 @@ def figures(progress: Progress, record: FinishRecord) -> dict[str, Any]:
         findings = _findings(made, hand_of(one, progress, record))
         if one.number == progress.main_class:
             main = findings | {"fsc_masked": made.fsc if made else []}
-        folder, entry = (
-            class_folder(one.number, progress.main_class),
-            record.classes.get(one.number),
-        )
+        folder = class_folder(one.number, progress.main_class)
         classes.append(
             {
                 **jsonable(one),
                 **findings,
-                "frame": one.frame + (entry.flips if entry else 0),
+                "frame": frame_of(one, record),
                 "map": str(folder / "map.mrc"),
                 "map_sharp": str(folder / f"{SHARP}.mrc") if made and made.fsc else None,
             }

@@ -1,6 +1,23 @@
 import mrcfile
 
+from streamrecon.engine.report import Progress
 from tests.deploy.support import succeed
+
+
+class Fixed:
+    """An engine's results: the maps and assignments of each class, by number."""
+
+    def __init__(self, classes, progress=None):
+        self._classes, self._progress = classes, progress or Progress()
+
+    def progress(self):
+        return self._progress
+
+    def maps(self, number):
+        return self._classes[number][0]
+
+    def assignments(self, number):
+        return self._classes[number][1]
 
 
 def relion_map(project, table, *options):

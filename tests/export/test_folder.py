@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import starfile
 
-from streamrecon.engine.report import Assignments, Maps, Progress
+from streamrecon.engine.report import Assignments, Maps
 from streamrecon.export.folder import MARKER, write_export
 from streamrecon.formats.errors import FormatError
 from streamrecon.formats.mrc import write_stack
@@ -22,7 +22,7 @@ from streamrecon.runfolder.errors import RunError
 from streamrecon.runfolder.store.writer import Store
 from streamrecon.simulate import phantom
 from tests.daemon.support import batch, key, maps
-from tests.export.support import relion_map
+from tests.export.support import Fixed, relion_map
 from tests.maps import correlation
 
 SOURCE, WORKING = (Grid(box, phantom.WIDTH_ANGSTROM / box) for box in (40, 32))
@@ -47,7 +47,7 @@ def fit(indices, **fields):
 
 def export(store, assignments, volumes=None, flip_hand=False):
     folder = store.folder.with_name("export")
-    write_export(folder, store, volumes or maps(1), assignments, Progress(), flip_hand)
+    write_export(folder, store, Fixed({1: (volumes or maps(1), assignments)}), flip_hand)
     return folder
 
 
@@ -57,6 +57,11 @@ def premultiplied(images, ctf):
     transfer = ctf_values(coefficients, half_plane(radius).frequencies)
     ctf["correction"] = CTF_PREMULTIPLIED
     return spectra_to_images(image_spectra(images, radius) * transfer, radius, SOURCE.box)
+
+
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {str(path.relative_to(folder)): path.read_bytes() for path in files}
 
 
 def add_phantom_session(store, project, signs, ending="mrcs", multiplied=(), **fields):
@@ -215,12 +220,12 @@ def test_an_earlier_export_is_replaced_whole_or_not_at_all(store):
     folder = export(store, fit([0, 1]))
     (folder / "notes.txt").write_text("mine")
     export(store, fit(range(4)))
-    before = {path.name: path.read_bytes() for path in folder.iterdir()}
+    before = contents(folder)
     assert "notes.txt" in before and "unfitted.star" not in before
     store.add(replace(batch([4]), micrograph_names=["two\nlines"]))
     with pytest.raises(FormatError, match="two"):
         export(store, fit(range(3)))
-    assert {path.name: path.read_bytes() for path in folder.iterdir()} == before
+    assert contents(folder) == before
 
 
 def test_a_folder_with_other_files_is_left_alone(store, tmp_path):

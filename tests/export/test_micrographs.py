@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 import starfile
 
-from streamrecon.engine.report import Progress
 from streamrecon.export.folder import write_export
 from streamrecon.formats.mrc import write_image
 from streamrecon.formats.picks.cutter import slots_at
@@ -18,6 +17,7 @@ from streamrecon.runfolder.errors import RunError
 from streamrecon.runfolder.store.writer import Store
 from tests import needs
 from tests.daemon.support import batch, maps
+from tests.export.support import Fixed
 from tests.export.test_folder import fit
 
 NAMES = ["MotionCorr/job002/Movies/a.mrc", "MotionCorr/job002/Movies/b.mrc"]
@@ -43,7 +43,7 @@ def export(tmp_path, monkeypatch):
 
         def write(**options):
             folder = tmp_path / "handover"
-            return write_export(folder, store, maps(1), assignments, Progress(), **options)
+            return write_export(folder, store, Fixed({1: (maps(1), assignments)}), **options)
 
         yield write
 

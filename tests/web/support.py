@@ -10,10 +10,12 @@ from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 from streamrecon.engine.report import QUALITY_DTYPE, Forecast, Maps, Progress, Views
+from streamrecon.finish.finisher import TimeBudget
 from streamrecon.particles import Grid
 from streamrecon.simulate.phantom import bead_volume, phantom_beads
 from tests import needs
-from tests.daemon.support import CountingEngine, feed, running
+from tests.daemon.support import CountingEngine, feed, running, wait_for
+from tests.finish.support import noisy_maps
 
 GRID = Grid(24, 12.0)
 # Software rendering on a busy machine is slow.
@@ -64,14 +66,16 @@ def phantom_maps(grid=GRID):
 class Scene:
     def __init__(self, out):
         self.maps, self.progress = phantom_maps(), REFINING
+        self.class_maps = {}
         self._out, self._fed, self._closer = out, 0, ExitStack()
 
     def start(self, **options):
         scene = self
 
         class Engine(CountingEngine):
-            def maps(self):
-                return scene.maps if self.used else None
+            def maps(self, number=None):
+                own = scene.class_maps.get(number or scene.progress.main_class, scene.maps)
+                return own if self.used else None
 
             def progress(self):
                 counted = super().progress()
@@ -93,9 +97,23 @@ class Scene:
         self._fed += 10
         return self.daemon.summary.now()["snapshot_id"]
 
+    def publish_classes(self, *classes):
+        """The first is the main one. Returns once the sharp maps are there too."""
+        self.class_maps = {one.number: noisy_maps(one.number) for one in classes}
+        self.publish(classes=list(classes), main_class=classes[0].number)
+
+        def finished():
+            summary = self.daemon.summary.now()
+            claiming = [one for one in summary["classes"] if one["resolution_angstrom"]]
+            return all(one["map_sharp"] for one in claiming) and summary["snapshot_id"]
+
+        return wait_for(finished)
+
 
 @pytest.fixture
-def scene(tmp_path):
+def scene(tmp_path, monkeypatch):
+    # Tests do not wait for the time that pays for post-processing.
+    monkeypatch.setattr(TimeBudget, "allows", lambda _: True)
     scene = Scene(tmp_path / "run")
     scene.start()
     yield scene

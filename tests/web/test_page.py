@@ -12,6 +12,7 @@ from streamrecon.daemon.alarms import Code
 from streamrecon.engine.report import EngineCode, Forecast
 from streamrecon.particles import Grid, IngestStatus, Notice
 from tests.daemon.support import outlet_to
+from tests.finish.support import species
 from tests.web.support import FORECAST, phantom_maps, surface_pixels
 
 pytestmark = pytest.mark.xdist_group("page")
@@ -37,7 +38,7 @@ def test_the_page_fills_in_as_a_run_begins(scene, tab):
     expect(tab.locator("#downloads")).to_be_hidden()
     show(scene, tab)
     answer(tab, "structure").to_have_text("Refining at 30.0 Å")
-    expect(tab.locator(".figure:not(.filled)")).to_have_count(0)
+    expect(tab.locator(".figure:not(.filled):visible")).to_have_count(0)
     assert not re.search("NaN|undefined|null", tab.inner_text("body"))
     for link in tab.locator("#downloads a").all():
         assert tab.request.get(scene.url + link.get_attribute("href")).ok
@@ -132,3 +133,29 @@ def test_the_page_says_what_is_read_and_why(scene, tab):
         expect(tab.locator("#warnings")).to_contain_text("Two sources of picks")
         outlet.report(IngestStatus(True))
     expect(tab.locator("#sources li")).to_have_text(["Nothing yet"])
+
+
+def test_each_class_can_be_chosen_plain_or_sharp(scene, tab):
+    surface, buttons = tab.locator("#surface"), tab.locator("#classes button")
+    show(scene, tab)
+    for hidden in ("#classes", "#mixture", "#finish"):
+        expect(tab.locator(hidden)).to_be_hidden()
+    scene.publish_classes(species(2, 0.7), species(1, 0.3, None, symmetry="C2"))
+    scene.publish(symmetry_evidence=MARKUP)
+    expect(buttons).to_have_text(["Class 1 · 30 %– · C2", "Class 2 · 70 %30.0 Å · C1"])
+    expect(surface).to_have_attribute("data-path", "classes/2/sharp.bin")
+    expect(tab.locator("#symmetry")).to_have_text(f"Symmetry C1: {MARKUP}")
+    expect(tab.locator("#local")).to_contain_text("Å")
+    expect(tab.locator("#shares canvas")).to_be_visible()
+    assert not re.search("NaN|undefined|null", tab.inner_text("body"))
+    assert tab.evaluate("document.documentElement.scrollHeight") <= 768
+    tab.uncheck("#sharp")
+    expect(surface).to_have_attribute("data-path", "classes/2/volume.bin")
+    expect(tab.locator("#local")).to_be_hidden()
+    main = surface_pixels(tab).mean()
+    buttons.first.click()
+    expect(surface).to_have_attribute("data-path", "classes/1/volume.bin")
+    expect(tab.locator("#download-map")).to_have_attribute("href", "classes/1/map.mrc")
+    assert surface_pixels(tab).mean() != main
+    scene.publish_classes(species(2))
+    expect(surface).to_have_attribute("data-path", "volume.bin")

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from streamrecon.web.volume import LARGEST_BOX, for_display
+from streamrecon.web.volume import LARGEST_BOX, for_display, sharp_for_display
 
 
 @pytest.mark.parametrize("box", [32, 128, 144])
@@ -24,3 +24,20 @@ def test_a_flat_map_can_be_described(value):
     _, about = for_display(np.full((8, 8, 8), value, np.float32), 4.0)
     json.dumps(about, allow_nan=False)
     assert min(about["peak"], about["sigma"], about["radius_angstrom"]) > 0
+
+
+def test_a_sharp_map_is_cropped_to_its_mask_and_shaded_by_its_local_resolution():
+    z, y, x = np.indices((96,) * 3) - 48
+    radii = np.sqrt(z**2 + y**2 + x**2)
+    # From 3 Å at x = -16 to 5 Å at x = 16.
+    local = (4 + x[::8, ::8, ::8] / 16).astype("f4")
+    data, about = sharp_for_display((radii < 16).astype("f4"), 2.0, radii < 20, local)
+    box, voxel = about["box"], about["voxel_angstrom"]
+    assert (box * voxel, about["width_angstrom"]) == (80, 192)
+    shades = np.frombuffer(data, np.uint8, offset=2 * box**3).reshape(box, box, box)
+    finest, coarsest = about["local_angstroms"]
+    assert 3 < finest < 3.3 and 4.7 < coarsest < 5
+    shown = finest + shades[box // 2, box // 2, box // 2 + round(16 / voxel)] / 255 * (
+        coarsest - finest
+    )
+    assert shown == pytest.approx(4.5, abs=0.02)

@@ -1,0 +1,3 @@
+from tests.web.support import scene
+
+__all__ = ["scene"]
