@@ -9,8 +9,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
-import numpy as np
-
 
 def sync(path: Path) -> None:
     """Flush a file, or a folder's entries, to the disk."""
@@ -40,7 +38,7 @@ def jsonable(value: Any) -> Any:
     """`value` in JSON's types. A number that is not finite becomes null."""
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-    if isinstance(value, np.ndarray | np.generic):
+    if hasattr(value, "tolist"):  # NumPy's, which `status` starts sooner without.
         value = value.tolist()
     if isinstance(value, dict):
         return {str(key): jsonable(item) for key, item in value.items()}

@@ -19,7 +19,6 @@ from tests.daemon.test_metrics import samples
 from tests.finish.support import helices_say, noisy_maps, species
 from tests.maps import correlation
 
-
 TWO = species(2, 0.7), species(1, 0.3, None, symmetry="C2")
 
 
