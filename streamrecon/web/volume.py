@@ -19,6 +19,9 @@ ENCLOSED, MARGIN = 0.97, 1.2
 # The colours span the local resolutions of this share of the protein, and at least this ratio, so
 # that an even map looks even.
 COLOURED, LEAST_RATIO = 0.96, 1.2
+# The level that encloses a whole protein hides its helices and side chains. A sharp map's is raised
+# by these factors at these resolutions in Å.
+RAISED_AT_ANGSTROM, RAISED_BY = (4.0, 10.0), (1.9, 1.0)
 PEAK = np.iinfo(np.int16).max
 
 
@@ -65,6 +68,8 @@ def sharp_for_display(
     protein = local[np.frombuffer(values, "<i2") >= description["level"]]
     tails = [(1 - COLOURED) / 2, (1 + COLOURED) / 2]
     finest, coarsest = np.quantile(protein if len(protein) else local, tails).tolist()
+    raised = description["level"] * np.interp(finest, RAISED_AT_ANGSTROM, RAISED_BY)
+    description["level"] = int(min(raised, (description["level"] + description["peak"]) / 2))
     coarsest = max(coarsest, LEAST_RATIO * finest)
     shades = (255 * ((local - finest) / (coarsest - finest)).clip(0, 1)).astype(np.uint8)
     description |= {"width_angstrom": size * voxel_angstrom, "local_angstroms": [finest, coarsest]}

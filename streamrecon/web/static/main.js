@@ -64,7 +64,7 @@ function showMap() {
   byId("map-facts").textContent = summary.snapshot_id ? facts.join(" · ") : "";
   byId("map-facts").title = capitalised(one.hand_evidence);
   byId("finish-facts").textContent = one.map_sharp
-    ? `${angstroms(one.resolution_masked_angstrom)} masked · B ${count(one.sharpening_b_angstrom2)} Å²`
+    ? `${angstroms(one.resolution_masked_angstrom)} masked · B ${count(one.sharpening_b_angstrom2).replace("-", "−")} Å²`
     : "";
   const wanted = `${summary.snapshot_id} ${one.path}`;
   if (wanted === mapShown || loading) return;

@@ -9,7 +9,7 @@ const coloured = document.getElementById("coloured");
 const scale = document.getElementById("local");
 
 // Room for a noisy surface in the largest box that the daemon sends.
-const MAX_TRIANGLES = 600_000;
+const MAX_TRIANGLES = 900_000;
 const CAMERA_DISTANCE = 4;
 // From the centre to the rim of the molecule.
 const [CORE, RIM] = [new three.Color("#2470b8"), new three.Color("#a5f0e6")];
