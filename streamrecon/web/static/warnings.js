@@ -5,7 +5,9 @@ import { capitalised, element } from "./words.js";
 const ADVICE = {
   no_structure: ["No structure", "Check that the picks are particles, and the pixel size and defocus."],
   unconfirmed_start: ["Shape not confirmed", "Keep collecting, and do not rely on the shape yet."],
-  frame_changed: ["A better start took over", "Download the map again: it may have turned or flipped."],
+  heterogeneous: ["A mixture", "That map is a blend of several. Do not interpret it."],
+  ctf_wrong: ["Wrong defoci", "Fit those micrographs' CTF again, over a wider range of defocus."],
+  frame_changed: ["The map has turned", "Download the map again: its orientation or hand may differ."],
   symmetry_not_supported: ["Symmetry not supported", "Look at the C1 map, and check the point group."],
   preferred_orientation: ["Preferred orientation", "Tilt the stage, or try thicker ice or another grid."],
   sample_worse: ["Sample got worse", "Look at the newest micrographs; move to another square."],
