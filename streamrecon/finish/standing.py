@@ -12,8 +12,10 @@ from streamrecon.runfolder.finish_record import ClassRecord, FinishRecord, Hand,
 
 
 def classes_of(progress: Progress) -> list[ClassProgress]:
-    """The main class is there even while the engine lists none."""
-    return progress.classes or [ClassProgress(progress.main_class, 1.0, None, "C1", None)]
+    """With the main class, even before the engine lists it."""
+    if any(one.number == progress.main_class for one in progress.classes):
+        return progress.classes
+    return [*progress.classes, ClassProgress(progress.main_class, 1.0, None, "C1", None)]
 
 
 def frame_of(one: ClassProgress, record: FinishRecord) -> int:
