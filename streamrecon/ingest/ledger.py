@@ -46,6 +46,7 @@ CREATE INDEX listings_by_stack ON listings (stack);
 CREATE TABLE stacks (
     name BLOB PRIMARY KEY, basename BLOB, file BLOB, signature BLOB, pending INTEGER);
 CREATE INDEX stacks_by_basename ON stacks (basename);
+CREATE TABLE looks (file BLOB PRIMARY KEY, signature BLOB, facts BLOB);
 CREATE TABLE sent (id INTEGER PRIMARY KEY, stack BLOB, records BLOB);
 CREATE INDEX sent_by_stack ON sent (stack);
 PRAGMA user_version = {FORMAT_VERSION};
@@ -272,6 +273,14 @@ class Ledger:
         self._run(
             "UPDATE stacks SET file = ?, signature = ? WHERE name = ?", file, signature, stack
         )
+
+    def look(self, file: str, signature: str) -> bytes | None:
+        """What was noted of a file, if it has not changed since."""
+        query = "SELECT facts FROM looks WHERE file = ? AND signature = ?"
+        return next((facts for (facts,) in self._run(query, file, signature)), None)
+
+    def set_look(self, file: str, signature: str, facts: bytes) -> None:
+        self._run("INSERT OR REPLACE INTO looks VALUES (?, ?, ?)", file, signature, facts)
 
     def stacks_called(self, basename: str) -> list[str]:
         return self._names("SELECT name FROM stacks WHERE basename = ?", basename)

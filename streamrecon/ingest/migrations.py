@@ -8,6 +8,7 @@ def from_format_1(database: sqlite3.Connection) -> None:
 
     Every table is read again for them. Until then, and if it has gone, its old listings stand.
     """
+    database.execute("CREATE TABLE looks (file BLOB PRIMARY KEY, signature BLOB, facts BLOB)")
     database.execute("DROP INDEX listings_by_exposure")
     database.execute("UPDATE listings SET exposure = NULL")
     database.execute("ALTER TABLE listings RENAME COLUMN exposure TO columns")

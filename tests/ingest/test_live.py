@@ -137,6 +137,13 @@ def test_a_bad_file_or_image_costs_only_itself_and_is_tried_again(project, look,
     assert (len(look().held), len(look().status.rejections)) == (8, 1)
 
 
+def test_a_restart_opens_no_stack(project, tmp_path, monkeypatch):
+    warp(project, a=[1, 2, 3], b=[1])
+    daemon = ingest(project, tmp_path)
+    monkeypatch.setattr("streamrecon.formats.stack.open_regular", pytest.fail)
+    assert ingest(project, tmp_path, daemon).status.sources[0].endswith("2 micrographs")
+
+
 def test_a_restart_sends_only_what_the_daemon_lacks(project, tmp_path):
     warp(project, a=[1, 2, 3])
     state = tmp_path / "state"

@@ -5,7 +5,9 @@ are had.
 """
 
 import hashlib
+import math
 import os
+import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -22,10 +24,12 @@ from streamrecon.formats.stack import Stack
 from streamrecon.ingest.choose.choice import Source
 from streamrecon.ingest.choose.names import movie_of
 from streamrecon.ingest.choose.overlap import Points
+from streamrecon.ingest.ledger import Ledger
 from streamrecon.particles import MAX_COORDINATE
 
 Slots = NDArray[np.uint32]
 
+_SIZES = struct.Struct("<qqd")
 _FIT = ["defocus_u_angstrom", "defocus_v_angstrom", "defocus_angle_degrees"]
 # With fewer rows to each defocus, they are particles' own values and do not mark micrographs.
 MIN_ROWS_A_FIT = 5
@@ -46,18 +50,29 @@ class Pixels:
     """Equal for copies."""
 
 
-def look_at(path: Path) -> Pixels:
-    real, written = os.path.realpath(path), written_ns(signature(path) or "")
-    try:
-        with Stack(path) as stack:
-            first, last = (stack.sample(slot) for slot in (0, max(0, stack.count - 1)))
-            size = stack.dtype.itemsize
-            blank = first == first[:size] * (len(first) // size)
-            digest = hashlib.sha256(b"%d %b%b" % (stack.count, first, last)).digest()
-            facts = stack.count, stack.box, stack.pixel_angstrom, b"" if blank else digest
-        return Pixels(real, real != str(path), written, *facts)
-    except (FormatError, OSError):
-        return Pixels(real, written_ns=written)
+def look_at(path: Path, ledger: Ledger) -> Pixels:
+    """Opens the file only if it has changed, so that a restart opens none."""
+    real, seen = os.path.realpath(path), signature(path) or ""
+    if not (facts := ledger.look(real, seen)):
+        try:
+            facts = _facts(path)
+        except (FormatError, OSError):
+            return Pixels(real, written_ns=written_ns(seen))
+        ledger.set_look(real, seen, facts)
+    count, box, pixel_angstrom = _SIZES.unpack_from(facts)
+    linked, digest = real != str(path), facts[_SIZES.size :]
+    return Pixels(real, linked, written_ns(seen), count, box, pixel_angstrom, digest)
+
+
+def _facts(path: Path) -> bytes:
+    """Its sizes, and a digest unless its first image is blank."""
+    with Stack(path) as stack:
+        first, last = (stack.sample(slot) for slot in (0, max(0, stack.count - 1)))
+    size = stack.dtype.itemsize
+    blank = first == first[:size] * (len(first) // size)
+    digest = b"" if blank else hashlib.sha256(b"%d %b%b" % (stack.count, first, last)).digest()
+    pixel_angstrom = stack.pixel_angstrom if math.isfinite(stack.pixel_angstrom) else 0.0
+    return _SIZES.pack(stack.count, stack.box, pixel_angstrom) + digest
 
 
 @dataclass(frozen=True, eq=False)

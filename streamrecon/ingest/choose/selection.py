@@ -185,9 +185,8 @@ class Selection:
 
     def _look(self, stack: str, spelling: str, table: str) -> Pixels:
         try:
-            return look_at(
-                self._places.find(spelling, table, self._catalogue.source(table).project)
-            )
+            project = self._catalogue.source(table).project
+            return look_at(self._places.find(spelling, table, project), self._ledger)
         except FormatError:
             return Pixels(os.path.realpath(self._places.absolute(stack)))
 
