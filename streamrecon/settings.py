@@ -148,6 +148,21 @@ class Settings(BaseModel):
     )
     pixel_size: Positive | None = _option(None, "Å", "The stacks' pixel, overruling the tables.")
     phase_flipped: bool = _option(False, "", "The images are already phase-flipped.")
+    extract_box: Positive | None = _option(
+        None, "Å", "Width of the box cut from micrographs. Default: estimated from the picks."
+    )
+    pick_y: Literal["auto", "as-is", "flipped"] = _option(
+        "auto", "WAY", "Which way the picks' y runs: auto, as-is or flipped."
+    )
+    pick_anchor: Literal["auto", "centre", "corner"] = _option(
+        "auto", "POINT", "What a .box or .cbox file gives: auto, centre or corner."
+    )
+    pick_scale: Positive | None = _option(
+        None, "N", "Micrograph pixels to one of the picks', as for Topaz. Default: found."
+    )
+    min_pick_score: Annotated[float, Field(allow_inf_nan=False), Number] | None = _option(
+        None, "N", "Leave out picks that score less. Default: 0.3 for .cbox, -3 for Topaz."
+    )
     rescan_seconds: Positive | None = _option(None, "N", "Time between scans of the folder.")
     state_dir: Place | None = _option(
         None, "DIR", "Where to remember what was sent. Default: under ~/.local/state."

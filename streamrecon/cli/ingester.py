@@ -71,5 +71,10 @@ def _options(settings: Settings) -> IngestOptions:
         amplitude_contrast=settings.amplitude_contrast,
         pixel_angstrom=settings.pixel_size,
         phase_flipped=settings.phase_flipped,
+        extract_box_angstrom=settings.extract_box,
+        pick_y=settings.pick_y,
+        pick_anchor=settings.pick_anchor,
+        pick_scale=settings.pick_scale,
+        min_pick_score=settings.min_pick_score,
         rescan_seconds=settings.rescan_seconds or IngestOptions().rescan_seconds,
     )

@@ -33,7 +33,10 @@ READING: Panels = {
     "Reading particles": (
         *("include", "exclude", "allow_root", "voltage", "cs", "amplitude_contrast"),
         *("pixel_size", "phase_flipped", "rescan_seconds"),
-    )
+    ),
+    "Cutting picks from micrographs": (
+        *("extract_box", "pick_y", "pick_anchor", "pick_scale", "min_pick_score"),
+    ),
 }
 SERVING: Panels = {
     "Network": (

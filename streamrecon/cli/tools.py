@@ -16,7 +16,8 @@ def replay(
     watch: Annotated[Path, typer.Argument(metavar="WATCH", help="The folder to write it into.")],
     rate: Annotated[float, typer.Option(metavar="N", help="Particles a second.")] = 100.0,
     style: Annotated[
-        Literal["relion", "warp", "cryosparc"], typer.Option("--as", help="The program to imitate.")
+        Literal["relion", "warp", "cryosparc", "picks"],
+        typer.Option("--as", help="The program to imitate."),
     ] = "relion",
 ) -> None:
     """Write a finished project into a folder as its program would during a session."""

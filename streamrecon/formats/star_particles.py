@@ -186,8 +186,6 @@ def _lists_particles(piece: Piece, path: Path) -> bool:
     if not piece.text and not {"rlnimagename", "rlndefocusu"} <= labels:
         return False  # Perhaps cut short among its labels.
     if "rlnimagename" not in labels:
-        if {"rlncoordinatex", "rlndefocusu"} <= labels:
-            raise FormatError(f"{path}: it has no rlnImageName; extract the particles first")
         return False
     if (
         labels & {"rlntomoname", "rlntomoparticlename"}

@@ -132,8 +132,8 @@ class Ledger:
 
     def adopt(self, store_id: str, options: str) -> bool:
         """Whether every stack must be looked at again: for another store, or with other options."""
-        facts = dict(self._run("SELECT name, value FROM facts"))
         now = {b"store_id": store_id.encode(), b"options": options.encode()}
+        facts = dict(self._run("SELECT name, value FROM facts WHERE name IN (?, ?)", *now))
         if facts.items() >= now.items():
             return False
         with self.transaction():
@@ -290,6 +290,19 @@ class Ledger:
         blobs = self._run("SELECT records FROM sent WHERE stack = ? ORDER BY id", stack)
         records = np.frombuffer(b"".join(blob for (blob,) in blobs), SENT)[::-1]
         return records[np.unique(records["row"]["slot"], return_index=True)[1]]
+
+    def sent_from(self, lead: str) -> list[str]:
+        """The names that begin with `lead`, of those from which something was sent."""
+        query = "SELECT DISTINCT stack FROM sent WHERE stack BETWEEN ? AND ? AND length(records)"
+        return self._names(query, lead, os.fsencode(lead) + b"\xff" * 2)
+
+    def picks_file(self, name: str) -> str:
+        """That gave what was last sent under this name."""
+        return "".join(self._names("SELECT value FROM facts WHERE name = ?", name))
+
+    def set_picks_file(self, name: str, file: str) -> None:
+        if file != self.picks_file(name):
+            self._run("INSERT OR REPLACE INTO facts VALUES (?, ?)", name, file)
 
     def add_sent(self, stack: str, records: Rows) -> int:
         self._run("INSERT INTO sent VALUES (NULL, ?, ?)", stack, records.tobytes())

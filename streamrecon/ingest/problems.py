@@ -50,6 +50,9 @@ class Problems:
             count = f"{particles:,} of the particles of " if particles else ""
             self._log(f"skipped {count}{rejection.path}: {rejection.reason}")
 
+    def has(self, owner: Hashable) -> bool:
+        return owner in self.waits or owner in self.rejections
+
     def log_waits(self, patient: bool = True) -> None:
         for owner, wait in list(self._unlogged.items()):
             if not patient or time.time() - wait.since_unix >= LOG_WAIT_AFTER_SECONDS:

@@ -21,6 +21,7 @@ from streamrecon.ingest.find.scanner import Scanner
 from streamrecon.ingest.ledger import FILE_NAME, Ledger, discard
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.problems import Problems
+from streamrecon.ingest.send.micrographs import Micrographs
 from streamrecon.ingest.send.optics import OpticsFinder
 from streamrecon.ingest.send.sender import Sender
 from streamrecon.ingest.send.stacks import Stacks
@@ -59,6 +60,10 @@ class Ingester:
         self._selection = selection = Selection(places, self._catalogue, ledger, pulse)
         optics, sender = OpticsFinder(places, options), Sender(ledger, outlet, options, pulse)
         self._stacks = Stacks(places, self._catalogue, selection, ledger, optics, sender, problems)
+        tables, sending = (chooser, self._catalogue, selection), (optics, sender)
+        self._micrographs = Micrographs(
+            places, tables, ledger, sending, problems, options, state_dir, pulse
+        )
         self._reported: tuple[float, bool] = (0.0, False)
         self._unreadable: set[str] = set()
         self._scan_seconds: float | None = None
@@ -69,7 +74,7 @@ class Ingester:
 
     @property
     def busy(self) -> bool:
-        return self._selection.busy or self._stacks.busy
+        return self._selection.busy or self._stacks.busy or self._micrographs.busy
 
     @property
     def sees_folder(self) -> bool:
@@ -78,10 +83,12 @@ class Ingester:
     def scan(self) -> None:
         if self._ledger.adopt(self._outlet.store_id(), self._settings):
             self._stacks.queue_pending()
+            self._micrographs.queue_all()
         started = time.monotonic()
         self._catalogue.notice(self._scanner.scan())
         self._selection.rescan()
         self._stacks.rescan()
+        self._micrographs.rescan()
         self._scan_seconds = time.monotonic() - started
         unreadable = self._scanner.unreadable
         for folder in self._unreadable | unreadable.keys():
@@ -93,10 +100,12 @@ class Ingester:
     def notice(self, paths: set[str], complete: bool) -> None:
         """Look at these files only. `complete` says that nothing else has appeared."""
         names = [self.places.relative(path) for path in paths]
-        if complete:
-            self._scanner.explain(names)
-        else:
-            self._scanner.distrust()
+        for scanner in (self._scanner, self._micrographs.scanner):
+            if complete:
+                scanner.explain(names)
+            else:
+                scanner.distrust()
+        self._micrographs.notice(names)
         self._catalogue.notice(self._scanner.check(names))
         self._stacks.notice(paths)
 
@@ -106,14 +115,21 @@ class Ingester:
         while self.busy and time.monotonic() < deadline:
             self._pulse()
             self._worked = True
-            if self._stacks.busy:
+            if self._micrographs.urgent:
+                self._micrographs.step()
+            elif self._stacks.busy:
                 self._stacks.step()
-            else:
+            elif self._selection.busy:
                 self._selection.step()
+            else:
+                self._micrographs.step()
 
     def report(self) -> None:
         """At once if there is news, and otherwise as a heartbeat."""
-        undecided = self._catalogue.undecided or self._stacks.undecided
+        picks = self._micrographs
+        if not self.busy:
+            picks.update_problems()
+        undecided = self._catalogue.undecided or self._stacks.undecided or picks.undecided
         caught_up = self.sees_folder and not self.busy and not undecided
         when, was_caught_up = self._reported
         self._problems.log_waits(patient=self._ever_caught_up or not caught_up)
@@ -122,7 +138,8 @@ class Ingester:
         if (news and not self.busy) or time.monotonic() - when >= REPORT_SECONDS:
             waits, rejections = self._problems.waits.values(), self._problems.rejections.values()
             notes, problems = self._selection.notes, (list(waits), list(rejections))
-            sources, warnings = describe(notes, self._catalogue), doubts(notes)
+            sources = [*describe(notes, self._catalogue, picks.has_read), *picks.account.describe()]
+            warnings = doubts(notes, picks.account.doubts())
             self._outlet.report(
                 IngestStatus(caught_up, sources, *problems, self._scan_seconds, warnings)
             )

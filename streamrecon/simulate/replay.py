@@ -9,12 +9,14 @@ from pathlib import Path
 from streamrecon.formats.errors import FormatError
 from streamrecon.formats.exposures import Exposure
 from streamrecon.particles import StoppedError
+from streamrecon.simulate.picking import RelionPicks
 from streamrecon.simulate.programs import CryosparcLive, Program, Relion, Warp
 
 PROGRAMS: dict[str, Callable[[Path, list[Exposure]], Program]] = {
     "relion": Relion,
     "warp": Warp,
     "cryosparc": CryosparcLive,
+    "picks": RelionPicks,
 }
 
 

@@ -8,6 +8,7 @@ import pytest
 import starfile
 
 from streamrecon.formats.errors import FormatError
+from streamrecon.formats.picks.read import read_findings
 from streamrecon.formats.stack import Stack
 from tests import needs
 from tests.formats.support import read
@@ -17,7 +18,6 @@ REFUSED = {
     "rln_proj_*.star": "no rlnDefocusU",
     "rln3.1_data_style.star": "no rlnDefocusU",
     "single_line_*.star": "no rlnDefocusU",
-    "particle_data.star": "no rlnImageName",
     "sta_testing_bin8.star": "tomography",
     "one_loop.star": "tomography",
 }
@@ -27,6 +27,7 @@ NO_PARTICLES = [
     "4k_dataset.cs",
     "*_quote.star",
     "empty_loop.star",
+    "particle_data.star",
 ]
 STAR = {
     "defocus_u_angstrom": "rlnDefocusU",
@@ -71,6 +72,19 @@ def by_numpy(path):
 
 def files(*patterns):
     return [path for pattern in patterns for path in needs.shared("data/formats").rglob(pattern)]
+
+
+def test_a_table_without_images_is_one_of_picks():
+    (path,) = files("particle_data.star")
+    table = next(t for t in starfile.read(path, always_dict=True).values() if "rlnDefocusU" in t)
+    found = read_findings(path).picks
+    ours = [
+        (*p[["x", "y"]], c["defocus_u_angstrom"])
+        for f in found
+        for p, c in zip(f.picks, f.ctf, strict=True)
+    ]
+    theirs = table[["rlnCoordinateX", "rlnCoordinateY", "rlnDefocusU"]].to_numpy().tolist()
+    np.testing.assert_allclose(sorted(ours), sorted(theirs), 1e-6)
 
 
 def test_every_table_is_read_rightly_or_refused_by_name():

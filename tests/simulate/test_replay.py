@@ -16,7 +16,7 @@ def contents(daemon):
     return np.array([one.image for one in held]), np.array(values)
 
 
-@pytest.mark.parametrize("style", PROGRAMS)
+@pytest.mark.parametrize("style", ["relion", "warp", "cryosparc"])
 def test_real_particles_are_the_same_whichever_program_writes_them(tmp_path, style):
     source = needs.shared("data/betagal/project")
     assert replay(read_project(source), tmp_path / "watch", 1e9, style) == 2374
@@ -25,6 +25,21 @@ def test_real_particles_are_the_same_whichever_program_writes_them(tmp_path, sty
     (images, values), (new_images, new_values) = contents(original), contents(rewritten)
     np.testing.assert_array_equal(new_images, images)
     np.testing.assert_allclose(new_values, values, rtol=1e-5, atol=1e-4)
+
+
+def test_real_particles_come_back_from_micrographs_made_of_them(tmp_path):
+    exposures = read_project(needs.shared("data/betagal/project"))[:3]
+    count = replay(exposures, tmp_path / "watch", 1e9, "picks")
+    daemon = ingest(tmp_path / "watch", tmp_path / "state")
+    assert (len(daemon.held), daemon.problems) == (count, "")
+    for exposure in exposures:
+        cut = [one for one in daemon.particles if one.micrograph.endswith(f"/{exposure.stem}.mrc")]
+        margin = (cut[0].grid.box - 64) // 2
+        ours = np.array([one.image[margin:, margin:][:64, :64].ravel() for one in cut])
+        alike = np.corrcoef(ours, exposure.images().reshape(len(cut), -1))[: len(cut), len(cut) :]
+        assert alike.max(axis=0).min() > 0.98
+        defoci = np.array([one.ctf["defocus_u_angstrom"] for one in cut])[alike.argmax(axis=0)]
+        np.testing.assert_allclose(defoci, exposure.rows["defocus_u_angstrom"])
 
 
 @pytest.mark.parametrize("style", PROGRAMS)

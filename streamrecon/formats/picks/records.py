@@ -70,6 +70,10 @@ class Fit:
     """(ny, nx) nodes, evenly spread from edge to edge of the micrograph."""
     rejected: bool = False
     """The user, or their program's filter, threw the micrograph out."""
+    columns: dict[str, str] = field(default_factory=dict)
+    """Those that are only passed on, by RELION's label."""
+    optics: dict[str, str] = field(default_factory=dict)
+    """The same for its optics group."""
 
     @property
     def digest(self) -> bytes:

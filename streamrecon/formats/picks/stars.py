@@ -17,7 +17,13 @@ from streamrecon.formats.picks.records import (
     checked_name,
 )
 from streamrecon.formats.rows import Rows
-from streamrecon.formats.star_particles import Columns, read_optics, row_values
+from streamrecon.formats.star_particles import (
+    Columns,
+    Optics,
+    Unused,
+    read_optics_table,
+    row_values,
+)
 from streamrecon.formats.star_reader import Piece, read_pieces
 
 # RELION's mark for a value that was never set.
@@ -36,6 +42,7 @@ _LABELS = {
         "score": "Confidence",
     },
 }
+_PASSED_ON = ("rlnCtfFigureOfMerit", "rlnCtfMaxResolution")
 # crYOLO's mark for a missing value.
 _MISSING = "<NA>"
 
@@ -105,15 +112,28 @@ def _pairs(path: Path, piece: Piece) -> dict[str, str]:
 def _fits(path: Path, piece: Piece, faults: list[str]) -> list[Fit]:
     columns = Columns(piece)
     rows, names = _ctf(path, columns), columns.text("rlnMicrographName")
-    return [Fit(checked_name(path, names[n]), rows[n : n + 1]) for n in _good_rows(columns, faults)]
+    unused, optics = columns.unused(), _optics(path, columns)[1]
+    return [
+        Fit(
+            checked_name(path, names[n]),
+            rows[n : n + 1],
+            columns={label: unused[label][n] for label in _PASSED_ON if label in unused},
+            optics=optics.get(int(rows["group"][n]), {}),
+        )
+        for n in _good_rows(columns, faults)
+    ]
+
+
+def _optics(path: Path, columns: Columns) -> tuple[Optics, Unused]:
+    try:
+        return read_optics_table(path) if "rlnVoltage" not in columns else ({}, {})
+    except IncompleteError:
+        return {}, {}  # The caller will come to the cut too.
 
 
 def _ctf(path: Path, columns: Columns) -> Rows:
     """With the micrographs' pixel size in the place of the particles'."""
-    try:
-        optics = read_optics(path) if "rlnVoltage" not in columns else {}
-    except IncompleteError:
-        optics = {}  # The caller will come to the cut too.
+    optics = _optics(path, columns)[0]
     for group in optics.values():
         group["pixel_angstrom"] = group.get("micrograph_pixel_angstrom", np.nan)
     with np.errstate(all="ignore"):  # What overflows is refused later, as not finite.

@@ -1,7 +1,7 @@
 """The choice in words, for the operator."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from streamrecon.ingest.choose.catalogue import MAX_NAMED, Catalogue
 from streamrecon.ingest.choose.choice import Kind
@@ -9,11 +9,13 @@ from streamrecon.ingest.choose.contest import Note
 from streamrecon.particles import Notice
 
 
-def describe(notes: Counter[Note], catalogue: Catalogue) -> list[str]:
+def describe(
+    notes: Counter[Note], catalogue: Catalogue, is_picks: Callable[[str], bool]
+) -> list[str]:
     """What was taken, what was not and why, and what was not read."""
     taken, left = [], []
     for note in sorted(notes, key=_order):
-        count = _micrographs(notes[note])
+        count = micrographs(notes[note])
         if not note.why:
             taken.append(f"{note.source}: {count}")
         elif note.winner:
@@ -23,38 +25,42 @@ def describe(notes: Counter[Note], catalogue: Catalogue) -> list[str]:
     heard = {note.source for note in notes}
     unread, barren, silent = catalogue.others(heard)
     taken += [f"{source}: no particles yet" for source in barren if source.extracts]
-    lines = [*_at_most(taken), *_at_most(left)]
+    lines = [*at_most(taken), *at_most(left)]
     for sources, words in (
         ([s for s in silent if s.kind == Kind.EXCLUDED], "kept out, as the user's rejects"),
         ([s for s in silent if s.kind != Kind.EXCLUDED], "add nothing to the above"),
         (unread, "not read, unless --include"),
-        ([source for source in barren if not source.extracts], "no particles in"),
+        (
+            [source for source in barren if not (source.extracts or is_picks(source.name))],
+            "no particles in",
+        ),
     ):
         if sources:
-            lines.append(f"{words}: {', '.join(_at_most(sorted(s.name for s in sources)))}")
+            lines.append(f"{words}: {', '.join(at_most(sorted(s.name for s in sources)))}")
     return lines
 
 
-def doubts(notes: Counter[Note]) -> list[Notice]:
+def doubts(notes: Counter[Note], others: Sequence[str]) -> list[Notice]:
     """One warning for all, since the daemon keeps one of each code."""
     messages = [
-        f"{note.winner.name} and {note.source.name} both list {_micrographs(notes[note])}, and "
+        f"{note.winner.name} and {note.source.name} both list {micrographs(notes[note])}, and "
         f"{note.doubt}. So that no pick counts twice, only {note.winner.name} is used there: "
         f"pass --exclude {note.source.name} to confirm that, or --exclude {note.winner.name} "
         "to use the other."
         for note in sorted((note for note in notes if note.doubt), key=_order)
         if note.winner
     ]
-    return [Notice("source_ambiguous", " ".join(_at_most(messages, 3)))] if messages else []
+    messages += others
+    return [Notice("source_ambiguous", " ".join(at_most(messages, 3)))] if messages else []
 
 
 def _order(note: Note) -> tuple[object, ...]:
     return note.source.rank, note.why, str(note.winner), note.doubt
 
 
-def _micrographs(count: int) -> str:
+def micrographs(count: int) -> str:
     return f"{count:,} micrograph{'s' * (count != 1)}"
 
 
-def _at_most(items: Sequence[str], limit: int = MAX_NAMED) -> list[str]:
+def at_most(items: Sequence[str], limit: int = MAX_NAMED) -> list[str]:
     return [*items[:limit], *([f"and {len(items) - limit:,} more"] if items[limit:] else [])]

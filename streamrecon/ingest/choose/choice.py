@@ -99,6 +99,8 @@ def is_record(file: str) -> bool:
 class Chooser:
     """Tables and folders are named relative to `watch`."""
 
+    endings = (*SUFFIXES, *RECORDS)
+
     def __init__(self, watch: str, options: IngestOptions) -> None:
         self._watch = watch
         self._include, self._exclude = options.include, options.exclude
@@ -107,6 +109,12 @@ class Chooser:
     def overruled(self) -> bool:
         """Whether the user has named the tables."""
         return bool(self._include)
+
+    def includes(self, file: str) -> bool:
+        return not self._include or self._matches(file, self._include)
+
+    def excludes(self, file: str) -> bool:
+        return self._matches(file, self._exclude)
 
     def enters(self, folder: str) -> bool:
         return bool(self._include) or not _BARREN_FOLDER.search(folder)

@@ -72,6 +72,10 @@ class Selection:
         self._due.update(dict.fromkeys(ledger.stacks()))
         self.decided: dict[str, None] = {}
         self.notes: Counter[Note] = Counter()
+        self._withheld: dict[str, set[tuple[str, str]]] = {}
+        self._gives_way: dict[str, set[str]] = defaultdict(set)
+        self.changed_movies: set[str] = set()
+        """Those of which some stack has been decided anew. The reader clears it."""
 
     @property
     def busy(self) -> bool:
@@ -106,16 +110,53 @@ class Selection:
         taken, entries = self._taken.get(stack, {}), []
         for entry in self._ledger.entries(stack, columns=True) if taken else ():
             if entry.table in taken:
-                slots = entry.listing.rows["slot"]
-                if np.array_equal(slots, taken[entry.table]):
+                rows, slots = entry.listing.rows, taken[entry.table]
+                if names := self._gives_way.get(stack):
+                    replaced = np.isin(entry.listing.micrographs, list(names))[rows["micrograph"]]
+                    slots = np.setdiff1d(slots, rows["slot"][replaced])
+                if np.array_equal(rows["slot"], slots):
                     entries.append(entry)
-                elif (kept := np.isin(slots, taken[entry.table])).any():
+                elif (kept := np.isin(rows["slot"], slots)).any():
                     entries.append(replace(entry, listing=entry.listing.only(kept)))
         return entries
 
     def slots(self, stack: str) -> Slots:
-        taken = self._taken.get(stack, {}).values()
+        taken = list(self._taken.get(stack, {}).values())
+        if self._gives_way.get(stack):
+            taken = [entry.listing.rows["slot"] for entry in self.chosen(stack)]
         return np.sort(np.concatenate([np.empty(0, np.uint32), *taken]))
+
+    @property
+    def has_stacks(self) -> bool:
+        return bool(self._known)
+
+    @property
+    def nameless(self) -> set[str]:
+        """The stacks with rows that name no micrograph."""
+        return self._index.get(("nameless", ""), set())
+
+    def stacks_of(self, movie: str, shorter: Iterable[str]) -> set[str]:
+        """Those of a movie with this name, one that begins with it, or one of `shorter`."""
+        keys = [("movie", movie), ("beginning", movie), *(("movie", name) for name in shorter)]
+        return {stack for key in keys for stack in self._index.get(key, ())}
+
+    def pixels(self, stack: str) -> Pixels:
+        return self._known[stack].pixels
+
+    def is_taken(self, stack: str) -> bool:
+        return bool(self._taken.get(stack))
+
+    def size_of(self, source: Source) -> int:
+        """In micrographs."""
+        return self._sizes[source]
+
+    def withhold(self, movie: str, places: set[tuple[str, str]]) -> None:
+        """These stacks' rows of these micrographs give way to particles cut from the movie's."""
+        for stack, micrograph in self._withheld.pop(movie, set()) ^ places:
+            self._gives_way[stack] ^= {micrograph}
+            self.decided[stack] = None
+        if places:
+            self._withheld[movie] = places
 
     def _take_news(self) -> None:
         """What changes the choice for stacks whose own listings are as they were."""
@@ -130,6 +171,7 @@ class Selection:
             project.filters, project.selecting = filters, selecting
         for stacks in [self._known] if everything else (self._index.get(key, ()) for key in keys):
             self._due.update(dict.fromkeys(stacks))
+        self.changed_movies.update(records.changed_movies)
         records.changed_movies, catalogue.rewritten = set(), set()
         records.changed_model = catalogue.rechosen = False
 
@@ -157,6 +199,7 @@ class Selection:
     def _learn(self, stack: str) -> list[Claim]:
         self._pulse()
         if before := self._known.pop(stack, None):
+            self.changed_movies.update(_movies(before.keys))
             for key in before.keys:
                 self._index[key].discard(stack)
                 if not self._index[key]:
@@ -253,6 +296,12 @@ class Selection:
             taken = outcome.taken.get(stack, {})
             self._taken[stack] = {table: np.concatenate(slots) for table, slots in taken.items()}
             self.decided[stack] = None
+            if stack in self._known:
+                self.changed_movies.update(_movies(self._known[stack].keys))
+
+
+def _movies(keys: set[Key]) -> Iterator[str]:
+    return (str(value) for kind, value in keys if kind in ("movie", "beginning"))
 
 
 def _keys(claims: list[Claim]) -> Iterator[Key]:
@@ -266,6 +315,8 @@ def _keys(claims: list[Claim]) -> Iterator[Key]:
             yield "unlisted", claim.source.summary
         for micrograph, rows in by_micrograph(claim.listing):
             yield "movie", (movie := movie_of(micrograph or claim.stack))
+            if not micrograph:
+                yield "nameless", ""
             yield "named fit" if micrograph else "fit", fit_of(rows)
             yield from (("beginning", beginning) for beginning in beginnings(movie))
 

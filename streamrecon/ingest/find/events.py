@@ -5,6 +5,7 @@ import os
 import threading
 from typing import TYPE_CHECKING
 
+from streamrecon.formats.picks.read import ENDINGS
 from streamrecon.ingest.choose.choice import RECORDS
 
 if TYPE_CHECKING:
@@ -15,7 +16,7 @@ log = logging.getLogger(__name__)
 
 # Beyond this many, the rescan is left to find them.
 MAX_PATHS = 10_000
-_ENDINGS = (".star", ".cs", ".mrcs", ".mrc", *RECORDS)
+_ENDINGS = (".mrcs", ".mrc", *ENDINGS, *RECORDS)
 
 
 class Events:

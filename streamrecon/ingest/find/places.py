@@ -73,7 +73,7 @@ class Places:
             folders.append(up)
         return [folder for folder in folders if is_under(folder, self._top)]
 
-    def find(self, name: str, table: str, project: str) -> Path:
+    def find(self, name: str, table: str, project: str, kind: str = "stack") -> Path:
         """`table` is relative to the watched folder, and `project` is absolute."""
         for candidate in self._candidates(name, table, project):
             if self.allows(candidate) and os.path.exists(candidate):  # noqa: PTH110 - never raises
@@ -81,10 +81,10 @@ class Places:
         expected = posixpath.normpath(posixpath.join(project, clean_name(name)))
         if not self.allows(expected):
             raise OutsideError(
-                f"{expected}: {table} names this stack outside the watched folder; "
+                f"{expected}: {table} names this {kind} outside the watched folder; "
                 f"pass --allow-root {posixpath.dirname(expected)}, or link to it from the project"
             )
-        raise IncompleteError(f"{expected}: waiting for this stack, which {table} lists")
+        raise IncompleteError(f"{expected}: waiting for this {kind}, which {table} lists")
 
     def _candidates(self, name: str, table: str, project: str) -> Iterator[str]:
         folders = self.folders_above(table)

@@ -14,10 +14,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
+from typing import Protocol
 
 from streamrecon.formats.files import signature
-from streamrecon.formats.tables import SUFFIXES
-from streamrecon.ingest.choose.choice import RECORDS, Chooser
 from streamrecon.ingest.find.places import is_under
 
 # These mark our own output and export folders.
@@ -28,6 +27,18 @@ TIME_STEP_SECONDS = 2.1
 RELIST_SECONDS = 30.0
 RECENT_FILES = 20
 FILES_A_SCAN = 200
+
+
+class Sieve(Protocol):
+    """What a scanner looks at."""
+
+    @property
+    def endings(self) -> tuple[str, ...]:
+        """In lower case, of all the files that may be noticed."""
+
+    def enters(self, folder: str, /) -> bool: ...
+
+    def notices(self, file: str, /) -> bool: ...
 
 
 class Rota:
@@ -59,7 +70,7 @@ class _Folder:
 class Scanner:
     """Tables and folders are named relative to `watch`."""
 
-    def __init__(self, watch: str, chooser: Chooser, ignore_dirs: Sequence[Path] = ()) -> None:
+    def __init__(self, watch: str, chooser: Sieve, ignore_dirs: Sequence[Path] = ()) -> None:
         self._watch = watch
         self._chooser = chooser
         self._ignored = {os.path.realpath(folder) for folder in ignore_dirs}
@@ -141,11 +152,12 @@ class Scanner:
     def _list(self, name: str, path: str, folder: _Folder) -> None:
         with os.scandir(path) as entries:
             tables, children, ours = {}, {}, False
+            endings = self._chooser.endings
             for entry in entries:
                 own = entry.name
                 if own.endswith(".mrcs") or own[0] == ".":
                     continue
-                if own.lower().endswith(SUFFIXES) or own in RECORDS:
+                if own.lower().endswith(endings):
                     tables[own] = entry.inode()
                 elif own in MARKERS:
                     ours = bool(name)

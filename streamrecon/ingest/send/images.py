@@ -7,7 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from streamrecon.formats.picks.cutter import Cutter
+from streamrecon.formats.stack import Stack
 from streamrecon.particles import Grid
+
+Images = Stack | Cutter
+"""A file that gives a particle's image for its slot."""
 
 DEFAULT_BOX = 128
 # The protocol's largest, and the smallest that leaves the first search enough shells.

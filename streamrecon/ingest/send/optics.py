@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from streamrecon.formats.errors import FormatError, IncompleteError
 from streamrecon.formats.files import signature
 from streamrecon.formats.rows import OPTICS, Listing, Rows
-from streamrecon.formats.stack import Stack
 from streamrecon.formats.star_particles import Optics, Unused, read_optics_table
 from streamrecon.ingest.choose.choice import is_per_micrograph
 from streamrecon.ingest.find.places import Places
 from streamrecon.ingest.options import IngestOptions
+from streamrecon.ingest.send.images import Images
 from streamrecon.particles import CTF_BOUNDS
 from streamrecon.wire.batches import MAX_ENVELOPE
 
@@ -55,7 +55,7 @@ class OpticsFinder:
         }
         self._read: dict[Path, tuple[str, tuple[Optics, Unused]]] = {}
 
-    def complete(self, rows: Rows, table: str, stack: Stack) -> Rows:
+    def complete(self, rows: Rows, table: str, stack: Images) -> Rows:
         """`IncompleteError` if no row can be completed. Others may be left for `implausible`."""
         rows = rows.copy()
         for name, value in self._given.items():
@@ -76,7 +76,7 @@ class OpticsFinder:
             )
         return rows
 
-    def implausible(self, rows: Rows, table: str, stack: Stack) -> Fault:
+    def implausible(self, rows: Rows, table: str, stack: Images) -> Fault:
         """Which completed rows cannot be used, and why one cannot.
 
         `FormatError` if the optics of them all are wrong.
@@ -114,7 +114,7 @@ class OpticsFinder:
         found = (one for one in tables if one[0]) if is_per_micrograph(table) else iter(())
         return next(found, ({}, {}))
 
-    def _completed(self, rows: Rows, group: int, table: str, stack: Stack) -> Rows:
+    def _completed(self, rows: Rows, group: int, table: str, stack: Images) -> Rows:
         folders = [Path(folder) for folder in self._places.folders_above(table)]
         _fill(rows, self._job_optics(table, folders)[0].get(group, {}))
         if not _missing(rows):
@@ -161,7 +161,7 @@ class OpticsFinder:
             self._read[path] = now, optics
         return optics
 
-    def _optics_faults(self, rows: Rows, stack: Stack) -> Iterator[Fault]:
+    def _optics_faults(self, rows: Rows, stack: Images) -> Iterator[Fault]:
         for name, (words, unit, option, low, high) in REQUIRED.items():
             if (some := np.isnan(rows[name])).any():
                 group = rows["group"][some][0]
@@ -179,7 +179,7 @@ class OpticsFinder:
                 yield pixels == pixel, f"the pixel size of {pixel:.4g} Å {doubt}; {advice}"
 
 
-def _doubt_on_pixel(pixel: float, stack: Stack) -> str:
+def _doubt_on_pixel(pixel: float, stack: Images) -> str:
     if not WIDTH_ANGSTROM[0] <= pixel * stack.box <= WIDTH_ANGSTROM[1]:
         return f"makes the box {pixel * stack.box:.0f} Å wide"
     if _is_stated(stated := stack.pixel_angstrom) and math.isclose(

@@ -14,10 +14,9 @@ from numpy.typing import NDArray
 from streamrecon.formats.errors import FormatError
 from streamrecon.formats.labels import GROUP_NAME
 from streamrecon.formats.rows import Listing, Rows
-from streamrecon.formats.stack import Stack
 from streamrecon.ingest.ledger import ACKNOWLEDGED, SENT, UNSURE, UNUSABLE, Ledger
 from streamrecon.ingest.options import IngestOptions
-from streamrecon.ingest.send.images import prepare, working_grid
+from streamrecon.ingest.send.images import Images, prepare, working_grid
 from streamrecon.particles import (
     CTF_DTYPE,
     CTF_PHASE_FLIPPED,
@@ -86,7 +85,7 @@ class Sender:
         self._ledger.replace_sent(name, sent[~leaving])
         return sent[~leaving]
 
-    def overwritten(self, name: str, sent: Rows, stack: Stack) -> NDArray[np.bool_]:
+    def overwritten(self, name: str, sent: Rows, stack: Images) -> NDArray[np.bool_]:
         """Which records are of images that the stack no longer holds. Reads two rows of each."""
         slots = sent["row"]["slot"]
         there = slots < stack.count
@@ -98,7 +97,7 @@ class Sender:
         # A stack that is merely cut short has lost nothing for good.
         return differs | (~there & differs.any())
 
-    def send(self, name: str, shown: str, stack: Stack, listing: Listing) -> None:
+    def send(self, name: str, shown: str, stack: Images, listing: Listing) -> None:
         """`shown` is the stack's path as the daemon is to know it."""
         rows, numbered = listing.rows, self._ledger.numbers_groups()
         for group, pixel in sorted(set(rows[["group", "pixel_angstrom"]].tolist())):
@@ -121,14 +120,14 @@ class Sender:
                     records["state"][good] = ACKNOWLEDGED
                     self._ledger.update_sent(number, records)
 
-    def _deliver(self, batch: ParticleBatch, stack: Stack) -> None:
+    def _deliver(self, batch: ParticleBatch, stack: Images) -> None:
         try:
             self._outlet.deliver(batch)
         except ValueError as error:
             raise FormatError(f"{stack.path}: the daemon refused it: {error}") from None
 
     def _load(
-        self, name: str, stack: Stack, rows: Rows, box: int
+        self, name: str, stack: Images, rows: Rows, box: int
     ) -> tuple[Rows, NDArray[np.float16]]:
         self._pulse()
         records, images = np.zeros(len(rows), SENT), np.empty((len(rows), box, box), np.float16)

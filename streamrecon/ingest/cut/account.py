@@ -1,0 +1,125 @@
+"""What is cut, what is not, and what is missing, in words for the operator."""
+
+import time
+from collections import Counter
+from collections.abc import Hashable
+
+from streamrecon.formats.files import written_ns
+from streamrecon.ingest.choose.account import at_most, micrographs
+from streamrecon.ingest.choose.catalogue import MAX_NAMED
+from streamrecon.ingest.cut.cuts import Cuts
+from streamrecon.ingest.cut.plans import Plan
+from streamrecon.ingest.cut.rivals import UNTRACED, Fate
+from streamrecon.ingest.cut.rows import Tally
+from streamrecon.ingest.cut.shelf import Shelf
+from streamrecon.ingest.problems import Problems
+
+# Real picks show their particles within a hundred or so. With this many, waiting will not help.
+ENOUGH_PICKS = 500
+# A micrograph that the picker has passed over may be one in which it found nothing.
+PASSED_OVER_SECONDS = 50.0
+_OPTIONS = "--pick-y, --pick-anchor and --pick-scale"
+
+
+class Account:
+    """`tallies` has, for each micrograph that was cut, what became of its picks."""
+
+    def __init__(self, cuts: Cuts, shelf: Shelf, problems: Problems) -> None:
+        self._cuts, self._shelf, self._problems = cuts, shelf, problems
+        self._owners: dict[Hashable, str] = {}
+        self._passed_over: list[str] = []
+        self.tallies: dict[str, Tally] = {}
+
+    def update_problems(self, has_extractions: bool) -> None:
+        """Those that belong to no one file."""
+        found: dict[Hashable, tuple[str, str, int | None]] = {}
+        for plan in self._cuts.plans.in_use():
+            if not plan.verdict and not plan.due and plan.survey.picks:
+                found["survey", id(plan)] = plan.picker.name, *self._unsettled(plan)
+        awaited, self._passed_over = ([], []) if has_extractions else self._unpicked()
+        for file in awaited[-MAX_NAMED:]:
+            more = f", and those of {len(awaited) - 1:,} more" if awaited[MAX_NAMED:] else ""
+            found["unpicked", file] = file, f"waiting for its picks{more}", None
+        for owner in self._owners.keys() - found.keys():
+            self._problems.wait(owner, self._owners[owner], None)
+            self._problems.reject(owner, self._owners[owner], None)
+        for owner, (path, reason, count) in found.items():
+            self._problems.wait(owner, path, reason if count is None else None)
+            self._problems.reject(owner, path, None if count is None else reason, count or 0)
+        self._owners = {owner: path for owner, (path, _, _) in found.items()}
+
+    def _unsettled(self, plan: Plan) -> tuple[str, int | None]:
+        """Why, and how many picks that costs; None while more picks may yet settle it."""
+        count, leaders = plan.survey.picks, plan.survey.leaders()
+        if self._cuts.plans.layout(plan):
+            reason = f"its {count:,} picks show no particles, and are cut only for --extract-box"
+            return f"{reason}; check {_OPTIONS}", None if count < ENOUGH_PICKS else 0
+        if leaders:
+            ways = " or ".join(f"`{one.options(plan.picker.form)}`" for one in leaders[:3])
+            reason = f"its {count:,} picks land on something when read in several ways; pass {ways}"
+        else:
+            reason = (
+                f"its {count:,} picks land on nothing that stands out from the noise, however they "
+                f"are read; check that they are of these micrographs, or pass {_OPTIONS}, with "
+                "--extract-box to cut them regardless"
+            )
+        return (
+            (f"waiting for more picks: {reason}", None) if count < ENOUGH_PICKS else (reason, count)
+        )
+
+    def _unpicked(self) -> tuple[list[str], list[str]]:
+        """The files of the micrographs that the picker is yet to come to, and of the rest."""
+        if not self._cuts.unpicked:
+            return [], []
+        present, recent = self._shelf.present, time.monotonic() - PASSED_OVER_SECONDS
+        picked = (name for plan in self._cuts.plans.in_use() for name in plan.members)
+        newest = max((written_ns(present.get(name, "")) for name in picked), default=-1)
+        awaited, rest = list[str](), list[str]()
+        for file, since in self._cuts.unpicked.values():
+            is_awaited = since > recent or written_ns(present.get(file, "")) > newest
+            (awaited if is_awaited else rest).append(file)
+        return awaited, rest
+
+    def describe(self) -> list[str]:
+        lines = [self._cut(plan) for plan in self._cuts.plans.in_use()]
+        for fate, count in self._fates():
+            own, number = f"picks of {fate.picker}", micrographs(count)
+            if fate.winner and fate.why:
+                lines.append(f"{own}: give way to {fate.winner} on {number}, as {fate.why}")
+            elif fate.why:
+                lines.append(f"{own}: left out on {number}: {fate.why}")
+            elif fate.winner:
+                lines.append(f"{own}: replace {fate.winner} on {number}, as they are later picks")
+        if count := len(self._cuts.deferred):
+            lines.append(
+                f"picks on {micrographs(count)}: left for the extraction that follows them"
+            )
+        if self._passed_over:
+            lines.append(f"no picks on: {', '.join(at_most(self._passed_over))}")
+        return at_most(lines)
+
+    def _cut(self, plan: Plan) -> str:
+        tallies = [self.tallies[name] for name in plan.members if name in self.tallies]
+        line = f"picks of {plan.picker}: cut from {micrographs(len(tallies))}"
+        if not tallies:
+            return line
+        first, left = tallies[0], sum((tally.left_out for tally in tallies), Counter[str]())
+        line += f" as {first.layout}, in {first.box} px ({first.box * first.pixel_angstrom:.0f} Å)"
+        return line + "".join(f"; {count:,} {why}" for why, count in sorted(left.items()))
+
+    def doubts(self) -> list[str]:
+        return [_doubt(fate, micrographs(count)) for fate, count in self._fates() if fate.doubt]
+
+    def _fates(self) -> list[tuple[Fate, int]]:
+        return sorted((+self._cuts.fates).items(), key=lambda item: str(item[0]))
+
+
+def _doubt(fate: Fate, number: str) -> str:
+    own, other = fate.picker.name, fate.winner
+    both = f"{other} and {own} both have picks on {number}, and {fate.doubt}"
+    if fate.why == UNTRACED:
+        both = f"{own} has picks on {number}, and {other} {fate.doubt}"
+    return (
+        f"{both}. So that no pick counts twice, only {other} is used there: pass --exclude {own} "
+        f"to confirm that, or --include {own} to use the picks in its place."
+    )

@@ -1,0 +1,122 @@
+"""What the project's tables of particles say of a micrograph, so that no pick counts twice."""
+
+import posixpath
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from streamrecon.ingest.choose.catalogue import Catalogue
+from streamrecon.ingest.choose.choice import Kind, Source
+from streamrecon.ingest.choose.names import movie_of
+from streamrecon.ingest.choose.offers import by_micrograph, places_of
+from streamrecon.ingest.choose.overlap import Points
+from streamrecon.ingest.choose.selection import Selection
+from streamrecon.ingest.cut.files import job_of, movies_for, unmarked
+from streamrecon.ingest.cut.matching import Match
+from streamrecon.ingest.ledger import Ledger
+
+WARPS_OWN = "Warp extracts these picks itself, and its table does not list the micrograph"
+REJECTED = "the micrograph was rejected in Live"
+
+
+@dataclass(frozen=True, eq=False)
+class Extracted:
+    """What a table of particles lists of one micrograph, whether or not it is used."""
+
+    source: Source
+    stack: str
+    micrograph: str
+    defocus_angstrom: float
+    points: Points
+    lost: bool
+    """Its stack cannot be read, and the daemon has none of it."""
+    refused: bool
+    """None of its stack is used."""
+
+
+class Extractions:
+    """`is_known` says whether a movie has a micrograph, picks or a fit."""
+
+    def __init__(
+        self,
+        catalogue: Catalogue,
+        selection: Selection,
+        ledger: Ledger,
+        is_known: Callable[[str], bool],
+    ) -> None:
+        self._catalogue, self._selection, self._ledger = catalogue, selection, ledger
+        self._is_known = is_known
+        self.changed_movies = selection.changed_movies
+        self._warp_models: set[tuple[str, str]] = set()
+        self._chosen: set[Source] | None = None
+        self.untraced = ""
+        """A stack in use that may be of any micrograph, for all that its table and name say."""
+
+    @property
+    def exist(self) -> bool:
+        return self._selection.has_stacks
+
+    def refresh(self) -> bool:
+        """Whether something has changed that bears on every micrograph."""
+        before = self.untraced, self._warp_models
+        if self._chosen is not self._catalogue.chosen:
+            self._chosen = self._catalogue.chosen
+            self._warp_models = {(s.project, s.variant) for s in self._chosen if s.is_warp}
+        self.untraced = min(filter(self._is_untraced, self._selection.nameless), default="")
+        return before != (self.untraced, self._warp_models)
+
+    def _is_untraced(self, stack: str) -> bool:
+        traced = any(map(self._is_known, movies_for(stack, "")))
+        return not traced and self._selection.is_taken(stack)
+
+    def size_of(self, source: Source) -> int:
+        return self._selection.size_of(source)
+
+    def lists(self, movie: str) -> bool:
+        return bool(self._stacks(movie))
+
+    def of(self, movie: str) -> list[Extracted]:
+        return [one for stack in sorted(self._stacks(movie)) for one in self._in(stack, movie)]
+
+    def _stacks(self, movie: str) -> set[str]:
+        return self._selection.stacks_of(movie, unmarked(movie)[1:])
+
+    def _in(self, stack: str, movie: str) -> Iterator[Extracted]:
+        selection = self._selection
+        lost = not (selection.pixels(stack).count or self._ledger.has_sent(stack))
+        for entry in self._ledger.entries(stack):
+            if not self._catalogue.is_chosen(entry.table):
+                continue
+            source = self._catalogue.source(entry.table)
+            for micrograph, rows in by_micrograph(entry.listing):
+                own = movie_of(micrograph or stack)
+                if own in unmarked(movie) or movie in unmarked(own):
+                    with np.errstate(all="ignore"):
+                        mean = rows["defocus_u_angstrom"] / 2 + rows["defocus_v_angstrom"] / 2
+                    facts = float(np.median(mean)), places_of(rows)
+                    refused = not selection.is_taken(stack)
+                    yield Extracted(source, stack, micrograph, *facts, lost, refused)
+
+    def objection(self, match: Match, absolute: Callable[[str], str]) -> str:
+        """Why these picks are not to be cut although no table lists them; empty if they are."""
+        above, folder = posixpath.split(posixpath.dirname(absolute(match.file)))
+        own = movie_of(posixpath.splitext(match.file)[0])
+        if folder == "matching" and any(
+            project == above and own.endswith(movie_of(model))
+            for project, model in self._warp_models
+        ):
+            return WARPS_OWN
+        project = absolute(job_of(match.file)[0])
+        source = Source(Kind.CRYOSPARC, project, match.file)
+        record, _ = self._catalogue.records.exposure(source, match.micrograph)
+        return REJECTED if record and record.rejected else ""
+
+    def withhold(self, movie: str, displaced: list[Extracted]) -> None:
+        self._selection.withhold(movie, {(one.stack, one.micrograph) for one in displaced})
+
+
+def is_later(match: Match, extracted: Extracted, absolute: Callable[[str], str]) -> bool:
+    """Only job numbers can show that an extraction was not made from these picks."""
+    project, number = job_of(match.file)
+    return absolute(project) == extracted.source.project and number > extracted.source.number > 0

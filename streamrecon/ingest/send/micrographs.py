@@ -1,0 +1,190 @@
+"""Making what the daemon holds of each micrograph equal to what is to be cut from it."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from streamrecon.formats.errors import FormatError, IncompleteError
+from streamrecon.formats.picks.cutter import Cutter
+from streamrecon.formats.picks.micrograph import Micrograph
+from streamrecon.ingest.choose.catalogue import Catalogue
+from streamrecon.ingest.choose.choice import Chooser
+from streamrecon.ingest.choose.selection import Selection
+from streamrecon.ingest.cut.account import Account
+from streamrecon.ingest.cut.cuts import RETRIES_A_SCAN, Cuts
+from streamrecon.ingest.cut.extractions import Extractions
+from streamrecon.ingest.cut.files import PickFiles
+from streamrecon.ingest.cut.plans import Plans
+from streamrecon.ingest.cut.rows import Cut
+from streamrecon.ingest.cut.shelf import Shelf
+from streamrecon.ingest.find.places import Places
+from streamrecon.ingest.find.scanner import Rota, Scanner
+from streamrecon.ingest.ledger import UNSURE, UNUSABLE, Ledger
+from streamrecon.ingest.options import IngestOptions
+from streamrecon.ingest.problems import Problems
+from streamrecon.ingest.send.optics import OpticsFinder
+from streamrecon.ingest.send.sender import Sender, same_values
+
+# In the ledger, before a micrograph's name. No stack's can begin so.
+CUT_FROM = "\0/"
+_MISSES = (
+    "its picks in {} land on nothing, unlike that picker's others; check that they are of this "
+    "micrograph, or pass --extract-box to cut them regardless"
+)
+_SLOT = re.compile(r"\bimage \d+\b")
+
+
+class Micrographs:
+    """All that the ingester does with picks. A micrograph is named by its path."""
+
+    def __init__(
+        self,
+        places: Places,
+        tables: tuple[Chooser, Catalogue, Selection],
+        ledger: Ledger,
+        sending: tuple[OpticsFinder, Sender],
+        problems: Problems,
+        options: IngestOptions,
+        state_dir: Path,
+        pulse: Callable[[], None],
+    ) -> None:
+        chooser, catalogue, selection = tables
+        self._places, self._ledger, self._problems = places, ledger, problems
+        (self._optics, self._sender), self._options = sending, options
+        self.scanner = Scanner(places.watch, PickFiles(chooser), [*options.ignore_dirs, state_dir])
+        self._shelf = shelf = Shelf(places, chooser, self.scanner.tables)
+        self._extractions = Extractions(catalogue, selection, ledger, shelf.knows)
+        self._plans = Plans(state_dir, options, pulse)
+        self._cuts = Cuts(places, shelf, self._extractions, self._plans, problems)
+        self._cuts.resume(sent := self._sent_from())
+        for name in sent:
+            file = ledger.picks_file(CUT_FROM + name)
+            if not chooser.includes(file) or chooser.excludes(file) or chooser.excludes(name):
+                self._cuts.withdrawn[name] = None
+        self.account = Account(self._cuts, shelf, problems)
+        self._waiting: dict[str, None] = {}
+        self._rota = Rota()
+        self._urgent = bool(self._cuts.withdrawn)
+
+    @property
+    def busy(self) -> bool:
+        return self._is_deciding or bool(self._plans.changed) or self._plans.busy
+
+    @property
+    def _is_deciding(self) -> bool:
+        return self._cuts.busy or bool(self._cuts.withdrawn)
+
+    @property
+    def urgent(self) -> bool:
+        """Whether stacks must wait, lest the daemon have the same picks from both for a while."""
+        self._urgent = self._is_deciding and (self._urgent or self._cuts.is_contested)
+        return self._urgent
+
+    @property
+    def undecided(self) -> bool:
+        return bool(self._cuts.deferred)
+
+    def has_read(self, file: str) -> bool:
+        return self._shelf.has_read(file)
+
+    def _sent_from(self) -> list[str]:
+        return [name.removeprefix(CUT_FROM) for name in self._ledger.sent_from(CUT_FROM)]
+
+    def queue_all(self) -> None:
+        """For another store, or other options."""
+        self._cuts.forget_sent()
+        self._cuts.resume(self._sent_from())
+        for plan in self._plans.in_use():
+            self._plans.changed.update(dict.fromkeys(plan.members))
+
+    def notice(self, files: Iterable[str]) -> None:
+        self._shelf.notice(self.scanner.check(files))
+
+    def rescan(self) -> None:
+        self._shelf.notice(self.scanner.scan())
+        self._cuts.rescan()
+        self._plans.changed.update(dict.fromkeys(self._rota.next(self._waiting, RETRIES_A_SCAN)))
+
+    def step(self) -> None:
+        """Read a file, decide on a movie, or withdraw, survey or cut a micrograph."""
+        if self._cuts.busy:
+            self._cuts.step()
+        elif self._cuts.withdrawn:
+            self._withdraw(name := next(iter(self._cuts.withdrawn)))
+            del self._cuts.withdrawn[name]
+        elif self._plans.busy:
+            self._plans.step()
+        else:
+            self._attempt(name := next(iter(self._plans.changed)))
+            del self._plans.changed[name]
+
+    def update_problems(self) -> None:
+        self.account.update_problems(self._extractions.exist)
+
+    def _withdraw(self, name: str) -> None:
+        sent = self._ledger.sent(CUT_FROM + name)
+        self._sender.retract(CUT_FROM + name, sent, np.ones(len(sent), bool))
+        self._cuts.mark(name, False)
+
+    def _attempt(self, name: str) -> None:
+        wait: object = None
+        refusal: object = None
+        count = 0
+        self.account.tallies.pop(name, None)
+        try:
+            if cut := self._plans.cut(name):
+                refusal, count = self._update(name, cut)
+        except (IncompleteError, OSError) as error:
+            wait = error
+        except FormatError as error:
+            refusal, count = _SLOT.sub("a pick", str(error)), self._plans.count(name)
+            self._withdraw(name)
+        self._cuts.mark(name, self._ledger.has_sent(CUT_FROM + name))
+        self._problems.wait(("cut", name), name, wait)
+        self._problems.reject(("cut", name), name, refusal, count)
+        if wait:
+            self._waiting[name] = None
+        else:
+            self._waiting.pop(name, None)
+
+    def _update(self, name: str, cut: Cut) -> tuple[str | None, int]:
+        """Why some picks are rejected, and how many."""
+        match, listing, own = cut.match, cut.listing, CUT_FROM + name
+        if not len(listing.rows) and cut.beside:
+            raise FormatError(f"{match.path}: its picks in {match.file} all lie beyond its edge")
+        sent = self._ledger.sent(own)
+        self._ledger.set_picks_file(own, match.file)
+        with Cutter(match.path, cut.tally.box) as cutter:
+            rows, wrong, why = listing.rows, np.zeros(0, bool), ""
+            if len(rows):
+                rows = self._optics.complete(rows, match.ctf_file, cutter)
+                wrong, why = self._optics.implausible(rows, match.ctf_file, cutter)
+            rows = self._sender.with_correction(rows)
+            sent = self._sender.retract(own, sent, ~np.isin(sent["row"]["slot"], rows["slot"]))
+            listed = np.searchsorted(rows["slot"], sent["row"]["slot"])
+            changed = wrong[listed] | ~same_values(sent["row"], rows[listed])
+            changed |= self._sender.overwritten(own, sent, cutter)
+            sent = self._sender.retract(own, sent, changed)
+            due = ~wrong & ~np.isin(rows["slot"], sent["row"]["slot"][sent["state"] != UNSURE])
+            if due.any():
+                self._require_particles(cut)
+                shown = self._places.as_from_project(str(match.path), name, "")
+                whole = replace(listing, rows=rows, micrographs=[shown])
+                self._sender.send(own, shown, cutter, whole.only(due))
+        self.account.tallies[name] = cut.tally
+        blank = int(np.count_nonzero(self._ledger.sent(own)["state"] == UNUSABLE))
+        reasons = [
+            f"in {match.ctf_file}, {_SLOT.sub('a pick', why)}" if why else "",
+            f"at {blank:,} picks it is blank or holds values that are not finite" if blank else "",
+            f"{cut.beside:,} picks in {match.file} lie beyond its edge" if cut.beside else "",
+        ]
+        return "; ".join(filter(None, reasons)) or None, int(wrong.sum()) + blank + cut.beside
+
+    def _require_particles(self, cut: Cut) -> None:
+        if cut.verdict and not self._options.extract_box_angstrom:
+            with Micrograph(cut.match.path) as micrograph:
+                if cut.verdict.misses(micrograph, cut.picks):
+                    raise FormatError(f"{cut.match.path}: {_MISSES.format(cut.match.file)}")
