@@ -64,7 +64,16 @@ class Backend(Protocol):
 
     def to_host(self, array: Array) -> HostArray: ...
 
+    def upload(self, *arrays: HostArray) -> list[Array]:
+        """Small arrays, in one copy. They may be the caller's own, so they are only read."""
+
+    def fetch(self, *arrays: Array) -> list[HostArray]:
+        """Small arrays, with one wait for the device."""
+
     def device_memory_bytes(self) -> int: ...
+
+    def capacity_bytes(self) -> float:
+        """The device's memory that other programs leave to this one; infinite for the host."""
 
     def map_subsets(
         self,
@@ -82,6 +91,24 @@ class Backend(Protocol):
 
     def ctf(self, coefficients: Array, frequencies: Array) -> Array:
         """(n, k), as `model.ctf.ctf_values`."""
+
+    def whiten(
+        self, spectra: Array, transfer: Array, whitening: Array, group: Array, contrast: Array
+    ) -> tuple[Array, Array]:
+        """The data and weight of `Observations`, from images and their CTFs, both (n, k).
+
+        Those two are first multiplied, in place, by row `group` (n,) int32 of `whitening`
+        (groups, k), and the CTFs also by `contrast` (n,).
+        """
+
+    def shell_power(self, spectra: Array, radius: int) -> Array:
+        """(n, radius + 1): the squared coefficients of each shell, summed. Any beyond are left."""
+
+    def orthonormal(self, rows: Array) -> Array:
+        """Orthonormal rows with the span of each matrix in (m, r, k), r ≤ k, which is overwritten.
+
+        Where fewer than r span it, the others may be zero.
+        """
 
     def project(self, spectrum: Spectrum, poses: Array, frequencies: Array) -> Array:
         """(m, k) shifted central sections for (m, 6) poses."""
@@ -101,6 +128,19 @@ class Backend(Protocol):
         has log weight E ± O + rotation_bias[i, m] + shift_bias[s], with + for t = 0 and − for 1.
         Draws are the flat indices (t · S + s) · M + m at which the cumulative posterior, in that
         order, first exceeds each of the ascending `quantiles` (n, p).
+        """
+
+    def grid_poses(self, picks: Array, rotations: Array, shifts: Array) -> tuple[Array, Array]:
+        """Draws of `search` as poses (n, p, 6), and weights (n, p) that sum to 1.
+
+        `rotations` (2M, 6) are poses without shifts, those with t = 1 last; `shifts` is (S, 2).
+        A repeated draw's weight goes to its first copy.
+        """
+
+    def best_first(self, keys: Array, count: int, *arrays: Array) -> list[Array]:
+        """Up to `count` entries of one to four arrays (n, p, ...), by falling `keys` (n, p).
+
+        Equal keys keep their order, and NaN comes last.
         """
 
     def score(
@@ -127,6 +167,20 @@ class Backend(Protocol):
         back unchanged, with `UNUSED_SCORE` and an identity factor.
         """
 
+    def strongest(
+        self,
+        peaks: tuple[Array, Array, Array],
+        count: int,
+        symmetry: str,
+        same: float,
+        lost: tuple[float, float],
+    ) -> tuple[Array, Array, Array]:
+        """The best `count` of what `polish` gave, best first and equal ones in their order.
+
+        A peak gets `UNUSED_SCORE` if a symmetry mate of it lies within `same` standard deviations
+        of a better one, or if it is further below the best than `lost[0] + lost[1] · |best|`.
+        """
+
     def insert(
         self, seen: Observations, poses: Array, weights: Array, size: int, oversampling: float
     ) -> Array:
@@ -134,4 +188,11 @@ class Backend(Protocol):
 
         The result is (size, size, size // 2 + 1, 3): the back-projected data B, real then
         imaginary, and the back-projected weight W.
+        """
+
+    def symmetrise(self, share: Array, turns: Array) -> Array:
+        """What `insert` would have given with every pose turned by each of a group's members.
+
+        `turns` (t, 3, 3) int32 are signed permutations of (z, y, x). The plane x = 0 is the same
+        only once it is added to its Friedel mate.
         """

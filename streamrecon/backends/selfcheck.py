@@ -9,6 +9,8 @@ import numpy as np
 from streamrecon.backends.base import Backend, Observations, Spectrum
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import half_plane, image_spectra, spectrum_volume, volume_spectrum
+from streamrecon.model.fsc import shell_sums
+from streamrecon.model.grid_symmetry import grid_symmetry
 from streamrecon.model.masks import centred_axis
 from streamrecon.model.poses import displaced
 
@@ -87,6 +89,9 @@ def _problem(cpu: Backend) -> dict[str, HostArray]:
         "rotation_bias": normal(PARTICLES, ROTATIONS),
         "shift_bias": normal(SHIFTS),
         "quantiles": np.tile(np.linspace(0.15, 0.85, DRAWS, dtype=np.float32), (PARTICLES, 1)),
+        "share": normal(12, 12, 7, 3),
+        "turns": grid_symmetry("O").turns,
+        "group": np.arange(PARTICLES, dtype=np.int32) % 2,
         "matrices": np.eye(5, dtype=np.float32) + 0.1 * normal(PARTICLES, 5, 5),
     }
 
@@ -109,16 +114,33 @@ class _Operations:
             "transforms": self.transforms,
             "algebra": self.algebra,
             "ctf": lambda: (backend.ctf(given["ctf"], frequencies),),
+            "whiten": self.whiten,
+            "shell_power": lambda: (backend.shell_power(seen.data, RADIUS - 2),),
+            "orthonormal": self.orthonormal,
+            "best_first": lambda: tuple(backend.best_first(shares, 2, poses, shares)),
             "project": lambda: (backend.project(spectrum, poses.reshape(-1, 6), frequencies),),
             "search": lambda: backend.search(*(given[name] for name in grid)),
             "score": lambda: backend.score(spectrum, seen, poses, shares > 0),
             "polish": self.polish,
             "insert": lambda: (backend.insert(seen, poses, shares, SIZE, OVERSAMPLING),),
+            "symmetrise": lambda: (backend.symmetrise(given["share"], given["turns"]),),
         }
 
     def copies(self) -> tuple[Array, ...]:
         subsets = [(partial(np.roll, self.pictures, turn, 0), turn + 1) for turn in range(3)]
-        return tuple(self.backend.map_subsets(lambda images, factor: images * factor, subsets))
+        staged = self.backend.map_subsets(lambda images, factor: images * factor, subsets)
+        return tuple(self.backend.upload(*self.backend.fetch(*staged, self.given["group"])))
+
+    def whiten(self) -> tuple[Array, ...]:
+        given, weight = self.given, self.seen.weight
+        changed = self.seen.data.copy(), weight.copy()
+        factors = weight[:2], given["group"], given["shift_bias"][:PARTICLES]
+        return (*self.backend.whiten(*changed, *factors), *changed)
+
+    def orthonormal(self) -> tuple[Array, ...]:
+        """Rows may differ in sign, but what they project onto may not."""
+        rows = self.backend.orthonormal(self.given["slices"].copy())
+        return (rows.transpose(0, 2, 1)[:, :RANK] @ rows,)
 
     def transforms(self) -> tuple[Array, ...]:
         libraries = (self.backend.xp, self.backend.fft)
@@ -133,7 +155,7 @@ class _Operations:
         xp, weight = self.backend.xp, self.seen.weight
         basis = xp.linalg.qr(self.given["slices"][0].T)[0]
         order = xp.argsort(self.given["matrices"], axis=1)
-        counts = xp.bincount(order.ravel(), weights=weight.ravel()[: order.size])
+        counts = shell_sums(weight.ravel()[: order.size], order, 3, xp)
         return basis[:RANK] @ basis.T, xp.linalg.inv(self.given["matrices"]), order, counts
 
     def polish(self) -> tuple[Array, ...]:

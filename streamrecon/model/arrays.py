@@ -1,7 +1,10 @@
-"""Names for code that runs unchanged on NumPy and CuPy arrays."""
+"""For code that runs unchanged on NumPy and CuPy arrays."""
 
+from collections.abc import Callable, Hashable
+from functools import lru_cache
 from typing import Any, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = Any
@@ -11,3 +14,9 @@ HostArray: TypeAlias = NDArray[Any]
 
 Namespace: TypeAlias = Any
 """`numpy` or `cupy`; by custom the argument is called `xp`."""
+
+
+@lru_cache(maxsize=256)
+def constant(xp: Namespace, make: Callable[..., HostArray], *arguments: Hashable) -> Array:
+    """`make(*arguments)`, for reading only. It is kept, so that a device is sent it once."""
+    return xp.asarray(np.ascontiguousarray(make(*arguments)))

@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from streamrecon.model.arrays import Array, HostArray, Namespace
+from streamrecon.model.arrays import Array, HostArray, Namespace, constant
 from streamrecon.particles import Grid
 
 # Up to this shell, two matrix products give an image's coefficients sooner than an FFT does. Their
@@ -59,37 +59,53 @@ def half_plane(radius: int) -> HalfPlane:
     return HalfPlane(np.stack([kx[kept], ky[kept]]).astype(np.float32), shells[kept])
 
 
+def plane_frequencies(radius: int, xp: Namespace) -> Array:
+    """`half_plane(radius).frequencies`, where `xp` computes."""
+    return constant(xp, _frequencies, radius)
+
+
+def _frequencies(radius: int) -> HostArray:
+    return half_plane(radius).frequencies
+
+
+def shell_ends(radius: int) -> HostArray:
+    """(radius + 1,) int32: how many coefficients lie in the shells up to each."""
+    return np.bincount(half_plane(radius).shells, minlength=1).cumsum(dtype=np.int32)
+
+
 def image_spectra(
-    images: Array, radius: int, xp: Namespace = np, transforms: Namespace = fft
+    images: Array, radius: int, xp: Namespace = np, transforms: Namespace = fft, mask: Array = None
 ) -> Array:
-    """(n, box, box) float32 images to their (n, k) complex64 half-plane coefficients."""
+    """(n, box, box) float32 images, times any mask, to (n, k) complex64 half-plane coefficients."""
     box = images.shape[-1]
     if xp is not np:
         positions, phases = _selection(radius, box, xp)
-        full = transforms.rfft2(images, norm="forward").reshape(len(images), -1)
+        # CuPy would normalise in a pass of its own.
+        full = transforms.rfft2(images if mask is None else images * mask).reshape(len(images), -1)
         return xp.take(full, positions, axis=1) * phases
     by_matrices = radius <= LARGEST_MATRIX_RADIUS and images.dtype == np.float32
     transform = _by_matrices if by_matrices else _by_pruned_fft
     out = np.empty((len(images), len(half_plane(radius).shells)), np.result_type(images, "c8"))
     step = max(1, CHUNK_PIXELS // box**2)
     for start in range(0, len(images), step):
-        transform(images[start : start + step], radius, out[start : start + step])
+        chunk = images[start : start + step]
+        transform(chunk if mask is None else chunk * mask, radius, out[start : start + step])
     return out
 
 
 @lru_cache(maxsize=64)
 def _selection(radius: int, box: int, xp: Namespace) -> tuple[Array, Array]:
-    """Kept where `xp` computes, so that a device is sent them once."""
+    """Positions in a plain `rfft2`, and the factors that centre and normalise what is there."""
     plane = half_plane(radius)
-    return xp.asarray(plane.positions(box)), xp.asarray(plane.centring_phases(box))
+    return xp.asarray(plane.positions(box)), xp.asarray(plane.centring_phases(box) / box**2)
 
 
 def _by_pruned_fft(images: HostArray, radius: int, out: HostArray) -> None:
     """Only the columns that are wanted are transformed."""
     positions, phases = _selection(radius, images.shape[-1], np)
-    rows = fft.rfft(images, norm="forward")
+    rows = fft.rfft(images)
     columns = rows[..., : radius + 1]
-    columns[...] = fft.fft(columns, axis=1, norm="forward", overwrite_x=True)
+    columns[...] = fft.fft(columns, axis=1, overwrite_x=True)
     np.multiply(rows.reshape(len(images), -1).take(positions, axis=1), phases, out=out)
 
 

@@ -18,7 +18,12 @@ def shell_indices(size: int, oversampling: float = 1.0, xp: Namespace = np) -> A
 
 def shell_sums(values: Array, shells: Array, radius: int, xp: Namespace = np) -> Array:
     """(radius + 1,) sums of `values` over shells 0 to `radius`."""
-    return xp.bincount(shells.ravel(), weights=values.ravel(), minlength=radius + 1)[: radius + 1]
+    if xp is np:
+        return np.bincount(shells.ravel(), values.ravel(), radius + 1)[: radius + 1]
+    # CuPy's `bincount` waits for the device twice, to learn the length of its result.
+    sums = xp.zeros(radius + 2, np.float64)
+    xp.add.at(sums, xp.minimum(shells, radius + 1).ravel(), values.ravel())
+    return sums[: radius + 1]
 
 
 def fsc_of_spectra(a: Array, b: Array, shells: Array, radius: int, xp: Namespace = np) -> Array:

@@ -20,6 +20,8 @@ FEWEST_TURNS = 8
 class GridSymmetry:
     """Every member of the group is a flip after a swap after one of `inserted`."""
 
+    turns: HostArray
+    """(t, 3, 3) int32: every flip after every swap."""
     flips: HostArray
     swaps: HostArray
     """(m, 3, 3) signed permutations of (z, y, x)."""
@@ -61,4 +63,4 @@ def grid_symmetry(name: str) -> GridSymmetry:
     inserted = np.unique((overlap.max(axis=0) > 3 - 1e-6).argmax(axis=1))
     flips = turns[(np.abs(turns) == np.eye(3)).all(axis=(1, 2))]
     swaps = turns[np.unique(np.abs(turns), axis=0, return_index=True)[1]]
-    return GridSymmetry(flips, swaps, inserted)
+    return GridSymmetry(turns.astype(np.int32), flips, swaps, inserted)

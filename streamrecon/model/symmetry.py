@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from streamrecon.model.arrays import Array, Namespace
+from streamrecon.model.arrays import Array, HostArray, Namespace, constant
 from streamrecon.model.poses import compose
 
 # Beyond any ring that has been solved as a single particle.
@@ -54,9 +54,19 @@ def point_group(name: str) -> Rotation:
     return Rotation.from_quat(members)
 
 
+def group_quaternions(name: str) -> HostArray:
+    return point_group(name).as_quat().astype(np.float32)
+
+
+def mate_matrices(name: str) -> HostArray:
+    """(6, g, 6). A pose's mates are linear in it."""
+    matrices = np.repeat(np.eye(6, dtype=np.float32)[:, None], len(point_group(name)), axis=1)
+    matrices[..., :4] = compose(group_quaternions(name), matrices[..., :4])
+    return matrices
+
+
 def symmetry_mates(poses: Array, name: str, xp: Namespace = np) -> Array:
     """(..., g, 6): the poses that give the same image of a symmetric map."""
-    group = xp.asarray(point_group(name).as_quat().astype(np.float32))
-    turned = compose(group, poses[..., None, :4], xp)
-    shifts = xp.broadcast_to(poses[..., None, 4:], (*turned.shape[:-1], 2))
-    return xp.concatenate([turned, shifts], axis=-1)
+    matrices = constant(xp, mate_matrices, name)
+    mates = poses.reshape(-1, 6) @ matrices.reshape(6, -1)
+    return mates.reshape(*poses.shape[:-1], *matrices.shape[1:])

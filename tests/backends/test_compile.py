@@ -10,7 +10,8 @@ from cupy.cuda import nvrtc
 from streamrecon.backends.cuda.launch import OPTIONS, kernel_source
 from tests.backends.emulator.modules import kernel_names
 
-KERNELS = {"ctf", "project", "score", "polish", "insert", "sum_runs", "draw_poses"}
+KERNELS = {"ctf", "project", "score", "polish", "insert", "sum_runs", "draw_poses", "symmetrise"}
+KERNELS |= {"whiten", "shell_power", "orthonormal", "best_first", "grid_poses", "strongest"}
 
 
 def compiled(source, architecture):

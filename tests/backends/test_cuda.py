@@ -32,6 +32,7 @@ def test_no_operation_waits_for_the_device_or_copies_to_or_from_it(emulated, dev
     scene = Scene(emulated, 3, 2, 50)
     spectrum, seen, grid = scene.spectrum, scene.seen, list(map(scene.put, PROBLEM))
     poses, active, ctf = map(scene.put, (scene.poses, scene.active, np.ones((3, 8), np.float32)))
+    emulated.search(*grid)  # Sends its constant.
     shares, since = active.astype(np.float32), device.clock
     emulated.ctf(ctf, seen.frequencies)
     emulated.project(spectrum, poses.reshape(-1, 6), seen.frequencies)
@@ -39,8 +40,8 @@ def test_no_operation_waits_for_the_device_or_copies_to_or_from_it(emulated, dev
     emulated.score(spectrum, seen, poses, active)
     emulated.polish(spectrum, seen, poses, active, 40, (1.0, 1.0), 3)
     emulated.insert(seen, poses, shares, scene.size, 1.25)
-    # Four operations add the search's half turn, one is its product, and one clears the sums.
-    assert device.counts(since) == {"kernel": 7, "operation": 6}
+    # One operation adds the search's half turn, one is its product, and one clears the sums.
+    assert device.counts(since) == {"kernel": 7, "operation": 3}
 
 
 def test_strided_and_double_precision_arguments_are_converted(emulated):

@@ -15,7 +15,8 @@ from streamrecon.backends.select import device_count, select_backend
 from streamrecon.backends.selfcheck import TOLERANCE, compare
 from tests import needs
 
-OPERATIONS = ["ctf", "project", "search", "score", "polish", "insert"]
+OPERATIONS = ["ctf", "project", "search", "score", "polish", "insert", "symmetrise"]
+OPERATIONS += ["whiten", "shell_power", "orthonormal", "best_first"]
 
 
 def refusal():
@@ -105,7 +106,7 @@ def spoil(monkeypatch, owner, operation, factor):
 
     def spoilt(*arguments):
         result = sound(*arguments)
-        for part in result[:1] if isinstance(result, tuple) else [result]:
+        for part in result[:1] if isinstance(result, tuple | list) else [result]:
             part *= factor
         return result
 

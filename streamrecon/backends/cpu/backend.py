@@ -13,13 +13,17 @@ from threadpoolctl import threadpool_limits
 
 from streamrecon.backends.base import UNUSED_SCORE, Observations, R, Spectrum, T
 from streamrecon.backends.cpu.ctf import ctf
-from streamrecon.backends.cpu.images import widened
+from streamrecon.backends.cpu.images import whiten, widened
+from streamrecon.backends.cpu.peaks import best_first, copies, drop_repeats
 from streamrecon.backends.cpu.polish import SIDE, polish
 from streamrecon.backends.cpu.search import search
 from streamrecon.backends.cpu.sections import POSE_FLOATS, Images, Plane
 from streamrecon.backends.cpu.simd import MOST_LANES, aligned
 from streamrecon.backends.cpu.slices import CHANNELS, OVERHANG, insert, project, score
-from streamrecon.model.arrays import Array, HostArray, Namespace
+from streamrecon.backends.cpu.symmetrise import symmetrise
+from streamrecon.model.arrays import Array, HostArray, Namespace, constant
+from streamrecon.model.fourier import shell_ends
+from streamrecon.model.symmetry import group_quaternions
 
 
 def usable_cores() -> int:
@@ -72,8 +76,16 @@ class CpuBackend:
     def to_host(self, array: Array) -> HostArray:
         return np.asarray(array)
 
+    def upload(self, *arrays: HostArray) -> list[Array]:
+        return [np.asarray(array, order="C") for array in arrays]
+
+    fetch = upload
+
     def device_memory_bytes(self) -> int:
         return 0
+
+    def capacity_bytes(self) -> float:
+        return math.inf
 
     def map_subsets(
         self,
@@ -91,6 +103,23 @@ class CpuBackend:
         ctf(_floats(coefficients), kx, ky, out)
         return out
 
+    def whiten(
+        self, spectra: Array, transfer: Array, whitening: Array, group: Array, contrast: Array
+    ) -> tuple[Array, Array]:
+        data, weight = np.empty_like(spectra), np.empty_like(transfer)
+        factors = _floats(whitening), np.ascontiguousarray(group, np.int32), _floats(contrast)
+        whiten(spectra.view(np.float32), transfer, *factors, data.view(np.float32), weight)
+        return data, weight
+
+    def shell_power(self, spectra: Array, radius: int) -> Array:
+        ends = 2 * constant(np, shell_ends, radius)
+        power = np.zeros((len(spectra), radius + 1), np.float32)
+        power[:, 1:] = np.add.reduceat(_pairs(spectra)[:, : ends[-1]] ** 2, ends[:-1], axis=1)
+        return power
+
+    def orthonormal(self, rows: Array) -> Array:
+        return np.ascontiguousarray(np.linalg.qr(rows.mT)[0].mT)
+
     def project(self, spectrum: Spectrum, poses: Array, frequencies: Array) -> Array:
         out = np.empty((len(poses), frequencies.shape[1]), np.complex64)
         project(*_volume(spectrum, frequencies), _floats(poses), out.view(np.float32))
@@ -105,6 +134,16 @@ class CpuBackend:
         quantiles: Array,
     ) -> Any:
         return search(*map(_floats, (images, slices, rotation_bias, shift_bias, quantiles)))
+
+    def grid_poses(self, picks: Array, rotations: Array, shifts: Array) -> tuple[Array, Array]:
+        half = len(rotations) // 2
+        turned, shift, rotation = np.unravel_index(picks, (2, len(shifts), half))
+        poses = rotations.take(turned * half + rotation, axis=0)
+        poses[..., 4:] = shifts.take(shift, axis=0)
+        return poses, copies(picks) / picks.shape[1]
+
+    def best_first(self, keys: Array, count: int, *arrays: Array) -> list[Array]:
+        return best_first(keys, count, *map(_floats, arrays))
 
     def score(self, spectrum: Spectrum, seen: Observations, poses: Array, active: Array) -> Any:
         cross, norm = np.zeros(active.shape, np.float32), np.zeros(active.shape, np.float32)
@@ -132,6 +171,20 @@ class CpuBackend:
         polish(*inputs, *rules, scratch, (best, scores, factors))
         return tuple(out.reshape(active.shape + out.shape[1:]) for out in (best, scores, factors))
 
+    def strongest(
+        self,
+        peaks: tuple[Array, Array, Array],
+        count: int,
+        symmetry: str,
+        same: float,
+        lost: tuple[float, float],
+    ) -> tuple[Array, Array, Array]:
+        poses, scores, factors = best_first(peaks[1], count, *map(_floats, peaks))
+        scores[scores < scores[:, :1] - lost[0] - lost[1] * np.abs(scores[:, :1])] = UNUSED_SCORE
+        group = constant(np, group_quaternions, symmetry)
+        drop_repeats(poses, scores, factors, group, float(same) ** 2)
+        return poses, scores, factors
+
     def insert(
         self, seen: Observations, poses: Array, weights: Array, size: int, oversampling: float
     ) -> Array:
@@ -144,3 +197,6 @@ class CpuBackend:
         )
         insert(sums, *inputs, np.flatnonzero(weights), _floats(weights))
         return sums[:-OVERHANG].reshape(shape)
+
+    def symmetrise(self, share: Array, turns: Array) -> Array:
+        return symmetrise(_floats(share), np.ascontiguousarray(turns, np.int32))

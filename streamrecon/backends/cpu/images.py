@@ -1,4 +1,4 @@
-"""Stored images to single precision. NumPy converts them one number at a time."""
+"""Passes over whole images, for which NumPy would take several, or a number at a time."""
 
 import numpy as np
 
@@ -44,3 +44,26 @@ def _widen_vectors(code: Code, halves: Memory, count: Value, out: Memory) -> Non
 @kernel
 def _widen(halves: HostArray, out: HostArray) -> None:
     _widen_vectors(halves, len(halves), out)
+
+
+@kernel
+def whiten(
+    spectra: HostArray,
+    transfer: HostArray,
+    whitening: HostArray,
+    group: HostArray,
+    contrast: HostArray,
+    data: HostArray,
+    weight: HostArray,
+) -> None:
+    """`spectra` and `data` are pairs of floats."""
+    for i in range(len(transfer)):
+        row, scale = group[i], contrast[i]
+        for k in range(transfer.shape[1]):
+            re, im = (
+                whitening[row, k] * spectra[i, 2 * k],
+                whitening[row, k] * spectra[i, 2 * k + 1],
+            )
+            factor = transfer[i, k] * whitening[row, k] * scale
+            spectra[i, 2 * k], spectra[i, 2 * k + 1], transfer[i, k] = re, im, factor
+            data[i, 2 * k], data[i, 2 * k + 1], weight[i, k] = factor * re, factor * im, factor**2

@@ -1,23 +1,37 @@
 """The CUDA back end: one subset at a time, each spread over the whole device.
 
-No operation here waits for the device except `to_host`.
+No operation here waits for the device except `to_host` and `fetch`.
 """
 
+import math
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
 from streamrecon.backends.base import SMALLEST_GAIN, UNUSED_SCORE, Observations, R, Spectrum, T
+from streamrecon.backends.cuda import transfers
 from streamrecon.backends.cuda.discovery import Libraries
 from streamrecon.backends.cuda.faults import device_faults
 from streamrecon.backends.cuda.launch import MOST_THREADS, RUN, WARP, Kernels, threads_for
 from streamrecon.backends.cuda.memory import Memory
 from streamrecon.backends.cuda.staging import Staging
-from streamrecon.model.arrays import Array, HostArray, Namespace
+from streamrecon.model.arrays import Array, HostArray, Namespace, constant
+from streamrecon.model.fourier import shell_ends
+from streamrecon.model.symmetry import group_quaternions
 from streamrecon.particles import CTF_PHASE_FLIPPED
+
+# The kernel `best_first` has parameters for this many.
+SORTED_ARRAYS = 4
+
+
+def _half_turn_signs() -> HostArray:
+    """For images (n, 1, S, 2, r): half a turn in the plane negates the odd part."""
+    return np.array([1, 1, 1, -1], np.float32).reshape(2, 1, 2, 1)
 
 
 class CudaBackend:
@@ -25,6 +39,7 @@ class CudaBackend:
     threads = 1
 
     def __init__(self, libraries: Libraries) -> None:
+        self._libraries = libraries
         self.xp: Namespace = libraries.cupy
         self.fft: Namespace = libraries.cupyx.scipy.fft
         self._launch = Kernels(self.xp).launch
@@ -35,8 +50,17 @@ class CudaBackend:
         with device_faults():
             return self.xp.asnumpy(array)
 
+    def upload(self, *arrays: HostArray) -> list[Array]:
+        return transfers.upload(self._libraries, arrays)
+
+    def fetch(self, *arrays: Array) -> list[HostArray]:
+        return transfers.fetch(self._libraries, arrays)
+
     def device_memory_bytes(self) -> int:
         return self._memory.held_bytes()
+
+    def capacity_bytes(self) -> float:
+        return self._memory.capacity_bytes()
 
     def map_subsets(
         self,
@@ -69,6 +93,28 @@ class CudaBackend:
         self._launch("ctf", len(out), threads_for(count), *inputs, CTF_PHASE_FLIPPED, out)
         return out
 
+    def whiten(
+        self, spectra: Array, transfer: Array, whitening: Array, group: Array, contrast: Array
+    ) -> tuple[Array, Array]:
+        count, shape = spectra.shape[1], spectra.shape
+        outputs = self.xp.empty(shape, np.complex64), self.xp.empty(shape, np.float32)
+        factors = self._floats(whitening), self._integers(group), self._floats(contrast)
+        inputs = (spectra, transfer, count, *factors)
+        self._launch("whiten", len(spectra), threads_for(count), *inputs, *outputs)
+        return outputs
+
+    def shell_power(self, spectra: Array, radius: int) -> Array:
+        count, ends = spectra.shape[1], constant(self.xp, shell_ends, radius)
+        power = self.xp.empty((len(spectra), radius + 1), np.float32)
+        inputs = (self.xp.ascontiguousarray(spectra, np.complex64), count, ends, radius + 1)
+        self._launch("shell_power", len(power), threads_for(count), *inputs, power)
+        return power
+
+    def orthonormal(self, rows: Array) -> Array:
+        rows, overlaps = self._floats(rows), self.xp.empty(rows.shape[:2], np.float32)
+        self._launch("orthonormal", len(rows), MOST_THREADS, rows, *rows.shape[1:], overlaps)
+        return rows
+
     def project(self, spectrum: Spectrum, poses: Array, frequencies: Array) -> Array:
         count = frequencies.shape[1]
         out = self.xp.empty((len(poses), count), np.complex64)
@@ -88,10 +134,9 @@ class CudaBackend:
             self._floats, (images, slices, rotation_bias, shift_bias, quantiles)
         )
         # Products are cheap here, so the half turn is just a second set of shifts.
-        images, shift_bias = self.xp.concatenate([images] * 2, 1), self.xp.tile(shift_bias, 2)
-        images[:, len(shift_bias) // 2 :, 1] *= -1
+        images = self._floats(images[:, None] * constant(self.xp, _half_turn_signs))
         slices = slices.reshape(-1, slices.shape[2])
-        (particles, shifts), (rank, rotations) = images.shape[:2], slices.shape
+        particles, shifts, (rank, rotations) = len(images), 2 * len(shift_bias), slices.shape
         evidence = self.xp.empty(particles, np.float32)
         draws = self.xp.empty(quantiles.shape, np.int32)
         runs = shifts * -(-rotations // RUN)
@@ -108,6 +153,25 @@ class CudaBackend:
             # The next batch reuses this one's memory.
             del products, summaries, grid
         return evidence, draws
+
+    def grid_poses(self, picks: Array, rotations: Array, shifts: Array) -> tuple[Array, Array]:
+        outputs = self._empty(picks.shape, (6,), ())
+        grid = (self._floats(rotations), len(rotations) // 2, self._floats(shifts), len(shifts))
+        inputs = (self._integers(picks), picks.shape[1], *grid)
+        self._launch("grid_poses", len(picks), WARP, *inputs, *outputs)
+        return outputs
+
+    def best_first(self, keys: Array, count: int, *arrays: Array) -> list[Array]:
+        (particles, given), keys = keys.shape, self._floats(keys)
+        outputs = self._empty((particles, min(count, given)), *(a.shape[2:] for a in arrays))
+        fields = [
+            (self._floats(array), out, math.prod(array.shape[2:]))
+            for array, out in zip(arrays, outputs, strict=True)
+        ]
+        fields += [(*fields[0][:2], 0)] * (SORTED_ARRAYS - len(fields))
+        inputs = (keys, given, min(count, given), *chain(*fields))
+        self._launch("best_first", particles, 2 * WARP, *inputs)
+        return list(outputs)
 
     def score(
         self, spectrum: Spectrum, seen: Observations, poses: Array, active: Array
@@ -127,13 +191,25 @@ class CudaBackend:
         precision: tuple[float, float],
         steps: int,
     ) -> tuple[Array, Array, Array]:
-        best, scores, factors = (
-            self.xp.empty((*active.shape, *item), np.float32) for item in ((6,), (), (5, 5))
-        )
         inputs = (*self._volume(spectrum), *self._images(seen, poses), self._flags(active))
         rules = (count, *map(float, precision), steps, SMALLEST_GAIN, UNUSED_SCORE)
-        outputs = (best, scores, factors)
+        outputs = self._empty(active.shape, (6,), (), (5, 5))
         self._launch("polish", active.size, threads_for(count), *inputs, *rules, *outputs)
+        return outputs
+
+    def strongest(
+        self,
+        peaks: tuple[Array, Array, Array],
+        count: int,
+        symmetry: str,
+        same: float,
+        lost: tuple[float, float],
+    ) -> tuple[Array, Array, Array]:
+        (particles, given), group = peaks[1].shape, constant(self.xp, group_quaternions, symmetry)
+        outputs = self._empty((particles, min(count, given)), (6,), (), (5, 5))
+        inputs = (*map(self._floats, peaks), given, group, len(group))
+        rules = (float(same) ** 2, *map(float, lost), UNUSED_SCORE, min(count, given))
+        self._launch("strongest", particles, 2 * WARP, *inputs, *rules, *outputs)
         return outputs
 
     def insert(
@@ -144,10 +220,22 @@ class CudaBackend:
         self._launch("insert", weights.size, threads_for(6 * seen.data.shape[1]), sums, *inputs)
         return sums
 
+    def symmetrise(self, share: Array, turns: Array) -> Array:
+        size, out = len(share), self.xp.empty(share.shape, np.float32)
+        inputs = (self._floats(share), size, self._integers(turns), len(turns))
+        self._launch("symmetrise", size * size, WARP, *inputs, out)
+        return out
+
+    def _empty(self, shape: tuple[int, ...], *items: tuple[int, ...]) -> Any:
+        return tuple(self.xp.empty((*shape, *item), np.float32) for item in items)
+
     # A kernel gets a bare pointer, so layout and type are enforced. Neither copies if it is right.
 
     def _floats(self, array: Array) -> Array:
         return self.xp.ascontiguousarray(array, np.float32)
+
+    def _integers(self, array: Array) -> Array:
+        return self.xp.ascontiguousarray(array, np.int32)
 
     def _flags(self, array: Array) -> Array:
         return self.xp.ascontiguousarray(array, np.bool_)

@@ -28,6 +28,9 @@ class Memory:
     def held_bytes(self) -> int:
         return int(self._pool.total_bytes())
 
+    def capacity_bytes(self) -> int:
+        return int(self._cupy.cuda.runtime.memGetInfo()[0]) + self.held_bytes()
+
     def batch(self, items: int, item_bytes: int) -> int:
         """How many of `items` to work on at once; at least one."""
         free = self._cupy.cuda.runtime.memGetInfo()[0] + self._pool.free_bytes()

@@ -67,11 +67,15 @@ class DeviceArray:
         if not isinstance(found := self._values[key], np.ndarray) and not _has_arrays(key):
             # One element is a view too.
             found = self._values[(*(key if isinstance(key, tuple) else (key,)), ...)]
+        if _has_arrays(key):
+            self._device.watch("take", [found], [found])
         return DeviceArray(self._device, found)
 
     def __setitem__(self, key, value):
         self._device.queue("operation")
-        self.use()[self._index(key)] = on_device(value)
+        key = self._index(key)
+        self.use()[key] = on_device(value)
+        self._device.watch("copy", [value], [self._values[key]])
 
     @like("ndarray.view")
     def view(self, dtype):
@@ -80,8 +84,12 @@ class DeviceArray:
         return DeviceArray(self._device, self._values.view(dtype))
 
     @like("ndarray.get")
-    def get(self):
-        return self._device.download(self)
+    def get(self, out=None, blocking=True):
+        if blocking and out is None:
+            return self._device.download(self)
+        if out.shape != self.shape or out.dtype != self.dtype or not out.flags.c_contiguous:
+            raise ValueError("get needs a contiguous array of the same shape and type")
+        return self._device.work.copy_back(self.use(), out, blocking)
 
     @like("ndarray.item")
     def item(self):

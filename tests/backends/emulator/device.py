@@ -13,8 +13,20 @@ from tests.backends.emulator.interface import like
 # How often these wait for the device inside CuPy: to size the result, or because Thrust does.
 WAITING = {"bincount": 2, "argsort": 1, "sort": 1, "lexsort": 1, "unique": 2, "histogram": 1}
 WAITING |= {"nonzero": 1, "flatnonzero": 1, "argwhere": 1}
-# These make a view, as a rule, and queue nothing.
-FREE = {"reshape", "ravel", "transpose", "broadcast_to", "ascontiguousarray", "empty"}
+# These queue nothing if they can return a view.
+VIEWING = {"reshape", "ravel", "transpose", "broadcast_to", "ascontiguousarray", "diagonal"}
+VIEWING |= {"astype", "swapaxes", "moveaxis", "squeeze"}
+# These copy their arrays one by one.
+JOINING = {"concatenate", "stack", "hstack", "vstack"}
+
+
+def launches(name, args, result):
+    """The least that CuPy queues for a call."""
+    if name == "empty" or (name in VIEWING and np.may_share_memory(args[0], result)):
+        return 0
+    if name == "matmul" and np.ndim(result) > 2:
+        return 1 + sum(not operand.flags.c_contiguous for operand in args)
+    return len(args[0]) if name in JOINING else 1
 
 
 class OrderError(AssertionError):
@@ -36,7 +48,9 @@ class Device:
         """The order in which blocks, warps and lanes run."""
         self.fault = None
         """Once set, every request raises it."""
-        self.log, self.allocations, self.pinned = [], {}, []
+        self.watch = lambda name, inputs, outputs, gathered=0, added=0: None
+        """Is told of each operation or kernel, with its scattered reads and atomic additions."""
+        self.log, self.allocations, self.pinned = [], {}, weakref.WeakValueDictionary()
         self.work = Stream(self)
 
     @property
@@ -67,6 +81,7 @@ class Device:
 
     def upload(self, values):
         self.queue("upload")
+        self.watch("upload", [values], [])
         return DeviceArray(self, values.copy(order="K"))
 
     def download(self, array):
@@ -81,12 +96,15 @@ class Device:
         """A NumPy function as one on device arrays. A scalar result stays on the device too."""
 
         def on_arrays(*args, **kwargs):
-            if name not in FREE:
+            result = function(*on_device(args), **{k: on_device(v) for k, v in kwargs.items()})
+            for _ in range(count := launches(name, on_device(args), result)):
                 self.queue("operation")
             for _ in range(WAITING.get(name, 0)):
                 self.synchronise()
-            keywords = {key: on_device(value) for key, value in kwargs.items()}
-            return self._wrapped(function(*on_device(args), **keywords))
+            if count:
+                # Marks the arguments as used by what has just been queued.
+                self.watch(name, on_device(args), [result])
+            return self._wrapped(result)
 
         return on_arrays
 
@@ -119,12 +137,28 @@ class Copy:
 class Stream:
     def __init__(self, device, non_blocking=False):
         self.device, self.non_blocking = device, non_blocking
-        self.copies, self.follows = [], -1
+        self.copies, self.follows, self.returning = [], -1, []
+
+    def is_pinned(self, array):
+        return any(np.may_share_memory(array, block) for block in self.device.pinned.values())
+
+    def copy_back(self, source, target, blocking):
+        """Until the host has waited, the target holds rubbish."""
+        self.device.queue("download")
+        self.returning.append((target, source.copy()))
+        target.reshape(-1).view(np.uint8)[:] = 0xFF
+        if blocking or (target.size and not self.is_pinned(target)):
+            self.synchronize()
+        return target
+
+    @like("cuda.Stream.synchronize")
+    def synchronize(self):
+        self.device.synchronise()
+        while self.returning:
+            np.copyto(*self.returning.pop())
 
     def copy(self, target, allocation, source):
-        if not self.non_blocking or not any(
-            np.shares_memory(source, p) for p in self.device.pinned
-        ):
+        if not self.non_blocking or not self.is_pinned(source):
             raise OrderError("only a pinned copy on a non-blocking stream overlaps other work")
         if allocation.last_used > self.follows:
             raise OrderError("a copy overwrites memory that queued work may still use")
@@ -132,6 +166,7 @@ class Stream:
         if any(np.shares_memory(source, copy.source) for copy in self.copies):
             raise OrderError("pinned memory was reused before its last copy was known to be over")
         self.device.queue("pinned upload")
+        self.device.watch("upload", [source], [])
         self.copies.append(Copy(target, source))
 
     @like("cuda.Stream.wait_event")

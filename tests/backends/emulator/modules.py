@@ -53,6 +53,9 @@ class RawKernel:
         self.device, self.name = device, name
         self.run, signature = library[f"launch_{name}"], library[f"signature_{name}"]
         self.run.restype = signature.restype = ctypes.c_char_p
+        self.tallies = library.take_gathered, library.take_added
+        for tally in self.tallies:
+            tally.restype = ctypes.c_longlong
         self.parameters = signature().decode().split()
 
     @like("RawKernel.__call__")
@@ -70,6 +73,7 @@ class RawKernel:
             raise LaunchError(f"{self.name}: {problem.decode()}")
         for item in passed:
             item.finish()
+        self.device.watch(self.name, args, (), *(tally() for tally in self.tallies))
 
 
 class Scalar:
@@ -93,10 +97,12 @@ class Fenced:
         self.buffer = np.full(self.array.nbytes + 2 * FENCE_BYTES, FENCE, np.uint8)
         self.inside = self.buffer[FENCE_BYTES:-FENCE_BYTES].view(dtype).reshape(self.array.shape)
         self.inside[...] = self.array
+        self.before = self.written and self.array.tobytes()
         self.value = np.array(self.buffer.ctypes.data + FENCE_BYTES, np.uintp)
 
     def finish(self):
         if min(self.buffer[:FENCE_BYTES].min(), self.buffer[-FENCE_BYTES:].min()) != FENCE:
             raise LaunchError(f"{self.label} was written out of bounds")
-        if self.written:
+        # One array may be passed twice, and be written through only one of them.
+        if self.written and self.inside.tobytes() != self.before:
             self.array[...] = self.inside

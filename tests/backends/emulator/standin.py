@@ -38,6 +38,8 @@ class Module:
             raise NotImplementedError(f"the stand-in has no {path}")
         else:
             found = like(path)(self._device.lifted(name, host))
+            if path == "add":
+                found.at = like("add.at")(self._device.lifted("add.at", host.at))
         setattr(self, name, found)
         return found
 
@@ -80,8 +82,9 @@ def libraries(device):
         return values
 
     def empty_pinned(shape, dtype):
-        device.pinned.append(uninitialised(shape, dtype))
-        return device.pinned[-1]
+        block = uninitialised(shape, dtype)
+        device.pinned[id(block)] = block
+        return block
 
     def by_columns(a):
         return tuple(map(np.asfortranarray, np.linalg.qr(a)))

@@ -31,6 +31,8 @@ static Fibre scheduler, fibres[THREADS];
 static unsigned fibres_made, rounds, exchange[2][LANES];
 static std::function<void()> kernel;
 static const char* problem;
+// Bytes of scattered reads and of atomic additions, which the benchmark counts.
+static long long gathered, added;
 
 // swapcontext makes a system call, so it only starts a fibre; these two do all later switching.
 __attribute__((noipa)) static void jump(Fibre& to) { __builtin_longjmp(to.registers, 1); }
@@ -138,6 +140,9 @@ static void bind(void (*function)(T...), void** arguments) {
 
 }  // namespace emulator
 
+extern "C" long long take_gathered() { return std::exchange(emulator::gathered, 0); }
+extern "C" long long take_added() { return std::exchange(emulator::added, 0); }
+
 #define EXPORT(name)                                                                              \
     extern "C" const char* signature_##name() {                                                   \
         static const std::string text = emulator::signature(name);                                \
@@ -162,7 +167,7 @@ static void bind(void (*function)(T...), void** arguments) {
 #define __shfl_up_sync(mask, value, distance) \
     emulator::shuffle(mask, value, EMULATED_LANE - (distance), __LINE__)
 
-#define __ldg(pointer) (*(pointer))
+#define __ldg(pointer) (emulator::gathered += sizeof *(pointer), *(pointer))
 #define __expf(x) emulated_exp(x)
 #define __sincosf sincosf
 #define sinpif(x) ((float)std::sin(M_PI * (x)))
@@ -171,4 +176,7 @@ static void bind(void (*function)(T...), void** arguments) {
 static inline float emulated_exp(float x) { return x < -87.0f ? 0.0f : expf(x); }
 static inline float2 make_float2(float x, float y) { return {x, y}; }
 template <class T>
-static inline T atomicAdd(T* target, T value) { return std::exchange(*target, *target + value); }
+static inline T atomicAdd(T* target, T value) {
+    emulator::added += sizeof value;
+    return std::exchange(*target, *target + value);
+}

@@ -1,7 +1,6 @@
 // Gauss-Newton ascent: one block for each (particle, pose), and all of its steps in one launch.
 // The block sums the normal equations, and its first thread solves them.
 
-constexpr int FREEDOM = 5;
 // What a block sums: the curvature's lower triangle, the gradient, and the log-likelihood gain.
 constexpr int GRADIENT = FREEDOM * (FREEDOM + 1) / 2, GAIN = GRADIENT + FREEDOM;
 
@@ -49,17 +48,6 @@ INLINE float newton_step(const float* system, float (*factor)[FREEDOM], float* s
         step[a] /= factor[a][a];
     }
     return promise;
-}
-
-// As model.poses.displaced.
-INLINE void displace(const float* pose, const float* step, float* out) {
-    const float a = 0.5f * step[0], b = 0.5f * step[1], c = 0.5f * step[2];
-    const float x = pose[0], y = pose[1], z = pose[2], w = pose[3];
-    const float qx = x + a * w + b * z - c * y, qy = y - a * z + b * w + c * x;
-    const float qz = z + a * y - b * x + c * w, qw = w - a * x - b * y - c * z;
-    const float scale = 1.0f / sqrtf(qx * qx + qy * qy + qz * qz + qw * qw);
-    out[0] = scale * qx, out[1] = scale * qy, out[2] = scale * qz, out[3] = scale * qw;
-    out[4] = pose[4] + step[3], out[5] = pose[5] + step[4];
 }
 
 // One pose's climb, in shared memory. Only the block's first thread calls its methods.

@@ -1,10 +1,6 @@
 // Reductions over a warp or a block. Every thread of it must make the call.
 // Blocks are one-dimensional and hold whole warps. WARP, MOST_THREADS and RUN come from launch.py.
 
-// Room for three blocks on a multiprocessor. Left to itself, the compiler spills to fit in more.
-#define KERNEL extern "C" __global__ void __launch_bounds__(MOST_THREADS, 3)
-#define INLINE __device__ __forceinline__
-
 constexpr unsigned ALL_LANES = 0xffffffffu;
 constexpr int MOST_WARPS = MOST_THREADS / WARP;
 

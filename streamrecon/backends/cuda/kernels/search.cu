@@ -3,6 +3,7 @@
 // cuBLAS leaves `products`, (particles, shifts, rotations). It is by far the largest array, so it
 // is read once and never written: `sum_runs` reduces each run of RUN rotations to a peak and a mass,
 // and `draw_poses` works on those summaries and goes back only to the runs that its draws fall in.
+// The second half of the shifts are the first again, after half a turn in the plane.
 
 constexpr int EACH = RUN / WARP;
 // Below any log weight, and still finite when subtracted.
@@ -21,7 +22,7 @@ struct Run {
         first_pose = shift * rotations + start;
         products = all_products + (size_t)particle * shifts * rotations + first_pose;
         bias = rotation_bias + (size_t)particle * rotations + start;
-        shift_bias = shift_biases[shift];
+        shift_bias = shift_biases[shift % (shifts / 2)];
         length = min(RUN, rotations - start);
     }
 

@@ -5,7 +5,6 @@
 // Texture units are not used: they interpolate with 8-bit fractions, and give no slopes.
 
 constexpr float TWO_PI = 6.283185307179586f;
-constexpr int POSE = 6;
 
 // Where one coefficient falls. At x < 0 it is replaced by its Friedel mate, and `sign` is -1.
 struct Place {
