@@ -52,3 +52,12 @@ class Loaded:
 
     def report(self, status: IngestStatus) -> None:
         """Nobody is watching."""
+
+    def wanted(self) -> None:
+        """The grid stays as it starts."""
+
+    def deliver_finer(self, keys: list[bytes], images: np.ndarray) -> None:
+        raise RuntimeError("no finer image was asked for")
+
+    def decline(self, keys: list[bytes], reason: str) -> None:
+        raise RuntimeError("no finer image was asked for")

@@ -97,6 +97,17 @@ class ParticleBatch:
 
 
 @dataclass(frozen=True)
+class Wanted:
+    """Stored particles that the daemon asks for again, in a box with more pixels."""
+
+    box: int
+    keys: list[bytes]
+    image_names: list[str]
+    source_box: int
+    """Of their `source_grid`."""
+
+
+@dataclass(frozen=True)
 class Wait:
     """Something the ingester cannot use yet."""
 
@@ -160,9 +171,21 @@ class Outlet(Protocol):
     def report(self, status: IngestStatus) -> None:
         """Publish the ingester's state. Also its heartbeat."""
 
+    def wanted(self) -> Wanted | None:
+        """What to send in finer detail. Each is asked for until it is delivered or declined."""
+
+    def deliver_finer(self, keys: list[bytes], images: NDArray[np.float16]) -> None:
+        """(n, box, box) images as wide as their stack's. `ValueError` if the daemon refuses."""
+
+    def decline(self, keys: list[bytes], reason: str) -> None:
+        """These cannot be sent in finer detail, for now."""
+
 
 class ParticleSource(Protocol):
-    """The store, as the engine sees it: append-only, and on one working grid with an even box."""
+    """The store, as the engine sees it: append-only, and on one working grid with an even box.
+
+    The grid may change between the engine's steps, and an image may become finer at any time.
+    """
 
     @property
     def grid(self) -> Grid: ...

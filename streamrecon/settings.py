@@ -93,7 +93,7 @@ class Settings(BaseModel):
         "C1", "GROUP", "Point group, such as C7, D2, T, O or I."
     )
     resolution: Positive | None = _option(
-        None, "Å", "The finest resolution wanted. Default: what a 128 px box holds."
+        None, "Å", "The finest resolution wanted. Default: as fine as the data go."
     )
     seed: Annotated[int, Field(ge=0, lt=2**63), Number] = _option(0, "N", "Random seed.")
     initial_map: Place | None = _option(None, "FILE", "Start from this MRC map, not at random.")
@@ -127,6 +127,8 @@ class Settings(BaseModel):
         None, "Å", "What the forecast aims at. Default: a tenth finer than the map is."
     )
     table_budget_mb: Positive = _option(512.0, "MB", "Memory for the gradient table.")
+    memory_budget_mb: Positive = _option(8000.0, "MB", "Memory that a growing grid may take.")
+    disk_budget_mb: NonNegative = _option(200_000.0, "MB", "Disk that finer images may take.")
     snapshot_seconds: Positive = _option(10.0, "N", "Time between published maps.")
     checkpoint_seconds: Positive = _option(30.0, "N", "Time between checkpoints.")
     keep_snapshots: Annotated[int, Field(ge=4), Number] = _option(

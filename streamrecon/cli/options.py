@@ -21,6 +21,7 @@ RECONSTRUCTION: Panels = {
     ),
     "Running": (
         *("until_idle", "max_seconds", "backend", "threads", "table_budget_mb"),
+        *("memory_budget_mb", "disk_budget_mb"),
         "target_resolution",
         *("snapshot_seconds", "keep_snapshots", "checkpoint_seconds", "min_free_mb"),
     ),

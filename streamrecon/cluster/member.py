@@ -23,7 +23,8 @@ class Member:
         """Its back end, known from its first answer."""
         self._client = client
         self._room_bytes = cache_bytes
-        self._images: OrderedDict[bytes, tuple[Future[Any], int]] = OrderedDict()
+        self._images: OrderedDict[bytes, tuple[Future[Any], int, object]] = OrderedDict()
+        """With their size, and what tells whether the source has finer ones by now."""
         self._references: dict[int, Future[Any]] = {}
         """By the identity of a `Spectrum`, which its job keeps alive for the round."""
 
@@ -48,9 +49,12 @@ class Member:
 
     def _images_for(self, indices: HostArray, source: ParticleSource) -> "Future[Any]":
         key = indices.tobytes()
+        detail = source.grid, source.rows(indices)["last_shell"].tobytes()
+        if key in self._images and self._images[key][2] != detail:
+            self._room_bytes += self._images.pop(key)[1]
         if key not in self._images:
             images = source.images(indices)
-            self._images[key] = self._send(images), images.nbytes
+            self._images[key] = self._send(images), images.nbytes, detail
             self._room_bytes -= images.nbytes
         self._images.move_to_end(key)
         while self._room_bytes < 0 and len(self._images) > 1:

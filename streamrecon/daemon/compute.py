@@ -11,7 +11,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.engine.report import Maps, Progress
+from streamrecon.engine.report import Assignments, Maps, Progress
 from streamrecon.formats.mrc import read_map
 from streamrecon.particles import ParticleSource
 from streamrecon.runfolder.bound_settings import engine_options
@@ -29,6 +29,10 @@ class Steppable(Checkpointable, Protocol):
     def extend(self, count: int, /) -> None: ...
 
     def withdraw(self, indices: NDArray[np.int64], /) -> None: ...
+
+    def follow_source(self, finer: NDArray[np.int64], /) -> None: ...
+
+    def assignments(self, number: int | None = None, /) -> Assignments: ...
 
     def step(self, more_expected: bool, /) -> bool: ...
 

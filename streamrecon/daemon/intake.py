@@ -9,9 +9,10 @@ from collections.abc import Callable
 
 from streamrecon.daemon.alarms import Alarms
 from streamrecon.daemon.ingesters import Ingesters
+from streamrecon.daemon.wishes import Wishes
 from streamrecon.runfolder.store.writer import Store
 from streamrecon.wire import messages
-from streamrecon.wire.batches import split_keys, to_batch
+from streamrecon.wire.batches import split_keys, to_batch, to_finer
 from streamrecon.wire.listener import RECEIVE_SECONDS, Listener
 
 log = logging.getLogger(__name__)
@@ -33,6 +34,7 @@ class Intake:
         """
         self._check_folder = check_folder
         self._store = store
+        self.wishes = Wishes(store)
         self._ingesters = ingesters
         self._alarms = alarms
         self._wake = wake
@@ -49,7 +51,8 @@ class Intake:
 
     def answer(self, frame: bytes) -> messages.Reply:
         try:
-            self._act(messages.decode(frame, messages.INTAKE_REQUESTS))
+            request = messages.decode(frame, messages.INTAKE_REQUESTS)
+            self._act(request)
         except ValueError as error:
             self.messages_refused += 1
             # Only the 1st, 2nd, 4th, ... so that a faulty sender cannot fill the log.
@@ -65,7 +68,18 @@ class Intake:
             return messages.Busy(reason=messages.sendable(cause))
         self._check_folder()
         self._wake.set()
-        return messages.Ack(store_id=self._store.contents.id)
+        if isinstance(request, messages.GetWanted):
+            return self._wanted(request.ingester)
+        wants_finer = self.wishes.any_for(request.ingester)
+        return messages.Ack(store_id=self._store.contents.id, wants_finer=wants_finer)
+
+    def _wanted(self, ingester: str) -> messages.Reply:
+        if (wanted := self.wishes.next_for(ingester)) is None:
+            return messages.NothingNew()
+        keys = b"".join(wanted.keys)
+        return messages.WantedImages(
+            box=wanted.box, keys=keys, image_names=wanted.image_names, source_box=wanted.source_box
+        )
 
     def _act(self, request: messages.IntakeRequest) -> None:
         if isinstance(request, messages.Report):
@@ -73,9 +87,8 @@ class Intake:
             if request.caught_up and self._ingesters.all_caught_up():
                 self._alarms.clear("disk_full")
             return
-        self._ingesters.heard_from(
-            request.ingester, working=not isinstance(request, messages.Hello)
-        )
+        working = isinstance(request, messages.Particles | messages.Withdraw)
+        self._ingesters.heard_from(request.ingester, working=working)
         if isinstance(request, messages.Withdraw):
             self._store.withdraw(split_keys(request.keys))
         elif isinstance(request, messages.Particles):
@@ -83,6 +96,10 @@ class Intake:
             self._require_room(len(request.images))
             self._store.add(batch)
             self._alarms.clear("disk_full")
+        elif isinstance(request, messages.Finer):
+            self.wishes.receive(request.ingester, *to_finer(request))
+        elif isinstance(request, messages.Decline):
+            self.wishes.decline(request.ingester, split_keys(request.keys), request.reason)
 
     def _require_room(self, needed_bytes: int) -> None:
         """Stop short of a full disk, so that snapshots and checkpoints can still be written."""

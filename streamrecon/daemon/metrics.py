@@ -60,6 +60,8 @@ GAUGES = {
     "last_checkpoint_timestamp_seconds": ("last_checkpoint_unix", "When state was last saved."),
     "files_waiting": ("files_waiting", "Files that an ingester cannot use yet."),
     "files_rejected": ("files_rejected", "Files rejected in whole or in part."),
+    "box_pixels": ("box", "Width of the newest maps."),
+    "finer_images_bytes": ("finer_bytes", "Disk taken by second, finer images."),
     "disk_free_bytes": ("disk_free_bytes", "Free space in the output folder."),
     "workers": ("workers", "Dask workers in use, as of the last step."),
     "device_memory_bytes": ("device_memory_bytes", "Memory the back end holds on its device."),

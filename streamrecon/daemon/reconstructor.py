@@ -8,6 +8,7 @@ from streamrecon.daemon.autosave import Autosave
 from streamrecon.daemon.compute import Compute, Steppable
 from streamrecon.daemon.ingesters import Ingesters
 from streamrecon.daemon.summary import Summary
+from streamrecon.daemon.working_grid import WorkingGrid
 from streamrecon.runfolder.store.reader import Contents, StoreReader
 
 # More particles are expected for this long after the last, which bridges a burst's gaps.
@@ -26,12 +27,14 @@ class Reconstructor:
         autosave: Autosave,
         summary: Summary,
         wake: threading.Event,
+        grid: WorkingGrid,
     ) -> None:
         self._store = store
         self._ingesters = ingesters
         self._autosave = autosave
         self._summary = summary
         self._wake = wake
+        self._grid, self._grid_is_settled = grid, True
         self._started = self.last_beat = time.monotonic()
         self._last_arrival = -math.inf
         self._fed: Contents | None = None
@@ -41,7 +44,7 @@ class Reconstructor:
     @property
     def settled(self) -> bool:
         """Nothing is left to do with the particles there are."""
-        return self._idle_on == (self._store.contents, False)
+        return self._idle_on == (self._store.contents, False) and self._grid_is_settled
 
     def run(self, compute: Compute, stop: threading.Event) -> None:
         self._summary.facts["backend"] = compute.backend_name
@@ -52,7 +55,9 @@ class Reconstructor:
             return
         engine = self._autosave.resume(compute, contents)
         while not stop.is_set():
+            self._grid_is_settled = False
             worked = self._step(engine, self._feed(engine))
+            self._attend_to_grid(engine)
             self._summary.facts.update(
                 device_memory_bytes=int(compute.device_memory_bytes()),
                 workers=compute.worker_count(),
@@ -62,6 +67,14 @@ class Reconstructor:
             if not worked:
                 self._rest()
         self._autosave.attend(engine, self._feed(engine), final=True)
+
+    def _attend_to_grid(self, engine: Steppable) -> None:
+        before = self._store.grid
+        self._grid_is_settled = self._grid.attend(engine)
+        if self._store.grid != before:
+            self._autosave.engine_changed()
+        if not engine.progress().idle:
+            self._idle_on = None
 
     def _rest(self) -> None:
         self._wake.wait(IDLE_SECONDS)

@@ -20,6 +20,7 @@ from streamrecon.daemon.publisher import Publisher
 from streamrecon.daemon.reconstructor import Reconstructor
 from streamrecon.daemon.subscribers import Subscribers
 from streamrecon.daemon.threads import Threads
+from streamrecon.daemon.working_grid import WorkingGrid
 from streamrecon.notify import Notifier
 from streamrecon.runfolder.bound_settings import reconcile
 from streamrecon.runfolder.checkpoints import Checkpoints
@@ -89,8 +90,9 @@ class Daemon:
             1e6 * settings.min_free_mb,
             self._custody.check,
         )
+        grid = WorkingGrid(self.settings, self._store, self._intake.wishes, self._ingesters, alarms)
         self._reconstructor = Reconstructor(
-            self._store, self._ingesters, self._autosave, self.summary, self._wake
+            self._store, self._ingesters, self._autosave, self.summary, self._wake, grid
         )
         self.ports.http.routes |= page_routes(layout, self.summary.now)
         self.ports.http.branches |= class_routes(layout)

@@ -102,6 +102,7 @@ class Summary:
             "last_particle_unix": contents.last_particle_unix,
             "box": contents.grid and contents.grid.box,
             "voxel_angstrom": contents.grid and contents.grid.pixel_angstrom,
+            "finer_bytes": self._store.finer_bytes,
             "disk_free_bytes": self._disk_free_bytes(),
             "particles_per_second": self.arrivals.per_second,
             **progress,

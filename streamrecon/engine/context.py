@@ -37,7 +37,7 @@ class Context:
     def rows(self, indices: HostArray, calibration: Calibration, geometry: Geometry) -> HostArray:
         """The particles' rows, once any optics group that is new among them is calibrated."""
         rows = self.source.rows(indices)
-        unknown = calibration.unknown(rows)
+        unknown = calibration.unknown(rows, geometry)
         if unknown.any():
             images = self.source.images(indices[unknown]).astype(np.float32)
             calibration.add_groups(images, rows[unknown], geometry, self.options.contrast)

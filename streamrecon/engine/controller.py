@@ -8,6 +8,7 @@ from streamrecon.engine.judge.claims import lacks_a_cone
 from streamrecon.engine.judge.directions import views_of
 from streamrecon.engine.judge.heldout import judge
 from streamrecon.engine.judge.rule import FEWEST_JUDGED
+from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.schedule import Challenges, Sweeps, changed_by
 from streamrecon.engine.refine.solve import solver_for
@@ -57,6 +58,17 @@ class Controller:
             state.challenges.begin(partition.alive)
             self._race(state.race)
         return True
+
+    def follow_grid(self) -> None:
+        """Carry on if the source's grid has only become finer, and start over if it is another."""
+        state, grid = self.state, self.context.source.grid
+        stages = [stage for stage in (state.refinement, state.race) if stage is not None]
+        if not all(growth.carries_over(stage.geometry, grid) for stage in stages):
+            self.start_over()
+        elif state.refinement is not None and state.refinement.geometry.grid.box < grid.box:
+            state.refinement.follow(grid)
+            growth.outdate(self.subsets)
+            state.sweeps.begin_again()
 
     def start_over(self) -> bool:
         """Forget the map. False if there was none."""

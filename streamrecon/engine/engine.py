@@ -13,6 +13,7 @@ from streamrecon.engine.controller import ENOUGH_TO_START, Controller
 from streamrecon.engine.judge.examples import examples
 from streamrecon.engine.options import EngineOptions
 from streamrecon.engine.partition import Partition
+from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.subsets import Subset, Subsets
 from streamrecon.engine.report import Assignments, ClassProgress, Maps, Progress
 from streamrecon.engine.state import State
@@ -61,6 +62,12 @@ class Engine:
         self.subsets.due |= self.context.partition.withdraw(indices)
         if alive != self.context.partition.alive:
             self._particles_changed()
+
+    def follow_source(self, finer: HostArray) -> None:
+        """The source may have another grid now, and has finer images of these particles."""
+        self._controller.follow_grid()
+        self.subsets.due |= growth.outdated_by(self.context, self.subsets, finer)
+        self._particles_changed()
 
     def _particles_changed(self) -> None:
         self._idle, self._described = False, None
@@ -185,3 +192,4 @@ class Engine:
             if subset.fit is not None and state.refinement is not None:
                 micrographs = context.source.rows(subset.fitted)["micrograph"]
                 state.refinement.statistics.add(micrographs, subset.fit, state.refinement.symmetry)
+        self._controller.follow_grid()

@@ -21,5 +21,7 @@ class EngineOptions:
     contrast: Contrast = "auto"
     table_budget_mb: float = 512.0
     """Memory for dense table entries. Entries beyond it are rebuilt from their poses."""
+    memory_budget_mb: float = 8000.0
+    """What a grid that follows the data may grow to take."""
     target_angstrom: float | None = None
     """What the forecast aims at; a tenth finer than the map when None."""

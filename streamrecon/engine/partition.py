@@ -65,6 +65,9 @@ class Partition:
         self.alive -= len(indices)
         self.used -= int(self._used[indices].sum())
         self._waiting = [waiting[self.is_alive(waiting)] for waiting in self._waiting]
+        return self.subsets_of(indices)
+
+    def subsets_of(self, indices: HostArray) -> set[int]:
         return set(self._subset[indices].tolist()) - {-1}
 
     def is_alive(self, indices: HostArray) -> HostArray:

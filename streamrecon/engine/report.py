@@ -125,6 +125,8 @@ class Progress:
     """Goes up whenever the map's orientation or hand may have changed."""
     wanted_box: int | None = None
     """A finer working grid that the map has earned, in pixels across."""
+    largest_box: int | None = None
+    """The finest that the memory budget allows."""
     views: Views | None = None
     forecast: Forecast = field(default_factory=Forecast)
     warnings: list[Notice] = field(default_factory=list)

@@ -13,6 +13,7 @@ from streamrecon.engine.judge.claims import (
 )
 from streamrecon.engine.judge.forecast import forecast
 from streamrecon.engine.judge.trend import Trend, trend
+from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.refinement import Refinement, last_shell
 from streamrecon.engine.report import Progress
 from streamrecon.engine.state import State
@@ -91,7 +92,12 @@ def _refining(
         statistics.particles,
         context.partition.alive,
     )
-    return replace(progress, forecast=outlook)
+    return replace(
+        progress,
+        forecast=outlook,
+        wanted_box=growth.wanted_box(context, geometry, resolution),
+        largest_box=growth.largest_box(context, geometry),
+    )
 
 
 NO_STRUCTURE = Notice(

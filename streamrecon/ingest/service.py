@@ -21,6 +21,7 @@ from streamrecon.ingest.find.scanner import Scanner
 from streamrecon.ingest.ledger import FILE_NAME, Ledger, discard
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.problems import Problems
+from streamrecon.ingest.send.finer import Resender
 from streamrecon.ingest.send.micrographs import Micrographs
 from streamrecon.ingest.send.optics import OpticsFinder
 from streamrecon.ingest.send.sender import Sender
@@ -64,6 +65,10 @@ class Ingester:
         self._micrographs = Micrographs(
             places, tables, ledger, sending, problems, options, state_dir, pulse
         )
+        self._resender = Resender(
+            ledger, outlet, options, [self._stacks.openers, self._micrographs.openers], pulse
+        )
+        self.resending = False
         self._reported: tuple[float, bool] = (0.0, False)
         self._unreadable: set[str] = set()
         self._scan_seconds: float | None = None
@@ -123,6 +128,8 @@ class Ingester:
                 self._selection.step()
             else:
                 self._micrographs.step()
+        # After new particles, but never starved by them.
+        self.resending = self._resender.step()
 
     def report(self) -> None:
         """At once if there is news, and otherwise as a heartbeat."""
@@ -198,7 +205,7 @@ def _serve(
                 next_scan = time.monotonic() + rescan_seconds
             ingester.work(TURN_SECONDS)
             ingester.report()
-            if ingester.busy:
+            if ingester.busy or ingester.resending:
                 continue
             if ingester.sees_folder:
                 events.start()

@@ -68,6 +68,7 @@ def engine_options(settings: Settings) -> EngineOptions:
         optimiser=settings.optimiser,
         contrast=settings.contrast,
         table_budget_mb=settings.table_budget_mb,
+        memory_budget_mb=settings.memory_budget_mb,
         target_angstrom=settings.target_resolution,
     )
 

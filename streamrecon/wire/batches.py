@@ -17,7 +17,7 @@ from streamrecon.particles import (
     ParticleBatch,
 )
 from streamrecon.wire.errors import MessageError
-from streamrecon.wire.messages import MAX_PARTICLES, MAX_TEXT, Particles, explain, sendable
+from streamrecon.wire.messages import MAX_PARTICLES, MAX_TEXT, Finer, Particles, explain, sendable
 
 # One message is in flight at a time, so this is all the memory an ingester costs the daemon.
 IMAGE_BYTES_PER_MESSAGE = 8 * 2**20
@@ -89,6 +89,25 @@ def to_batch(message: Particles) -> ParticleBatch:
         raise MessageError("an image holds values that are not finite")
     _check_ctf(batch.ctf, batch.grid)
     return batch
+
+
+def to_finer_messages(
+    keys: list[bytes], images: NDArray[np.float16], ingester: str
+) -> Iterator[Finer]:
+    box = images.shape[-1]
+    size = min(MAX_PARTICLES, IMAGE_BYTES_PER_MESSAGE // (2 * box**2))
+    for start in range(0, len(keys), size):
+        part = slice(start, start + size)
+        pixels = np.asarray(images[part], "<f2").tobytes()
+        yield Finer(ingester=ingester, keys=b"".join(keys[part]), images=pixels, box=box)
+
+
+def to_finer(message: Finer) -> tuple[list[bytes], NDArray[np.float16]]:
+    keys = split_keys(message.keys)
+    images = _array("images", message.images, "<f2", (len(keys), message.box, message.box))
+    if not np.isfinite(images).all():
+        raise MessageError("an image holds values that are not finite")
+    return keys, images
 
 
 def split_keys(joined: bytes) -> list[bytes]:

@@ -24,6 +24,7 @@ Text = Annotated[str, Field(max_length=MAX_TEXT)]
 Count = Annotated[int, Field(ge=0, lt=2**53)]
 Seconds = Annotated[float, Field(ge=0, lt=2**36)]
 PixelSize = Annotated[float, Field(ge=0.01, le=1000)]
+Box = Annotated[int, Field(ge=4, le=MAX_WORKING_BOX, multiple_of=2)]
 Names = Annotated[list[Text], Field(max_length=MAX_PARTICLES)]
 Labels = Annotated[
     list[Annotated[str, Field(pattern=r"^\S+$", max_length=MAX_TEXT)]],
@@ -54,7 +55,7 @@ class Particles(FromIngester):
     coordinates: bytes
     ctf: bytes
     images: bytes
-    box: Annotated[int, Field(ge=4, le=MAX_WORKING_BOX, multiple_of=2)]
+    box: Box
     pixel_angstrom: PixelSize
     source_box: Annotated[int, Field(ge=1, le=MAX_SOURCE_BOX)]
     source_pixel_angstrom: PixelSize
@@ -69,6 +70,25 @@ class Particles(FromIngester):
 class Withdraw(FromIngester):
     type: Literal["withdraw"] = "withdraw"
     keys: bytes
+
+
+class GetWanted(FromIngester):
+    type: Literal["get_wanted"] = "get_wanted"
+
+
+class Finer(FromIngester):
+    """Second images of stored particles, as wide as their stack's."""
+
+    type: Literal["finer"] = "finer"
+    keys: bytes
+    images: bytes
+    box: Box
+
+
+class Decline(FromIngester):
+    type: Literal["decline"] = "decline"
+    keys: bytes
+    reason: Text
 
 
 class WaitEntry(Message):
@@ -103,6 +123,8 @@ class Report(FromIngester):
     particles_rejected: Count
     scan_seconds: Seconds | None = None
     warnings: Annotated[list[WarningEntry], Field(max_length=MAX_WARNINGS)] = []
+    sends_finer: bool = False
+    """It answers `Ack.wants_finer`."""
 
 
 class GetStatus(Message):
@@ -124,6 +146,16 @@ class Ack(Message):
 
     type: Literal["ack"] = "ack"
     store_id: Text
+    wants_finer: bool = False
+    """`GetWanted` has work for this ingester."""
+
+
+class WantedImages(Message):
+    type: Literal["wanted"] = "wanted"
+    box: Box
+    keys: bytes
+    image_names: Names
+    source_box: Annotated[int, Field(ge=1, le=MAX_SOURCE_BOX)]
 
 
 class Busy(Message):
@@ -165,9 +197,9 @@ class NothingNew(Message):
     type: Literal["nothing_new"] = "nothing_new"
 
 
-IntakeRequest = Hello | Particles | Withdraw | Report
+IntakeRequest = Hello | Particles | Withdraw | Report | GetWanted | Finer | Decline
 Query = GetStatus | GetSnapshot
-Reply = Ack | Busy | Refused | Status | SnapshotFiles | NothingNew
+Reply = Ack | Busy | Refused | Status | SnapshotFiles | NothingNew | WantedImages
 
 _BY_TYPE = Field(discriminator="type")
 INTAKE_REQUESTS: TypeAdapter[IntakeRequest] = TypeAdapter(Annotated[IntakeRequest, _BY_TYPE])

@@ -5,9 +5,12 @@ import threading
 import time
 from collections.abc import Callable
 
-from streamrecon.particles import IngestStatus, ParticleBatch, StoppedError
+import numpy as np
+from numpy.typing import NDArray
+
+from streamrecon.particles import IngestStatus, ParticleBatch, StoppedError, Wanted
 from streamrecon.wire import messages
-from streamrecon.wire.batches import to_messages
+from streamrecon.wire.batches import split_keys, to_finer_messages, to_messages
 from streamrecon.wire.errors import MessageError, WireError
 from streamrecon.wire.messages import MAX_LISTED, MAX_PARTICLES, sendable
 from streamrecon.wire.requester import Requester
@@ -35,6 +38,7 @@ class SocketOutlet:
         self._heartbeat = heartbeat
         self._turn = threading.Lock()
         self._store_id = ""
+        self._wants_finer = self._sends_finer = False
         self._obstacle: str | None = None
         self._reported = "starting"
 
@@ -62,22 +66,48 @@ class SocketOutlet:
             self._call(messages.Withdraw(ingester=self._name, keys=joined))
 
     def report(self, status: IngestStatus) -> None:
-        self._call(_to_report(status, self._name, self._store_id))
+        report = _to_report(status, self._name, self._store_id)
+        self._call(report.model_copy(update={"sends_finer": self._sends_finer}))
         self._reported = (
             f"{'caught up' if status.caught_up else 'reading'}; "
             f"waits: {len(status.waits)}, rejections: {len(status.rejections)}"
         )
 
+    def wanted(self) -> Wanted | None:
+        """Asks only a daemon that has said it wants some, which release 0.1.0 never does."""
+        self._sends_finer = True
+        if self._wants_finer:
+            reply = self._answer(messages.GetWanted(ingester=self._name))
+            if isinstance(reply, messages.WantedImages):
+                return Wanted(
+                    reply.box, split_keys(reply.keys), reply.image_names, reply.source_box
+                )
+        self._wants_finer = False
+        return None
+
+    def deliver_finer(self, keys: list[bytes], images: NDArray[np.float16]) -> None:
+        for message in to_finer_messages(keys, images, self._name):
+            self._call(message)
+
+    def decline(self, keys: list[bytes], reason: str) -> None:
+        self._call(
+            messages.Decline(ingester=self._name, keys=b"".join(keys), reason=sendable(reason))
+        )
+
     def _call(self, request: messages.Message) -> messages.Ack:
+        if isinstance(reply := self._answer(request), messages.Ack):
+            self._wants_finer = reply.wants_finer
+            return reply
+        raise MessageError(reply.reason if isinstance(reply, messages.Refused) else "no answer")
+
+    def _answer(self, request: messages.Message) -> messages.Reply:
         with self._turn:
             while isinstance(reply := self._ask(request), messages.Busy):
                 self._note(f"the daemon has paused intake: {reply.reason}")
                 self._stop.wait(BUSY_PAUSE_SECONDS)
                 self._keep_waiting()
             self._note(None)
-        if isinstance(reply, messages.Ack):
-            return reply
-        raise MessageError(reply.reason if isinstance(reply, messages.Refused) else "no answer")
+        return reply
 
     def _ask(self, request: messages.Message) -> messages.Reply:
         patience = time.monotonic() + COMPLAIN_AFTER_SECONDS

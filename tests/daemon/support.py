@@ -75,6 +75,9 @@ class CountingEngine:
     def withdraw(self, indices):
         self.withdrawn |= set(indices.tolist())
 
+    def follow_source(self, finer):
+        pass
+
     def step(self, more_expected):
         indices = np.arange(self.used, min(self.used + 10, self.count))
         if len(indices):

@@ -37,6 +37,7 @@ class FakeDaemon:
         self.held, self.batches = {}, []
         self.delivered = self.withdrawn = 0
         self.status = None
+        self.wishes, self.finer, self.declined = [], {}, {}
 
     def store_id(self):
         return self.id
@@ -54,6 +55,15 @@ class FakeDaemon:
 
     def report(self, status):
         self.status = status
+
+    def wanted(self):
+        return self.wishes.pop() if self.wishes else None
+
+    def deliver_finer(self, keys, images):
+        self.finer.update(zip(keys, images, strict=True))
+
+    def decline(self, keys, reason):
+        self.declined.update(dict.fromkeys(keys, reason))
 
     @property
     def particles(self):

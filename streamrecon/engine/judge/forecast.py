@@ -53,7 +53,8 @@ def forecast(
     if resolution_angstrom < 1.03 * finest_angstrom or target < finest_angstrom:
         reason = (
             f"the working box ends at {finest_angstrom:.1f} Å, whatever the data holds; going "
-            "further takes a new run with a finer --resolution, and stacks that are finer too"
+            "further takes stacks that are finer, "
+            "and a run that no --resolution or budget holds back"
         )
         return replace(result, status="box_limited", reason=reason)
     # Imported late: it takes as long to load as the rest of the engine.

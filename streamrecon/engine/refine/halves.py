@@ -12,6 +12,9 @@ from streamrecon.model.fsc import GOLD_STANDARD, crossing, whole_map_fsc
 
 # Beyond the resolution, a filter falls to zero over this many shells.
 ROLL_OFF_SHELLS = 3
+# No image reaches a shell with less than this share of the largest weight. The halves would agree
+# there on what the masks spread from below.
+EMPTY_WEIGHT = 1e-7
 
 
 @dataclass(frozen=True)
@@ -24,12 +27,15 @@ class Halves:
 
     @classmethod
     def of(cls, solver: Solver, totals: list[Array]) -> "Halves":
-        def prepare(total: Array) -> tuple[Sums, Array]:
+        def prepare(total: Array) -> tuple[Sums, Array, HostArray]:
             sums = solver.sums(total)
-            return sums, solver.masked_spectrum(sums)
+            weight = solver.backend.to_host(solver.mean_weight(sums))
+            if not (filled := weight > EMPTY_WEIGHT * weight.max()).all():
+                sums = Sums(sums.data * solver.by_shell(filled), sums.weight)
+            return sums, solver.masked_spectrum(sums), filled
 
-        sums, spectra = zip(*solver.backend.map(prepare, totals), strict=True)
-        return cls(solver, list(sums), list(spectra), solver.fsc(*spectra))
+        sums, spectra, filled = zip(*solver.backend.map(prepare, totals), strict=True)
+        return cls(solver, list(sums), list(spectra), solver.fsc(*spectra) * filled[0] * filled[1])
 
     @property
     def area(self) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from streamrecon.engine.context import Context
 from streamrecon.engine.partition import HALVES, HELD_OUT
+from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.halves import Halves
 from streamrecon.engine.refine.plain import PlainSagd
 from streamrecon.engine.refine.solve import Solver, Sums, solver_for
@@ -21,6 +22,7 @@ from streamrecon.engine.visit.importance import PEAKS, UNIFORM_SHARE
 from streamrecon.engine.visit.workers import Job
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.poses import full_grid_size
+from streamrecon.particles import Grid
 
 # Shells take part in alignment while the half-map FSC is above this.
 ALIGNMENT_FSC = 0.2
@@ -104,7 +106,12 @@ class Refinement:
     def round_size(self, context: Context) -> int:
         entries, width = sum(len(table.weights) for table in self.tables), context.workers.width()
         wanted = min(ROUND_SHARE * entries, LARGEST_ROUND) if entries else FIRST_ROUND
-        return width * max(1, round(wanted / width))
+        wanted = width * max(1, round(wanted / width))
+        return int(min(wanted, growth.largest_round(context, self.geometry)))
+
+    def follow(self, grid: Grid) -> None:
+        """Go on with finer images of the same width."""
+        self.geometry, self._halves = growth.on_finer_grid(self.geometry, grid), None
 
     def visit(self, context: Context, subsets: Subsets, keys: list[int], sweep: int) -> None:
         """One round: evaluate the subsets against the present halves, then update the tables."""
@@ -212,6 +219,7 @@ class Refinement:
         visits: dict[int, Visit],
     ) -> None:
         options, solver = context.options, self.solver(context)
+        budget = growth.table_bytes(context, self.geometry) / 2
 
         def update(role: int) -> None:
             table = self.tables[role]
@@ -220,7 +228,7 @@ class Refinement:
                     table.remove(key, old[key])
                 if key not in visits:
                     continue
-                table.add(key, visits[key].share, options.table_budget_mb * 1e6 / 2, solver.xp)
+                table.add(key, visits[key].share, budget, solver.xp)
                 if options.optimiser == "plain":
                     volume, sums = (
                         solver.resized(self.volumes[role]),

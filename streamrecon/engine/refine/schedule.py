@@ -57,8 +57,11 @@ class Sweeps:
 
     def notice_size(self, particles: int) -> None:
         if self.settled and changed_by(particles, self.particles, RESWEEP_GROWTH):
-            self.number += 1
-            self.best, self.unhelpful, self.settled = 0.0, 0, False
+            self.begin_again()
+
+    def begin_again(self) -> None:
+        self.number += 1
+        self.best, self.unhelpful, self.settled = 0.0, 0, False
 
 
 @dataclass

@@ -3,17 +3,20 @@
 The preconditioned step V − (W·V − B) / (W + d) is computed as (B + d·V) / (W + d).
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import cast
 
 import numpy as np
 
 from streamrecon.backends.base import Backend, Spectrum
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.arrays import Array, HostArray
-from streamrecon.model.fourier import resize_spectrum, spectrum_volume, volume_spectrum
+from streamrecon.model.fourier import (
+    resample_volume,
+    resize_spectrum,
+    spectrum_volume,
+    volume_spectrum,
+)
 from streamrecon.model.fsc import fsc_of_spectra, shell_indices, shell_sums
 from streamrecon.model.masks import centred_axis, gridding_correction, soft_sphere
 from streamrecon.model.priors import prior_for
@@ -22,6 +25,7 @@ from streamrecon.model.priors import prior_for
 DAMPING = 0.05
 # The density below this share of its peak does not count towards the centre of mass.
 CORE_LEVEL = 0.15
+LARGE_SIZE = 160
 
 
 @dataclass(frozen=True)
@@ -146,13 +150,24 @@ class Solver:
         return np.concatenate([[1.0], self.backend.to_host(curve)[1:]])
 
     def on_working_grid(self, volume: Array) -> HostArray:
-        padded, box = self.geometry.padded_box, self.geometry.grid.box
+        geometry, box = self.geometry, self.geometry.grid.box
+        # Undo the transforms' normalisation, so that summing along z gives an image's values.
+        scale = 1 / (box * geometry.oversampling**3)
+        if geometry.padded_box % 2:
+            grids = geometry.volume_grid(len(volume)), geometry.grid
+            return (resample_volume(self.backend.to_host(volume), *grids) * scale).astype("f4")
+        padded = int(geometry.padded_box)
         spectrum = resize_spectrum(self.spectrum(volume), padded, self.xp)
         inner = slice((padded - box) // 2, (padded + box) // 2)
         whole = spectrum_volume(spectrum, self.xp, self.backend.fft)
-        # Undo the transforms' normalisation, so that summing along z gives an image's values.
-        scale = 1 / (box * self.geometry.oversampling**3)
         return self.backend.to_host(whole[inner, inner, inner] * scale).astype(np.float32)
 
 
-solver_for = cast(Callable[[Backend, Geometry, int], Solver], lru_cache(maxsize=6)(Solver))
+_small_solver = lru_cache(maxsize=6)(Solver)
+_large_solver = lru_cache(maxsize=2)(Solver)
+
+
+def solver_for(backend: Backend, geometry: Geometry, radius: int) -> Solver:
+    """Few large ones are kept, since each holds 16 bytes a voxel."""
+    cached = _large_solver if geometry.size(radius) > LARGE_SIZE else _small_solver
+    return cached(backend, geometry, radius)  # type: ignore[arg-type]

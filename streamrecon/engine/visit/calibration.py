@@ -83,12 +83,17 @@ def shell_power(
 ) -> HostArray:
     """(n, shells) mean power of a coefficient, as it would be without the mask."""
     radius, grid = geometry.last_shell, geometry.grid
-    mask = soft_disc(grid.box, *geometry.image_mask(shift_sigma, geometry.search_radius))
+    mask = soft_disc(images.shape[-1], *geometry.image_mask(shift_sigma, geometry.search_radius))
     spectra = spectra_and_ctf(images * mask, ctf, grid, radius)[0]
     shells = half_plane(radius).shell_matrix()
     power = np.abs(spectra) ** 2 @ shells / (np.maximum(shells.sum(axis=0), 1) * (mask**2).mean())
     power[:, 0] = power[:, 1]
     return power
+
+
+def last_shells(rows: HostArray, limit: int) -> HostArray:
+    """(n,) how far each image has data, up to `limit`."""
+    return np.where(rows["last_shell"] > 0, np.minimum(rows["last_shell"], limit), limit)
 
 
 def typical_power(power: HostArray) -> HostArray:
@@ -101,7 +106,8 @@ class Calibration:
     session_noise: HostArray
     session_sign: float
     noise: dict[int, HostArray]
-    """By optics group and shell. It starts as the images' whole power, signal included."""
+    """By optics group and shell, as far as its images have reached. It starts as their whole
+    power, signal included."""
     sign: dict[int, float]
     shift_sigma: float
     inlier_prior: float = FIRST_INLIER_PRIOR
@@ -112,12 +118,16 @@ class Calibration:
     ) -> "Calibration":
         shift_sigma = FIRST_SHIFT_SIGMA * geometry.diameter
         power = typical_power(shell_power(images, rows["ctf"], geometry, shift_sigma))
+        power = power[: last_shells(rows, geometry.last_shell).min() + 1]
         calibration = cls(power, contrast_sign(images, contrast), {}, {}, shift_sigma)
         calibration.add_groups(images, rows, geometry, contrast)
         return calibration
 
-    def unknown(self, rows: HostArray) -> HostArray:
-        return ~np.isin(rows["group"], list(self.noise))
+    def unknown(self, rows: HostArray, geometry: Geometry) -> HostArray:
+        """Images of a new optics group, or with finer shells than their group has shown so far."""
+        groups, index = np.unique(rows["group"], return_inverse=True)
+        known = np.array([len(self.noise.get(group, ())) for group in groups.tolist()])
+        return last_shells(rows, geometry.last_shell) >= known[index]
 
     def add_groups(
         self, images: HostArray, rows: HostArray, geometry: Geometry, contrast: Contrast
@@ -126,10 +136,16 @@ class Calibration:
         brightness = self.session_sign * central_brightness(images)
         for group in np.unique(rows["group"]).tolist():
             members = rows["group"] == group
-            count, own = int(members.sum()), typical_power(power[members])
-            noise = own + (self.session_noise - own) / (1 + count / GROUP_PSEUDO_IMAGES)
+            count, shells = int(members.sum()), last_shells(rows, geometry.last_shell) * members
+            own = typical_power(power[shells == shells.max(), : shells.max() + 1])
+            usual = np.append(self.session_noise, own[len(self.session_noise) :])[: len(own)]
+            noise = own + (usual - own) / (1 + count / GROUP_PSEUDO_IMAGES)
             empty = own < EMPTY_SHELL * np.median(own[: len(own) // 2 + 1])
-            self.noise[group] = np.where(empty, NO_DATA, noise).astype(np.float32)
+            noise = np.where(empty, NO_DATA, noise).astype(np.float32)
+            if (known := self.noise.get(group)) is not None:
+                self.noise[group] = np.append(known, noise[len(known) :])
+                continue
+            self.noise[group] = noise
             votes = np.sign(brightness[members]).sum()
             opposed = contrast == "auto" and votes < -SIGN_EVIDENCE * np.sqrt(count)
             self.sign[group] = -self.session_sign if opposed else self.session_sign
@@ -137,8 +153,13 @@ class Calibration:
     def imaging(
         self, geometry: Geometry, radius: int, rows: HostArray, scale: HostArray | float = 1.0
     ) -> Imaging:
-        groups, index = np.unique(rows["group"], return_inverse=True)
-        noise = np.array([self.noise[group][: radius + 1] for group in groups.tolist()])
+        kinds = rows["group"].astype(np.int64) * (radius + 1) + last_shells(rows, radius)
+        kinds, index = np.unique(kinds, return_inverse=True)
+        groups, lasts = np.divmod(kinds, radius + 1)
+        noise = np.full((len(kinds), radius + 1), NO_DATA, np.float32)
+        for row, group, last in zip(noise, groups.tolist(), lasts.tolist(), strict=True):
+            known = self.noise[group][: last + 1]
+            row[: len(known)] = known
         contrast = np.array([self.sign[group] for group in groups.tolist()])[index] * scale
         index, contrast = index.astype(np.int32), contrast.astype(np.float32)
         return Imaging(geometry, radius, self.shift_sigma, noise, index, contrast)
@@ -157,11 +178,14 @@ class Calibration:
 
     def learn_noise(self, visit: Visit, rows: HostArray) -> None:
         count, imaging = len(visit.residual), visit.fit.imaging
-        measured = visit.residual * imaging.noise[imaging.group[:count]]
+        assumed = imaging.noise[imaging.group[:count]]
+        held = assumed < NO_DATA / 2
+        measured = np.where(held, visit.residual * assumed, 0)
         for group in np.unique(rows["group"][:count]).tolist():
             weights = visit.fit.inlier[:count] * (rows["group"][:count] == group)
             noise = self.noise[group][1 : imaging.radius + 1]
-            mean = (NOISE_MEMORY * noise + weights @ measured[:, 1:]) / (
-                NOISE_MEMORY + weights.sum()
+            shells = slice(1, len(noise) + 1)
+            mean = (NOISE_MEMORY * noise + weights @ measured[:, shells]) / (
+                NOISE_MEMORY + weights @ held[:, shells]
             )
             noise[:] = np.where(noise < NO_DATA / 2, mean, noise)

@@ -32,8 +32,8 @@ def fast_even_size(least: float) -> int:
 class Geometry:
     grid: Grid
     diameter: float
-    padded_box: int
-    """The box whose Fourier grid volumes are held on."""
+    padded_box: float
+    """The box whose Fourier grid volumes are held on. Even, until the grid has grown."""
     extent: float
     """The radius of the sphere that holds the whole molecule."""
 

@@ -21,7 +21,7 @@ class Imaging:
     """The last shell taken from the images."""
     shift_sigma: float
     noise: HostArray
-    """(groups, shells): the noise power of a coefficient, for the subset's own optics groups."""
+    """(groups, shells): the noise power of a coefficient, for each kind of image in the subset."""
     group: HostArray
     """(n,) rows of `noise`."""
     contrast: HostArray
@@ -61,7 +61,10 @@ def masked_spectra(
 
 def observe(backend: Backend, images: Array, ctf: HostArray, imaging: Imaging) -> Observed:
     xp, plane, grid = backend.xp, half_plane(imaging.radius), imaging.geometry.grid
-    mask = soft_disc(grid.box, *imaging.geometry.image_mask(imaging.shift_sigma, imaging.radius))
+    # The images may be finer than the grid, which may have grown since a fit was made.
+    mask = soft_disc(
+        images.shape[-1], *imaging.geometry.image_mask(imaging.shift_sigma, imaging.radius)
+    )
     spectra, transfer = masked_spectra(
         backend, images, ctf, grid.width_angstrom, imaging.radius, mask
     )

@@ -1,8 +1,10 @@
 """Making what the daemon holds of each micrograph equal to what is to be cut from it."""
 
+import posixpath
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +27,7 @@ from streamrecon.ingest.find.scanner import Rota, Scanner
 from streamrecon.ingest.ledger import UNSURE, UNUSABLE, Ledger
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.problems import Problems
+from streamrecon.ingest.send.finer import Opener
 from streamrecon.ingest.send.optics import OpticsFinder
 from streamrecon.ingest.send.sender import Sender, same_values
 
@@ -92,6 +95,12 @@ class Micrographs:
 
     def _sent_from(self) -> list[str]:
         return [name.removeprefix(CUT_FROM) for name in self._ledger.sent_from(CUT_FROM)]
+
+    def openers(self, shown: str, box: int) -> Iterator[tuple[str, Opener]]:
+        """Of the micrographs that the daemon may know by this path."""
+        for name in self._sent_from():
+            if posixpath.basename(name) == posixpath.basename(shown):
+                yield CUT_FROM + name, partial(Cutter, Path(self._places.absolute(name)), box)
 
     def queue_all(self) -> None:
         """For another store, or other options."""

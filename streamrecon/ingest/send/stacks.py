@@ -2,9 +2,11 @@
 
 import posixpath
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from streamrecon.ingest.find.places import OutsideError, Places
 from streamrecon.ingest.find.scanner import FILES_A_SCAN, Rota
 from streamrecon.ingest.ledger import UNSURE, UNUSABLE, Ledger
 from streamrecon.ingest.problems import Problems
+from streamrecon.ingest.send.finer import Opener
 from streamrecon.ingest.send.optics import OpticsFinder
 from streamrecon.ingest.send.sender import Sender, same_values
 
@@ -67,6 +70,14 @@ class Stacks:
             self._queue.update({name: None for name in names if name in self._waiting})
             self._selection.check(names)
             self._check(names)
+
+    def openers(self, shown: str, box: int) -> Iterator[tuple[str, Opener]]:
+        """Of the stacks that the daemon may know by this path."""
+        spellings = {normalize(form, posixpath.basename(shown)) for form in ("NFC", "NFD")}
+        for basename in sorted({*spellings, posixpath.basename(shown)}):
+            for name in self._ledger.stacks_called(basename):
+                if name in self._files:
+                    yield name, partial(Stack, Path(self._places.absolute(self._files[name][0])))
 
     def rescan(self) -> None:
         self._check(self._file_rota.next(self._files, FILES_A_SCAN))

@@ -19,6 +19,8 @@ from streamrecon.runfolder.store.records import RecordFile
 RESAMPLED_PIXELS = 2**20
 # Pixel sizes that differ by less have only been rounded differently.
 ROUNDING = 1e-6
+# Two copies of an image correlate at over 0.99 on the coarser grid, and two particles at 0.1.
+SAME_PICTURE = 0.9
 
 Indices = NDArray[np.int64]
 
@@ -79,6 +81,12 @@ class Images:
         shells = (grid.width_angstrom / (2 * pixels) * (1 + ROUNDING)).astype(np.int64) - 1
         return np.where(shells < grid.box // 2 - 1, shells.clip(1), 0)
 
+    def first_copies(self, indices: Indices) -> tuple[NDArray[np.float16], Grid]:
+        """Of particles that came on one grid."""
+        with self._lock:
+            file, slots = self.files[self._file[0, indices[0]]], self._slot[0, indices]
+        return file.records.take(slots.astype(np.int64), file.stored), file.grid
+
     def read(self, indices: Indices, grid: Grid) -> NDArray[np.float16]:
         """From the first copy where that is fine enough, or is the only one."""
         with self._lock:
@@ -116,6 +124,28 @@ def on_grid(images: NDArray[np.float16], source: Grid, target: Grid) -> NDArray[
         part = slice(start, start + step)
         resampled[part] = as_float16(resample_images(images[part], source, target))
     return resampled
+
+
+def matched(
+    finer: NDArray[np.float16], grid: Grid, first: NDArray[np.float16], first_grid: Grid
+) -> tuple[NDArray[np.float16], NDArray[np.bool_]]:
+    """`finer` in the units of the first copies, and whether each is the same picture at all.
+
+    Every image is sent normalised on its own grid, where the finer has more of the noise.
+    """
+    shrunk, known = (
+        images.reshape(len(images), -1).astype(np.float32)
+        for images in (on_grid(finer, grid, first_grid), first)
+    )
+    means = shrunk.mean(axis=1), known.mean(axis=1)
+    shrunk -= means[0][:, None]
+    known -= means[1][:, None]
+    shared, own = np.vecdot(shrunk, known), np.vecdot(shrunk, shrunk) + np.float32(1e-20)
+    same = shared > SAME_PICTURE * np.sqrt(own * np.vecdot(known, known))
+    scaled = finer - means[0][:, None, None]
+    scaled *= (shared / own)[:, None, None]
+    scaled += means[1][:, None, None]
+    return as_float16(scaled), same
 
 
 def as_float16(images: NDArray[np.float32]) -> NDArray[np.float16]:

@@ -173,6 +173,36 @@ class StoreReader:
         ]
         return np.array(tilts, np.float32).reshape(-1, 2)
 
+    @property
+    def finer_bytes(self) -> int:
+        return sum(2 * f.grid.box**2 * f.stored for f in self._images.files if f.finer)
+
+    def finest_pixels(self, indices: NDArray[np.int64]) -> NDArray[np.float64]:
+        """In Å, of each particle's finest image."""
+        return self._images.finest_pixels(indices)
+
+    def finer_indices(self, start: int, stop: int) -> NDArray[np.int64]:
+        """Positions that got a finer image from the `start`th placement to the `stop`th."""
+        found = self._query(
+            "SELECT positions FROM placements JOIN image_files ON file = image_files.number "
+            "WHERE finer AND placements.number >= ? AND placements.number < ?",
+            (start, stop),
+        )
+        return np.frombuffer(b"".join(listed for (listed,) in found), "<u4").astype(np.int64)
+
+    def identities(self, indices: NDArray[np.int64]) -> dict[bytes, str]:
+        """The keys and image names of those of these positions that are in the map."""
+        starts = (int(value).to_bytes(8, "little") for value in self.rows(indices)["hash"])
+        return dict(
+            found
+            for position, start in zip(indices.tolist(), starts, strict=True)
+            for found in self._query(
+                "SELECT key, image_name FROM keys JOIN particles USING (position) "
+                "WHERE key BETWEEN ? AND ? AND position = ?",
+                (start, start + b"\xff" * 8, position),
+            )
+        )
+
     def _catch_up(self) -> None:
         """Follow the catalogue's last commit. Images are placed before `contents` names them."""
         found = self._query(

@@ -20,7 +20,7 @@ from streamrecon.particles import Grid, ParticleBatch
 from streamrecon.runfolder.durable import sync
 from streamrecon.runfolder.store import catalogue
 from streamrecon.runfolder.store.grids import fitting_grid, require_alike
-from streamrecon.runfolder.store.images import ImageFile
+from streamrecon.runfolder.store.images import ROUNDING, ImageFile, matched
 from streamrecon.runfolder.store.reader import STORED_ROW, StoreReader
 from streamrecon.wire.messages import MAX_PARTICLES
 
@@ -93,6 +93,31 @@ class Store(StoreReader):
                 "micrographs = (SELECT max(number) + 1 FROM micrographs)",
                 (grid.box, grid.pixel_angstrom, len(fresh), len(fresh.keys() - known), time.time()),
             )
+
+    def live_positions(self, keys: list[bytes]) -> NDArray[np.int64]:
+        """-1 for a key that is not in the map."""
+        known = self._positions(keys)
+        return np.array([-1 if (at := known.get(key)) is None else at for key in keys], np.int64)
+
+    def add_finer(self, positions: NDArray[np.int64], images: NDArray[np.float16]) -> list[int]:
+        """Durably store second images, as wide as their stacks', where they add detail.
+
+        Returns the positions whose image is not a finer copy of the one they have.
+        """
+        box, groups, strangers = images.shape[-1], self.optics_groups(), []
+        kinds = np.stack([self.rows(positions)["group"], self._images.first_files(positions)], 1)
+        for kind in np.unique(kinds, axis=0):
+            grid = Grid(box, groups[kind[0]].source_grid.width_angstrom / box)
+            adds = self.finest_pixels(positions) > grid.pixel_angstrom * (1 + ROUNDING)
+            if not (members := adds & (kinds == kind).all(axis=1)).any():
+                continue
+            own = positions[members]
+            scaled, same = matched(images[members], grid, *self._images.first_copies(own))
+            strangers += own[~same].tolist()
+            if same.any():
+                with self._transaction():
+                    self._place(scaled[same], grid, own[same], finer=True)
+        return strangers
 
     def fitting_grid(self) -> Grid:
         """The working grid, unless most of the particles now in the map call for another."""

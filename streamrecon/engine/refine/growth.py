@@ -1,0 +1,103 @@
+"""A working grid that follows the data: when to ask for a finer one, and carrying on there.
+
+Poses, shells, spectra and tables are all measured in widths of the box, so on a finer grid of the
+same width they stay as they are. Only the last shell moves.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from streamrecon.engine.context import Context
+from streamrecon.engine.refine.subsets import Subsets
+from streamrecon.engine.visit.calibration import NO_DATA, last_shells
+from streamrecon.engine.visit.geometry import Geometry
+from streamrecon.model.arrays import HostArray
+from streamrecon.particles import Grid
+
+# A finer grid is earned when the resolution reaches this share of the last shell.
+NEARLY_FULL = 0.85
+# Each costs two or three times the memory of the one before.
+BOXES = (32, 48, 64, 96, 128, 192, 256, 384, 512)
+LEAST_GROWTH = 1.15
+# A subset is visited again once this share of its particles has finer images than its fit saw.
+OUTDATED_SHARE = 0.1
+
+# The memory budget binds only grids beyond the one that a run starts on.
+FIRST_BOX = 128
+# Bytes for each voxel of the padded box: of all that a step and a snapshot hold whatever the
+# round's size, and of the old and the new entry of one subset in a round.
+STANDING_BYTES, SUBSET_BYTES = 220, 12
+PROGRAM_BYTES = 7e8
+SMALLEST_ROUND = 2
+
+
+def wanted_box(
+    context: Context, geometry: Geometry, resolution_angstrom: float | None
+) -> int | None:
+    if context.options.resolution_angstrom or not resolution_angstrom:
+        return None
+    box = geometry.grid.box
+    if box >= BOXES[-1] or resolution_angstrom > geometry.angstroms(
+        NEARLY_FULL * geometry.last_shell
+    ):
+        return None
+    return next((larger for larger in BOXES if larger >= LEAST_GROWTH * box), BOXES[-1])
+
+
+def largest_box(context: Context, geometry: Geometry) -> int:
+    """The finest grid that fits the memory budget."""
+    room = max(context.options.memory_budget_mb * 1e6 - PROGRAM_BYTES, 0)
+    padded = (room / (STANDING_BYTES + SMALLEST_ROUND * SUBSET_BYTES)) ** (1 / 3)
+    return max(FIRST_BOX, 2 * int(min(padded / geometry.oversampling, BOXES[-1]) / 2))
+
+
+def table_bytes(context: Context, geometry: Geometry) -> float:
+    """For the dense entries of both halves."""
+    return min(context.options.table_budget_mb * 1e6, _spare_bytes(context, geometry) / 2)
+
+
+def largest_round(context: Context, geometry: Geometry) -> float:
+    """In subsets."""
+    spare = _spare_bytes(context, geometry) - table_bytes(context, geometry)
+    return SMALLEST_ROUND + spare / (SUBSET_BYTES * geometry.padded_box**3)
+
+
+def _spare_bytes(context: Context, geometry: Geometry) -> float:
+    options = context.options
+    if options.resolution_angstrom or geometry.grid.box <= FIRST_BOX:
+        return math.inf
+    needed = (STANDING_BYTES + SMALLEST_ROUND * SUBSET_BYTES) * geometry.padded_box**3
+    return max(options.memory_budget_mb * 1e6 - PROGRAM_BYTES - needed, 0)
+
+
+def carries_over(geometry: Geometry, grid: Grid) -> bool:
+    """Whether a map of that geometry can go on with images on `grid`."""
+    as_wide = math.isclose(geometry.grid.width_angstrom, grid.width_angstrom, rel_tol=1e-4)
+    return as_wide and grid.box >= geometry.grid.box
+
+
+def on_finer_grid(geometry: Geometry, grid: Grid) -> Geometry:
+    padded_box = geometry.padded_box * grid.box / geometry.grid.box
+    return replace(geometry, grid=grid, padded_box=padded_box)
+
+
+def outdate(subsets: Subsets) -> None:
+    """Have the next sweep pass over none of them."""
+    for subset in subsets.all.values():
+        subset.fsc_area, subset.version = 0.0, subset.version + 1
+
+
+def outdated_by(context: Context, subsets: Subsets, indices: HostArray) -> set[int]:
+    """The subsets whose fits lack shells that the finer images of these particles bring."""
+    outdated = set()
+    for key in context.partition.subsets_of(indices):
+        subset = subsets.all[key]
+        if subset.fit is not None:
+            imaging, shells = subset.fit.imaging, np.arange(subset.fit.imaging.radius + 1)
+            seen = np.where(imaging.noise < NO_DATA / 2, shells, 0).max(axis=1)[imaging.group]
+            held = last_shells(context.source.rows(subset.fitted), imaging.radius)
+            if np.mean(held > seen) >= OUTDATED_SHARE:
+                outdated.add(key)
+    return outdated

@@ -1,0 +1,94 @@
+"""The engine on a source whose grid changes."""
+
+import numpy as np
+import pytest
+
+from streamrecon.engine.refine import growth
+from streamrecon.engine.visit.calibration import NO_DATA
+from streamrecon.engine.visit.geometry import Geometry
+from streamrecon.model.fourier import resample_images, resample_volume
+from streamrecon.particles import Grid
+from streamrecon.simulate.phantom import WIDTH_ANGSTROM
+from tests.engine.support import (
+    MemorySource,
+    engine_for,
+    phantom_source,
+    restored,
+    run_until,
+    score,
+)
+from tests.maps import correlation
+
+COARSE, FINE = (Grid(box, WIDTH_ANGSTROM / box) for box in (20, 34))
+EVERY = np.arange(500)
+
+
+@pytest.fixture(scope="module")
+def fine():
+    return phantom_source(len(EVERY), FINE.box, signal=1500.0)
+
+
+@pytest.fixture
+def settled(fine):
+    """An engine that has filled the coarse grid, and its source."""
+    images = resample_images(fine.all_images, FINE, COARSE).astype(np.float16)
+    source = MemorySource(COARSE, fine.all_rows.copy(), images)
+    engine = engine_for(source, initial_map=(fine.truth, FINE.pixel_angstrom), table_budget_mb=0.01)
+    engine.extend(len(source))
+    run_until(engine, lambda progress: progress.wanted_box)
+    # So coarse a map lacks the shells that rivals are compared on.
+    engine.state.challenges.begin(len(source))
+    return engine, source
+
+
+def test_the_map_goes_on_into_the_shells_that_finer_images_bring(fine, settled):
+    engine, source = settled
+    before, coarse_map = engine.progress(), engine.maps().full
+    assert before.wanted_box == 32
+
+    # At first no image is finer, and then every other one.
+    source.all_images = resample_images(source.all_images, COARSE, FINE).astype(np.float16)
+    source.grid, source.all_rows["last_shell"] = FINE, COARSE.box // 2 - 1
+    engine = restored(engine, source)
+    assert correlation(engine.maps().full, resample_volume(coarse_map, COARSE, FINE)) > 0.99
+    subsets = engine.subsets.all.values()
+    run_until(engine, lambda _: all(subset.fit.imaging.radius > 9 for subset in subsets))
+    assert engine.progress().resolution_angstrom > WIDTH_ANGSTROM / 12
+    source.all_images[::2], source.all_rows["last_shell"][::2] = fine.all_images[::2], 0
+    engine.follow_source(EVERY[::2])
+    assert engine.subsets.due == set(engine.subsets.all)
+    after = run_until(engine, lambda _: not engine.subsets.due)
+
+    assert after.resolution_angstrom < WIDTH_ANGSTROM / 14
+    assert after.frame == before.frame
+    assert score(engine.maps().full, fine.truth)[1] < WIDTH_ANGSTROM / 13
+    subset = engine.subsets.all[0]
+    noise = subset.fit.imaging.noise[subset.fit.imaging.group]
+    assert ((subset.fitted % 2 == 0) == (noise[:, 10:] < NO_DATA / 2).T).all()
+
+
+def test_a_grid_of_another_width_starts_the_search_again(settled):
+    engine, source = settled
+    engine.maps()
+    source.grid = Grid(COARSE.box, 1.5 * COARSE.pixel_angstrom)
+    engine.follow_source(EVERY[:0])
+    progress = engine.progress()
+    assert (progress.resolution_angstrom, progress.frame) == (None, 1)
+    assert not len(engine.assignments().indices)
+
+
+def test_growth_keeps_to_the_options(fine):
+    def context(**options):
+        return engine_for(fine, **options).context
+
+    geometry = Geometry.around(Grid(128, 2.0), 0.6)
+    assert growth.wanted_box(context(), geometry, 4.5) == 192
+    assert growth.wanted_box(context(), geometry, 5.5) is None
+    assert growth.wanted_box(context(resolution_angstrom=4.0), geometry, 4.5) is None
+    assert growth.largest_box(context(memory_budget_mb=1), geometry) == 128
+    assert growth.largest_box(context(memory_budget_mb=1e6), geometry) == 512
+    box = growth.largest_box(context(), geometry)
+    full = growth.on_finer_grid(geometry, Grid(box, 256 / box))
+    assert full.oversampling == pytest.approx(geometry.oversampling)
+    assert 2 <= growth.largest_round(context(), full) < 3
+    assert growth.table_bytes(context(), full) < 2e8 < growth.table_bytes(context(), geometry)
