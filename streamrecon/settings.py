@@ -14,6 +14,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict
 
+from streamrecon.engine.options import MOST_CLASSES
 from streamrecon.wire.addresses import DEFAULT_HTTP, DEFAULT_INTAKE, DEFAULT_PUBLISH, Address
 
 ENV_PREFIX = "STREAMRECON_"
@@ -36,6 +37,13 @@ def _symmetry(name: str) -> str:
     from streamrecon.model.symmetry import parse_symmetry
 
     return parse_symmetry(name)
+
+
+def _classes(value: object) -> int | str:
+    text = str(value).strip().lower()
+    if text != "auto" and text not in map(str, range(1, MOST_CLASSES + 1)):
+        raise ValueError(f"write auto, or a whole number from 1 to {MOST_CLASSES}")
+    return text if text == "auto" else int(text)
 
 
 def _scheduler(text: str) -> str:
@@ -91,6 +99,9 @@ class Settings(BaseModel):
     diameter: Positive | None = _option(None, "Å", "Particle diameter. Default: estimated.")
     symmetry: Annotated[str, AfterValidator(_symmetry)] = _option(
         "C1", "GROUP", "Point group, such as C7, D2, T, O or I."
+    )
+    classes: Annotated[int | Literal["auto"], BeforeValidator(_classes)] = _option(
+        "auto", "auto|N", f"How many species or states to separate, up to {MOST_CLASSES}."
     )
     resolution: Positive | None = _option(
         None, "Å", "The finest resolution wanted. Default: as fine as the data go."

@@ -11,12 +11,16 @@ from streamrecon.engine.visit.calibration import Calibration
 from streamrecon.engine.visit.evaluate import Visit
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.engine.visit.workers import Job, Workers
-from streamrecon.model.arrays import HostArray
+from streamrecon.model.arrays import Array, HostArray
 from streamrecon.particles import ParticleSource
 
 
 class NotFiniteError(ArithmeticError):
     """A round gave NaN or infinity. Nothing of it has been kept."""
+
+    def __init__(self, suspects: HostArray) -> None:
+        self.suspects = suspects
+        """The particles of the subsets that failed."""
 
 
 @dataclass
@@ -26,6 +30,8 @@ class Context:
     options: EngineOptions
     partition: Partition
     rng: np.random.Generator
+    classes: int = 1
+    """How many share the table's budget."""
 
     @property
     def backend(self) -> Backend:
@@ -45,10 +51,26 @@ class Context:
 
     def visit(self, jobs: list[Job]) -> list[Visit]:
         visits: list[Visit] = self.workers.run(jobs)
-        for visit in visits:
-            fit = visit.fit
-            parts = [fit.poses, fit.weights, fit.gain, fit.cross, fit.norm, visit.residual]
-            total = 0.0 if visit.share is None else float(visit.share.sum())
-            if not (np.isfinite(total) and all(np.isfinite(part).all() for part in parts)):
-                raise NotFiniteError
+        _require_finite(jobs, [_numbers_of(visit) for visit in visits])
         return visits
+
+    def shares(self, jobs: list[Job]) -> list[Array]:
+        """What each `Rebuild` gives."""
+        shares = self.workers.run(jobs)
+        _require_finite(jobs, [[float(share.sum())] for share in shares])
+        return shares
+
+
+def _numbers_of(visit: Visit) -> list[HostArray | float]:
+    fit, total = visit.fit, 0.0 if visit.share is None else float(visit.share.sum())
+    return [fit.poses, fit.weights, fit.gain, fit.cross, fit.norm, visit.residual, total]
+
+
+def _require_finite(jobs: list[Job], results: list[list[HostArray | float]]) -> None:
+    failed = [
+        indices
+        for (indices, _), parts in zip(jobs, results, strict=True)
+        if not all(np.isfinite(part).all() for part in parts)
+    ]
+    if failed:
+        raise NotFiniteError(np.unique(np.concatenate(failed)))

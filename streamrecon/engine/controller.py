@@ -1,6 +1,7 @@
 """What to do next: race starts, refine the winner, and keep challenging it."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from streamrecon.engine.context import Context
@@ -39,13 +40,22 @@ class Controller:
     subsets: Subsets
     state: State
     initial_map: tuple[HostArray, float] | None
+    shared_round: Callable[[], object] | None = None
+    """With several classes, this visits subsets for all of them, and ends each one's round."""
+
+    @property
+    def is_starved(self) -> bool:
+        partition = self.context.partition
+        return (
+            partition.alive < 4 * FEWEST_PARTICLES and len(partition.training()) < FEWEST_PARTICLES
+        )
 
     def work(self, more_expected: bool) -> bool:
         """One step. False if there is nothing to do."""
         state, partition = self.state, self.context.partition
         if state.frame.published and (not state.took_over or state.sweeps.number > 1):
             state.frame.change = ""
-        if partition.alive < 4 * FEWEST_PARTICLES and len(partition.training()) < FEWEST_PARTICLES:
+        if self.shared_round is None and self.is_starved:
             return self.start_over()
         if state.refinement is not None:
             return self._refine_or_challenge(state.refinement)
@@ -161,20 +171,30 @@ class Controller:
         state.lineage, state.confirmed, state.verdict = winner.lineage, race.confirmed, race.verdict
 
     def _refine(self, refinement: Refinement) -> None:
-        state, context = self.state, self.context
-        keys = self.subsets.choose(
-            refinement.round_size(context), self._stale(refinement), context.rng
-        )
+        if self.shared_round is not None:
+            self.shared_round()
+            return
+        context = self.context
+        keys = self.subsets.choose(refinement.round_size(context), self.stale(), context.rng)
         if keys:
-            refinement.visit(context, self.subsets, keys, state.sweeps.number)
-            state.rounds += 1
-        swept = not self.subsets.has_new and not self._stale(refinement)
-        if keys and refinement.has_halves and (swept or state.rounds % JUDGING_PERIOD == 2):
+            refinement.visit(context, self.subsets, keys, self.state.sweeps.number)
+        self.end_round(bool(keys))
+
+    def end_round(self, visited: bool) -> None:
+        state, context, refinement = self.state, self.context, self.state.refinement
+        assert refinement is not None
+        state.rounds += visited
+        swept = not self.subsets.has_new and not self.stale()
+        news = swept and (self.shared_round is None or not state.sweeps.settled)
+        if visited and refinement.has_halves and (news or state.rounds % JUDGING_PERIOD == 2):
             self._judge(refinement)
         if swept and not state.sweeps.settled:
             state.sweeps.end(refinement.fsc_area(context), context.partition.alive)
 
-    def _stale(self, refinement: Refinement) -> list[int]:
+    def stale(self) -> list[int]:
+        """The subsets that this sweep has yet to visit."""
+        refinement = self.state.refinement
+        assert refinement is not None
         sweeps, area = self.state.sweeps, refinement.fsc_area(self.context)
         outdated = sweeps.outdated_area(area, self.context.partition.alive)
         return self.subsets.stale(sweeps.number, outdated)

@@ -2,22 +2,27 @@
 
 import json
 import logging
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from streamrecon.engine import codec
+from streamrecon.engine.classes.account import account_of, assignments_to, pooled_statistics
+from streamrecon.engine.classes.inquiry import follow_scout, inquire
+from streamrecon.engine.classes.members import Session
+from streamrecon.engine.classes.mixture import Class, Mixture
 from streamrecon.engine.context import Context, NotFiniteError
-from streamrecon.engine.controller import ENOUGH_TO_START, Controller
+from streamrecon.engine.controller import ENOUGH_TO_START
 from streamrecon.engine.judge.examples import examples
+from streamrecon.engine.judge.screening import unusable
 from streamrecon.engine.options import EngineOptions
 from streamrecon.engine.partition import Partition
 from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.subsets import Subset, Subsets
-from streamrecon.engine.report import Assignments, ClassProgress, Maps, Progress
+from streamrecon.engine.report import Assignments, Maps, Progress
 from streamrecon.engine.state import State
-from streamrecon.engine.status import describe
 from streamrecon.engine.visit.workers import NoWorkersError, Workers
 from streamrecon.model.arrays import HostArray
 from streamrecon.particles import Notice, ParticleSource
@@ -29,6 +34,8 @@ log = logging.getLogger(__name__)
 MOST_FAILURES = 3
 # A dropped step is reported for this many good ones.
 ROLLBACK_NEWS = 20
+# A subset's record is stored under its key plus this many times its class's slot.
+RECORDS_A_CLASS = 2**32
 
 
 class Engine:
@@ -41,15 +48,21 @@ class Engine:
     ) -> None:
         partition, rng = Partition(source), np.random.default_rng(options.seed)
         self.context = Context(source, workers, options, partition, rng)
-        self.subsets = Subsets(partition)
-        self._controller = Controller(self.context, self.subsets, State(), initial_map)
+        self._initial_map = initial_map
+        self.mixture = Mixture(self.context, Session(), [Subsets(partition)], initial_map)
         self._idle, self._no_workers = True, ""
         self._failures, self._rolled_back_at = 0, -np.inf
         self._described: Progress | None = None
 
     @property
     def state(self) -> State:
-        return self._controller.state
+        """The main class's."""
+        return self.mixture.main.state
+
+    @property
+    def subsets(self) -> Subsets:
+        """The main class's."""
+        return self.mixture.main.subsets
 
     def extend(self, count: int) -> None:
         """The source now holds `count` particles."""
@@ -59,14 +72,17 @@ class Engine:
 
     def withdraw(self, indices: HostArray) -> None:
         alive = self.context.partition.alive
-        self.subsets.due |= self.context.partition.withdraw(indices)
+        touched = self.context.partition.withdraw(indices)
+        for one in self.mixture.classes:
+            one.subsets.due |= touched
         if alive != self.context.partition.alive:
             self._particles_changed()
 
     def follow_source(self, finer: HostArray) -> None:
         """The source may have another grid now, and has finer images of these particles."""
-        self._controller.follow_grid()
-        self.subsets.due |= growth.outdated_by(self.context, self.subsets, finer)
+        self.mixture.follow_grid()
+        for one in self.mixture.classes:
+            one.subsets.due |= growth.outdated_by(self.context, one.subsets, finer)
         self._particles_changed()
 
     def _particles_changed(self) -> None:
@@ -77,48 +93,57 @@ class Engine:
         """A second or so of work. False if there is none to do, or nobody to do it."""
         self._described, self._no_workers = None, ""
         try:
-            worked = self._failures < 2 * MOST_FAILURES and self._controller.work(more_expected)
+            worked = self._failures < 2 * MOST_FAILURES and self._work(more_expected)
             if worked:
                 self._failures = 0
         except NoWorkersError as error:
             self._idle, self._no_workers = False, str(error) or "no worker is connected"
             return False
-        except NotFiniteError:
-            log.warning("a step gave numbers that are not finite, and was dropped")
-            worked, self._rolled_back_at = True, self.state.iteration
-            self._failures += 1
-            if self._failures == MOST_FAILURES:
-                self._controller.start_over()
+        except NotFiniteError as error:
+            worked = True
+            self._recover(error.suspects)
         if worked:
-            self.state.iteration += 1
+            self.mixture.session.iteration += 1
         self._idle = not worked
         return worked
 
+    def _work(self, more_expected: bool) -> bool:
+        mixture = self.mixture
+        if mixture.session.scout is not None:
+            follow_scout(mixture, mixture.session.scout)
+            return True
+        worked = mixture.work(more_expected)
+        # In the same step, so that no resolution is claimed before the class has been looked into.
+        return inquire(mixture, idle=not worked) or worked
+
+    def _recover(self, suspects: HostArray) -> None:
+        """Leave out the particles that cause NaN. Only if none does is the map to blame."""
+        self._rolled_back_at = self.mixture.session.iteration
+        faulty = suspects[unusable(self.context.source, suspects)]
+        if len(faulty):
+            log.warning("%d particles give numbers that are not finite: left out", len(faulty))
+            self.withdraw(faulty)
+            return
+        log.warning("a step gave numbers that are not finite, and was dropped")
+        self._failures += 1
+        if self._failures == MOST_FAILURES:
+            self.mixture.start_over()
+
     def progress(self) -> Progress:
-        self._described = self._described or describe(self.context, self.state)
+        self._described = self._described or account_of(self.mixture)
         progress, partition = self._described, self.context.partition
         word, reason, warnings = progress.state, progress.state_reason, list(progress.warnings)
         if word == "waiting" and partition.alive:
             reason = f"{partition.alive:,} particles so far; a search wants {ENOUGH_TO_START:,}"
-        if self.state.iteration < self._rolled_back_at + ROLLBACK_NEWS:
+        if progress.iteration < self._rolled_back_at + ROLLBACK_NEWS:
             warnings.append(Notice("step_rolled_back", "a step gave NaN and was dropped"))
         if self._failures >= 2 * MOST_FAILURES:
             word, reason = "stalled", "every step gives NaN"
         if self._no_workers:
             word, reason = "stalled", self._no_workers
             warnings.append(Notice("no_workers", f"{reason}; particles are still being stored"))
-        only = ClassProgress(
-            1,
-            1.0,
-            progress.resolution_angstrom,
-            progress.symmetry,
-            progress.diameter_angstrom,
-            progress.frame,
-            symmetry_evidence=progress.symmetry_evidence,
-        )
         return replace(
             progress,
-            classes=[only] if progress.diameter_angstrom else [],
             state=word,
             state_reason=reason,
             warnings=warnings,
@@ -134,16 +159,16 @@ class Engine:
 
         None before the first step. Empty maps once the particles have all been withdrawn.
         """
-        self._require(number)
-        context, state, refinement = self.context, self.state, self.state.refinement
-        if not state.iteration:
+        chosen = self._class(number)
+        context, state, refinement = self.context, chosen.state, chosen.state.refinement
+        if not self.mixture.session.iteration:
             return None
         state.frame.published = True
         if refinement is not None and refinement.has_halves:
             return replace(
                 refinement.halves(context).maps(context.options.prior),
-                micrographs=refinement.statistics.quality(),
-                examples=examples(context, refinement, self.subsets),
+                micrographs=pooled_statistics(self.mixture).quality(),
+                examples=examples(context, refinement, chosen.subsets),
             )
         if refinement is None and state.race is not None:
             return state.race.maps(context)
@@ -153,43 +178,57 @@ class Engine:
             full = refinement.solver(context).on_working_grid(refinement.volumes[0])
         return Maps(full, empty, empty, grid.pixel_angstrom, np.zeros(0, np.float32))
 
-    def _require(self, number: int | None) -> None:
-        if number not in (None, 1):
-            raise KeyError(f"there is no class {number}")
+    def _class(self, number: int | None) -> Class:
+        return self.mixture.main if number is None else self.mixture.numbered(number)
 
     def assignments(self, number: int | None = None) -> Assignments:
         """The particles that fit class `number`, or the main class, better than any other."""
-        self._require(number)
-        return self.subsets.assignments()
+        return assignments_to(self.mixture, self._class(number))
 
     def dump(self) -> dict[str, HostArray]:
-        self.state.random_state = json.dumps(self.context.rng.bit_generator.state)
-        self.state.particles = self.context.partition.count
-        return codec.encode(self.state, self.context.backend)
+        session = self.mixture.session
+        session.random_state = json.dumps(self.context.rng.bit_generator.state)
+        session.particles = self.context.partition.count
+        return codec.encode(session, self.context.backend)
 
     def record_versions(self) -> dict[int, int]:
         """A record needs storing again only when its version has changed."""
-        return {key: subset.version for key, subset in self.subsets.all.items()}
+        return {
+            one.member.slot * RECORDS_A_CLASS + key: subset.version
+            for one in self.mixture.classes
+            for key, subset in one.subsets.all.items()
+        }
 
-    def dump_record(self, key: int) -> dict[str, HostArray]:
-        return codec.encode(self.subsets.all[key], self.context.backend)
+    def dump_record(self, record: int) -> dict[str, HostArray]:
+        slot, key = divmod(record, RECORDS_A_CLASS)
+        (owner,) = (one for one in self.mixture.classes if one.member.slot == slot)
+        return codec.encode(owner.subsets.all[key], self.context.backend)
 
     def restore(
         self, core: dict[str, HostArray], records: Iterable[tuple[int, dict[str, HostArray]]]
     ) -> None:
         context = self.context
-        state = codec.decode(State, core, context.backend)
-        subsets = {key: codec.decode(Subset, record, context.backend) for key, record in records}
-        context.rng.bit_generator.state = json.loads(state.random_state)
-        self.extend(state.particles)
-        self.subsets.restore(subsets)
-        self._controller.state, self._described = state, None
+        session = codec.decode(Session, core, context.backend)
+        stored: dict[int, dict[int, Subset]] = defaultdict(dict)
+        for record, arrays in records:
+            slot, key = divmod(record, RECORDS_A_CLASS)
+            stored[slot][key] = codec.decode(Subset, arrays, context.backend)
+        context.rng.bit_generator.state = json.loads(session.random_state)
+        self.extend(session.particles)
+        subsets = [self._restored(one.state, stored[one.slot]) for one in session.members]
+        self.mixture, self._described = Mixture(context, session, subsets, self._initial_map), None
+        self.mixture.follow_grid()
+
+    def _restored(self, state: State, stored: dict[int, Subset]) -> Subsets:
+        """One class's subsets, with all that follows from them."""
+        context, subsets = self.context, Subsets(self.context.partition)
+        subsets.restore(stored)
         if state.verdict or (state.race and state.race.verdict):
             context.partition.mark_used(context.partition.panel())
         for indices in state.race.subsets if state.race else []:
             context.partition.mark_used(indices)
-        for subset in subsets.values():
+        for subset in stored.values():
             if subset.fit is not None and state.refinement is not None:
                 micrographs = context.source.rows(subset.fitted)["micrograph"]
                 state.refinement.statistics.add(micrographs, subset.fit, state.refinement.symmetry)
-        self._controller.follow_grid()
+        return subsets

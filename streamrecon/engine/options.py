@@ -7,12 +7,16 @@ PriorName = Literal["exponential", "car", "uniform"]
 OptimiserName = Literal["preconditioned", "plain"]
 Contrast = Literal["auto", "bright", "dark"]
 
+MOST_CLASSES = 6
+
 
 @dataclass(frozen=True)
 class EngineOptions:
     diameter_angstrom: float | None = None
     """Estimated from the images when None."""
     symmetry: str = "C1"
+    classes: int | None = None
+    """Found from the data when None, up to `MOST_CLASSES`."""
     resolution_angstrom: float | None = None
     """The finest wanted; the working box's Nyquist limit when None."""
     seed: int = 0

@@ -40,7 +40,9 @@ class Partition:
         self._source = source
         self.count = self.alive = self.used = 0
         self._roles, self._used = np.zeros(0, np.uint8), np.zeros(0, bool)
-        self._subset = np.zeros(0, np.int32)
+        self._subset, self._owner = np.zeros(0, np.int32), np.zeros(0, np.int32)
+        self.within: int | None = None
+        """While set, `training`, `members` and `panel` keep to the particles of this class."""
         self._waiting = [np.zeros(0, np.int64) for _ in ROLES]
         self._held_out, self._held_out_hashes = np.zeros(0, np.int64), np.zeros(0, np.uint64)
 
@@ -51,8 +53,8 @@ class Partition:
         hashes = self._source.rows(new)["hash"]
         roles = roles_of(hashes)
         self._roles, self._used = grown(self._roles, count), grown(self._used, count)
-        self._subset = grown(self._subset, count)
-        self._roles[new], self._subset[new] = roles, -1
+        self._subset, self._owner = grown(self._subset, count), grown(self._owner, count)
+        self._roles[new], self._subset[new], self._owner[new] = roles, -1, -1
         self._waiting = [np.append(old, new[roles == r]) for r, old in enumerate(self._waiting)]
         self._held_out = np.append(self._held_out, new[roles == HELD_OUT])
         self._held_out_hashes = np.append(self._held_out_hashes, hashes[roles == HELD_OUT])
@@ -77,18 +79,31 @@ class Partition:
         self.used += int((~self._used[indices] & self.is_alive(indices)).sum())
         self._used[indices] = True
 
+    def own(self, indices: HostArray, classes: HostArray) -> None:
+        self._owner[indices] = classes
+
+    def _eligible(self, indices: HostArray) -> HostArray:
+        if self.within is None:
+            return np.ones(len(indices), bool)
+        return self._owner[indices] == self.within
+
+    def is_training(self, indices: HostArray) -> HostArray:
+        return self._roles[indices] < HELD_OUT
+
     def training(self) -> HostArray:
-        return np.flatnonzero(self._roles[: self.count] < HELD_OUT)
+        indices = np.flatnonzero(self._roles[: self.count] < HELD_OUT)
+        return indices[self._eligible(indices)]
 
     def members(self, role: int, but: list[HostArray]) -> HostArray:
         chosen = self._roles[: self.count] == role
         for indices in but:
             chosen[indices] = False
-        return np.flatnonzero(chosen)
+        indices = np.flatnonzero(chosen)
+        return indices[self._eligible(indices)]
 
     def panel(self) -> HostArray:
         """The held-out particles with the smallest hashes: an even sample of the whole session."""
-        alive = self.is_alive(self._held_out)
+        alive = self.is_alive(self._held_out) & self._eligible(self._held_out)
         indices, hashes = self._held_out[alive], self._held_out_hashes[alive]
         if len(indices) > PANEL_SIZE:
             indices = indices[np.argpartition(hashes, PANEL_SIZE)[:PANEL_SIZE]]

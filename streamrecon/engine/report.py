@@ -12,6 +12,7 @@ StateWord = Literal["waiting", "searching", "refining", "converged", "stalled"]
 
 EngineCode = Literal[
     "frame_changed",
+    "heterogeneous",
     "mostly_junk",
     "no_structure",
     "no_workers",

@@ -6,6 +6,8 @@ drop or change one, write a migration in `runfolder.migrations`. Either raises t
 format version.
 """
 
+from streamrecon.engine.classes.members import Looks, Member, Session
+from streamrecon.engine.classes.scout import Scout
 from streamrecon.engine.judge.heldout import Verdict
 from streamrecon.engine.refine.plain import PlainSagd
 from streamrecon.engine.refine.refinement import Refinement
@@ -36,9 +38,16 @@ class Record:
 
 
 SCHEMA: dict[type, Record] = {
+    Session: Record(
+        "members main earlier_frames slots_used numbers_used scout scoutings iteration "
+        "random_state particles"
+    ),
+    Member: Record("slot number family state prior visited unsorted mixed variations reviews"),
+    Looks: Record("count particles"),
+    Scout: Record("geometry calibration picks share starts iteration"),
     State: Record(
         "iteration race refinement lineage confirmed took_over rounds verdict views sweeps "
-        "challenges starts_entered frame random_state particles"
+        "challenges starts_entered frame"
     ),
     Frame: Record("number start published change"),
     Race: Record(

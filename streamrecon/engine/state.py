@@ -1,4 +1,4 @@
-"""Everything a checkpoint holds besides the subsets."""
+"""Where one class stands: its race, its refinement, and what is known of its map."""
 
 from dataclasses import dataclass, field
 
@@ -46,5 +46,3 @@ class State:
     challenges: Challenges = field(default_factory=Challenges)
     starts_entered: int = 0
     frame: Frame = field(default_factory=Frame)
-    random_state: str = ""
-    particles: int = 0

@@ -15,6 +15,7 @@ from streamrecon.engine.judge.forecast import forecast
 from streamrecon.engine.judge.trend import Trend, trend
 from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.refinement import Refinement, last_shell
+from streamrecon.engine.refine.statistics import FitStatistics
 from streamrecon.engine.report import Progress
 from streamrecon.engine.state import State
 from streamrecon.particles import Notice
@@ -26,8 +27,8 @@ LEAST_EFFICIENCY = 0.4
 MOST_JUNK = 0.65
 
 
-def describe(context: Context, state: State) -> Progress:
-    """All that follows from the state alone."""
+def describe(context: Context, state: State, statistics: FitStatistics) -> Progress:
+    """One class's progress. `statistics` are of all classes."""
     progress = Progress(iteration=state.iteration, frame=state.frame.number)
     verdict = state.verdict if state.refinement or not state.race else state.race.verdict
     if verdict is not None:
@@ -49,21 +50,24 @@ def describe(context: Context, state: State) -> Progress:
         )
     if state.refinement is None:
         return progress
-    return _refining(context, state, state.refinement, progress)
+    return _refining(context, state, state.refinement, progress, statistics)
 
 
 def _refining(
-    context: Context, state: State, refinement: Refinement, progress: Progress
+    context: Context,
+    state: State,
+    refinement: Refinement,
+    progress: Progress,
+    statistics: FitStatistics,
 ) -> Progress:
     found = measured_shell(context, state) is not None
-    resolution, statistics = claimed_resolution(context, state), refinement.statistics
+    resolution = claimed_resolution(context, state)
     recent = trend(statistics.quality()) if found else None
     word, reason = _state_in_words(state, found, context.partition.alive > statistics.particles)
     progress = replace(
         progress,
         state=word,
         state_reason=reason,
-        table_bytes=sum(table.dense_bytes for table in refinement.tables),
         resolution_angstrom=resolution,
         pose_share=refinement.pose_share,
         junk_fraction=statistics.junk_fraction,

@@ -10,11 +10,12 @@ from streamrecon.formats.mrc import read_map
 from streamrecon.runfolder.durable import read_json, replacing, write_json
 from streamrecon.runfolder.errors import RunError, require_version
 from streamrecon.runfolder.layout import Layout
+from streamrecon.runfolder.migrations.settings import upgraded
 from streamrecon.settings import Settings, flag
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # The stored map, table and working grid were made under these.
-BOUND = ("diameter", "symmetry", "resolution", "seed", "prior", "optimiser", "contrast")
+BOUND = ("diameter", "symmetry", "classes", "resolution", "seed", "prior", "optimiser", "contrast")
 # The stored particles were read under these. A value that was missing may be given later,
 # since that is how a wait for optics is ended.
 BOUND_ONCE_GIVEN = ("voltage", "cs", "amplitude_contrast", "pixel_size")
@@ -22,8 +23,7 @@ BOUND_ONCE_GIVEN = ("voltage", "cs", "amplitude_contrast", "pixel_size")
 
 def reconcile(settings: Settings, layout: Layout, holds_particles: bool) -> Settings:
     """`settings` with the stored ones filled in. One that contradicts them is refused."""
-    saved = read_json(layout.settings)
-    require_version(saved.get("format_version"), FORMAT_VERSION, layout.settings)
+    saved = _read(layout)
     if holds_particles and "settings" not in saved:
         raise RunError(
             f"{layout.settings} is missing or damaged; restore it, or write "
@@ -48,8 +48,7 @@ def reconcile(settings: Settings, layout: Layout, holds_particles: bool) -> Sett
 
 
 def stored_settings(layout: Layout) -> Settings:
-    saved = read_json(layout.settings)
-    require_version(saved.get("format_version"), FORMAT_VERSION, layout.settings)
+    saved = _read(layout)
     if "settings" not in saved:
         raise RunError(f"{layout.settings} is missing or damaged; restore it")
     stored = {name: value for name, value in saved["settings"].items() if value is not None}
@@ -62,6 +61,7 @@ def engine_options(settings: Settings) -> EngineOptions:
     return EngineOptions(
         diameter_angstrom=settings.diameter,
         symmetry=settings.symmetry,
+        classes=None if settings.classes == "auto" else settings.classes,
         resolution_angstrom=settings.resolution,
         seed=settings.seed,
         prior=settings.prior,
@@ -71,6 +71,12 @@ def engine_options(settings: Settings) -> EngineOptions:
         memory_budget_mb=settings.memory_budget_mb,
         target_angstrom=settings.target_resolution,
     )
+
+
+def _read(layout: Layout) -> dict[str, Any]:
+    saved = read_json(layout.settings)
+    require_version(saved.get("format_version"), FORMAT_VERSION, layout.settings)
+    return upgraded(saved)
 
 
 def _digest(path: Path) -> str:

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from streamrecon.runfolder.durable import replacing
 from streamrecon.runfolder.errors import RunError, require_version
+from streamrecon.runfolder.migrations.checkpoint import upgraded
 from streamrecon.runfolder.store.reader import Contents
 
 log = logging.getLogger(__name__)
@@ -126,8 +127,8 @@ class Checkpoints:
 
     def _read(self, number: int, contents: Contents) -> tuple[Arrays, Manifest]:
         arrays = _unpacked(_read_bytes(self._path(number)))
-        if "format_version" in arrays:
-            require_version(int(arrays["format_version"]), FORMAT_VERSION, self._path(number))
+        version = int(arrays.get("format_version", FORMAT_VERSION))
+        require_version(version, FORMAT_VERSION, self._path(number))
         if not {"store_id", "stored", "manifest"} <= arrays.keys():
             raise ValueError("it is not a checkpoint")
         if str(arrays["store_id"]) != contents.id or arrays["stored"] > contents.stored:
@@ -137,7 +138,7 @@ class Checkpoints:
             for name, array in arrays.items()
             if name.startswith(CORE_PREFIX)
         }
-        return core, arrays["manifest"]
+        return upgraded(core, version), arrays["manifest"]
 
     def _records(self, manifest: Manifest) -> Iterator[tuple[int, Arrays]]:
         for record, pack, offset, length, crc32 in sorted(manifest.tolist()):

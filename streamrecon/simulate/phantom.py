@@ -43,6 +43,11 @@ def phantom_beads(symmetry: str = "C1") -> HostArray:
     return np.concatenate([unit @ turn.T for turn in point_group(symmetry).as_matrix()])
 
 
+def partner_beads() -> HostArray:
+    """A second protein that binds at the side of the C1 phantom."""
+    return np.random.default_rng(8).uniform(-0.05, 0.05, (30, 3)) + np.array([-0.17, -0.1, 0.14])
+
+
 def bead_volume(beads: HostArray, box: int) -> HostArray:
     profiles = np.exp(-((centred_axis(box) - beads.T[..., None]) ** 2) / (2 * BEAD_SIGMA**2))
     planes = profiles[1][:, :, None] * profiles[0][:, None, :]

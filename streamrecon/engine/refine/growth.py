@@ -49,13 +49,16 @@ def wanted_box(
 def largest_box(context: Context, geometry: Geometry) -> int:
     """The finest grid that fits the memory budget."""
     room = max(context.options.memory_budget_mb * 1e6 - PROGRAM_BYTES, 0)
+    room /= context.classes
     padded = (room / (STANDING_BYTES + SMALLEST_ROUND * SUBSET_BYTES)) ** (1 / 3)
     return max(FIRST_BOX, 2 * int(min(padded / geometry.oversampling, BOXES[-1]) / 2))
 
 
 def table_bytes(context: Context, geometry: Geometry) -> float:
-    """For the dense entries of both halves."""
-    return min(context.options.table_budget_mb * 1e6, _spare_bytes(context, geometry) / 2)
+    """For the dense entries of both halves of one class."""
+    return min(
+        context.options.table_budget_mb * 1e6 / context.classes, _spare_bytes(context, geometry) / 2
+    )
 
 
 def largest_round(context: Context, geometry: Geometry) -> float:
@@ -69,7 +72,7 @@ def _spare_bytes(context: Context, geometry: Geometry) -> float:
     if options.resolution_angstrom or geometry.grid.box <= FIRST_BOX:
         return math.inf
     needed = (STANDING_BYTES + SMALLEST_ROUND * SUBSET_BYTES) * geometry.padded_box**3
-    return max(options.memory_budget_mb * 1e6 - PROGRAM_BYTES - needed, 0)
+    return max((options.memory_budget_mb * 1e6 - PROGRAM_BYTES) / context.classes - needed, 0)
 
 
 def carries_over(geometry: Geometry, grid: Grid) -> bool:

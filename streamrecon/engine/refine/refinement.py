@@ -150,6 +150,24 @@ class Refinement:
             subset.sweep, subset.fsc_area = sweep, area
         subsets.due -= set(planned.chosen)
 
+    def take_in(self, context: Context, subsets: dict[int, Subset]) -> None:
+        """Fill an empty table from fits that were made for another."""
+        rows = {key: context.source.rows(subset.fitted) for key, subset in subsets.items()}
+        for key, subset in subsets.items():
+            assert subset.fit is not None
+            self.statistics.add(rows[key]["micrograph"], subset.fit, self.symmetry)
+        keys, width = [k for k, s in subsets.items() if s.role != HELD_OUT], context.workers.width()
+        for first in range(0, len(keys), width):
+            some = {key: subsets[key] for key in keys[first : first + width]}
+            for key, share in self._old_shares(context, some).items():
+                self.tables[some[key].role].add(
+                    key, share, self._budget(context), context.backend.xp
+                )
+
+    def _budget(self, context: Context) -> float:
+        """Bytes for the dense entries of one half."""
+        return growth.table_bytes(context, self.geometry) / 2
+
     def _old_shares(self, context: Context, chosen: dict[int, Subset]) -> dict[int, Array]:
         """The entries about to be replaced: from memory, or rebuilt from their poses."""
         shares, jobs = {}, dict[int, Job]()
@@ -161,7 +179,7 @@ class Refinement:
             else:
                 ctf = context.source.rows(subset.fitted)["ctf"]
                 jobs[key] = (subset.fitted, Rebuild(subset.fit, ctf, self.symmetry))
-        return shares | dict(zip(jobs, context.workers.run(list(jobs.values())), strict=True))
+        return shares | dict(zip(jobs, context.shares(list(jobs.values())), strict=True))
 
     def _references(
         self, context: Context, chosen: dict[int, Subset], old: dict[int, Array]
@@ -219,7 +237,7 @@ class Refinement:
         visits: dict[int, Visit],
     ) -> None:
         options, solver = context.options, self.solver(context)
-        budget = growth.table_bytes(context, self.geometry) / 2
+        budget = self._budget(context)
 
         def update(role: int) -> None:
             table = self.tables[role]

@@ -21,6 +21,21 @@ class FitStatistics:
         """One row a micrograph, perhaps with empty ones after the last."""
         self.views = np.zeros(VIEW_BINS)
 
+    @classmethod
+    def pooled(cls, classes: list["FitStatistics"]) -> "FitStatistics":
+        """Of classes that have fitted the same particles. Their views have no common frame."""
+        if len(classes) == 1:
+            return classes[0]
+        whole = cls()
+        whole.micrographs = np.zeros((max((len(c.micrographs) for c in classes), default=0), 5))
+        for one in classes:
+            part = whole.micrographs[: len(one.micrographs)]
+            part[:, [INLIERS, CROSS, NORM]] += one.micrographs[:, [INLIERS, CROSS, NORM]]
+            fuller = one.micrographs[:, COUNT] > part[:, COUNT]
+            for column in (COUNT, GAIN):
+                part[fuller, column] = one.micrographs[fuller, column]
+        return whole
+
     def add(self, micrographs: HostArray, fit: Fit, symmetry: str, sign: float = 1.0) -> None:
         """`sign` -1 takes a fit out again."""
         scale = np.abs(fit.imaging.contrast)

@@ -1,7 +1,7 @@
 """The subsets that particles are folded into, each with its importance state."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,15 +46,40 @@ class Subsets:
             self.partition.assign(subset.indices, key)
             self.partition.mark_used(subset.fitted)
             self._open[subset.role] = key
-            if len(subset.fitted) < len(subset.indices):
+            if len(subset.indices) and (
+                subset.sweep < 0 or len(subset.fitted) < len(subset.indices)
+            ):
                 self.due.add(key)
         self.partition.drop_assigned()
 
+    def copy(self) -> "Subsets":
+        """The same particles, for another class."""
+        twin = Subsets(self.partition)
+        twin.all = {key: replace(subset) for key, subset in self.all.items()}
+        twin.due, twin._open = set(self.due), dict(self._open)
+        return twin
+
+    def follow(self, leader: "Subsets", keys: list[int]) -> None:
+        """Take in the particles that another class's subsets have just drawn."""
+        self._open = dict(leader._open)
+        for key in keys:
+            model = leader.all[key]
+            self.all.setdefault(key, Subset(model.role, model.indices)).indices = model.indices
+            self.all[key].version += 1
+        self.due |= set(keys)
+
     def forget_fits(self) -> None:
         """Poses are void when another start takes over."""
-        for subset in self.all.values():
-            subset.fit, subset.visits, subset.sweep, subset.fsc_area = None, 0, -1, 0.0
+        self.set_fits({})
+
+    def set_fits(self, fits: dict[int, Fit]) -> None:
+        """Keep no fits but these, and visit every subset as if for the first time."""
+        for key, subset in self.all.items():
+            subset.fit, subset.visits, subset.sweep, subset.fsc_area = fits.get(key), 0, -1, 0.0
             subset.version += 1
+        self.make_due()
+
+    def make_due(self) -> None:
         self.due = {key for key, subset in self.all.items() if len(subset.indices)}
 
     @property

@@ -123,6 +123,10 @@ class Calibration:
         calibration.add_groups(images, rows, geometry, contrast)
         return calibration
 
+    def share_noise(self, other: "Calibration") -> None:
+        """From now on, learn the noise together with `other`."""
+        self.noise, self.sign = other.noise, other.sign
+
     def unknown(self, rows: HostArray, geometry: Geometry) -> HostArray:
         """Images of a new optics group, or with finer shells than their group has shown so far."""
         groups, index = np.unique(rows["group"], return_inverse=True)

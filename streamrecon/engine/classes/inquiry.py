@@ -1,0 +1,205 @@
+"""When to look for another class, and whether to keep the ones there are."""
+
+import logging
+
+import numpy as np
+
+from streamrecon.engine.classes import births
+from streamrecon.engine.classes.likeness import is_molecular, unlikeness
+from streamrecon.engine.classes.members import Looks
+from streamrecon.engine.classes.mixture import Class, Mixture
+from streamrecon.engine.classes.scout import FEWEST_PICKS, Scout, poorly_explained
+from streamrecon.engine.classes.variability import FEWEST_PARTICLES, Variation, variation_of
+from streamrecon.engine.judge.claims import BEYOND_SHARED, is_unchallenged, measured_shell
+from streamrecon.engine.options import MOST_CLASSES
+from streamrecon.engine.refine.schedule import Challenges
+
+log = logging.getLogger(__name__)
+
+# A question is put again when the particles have grown by this factor; sooner in spare time.
+GROWTH, GROWTH_WHEN_IDLE = 2.5, 1.2
+# Behind a backlog, the scout first goes out when this many particles have been fitted.
+SCOUTING_BACKLOG = 20_000
+# A trial lasts two visits of every particle, or this many visits if that is sooner.
+TRIAL_VISITS = 16_000
+# A class with a smaller share of the picks that are not junk is retired.
+LEAST_SHARE = 0.03
+# Classes less unlike than the first are one. More unlike than the second, they are two molecules.
+SAME_STATE, OTHER_SPECIES = 0.01, 0.45
+
+
+def inquire(mixture: Mixture, idle: bool) -> bool:
+    """Take the next step in the matter of classes, if one is due."""
+    classes = mixture.classes
+    if classes[0].state.refinement is None:
+        return False
+    if unsorted := [one for one in classes if one.member.unsorted]:
+        length = min(2 * mixture.context.partition.alive, TRIAL_VISITS)
+        over = idle or min(one.member.visited for one in unsorted) >= length
+        if over:
+            _end_trial(mixture, unsorted)
+        return over
+    growth = GROWTH_WHEN_IDLE if idle else GROWTH
+    return (
+        any(_look_within(mixture, one, growth) for one in classes)
+        or _send_scout(mixture, growth)
+        or any(_split(mixture, one) for one in classes)
+        or any(_review(mixture, one, growth) for one in classes)
+        or _make_up_the_number(mixture)
+    )
+
+
+def _wanted(mixture: Mixture) -> int | None:
+    return mixture.context.options.classes
+
+
+def _has_room(mixture: Mixture) -> bool:
+    return len(mixture.classes) < (_wanted(mixture) or MOST_CLASSES)
+
+
+def _is_known(mixture: Mixture, one: Class) -> bool:
+    """Its poses mean something. In a mixture, starts may never agree, but fine detail tells too."""
+    shell = measured_shell(mixture.context, one.state)
+    if shell is None:
+        return False
+    detailed = shell >= BEYOND_SHARED * one.refinement.geometry.detail_radius
+    return detailed or not is_unchallenged(one.state)
+
+
+def _fitted(mixture: Mixture) -> int:
+    return max(one.refinement.statistics.particles for one in mixture.classes)
+
+
+def _look_within(mixture: Mixture, one: Class, growth: float) -> bool:
+    member, particles = one.member, int(one.particles)
+    if particles < FEWEST_PARTICLES or not member.variations.due(particles, growth):
+        return False
+    if not _is_known(mixture, one):
+        return False
+    look = member.variations.take(particles)
+    variation = variation_of(mixture.context, one.refinement, one.subsets)
+    member.mixed = variation is not None and variation.evidence.holds(look)
+    return True
+
+
+def _send_scout(mixture: Mixture, growth: float) -> bool:
+    session, fitted = mixture.session, _fitted(mixture)
+    if not (_has_room(mixture) and session.scoutings.due(fitted, growth)):
+        return False
+    # Another species can show as variation too, and a split would only give it a poor start.
+    urgent = any(one.member.mixed for one in mixture.classes) or fitted >= SCOUTING_BACKLOG
+    if mixture.classes[0].subsets.has_new and not urgent:
+        return False
+    if not all(_is_known(mixture, one) for one in mixture.classes):
+        return False
+    session.scoutings.take(fitted)
+    oldest = mixture.classes[0]
+    keys = [key for key, subset in oldest.subsets.all.items() if len(subset.fitted)]
+    indices, weights = zip(*map(mixture.weights, keys), strict=True)
+    found = np.concatenate(indices), np.concatenate(weights, axis=1).sum(axis=0)
+    picks, share = poorly_explained(mixture.context, *found)
+    if len(picks) >= FEWEST_PICKS:
+        session.scout = Scout.begin(mixture.context, oldest.refinement, picks, share)
+    return True
+
+
+def follow_scout(mixture: Mixture, scout: Scout) -> None:
+    if not scout.finished:
+        scout.step(mixture.context)
+        return
+    found, mixture.session.scout = scout.find(mixture.context), None
+    if found is not None:
+        log.info("the picks that no map explains hold a shape, which goes on trial as a class")
+        births.settle(mixture, scout, *found)
+
+
+def _split(mixture: Mixture, one: Class) -> bool:
+    if not (one.member.mixed and _has_room(mixture)):
+        return False
+    variation = variation_of(mixture.context, one.refinement, one.subsets)
+    one.member.mixed = False
+    if variation is not None:
+        log.info("class %d shows two states, which go on trial", one.member.number)
+        births.split(mixture, one, variation)
+    return True
+
+
+def _make_up_the_number(mixture: Mixture) -> bool:
+    """With `--classes N`, split whichever class varies most, whatever the evidence."""
+    if _wanted(mixture) is None or not _has_room(mixture):
+        return False
+    found: list[tuple[Class, Variation]] = []
+    for one in mixture.classes:
+        ready = _is_known(mixture, one) and one.state.sweeps.number
+        if ready and one.particles >= 2 * FEWEST_PARTICLES:
+            variation = variation_of(mixture.context, one.refinement, one.subsets)
+            found += [] if variation is None else [(one, variation)]
+    if found:
+        births.split(mixture, *max(found, key=lambda pair: pair[1].evidence.nats))
+    return bool(found)
+
+
+def _end_trial(mixture: Mixture, unsorted: list[Class]) -> None:
+    new = unsorted[-1]
+    others = [one for one in mixture.classes if one is not new]
+    distances = _distances(mixture, new, others)
+    nearest = others[int(np.argmin(distances))]
+    fault = _fault(mixture, new, min(distances))
+    if measured_shell(mixture.context, new.state) is None:
+        fault = fault or "its halves do not agree"
+    elif len(unsorted) == 1:
+        solver, volume = (
+            new.refinement.solver(mixture.context),
+            new.refinement.volume(mixture.context),
+        )
+        fault = fault or ("" if is_molecular(solver, volume) else "it is junk")
+    for one in unsorted:
+        one.member.unsorted = False
+        one.member.reviews = Looks(particles=_fitted(mixture))
+    if fault and _wanted(mixture) is None:
+        log.info("the class on trial is dropped: %s", fault)
+        mixture.drop(new, nearest)
+        return
+    session, member = mixture.session, new.member
+    session.numbers_used += 1
+    member.number = session.numbers_used
+    log.info("class %d is adopted, %.2f unlike the nearest", member.number, min(distances))
+    if len(unsorted) > 1 and distances[others.index(unsorted[0])] > OTHER_SPECIES:
+        # What two starts had agreed on was a chimera.
+        member.family = max(one.member.family for one in mixture.classes) + 1
+        for one in unsorted:
+            one.state.confirmed, one.state.challenges = False, Challenges()
+    for one in mixture.classes:
+        one.member.mixed, one.member.variations.particles = False, 0
+    session.scoutings.particles = 0 if len(unsorted) == 1 else session.scoutings.particles
+
+
+def _review(mixture: Mixture, one: Class, growth: float) -> bool:
+    """Merge a class into an older one that it has come to equal, or retire it if it has emptied."""
+    classes, fitted = mixture.classes, _fitted(mixture)
+    if len(classes) == 1 or _wanted(mixture) or not one.member.reviews.due(fitted, growth):
+        return False
+    one.member.reviews.take(fitted)
+    older = classes[: classes.index(one)]
+    distances = _distances(mixture, one, older)
+    if fault := _fault(mixture, one, min(distances, default=1.0)):
+        log.info("class %d is dropped: %s", one.member.number, fault)
+        largest = next(other for other in mixture.published if other is not one)
+        mixture.drop(one, older[int(np.argmin(distances))] if older else largest)
+    return True
+
+
+def _distances(mixture: Mixture, one: Class, others: list[Class]) -> list[float]:
+    context = mixture.context
+    return [
+        unlikeness(context, other.refinement, one.refinement)
+        if other.refinement.has_halves and one.refinement.has_halves
+        else 1.0
+        for other in others
+    ]
+
+
+def _fault(mixture: Mixture, one: Class, nearest: float) -> str:
+    if one.particles < LEAST_SHARE * sum(other.particles for other in mixture.classes):
+        return "it explains too few particles"
+    return "it is the same as another" if nearest < SAME_STATE else ""

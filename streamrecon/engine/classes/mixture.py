@@ -1,0 +1,215 @@
+"""The classes together: whose turn it is, and the rounds that they share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from streamrecon.engine.classes.members import Member, Session
+from streamrecon.engine.classes.weighing import visit_together
+from streamrecon.engine.context import Context
+from streamrecon.engine.controller import Controller
+from streamrecon.engine.refine import growth
+from streamrecon.engine.refine.refinement import Refinement
+from streamrecon.engine.refine.subsets import Subsets
+from streamrecon.engine.state import State
+from streamrecon.model.arrays import HostArray
+
+# A class's prior weighs its past as this many picks. It never dies out, or it could not come back.
+PRIOR_MEMORY, LEAST_PRIOR = 2000, 0.02
+# Another class becomes the main one when it is this many times as large.
+CLEAR_LEAD = 1.25
+
+
+@dataclass(eq=False)
+class Class:
+    member: Member
+    controller: Controller
+
+    @property
+    def state(self) -> State:
+        return self.member.state
+
+    @property
+    def subsets(self) -> Subsets:
+        return self.controller.subsets
+
+    @property
+    def refinement(self) -> Refinement:
+        """Every class has one, unless it is the only class."""
+        assert self.state.refinement is not None
+        return self.state.refinement
+
+    @property
+    def particles(self) -> float:
+        return max(self.refinement.statistics.inliers, 0.0) if self.state.refinement else 0.0
+
+
+class Mixture:
+    """Each class has the same subsets, with fits of its own. The oldest draws them."""
+
+    def __init__(
+        self,
+        context: Context,
+        session: Session,
+        subsets: list[Subsets],
+        initial_map: tuple[HostArray, float] | None,
+    ) -> None:
+        self.context, self.session = context, session
+        self.classes = [
+            Class(member, Controller(context, own, member.state, None))
+            for member, own in zip(session.members, subsets, strict=True)
+        ]
+        self.classes[0].controller.initial_map = initial_map
+        self._regroup()
+
+    @property
+    def published(self) -> list[Class]:
+        """Those that are not on trial, largest first."""
+        return sorted((c for c in self.classes if c.member.number), key=lambda c: -c.particles)
+
+    @property
+    def main(self) -> Class:
+        return self.numbered(self.session.main)
+
+    def numbered(self, number: int) -> Class:
+        for one in self.published:
+            if one.member.number == number:
+                return one
+        raise KeyError(f"there is no class {number}")
+
+    def add(self, state: State, subsets: Subsets, family: int, prior: float) -> Class:
+        """A class on trial."""
+        member = Member(self.session.slots_used, 0, family, state, prior, unsorted=True)
+        self.session.slots_used += 1
+        self.classes.append(Class(member, Controller(self.context, subsets, state, None)))
+        self._regroup()
+        return self.classes[-1]
+
+    def drop(self, gone: Class, heir: Class) -> None:
+        """Its particles go to whichever class fits them, or to junk, as they are visited again."""
+        if gone is self.main:
+            self._make_main(heir)
+        self.classes.remove(gone)
+        heir.member.prior += gone.member.prior
+        for one in self.classes:
+            one.subsets.make_due()
+        self._regroup()
+
+    def start_over(self) -> bool:
+        """Forget every map. False if there was none."""
+        main = self.main
+        self.classes, self.session.scout = [main], None
+        main.member.unsorted = main.member.mixed = False
+        self._regroup()
+        return main.controller.start_over()
+
+    def follow_grid(self) -> None:
+        """Carry on if the source's grid has only become finer, and start over if it is another."""
+        grid, session = self.context.source.grid, self.session
+        if session.scout is not None and session.scout.geometry.grid != grid:
+            session.scout, session.scoutings.particles = None, 0
+        if len(self.classes) > 1 and not growth.carries_over(self.main.refinement.geometry, grid):
+            self.start_over()
+        for one in self.classes:
+            one.controller.follow_grid()
+
+    @contextmanager
+    def turn_of(self, one: Class) -> Iterator[None]:
+        """Races and judges then draw on that class's particles alone."""
+        partition = self.context.partition
+        before, partition.within = partition.within, None
+        if len(self.classes) > 1:
+            partition.within = one.member.slot
+        try:
+            yield
+        finally:
+            partition.within = before
+
+    def work(self, more_expected: bool) -> bool:
+        """One step of the next class that has something to do."""
+        if len(self.classes) > 1:
+            if self.classes[0].controller.is_starved:
+                return self.start_over()
+            if any(one.member.unsorted for one in self.classes) and self.round():
+                return True
+        first = self.session.iteration % len(self.classes)
+        for one in self.classes[first:] + self.classes[:first]:
+            with self.turn_of(one):
+                if one.controller.work(more_expected):
+                    one.state.iteration += 1
+                    return True
+        return False
+
+    def round(self) -> bool:
+        """Visit some subsets for every class at once. False if none needs a visit."""
+        context, (oldest, *others) = self.context, self.classes
+        stale = list(dict.fromkeys(k for one in self.classes for k in one.controller.stale()))
+        for one in others:
+            oldest.subsets.due |= one.subsets.due
+            # The noise is the images', whichever class they are weighed for.
+            one.refinement.calibration.share_noise(oldest.refinement.calibration)
+        count = max(one.refinement.round_size(context) for one in self.classes)
+        keys = oldest.subsets.choose(count, stale, context.rng)
+        for one in others:
+            one.subsets.follow(oldest.subsets, keys)
+        if keys:
+            self._visit(keys)
+        for one in self.classes:
+            with self.turn_of(one):
+                one.controller.end_round(bool(keys))
+        self._choose_main()
+        return bool(keys)
+
+    def _visit(self, keys: list[int]) -> None:
+        context, priors = self.context, [one.member.prior for one in self.classes]
+        rounds = [one.refinement.plan(context, one.subsets, keys) for one in self.classes]
+        found = visit_together(context, rounds, priors)
+        for one, planned, visits in zip(self.classes, rounds, found, strict=True):
+            one.refinement.absorb(context, one.subsets, planned, visits, one.state.sweeps.number)
+            count = sum(len(visit.fit.inlier) for visit in visits.values())
+            own = sum(float(visit.fit.inlier.sum()) for visit in visits.values())
+            prior = (PRIOR_MEMORY * one.member.prior + own) / (PRIOR_MEMORY + count)
+            one.member.prior = max(prior, LEAST_PRIOR)
+            one.member.visited += count
+        self.note_owners(keys)
+
+    def note_owners(self, keys: list[int]) -> None:
+        """Tell the partition which class each particle of these subsets fits best."""
+        slots = np.array([one.member.slot for one in self.classes])
+        for key in keys:
+            indices, weights = self.weights(key)
+            self.context.partition.own(indices, slots[weights.argmax(axis=0)])
+
+    def weights(self, key: int) -> tuple[HostArray, HostArray]:
+        """A subset's fitted particles, and their weight in each class: (classes, n)."""
+        subsets = [one.subsets.all[key] for one in self.classes]
+        indices = max((subset.fitted for subset in subsets), key=len)
+        weights = np.zeros((len(subsets), len(indices)), np.float32)
+        for row, subset in zip(weights, subsets, strict=True):
+            if subset.fit is not None:
+                row[: len(subset.fitted)] = subset.fit.inlier
+        return indices, weights
+
+    def _regroup(self) -> None:
+        self.session.members = [one.member for one in self.classes]
+        several = len(self.classes) > 1
+        for one in self.classes:
+            one.controller.shared_round = self.round if several else None
+        self.context.classes = len(self.classes)
+        if several:
+            self.note_owners(list(self.classes[0].subsets.all))
+
+    def _choose_main(self) -> None:
+        largest = self.published[0]
+        settled = not any(one.member.unsorted for one in self.classes)
+        if settled and largest.particles > CLEAR_LEAD * self.main.particles:
+            self._make_main(largest)
+
+    def _make_main(self, one: Class) -> None:
+        session, frame = self.session, one.state.frame
+        session.earlier_frames += self.main.state.frame.number + 1 - frame.number
+        session.main = one.member.number
+        frame.change = f"class {session.main} is now the largest, and its map is the main one"
+        frame.published = False

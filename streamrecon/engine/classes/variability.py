@@ -1,0 +1,198 @@
+"""Whether a class holds two states: structure in its residuals that both halves agree on.
+
+Poses stay fixed, so this costs no search. Each residual is read off where a lattice of points
+in the molecule projects to. A part that is sometimes absent or elsewhere makes those readings
+vary together. So do neighbours, junk and noise, but they do so just as much when the residual is
+turned about the molecule's centre, which gives the null.
+"""
+
+import logging
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import linalg, ndimage, special
+from scipy.spatial.transform import Rotation
+
+from streamrecon.backends.base import Spectrum
+from streamrecon.engine.context import Context
+from streamrecon.engine.judge.rule import Evidence
+from streamrecon.engine.partition import HALVES
+from streamrecon.engine.refine.refinement import Refinement
+from streamrecon.engine.refine.solve import solver_for
+from streamrecon.engine.refine.subsets import Subset, Subsets
+from streamrecon.engine.search.starts import BODY_BLUR, BODY_LEVEL
+from streamrecon.engine.visit.observe import observe
+from streamrecon.model.arrays import HostArray
+from streamrecon.model.fourier import half_plane, spectra_to_images
+from streamrecon.model.symmetry import point_group
+
+log = logging.getLogger(__name__)
+
+# The lattice's step, in periods of the frequency limit, and how far outside the molecule it
+# reaches, in diameters. Beyond `MOST_POINTS` the step widens.
+STEP, SURROUNDINGS, MOST_POINTS = 0.6, 0.06, 700
+# Pixels of a residual image for each shell: enough to read it without interpolation.
+PIXELS_A_SHELL = 6
+TURNS = 3
+# Subsets examined at most: half of them the newest, where a late state would be.
+MOST_SUBSETS = 40
+FEWEST_PARTICLES = 400
+# Readings count as at most this many standard deviations, so that no few picks decide.
+CLIP = 3.0
+# Pose errors and junk leave an excess of variance of up to 0.1. At this one, two even states are
+# told apart 2 times in 3.
+LEAST_EXCESS = 0.2
+# Strong images show every flaw of the model, so states must also differ by this share of the
+# signal's power. Two even states give an excess of half the power of their difference.
+LEAST_DIFFERENCE = 0.03
+
+
+@dataclass(frozen=True)
+class Variation:
+    """The strongest way in which a class's particles differ."""
+
+    evidence: Evidence
+    """Each half's variance along the other half's mode, in excess of the null's 1."""
+    sides: dict[int, HostArray]
+    """By subset, each fitted particle's probability of being in the rarer state."""
+
+
+def variation_of(context: Context, refinement: Refinement, subsets: Subsets) -> Variation | None:
+    """None while there are too few particles to tell."""
+    sample = _sample(subsets, context.rng)
+    members = {key: s.fit.inlier > 0.5 for key, s in sample.items() if s.fit is not None}
+    halves = np.concatenate([np.full(own.sum(), sample[k].role % 2) for k, own in members.items()])
+    if np.bincount(halves, minlength=2).min() < FEWEST_PARTICLES / 2:
+        return None
+    solver = solver_for(context.backend, refinement.geometry, refinement.geometry.search_radius)
+    volume = solver.resized(refinement.halves(context).whole) * solver.mask
+    points = _lattice(refinement, context.backend.to_host(volume))
+    reference, seed = solver.reference(volume), context.seed()
+    parts = context.backend.map(
+        lambda key: _readings(context, refinement, reference, sample[key], points, seed + key),
+        [key for key, own in members.items() if own.any()],
+    )
+    readings = _tamed(np.concatenate([part[0] for part in parts], axis=1))
+    signal = float(np.concatenate([part[1] for part in parts]).mean())
+    scatters = [_scatters(readings[:, halves == half]) for half in HALVES]
+    crossed = np.empty(readings.shape[:2])
+    for half in HALVES:
+        crossed[:, halves != half] = _along(readings[:, halves != half], _mode(scatters[half]))
+    squares = np.minimum(crossed**2, CLIP**2 * crossed.var(axis=1, keepdims=True))
+    margin = max(LEAST_EXCESS, LEAST_DIFFERENCE * signal / 2)
+    evidence = Evidence.of(squares[0] - squares[1:].mean(axis=0), margin)
+    log.debug("variation on a signal of %.1f nats: %s", signal, evidence)
+    rarer = _rarer_side(_along(readings, _mode(scatters[0] + scatters[1]))[0])
+    sides, ends = {}, np.cumsum([own.sum() for own in members.values()])
+    for (key, own), part in zip(members.items(), np.split(rarer, ends[:-1]), strict=True):
+        sides[key] = np.full(len(own), rarer.mean(), np.float32)
+        sides[key][own] = part
+    return Variation(evidence, sides)
+
+
+def _sample(subsets: Subsets, rng: np.random.Generator) -> dict[int, Subset]:
+    keys = [key for key, subset in subsets.all.items() if len(subset.fitted)]
+    keys.sort(key=lambda key: -int(subsets.all[key].fitted.max()))
+    newest = MOST_SUBSETS // 2
+    chosen = keys[:newest] + rng.permutation(keys[newest:])[:newest].astype(int).tolist()
+    return {key: subsets.all[key] for key in chosen}
+
+
+def _lattice(refinement: Refinement, volume: HostArray) -> HostArray:
+    """(points, mates, 3) in box widths. A reading sums over mates, as states keep the group."""
+    geometry = refinement.geometry
+    voxel = geometry.oversampling / len(volume)
+    blurred = ndimage.gaussian_filter(volume, BODY_BLUR * geometry.diameter / voxel)
+    outside = ndimage.distance_transform_edt(blurred < BODY_LEVEL * blurred.max()) * voxel
+    near = outside <= SURROUNDINGS * geometry.diameter
+    step = max(STEP / geometry.search_radius, voxel * (near.sum() / MOST_POINTS) ** (1 / 3))
+    reach = int(0.5 / step)
+    points = step * (np.indices((2 * reach + 1,) * 3).reshape(3, -1).T - reach)
+    voxels = (points[:, ::-1] / voxel + len(volume) // 2).T
+    points = points[ndimage.map_coordinates(near, voxels, order=0)]
+    mates = np.einsum("gij,pj->pgi", point_group(refinement.symmetry).as_matrix(), points)
+    # One of each set of mates: the nearest to a direction that lies on no axis.
+    return mates[(mates @ [0.27, 0.13, 0.95]).argmax(axis=1) == 0].astype(np.float32)
+
+
+def _readings(
+    context: Context,
+    refinement: Refinement,
+    reference: Spectrum,
+    subset: Subset,
+    points: HostArray,
+    seed: int,
+) -> tuple[HostArray, HostArray]:
+    """The members' residuals (1 + TURNS, n, points), as they lie and turned; and signal powers."""
+    backend, radius, fit = context.backend, refinement.geometry.search_radius, subset.fit
+    assert fit is not None
+    own, xp = fit.inlier > 0.5, backend.xp
+    indices, poses = subset.fitted[own], fit.best_poses[own]
+    rows = context.rows(indices, refinement.calibration, refinement.geometry)
+    imaging = replace(
+        refinement.calibration.imaging(refinement.geometry, radius, rows),
+        contrast=fit.imaging.contrast[own],
+    )
+    images = xp.asarray(context.source.images(indices).astype(np.float32))
+    seen = observe(backend, images, rows["ctf"], imaging).seen
+    model = backend.project(reference, xp.asarray(poses), seen.frequencies)
+    # Each image's own contrast is fitted, or it would be the strongest mode.
+    norm = (seen.weight * xp.abs(model) ** 2).sum(axis=1) + np.float32(1e-20)
+    scale = (seen.data.conj() * model).real.sum(axis=1) / norm
+    residual = backend.to_host(seen.data - scale[:, None] * seen.weight * model)
+    residual *= np.exp(-((half_plane(radius).shells / radius) ** 2))
+    box = PIXELS_A_SHELL * radius
+    pixels = spectra_to_images(residual, radius, box).reshape(len(poses), -1)
+
+    axes = Rotation.from_quat(poses[:, :4]).as_matrix()[..., :2].astype(np.float32, order="C")
+    places = box * (points.reshape(-1, 3) @ axes).view(np.complex64)[..., 0]
+    centres = (box // 2 + 0.5) * (1 + 1j) - box * (poses[:, 4:5] + 1j * poses[:, 5:])
+    jitter = np.random.default_rng(seed).uniform(-0.3, 0.3, (1 + TURNS, len(poses), 1))
+    jitter[0] = 0
+    turns = np.exp(2j * np.pi * (np.arange(1 + TURNS)[:, None, None] + jitter) / (1 + TURNS))
+    readings = []
+    for turn in turns.astype(np.complex64):
+        turned = places * turn + centres.astype(np.complex64)
+        x, y = (part.astype(np.int32).clip(0, box - 1) for part in (turned.real, turned.imag))
+        read = np.take_along_axis(pixels, y * box + x, axis=1)
+        readings.append(read.reshape(len(poses), *points.shape[:2]).sum(axis=2))
+    return np.stack(readings), backend.to_host(norm)
+
+
+def _tamed(readings: HostArray) -> HostArray:
+    """Centred, and with no image louder than the median one."""
+    readings = readings - readings.mean(axis=1, keepdims=True)
+    power = (readings[1:] ** 2).mean(axis=(0, 2))
+    return readings / np.sqrt(np.maximum(power, np.median(power)) + 1e-30)[:, None]
+
+
+def _scatters(readings: HostArray) -> HostArray:
+    """(2, points, points): of the residuals as they lie, and of the null."""
+    turned = readings[1:].reshape(-1, readings.shape[2])
+    return np.stack([readings[0].T @ readings[0], turned.T @ turned / TURNS])
+
+
+def _mode(scatters: HostArray) -> HostArray:
+    found, null = scatters
+    count = len(null)
+    damped = null + (np.trace(null) / count + 1e-20) * np.eye(count, dtype=np.float32)
+    return linalg.eigh(found - null, damped, subset_by_index=[count - 1] * 2)[1][:, 0]
+
+
+def _along(readings: HostArray, mode: HostArray) -> HostArray:
+    """(1 + TURNS, n) in standard deviations of the null."""
+    scores = readings @ mode
+    scores -= scores.mean(axis=1, keepdims=True)
+    return scores / (scores[1:].std() + 1e-30)
+
+
+def _rarer_side(scores: HostArray) -> HostArray:
+    """Posteriors under two normals as wide as the null, fitted by EM."""
+    scores = scores.clip(-CLIP * scores.std(), CLIP * scores.std())
+    apart = np.sqrt(max(scores.var() - 1, LEAST_EXCESS))
+    upper = special.expit(2 * apart * scores)
+    for _ in range(10):
+        low, high = (np.average(scores, weights=side + 1e-9) for side in (1 - upper, upper))
+        prior = special.logit(upper.mean().clip(0.1, 0.9))
+        upper = special.expit((high - low) * (scores - (high + low) / 2) + prior)
+    return upper if upper.mean() < 0.5 else 1 - upper

@@ -1,0 +1,80 @@
+"""A round with several classes: the class is marginalised, beside the pose and junk."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import logsumexp
+
+from streamrecon.engine.context import Context
+from streamrecon.engine.refine.refinement import Round
+from streamrecon.engine.visit.evaluate import Fit, Rebuild, Task, Visit
+from streamrecon.engine.visit.workers import Job
+from streamrecon.model.arrays import HostArray
+
+# A class whose frequency limit is this many times the shared one aligns its particles again.
+FINER = 1.2
+# There, a particle with less weight than this keeps only its best peak.
+STRANGER = 0.05
+LEAST_JUNK = 0.02
+
+
+def memberships(visits: list[Visit], priors: list[float]) -> tuple[HostArray, HostArray]:
+    """Each particle's posterior (classes, n), and its gain (n,) over junk alone."""
+    junk = visits[0].junk_evidence
+    weights = np.array([*priors, max(1 - sum(priors), LEAST_JUNK)])
+    odds = np.stack([*(visit.evidence - junk for visit in visits), np.zeros_like(junk)])
+    odds += np.log(weights / weights.sum())[:, None].astype(np.float32)
+    gain = logsumexp(odds, axis=0).astype(np.float32)
+    return np.exp(odds[:-1] - gain), gain
+
+
+def weighed(visits: list[Visit], priors: list[float]) -> list[Visit]:
+    """Visits of one subset to each class, with its particles shared among them."""
+    weights, gain = memberships(visits, priors)
+    return [
+        replace(visit, fit=replace(visit.fit, inlier=own, gain=gain))
+        for visit, own in zip(visits, weights, strict=True)
+    ]
+
+
+def visit_together(
+    context: Context, rounds: list[Round], priors: list[float]
+) -> list[dict[int, Visit]]:
+    """Each class's visits, by subset.
+
+    Classes are weighed at the frequency limit of the coarsest, and on the same terms. Otherwise the
+    best resolved would win the others' particles.
+    """
+    shared, keys = min(planned.radius for planned in rounds), list(rounds[0].jobs)
+    classes = range(len(rounds))
+
+    def weighing(k: int, key: int) -> tuple[HostArray, Task]:
+        indices, task = rounds[k].jobs[key]
+        imaging = replace(task.imaging, contrast=rounds[0].jobs[key][1].imaging.contrast)
+        return indices, replace(task, imaging=imaging, radius=shared, insert=False)
+
+    jobs = {(k, key): weighing(k, key) for key in keys for k in classes}
+    visits = dict(zip(jobs, context.visit(list(jobs.values())), strict=True))
+    for key in keys:
+        for k, visit in enumerate(weighed([visits[k, key] for k in classes], priors)):
+            visits[k, key] = visit
+
+    again: dict[tuple[int, int], Job] = {}
+    rebuilds: dict[tuple[int, int], Job] = {}
+    for (k, key), (indices, task) in jobs.items():
+        fit, planned = visits[k, key].fit, rounds[k].jobs[key][1]
+        if planned.radius > FINER * shared:
+            again[k, key] = indices, _finer(replace(planned, imaging=task.imaging), fit)
+        elif planned.insert:
+            rebuilds[k, key] = indices, Rebuild(fit, task.ctf, task.symmetry)
+    for pair, found in zip(again, context.visit(list(again.values())), strict=True):
+        visits[pair] = replace(found, fit=replace(found.fit, gain=visits[pair].fit.gain))
+    for pair, share in zip(rebuilds, context.shares(list(rebuilds.values())), strict=True):
+        visits[pair] = replace(visits[pair], share=share)
+    return [{key: visits[k, key] for key in keys} for k in classes]
+
+
+def _finer(task: Task, fit: Fit) -> Task:
+    best = fit.weights == fit.weights.max(axis=1, keepdims=True)
+    weights = fit.weights * (best | (fit.inlier > STRANGER)[:, None])
+    return replace(task, exhaustive=False, previous=(fit.poses, weights), membership=fit.inlier)

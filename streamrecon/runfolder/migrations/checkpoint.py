@@ -1,0 +1,36 @@
+"""The engine's core, from each earlier format of checkpoint to the present one.
+
+Fields that were only added need no step here: `engine.schema` lists them, and they take their
+defaults.
+"""
+
+import json
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from streamrecon.engine.codec import TREE
+
+Arrays = dict[str, NDArray[Any]]
+
+
+def upgraded(core: Arrays, version: int) -> Arrays:
+    """`ValueError` if `core` is not what that version held."""
+    try:
+        early = TREE in core and b'"members"' not in core[TREE].tobytes()
+        return _as_one_class(core) if version == 1 or early else core
+    except (KeyError, TypeError, AttributeError) as error:
+        raise ValueError(f"it is not a checkpoint of format {version}: {error!r}") from None
+
+
+def _as_one_class(core: Arrays) -> Arrays:
+    """Format 1 held one map. It becomes class 1, whose subsets' records keep their keys."""
+    state = json.loads(core[TREE].tobytes())
+    never = {"count": 0, "particles": 0}
+    member = {"slot": 0, "number": 1, "family": 1, "state": state, "prior": 0.7, "visited": 0}
+    member |= {"unsorted": False, "mixed": False, "variations": never, "reviews": never}
+    session = {"members": [member], "main": 1, "earlier_frames": 0, "iteration": state["iteration"]}
+    session |= {"slots_used": 1, "numbers_used": 1, "scout": None, "scoutings": never}
+    session |= {name: state.pop(name) for name in ("random_state", "particles")}
+    return core | {TREE: np.frombuffer(json.dumps(session).encode(), np.uint8)}
