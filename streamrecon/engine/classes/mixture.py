@@ -136,9 +136,13 @@ class Mixture:
                 return True
         first = self.session.iteration % len(self.classes)
         for one in self.classes[first:] + self.classes[:first]:
+            start = one.state.frame.start
             with self.turn_of(one):
                 if one.controller.work(more_expected):
                     one.state.iteration += 1
+                    if one.state.frame.start != start and len(self.classes) > 1:
+                        # Another start has an orientation and a hand of its own.
+                        one.member.family = max(c.member.family for c in self.classes) + 1
                     return True
         return False
 
