@@ -125,7 +125,7 @@ groups:
           description: Microscope time may be going to waste. See the page and docs/operating.md.
 
       - alert: StreamreconMapInDoubt
-        expr: streamrecon_warning{code=~"unconfirmed_start|symmetry_not_supported"} == 1
+        expr: streamrecon_warning{code=~"unconfirmed_start|symmetry_not_supported|heterogeneous"} == 1
         for: 30m
         labels: {severity: info}
         annotations:
@@ -136,5 +136,5 @@ groups:
         expr: streamrecon_warning{code="frame_changed"} == 1
         labels: {severity: info}
         annotations:
-          summary: "{{ $labels.session }}: a better start took over"
+          summary: "{{ $labels.session }}: the map has turned"
           description: Maps and exports from before may differ in orientation and hand.

@@ -115,7 +115,9 @@ CASES = {
     "StreamreconSampleProblem": for_codes(
         10, "no_structure", "preferred_orientation", "sample_worse", "mostly_junk"
     ),
-    "StreamreconMapInDoubt": for_codes(30, "unconfirmed_start", "symmetry_not_supported"),
+    "StreamreconMapInDoubt": for_codes(
+        30, "unconfirmed_start", "symmetry_not_supported", "heterogeneous"
+    ),
     "StreamreconFrameChanged": for_codes(0, "frame_changed"),
 }
 
