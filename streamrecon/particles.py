@@ -146,6 +146,8 @@ class IngestStatus:
     scan_seconds: float | None = None
     """How long the last look through the folder took, apart from reading and sending particles."""
     warnings: list[Notice] = field(default_factory=list)
+    micrograph_pixel_angstrom: float | None = None
+    """The pixel at which particles of binned stacks can be cut again from their micrographs."""
 
 
 class StoppedError(Exception):

@@ -81,7 +81,7 @@ class WorkingGrid:
             self._wishes.replace(*np.zeros((2, 0), np.int64))
             self._alarms.clear("resolution_limited")
             return True
-        sources = [group.source_grid for group in store.optics_groups()]
+        sources = [self._finest(group.source_grid) for group in store.optics_groups()]
         groups = store.rows(good)["group"]
         obstacles = self._aim(progress, np.array([s.pixel_angstrom for s in sources])[groups])
         least = min(LEAST_SHARE * len(good), LEAST_COUNT)
@@ -109,6 +109,13 @@ class WorkingGrid:
         if self._asking and present >= (ENOUGH_SHARE * len(good) if due else least):
             self._use(self._asking, f"{present:,} of {len(good):,} good picks have finer images")
         return not due
+
+    def _finest(self, stacks: Grid) -> Grid:
+        """That of the micrographs, if an ingester can cut these stacks' particles from them."""
+        reports = (each.report for each in self._ingesters.present() if each.report)
+        pixel = min(filter(None, (r.micrograph_pixel_angstrom for r in reports)), default=math.inf)
+        box = _even_below(stacks.width_angstrom / pixel)
+        return Grid(box, stacks.width_angstrom / box) if box >= WORTHWHILE * stacks.box else stacks
 
     def _use(self, grid: Grid, why: str) -> None:
         try:

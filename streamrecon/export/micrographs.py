@@ -29,6 +29,10 @@ NAMES = (MICROGRAPHS, PAIRS, COORDINATES, STACKS)
 
 _XY = ("rlnCoordinateX", "rlnCoordinateY")
 _CTF = ("rlnDefocusU", "rlnDefocusV", "rlnDefocusAngle", "rlnPhaseShift")
+_GROUP_IDENTITY = (
+    *("rlnOpticsGroupName", "rlnVoltage", "rlnSphericalAberration", "rlnAmplitudeContrast"),
+    *("rlnImagePixelSize", "rlnImageSize"),
+)
 _OF_IMAGES = re.compile(r"rlnImage|rlnCtfDataAre")
 _JOB = re.compile(r"^[^/]+/job\d{3,}/")
 
@@ -56,6 +60,7 @@ class CutParticles:
         self._project = project
         self._home = _as_from(project or Path.cwd(), folder)
         self._micrographs: dict[str, _Micrograph] = {}
+        self._groups: dict[tuple[str, ...], dict[str, Any]] = {}
         self._stems: set[str] = set()
         self._names: dict[str, str] = {}
         for table, blocks in tables.items():
@@ -70,7 +75,7 @@ class CutParticles:
         if name not in self._micrographs:
             group = blocks["particles"]["rlnOpticsGroup"][rows[0]]
             at = list(blocks["optics"]["rlnOpticsGroup"]).index(group)
-            optics = {label: column[at] for label, column in blocks["optics"].items()}
+            optics = self._numbered({label: own[at] for label, own in blocks["optics"].items()})
             # One pick's, since a mean of angles, or of U and V that change places, is no fit.
             middle = np.argsort(own["rlnDefocusU"] + own["rlnDefocusV"])[len(rows) // 2]
             ctf = {label: float(own[label][middle]) for label in _CTF}
@@ -83,6 +88,17 @@ class CutParticles:
         if kept:
             # RELION 3.1 crashes on a file of picks that has their CTFs too.
             one.kept = {label: np.r_[one.kept.get(label, []), own[label]] for label in _XY}
+
+    def _numbered(self, optics: dict[str, Any]) -> dict[str, Any]:
+        """Each table numbers its groups for itself. The first, particles.star, has its way."""
+        identity = tuple(str(optics[label]) for label in _GROUP_IDENTITY)
+        if identity not in self._groups:
+            taken = [group["rlnOpticsGroup"] for group in self._groups.values()]
+            number = optics["rlnOpticsGroup"]
+            self._groups[identity] = optics | {
+                "rlnOpticsGroup": max(taken) + 1 if number in taken else number
+            }
+        return self._groups[identity]
 
     def _free_stem(self, name: str) -> str:
         """Where RELION 3.1 looks for a micrograph's picks, unless a namesake is there already."""
@@ -125,7 +141,9 @@ class CutParticles:
         listed = listed or self._micrographs
         groups = {int(one.optics["rlnOpticsGroup"]): one.optics for one in listed.values()}
         rows = [groups[number] for number in sorted(groups)]
-        optics = _columns(rows, [label for label in rows[0] if not _OF_IMAGES.match(label)])
+        shared = (label for label in rows[0] if all(label in row for row in rows))
+        labels = [label for label in shared if not _OF_IMAGES.match(label)]
+        optics = _columns(rows, labels)
         optics["rlnMicrographPixelSize"] = [row["rlnImagePixelSize"] for row in rows]
         micrographs = {
             "rlnMicrographName": list(listed),

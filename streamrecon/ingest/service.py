@@ -21,7 +21,7 @@ from streamrecon.ingest.find.scanner import Scanner
 from streamrecon.ingest.ledger import FILE_NAME, Ledger, discard
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.problems import Problems
-from streamrecon.ingest.send.finer import Resender
+from streamrecon.ingest.send.finer import Finder, Resender
 from streamrecon.ingest.send.micrographs import Micrographs
 from streamrecon.ingest.send.optics import OpticsFinder
 from streamrecon.ingest.send.sender import Sender
@@ -65,9 +65,8 @@ class Ingester:
         self._micrographs = Micrographs(
             places, tables, ledger, sending, problems, options, state_dir, pulse
         )
-        self._resender = Resender(
-            ledger, outlet, options, [self._stacks.openers, self._micrographs.openers], pulse
-        )
+        finders: list[Finder] = [self._stacks.openers, self._micrographs.openers]
+        self._resender = Resender(ledger, outlet, options, finders, self._micrographs.recuts, pulse)
         self.resending = False
         self._reported: tuple[float, bool] = (0.0, False)
         self._unreadable: set[str] = set()
@@ -136,6 +135,7 @@ class Ingester:
         picks = self._micrographs
         if not self.busy:
             picks.update_problems()
+            picks.recuts.explore()
         undecided = self._catalogue.undecided or self._stacks.undecided or picks.undecided
         caught_up = self.sees_folder and not self.busy and not undecided
         when, was_caught_up = self._reported
@@ -147,8 +147,9 @@ class Ingester:
             notes, problems = self._selection.notes, (list(waits), list(rejections))
             sources = [*describe(notes, self._catalogue, picks.has_read), *picks.account.describe()]
             warnings = doubts(notes, picks.account.doubts())
+            finest = picks.recuts.pixel_angstrom
             self._outlet.report(
-                IngestStatus(caught_up, sources, *problems, self._scan_seconds, warnings)
+                IngestStatus(caught_up, sources, *problems, self._scan_seconds, warnings, finest)
             )
             self._reported = time.monotonic(), caught_up
             self._problems.changed = self._worked = False

@@ -125,6 +125,7 @@ class Report(FromIngester):
     warnings: Annotated[list[WarningEntry], Field(max_length=MAX_WARNINGS)] = []
     sends_finer: bool = False
     """It answers `Ack.wants_finer`."""
+    micrograph_pixel_angstrom: PixelSize | None = None
 
 
 class GetStatus(Message):

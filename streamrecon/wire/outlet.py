@@ -162,6 +162,7 @@ def _to_report(status: IngestStatus, ingester: str, store_id: str) -> messages.R
         files_rejected=len({rejection.path for rejection in status.rejections}),
         particles_rejected=sum(int(rejection.particles) for rejection in status.rejections),
         scan_seconds=status.scan_seconds,
+        micrograph_pixel_angstrom=status.micrograph_pixel_angstrom,
         warnings=[
             messages.WarningEntry(code=notice.code, message=sendable(notice.message))
             for notice in status.warnings[: messages.MAX_WARNINGS]

@@ -54,7 +54,7 @@ def deliver(outlet, numbers):
     outlet.deliver(replace(batch(numbers, COARSE), images=cropped(numbers, COARSE.box)))
 
 
-def serve_until(outlet, condition, missing=(), offset=0):
+def serve_until(outlet, condition, missing=(), offset=0, pixel=None):
     """Be an ingester. Returns the numbers of the particles that were asked for."""
     asked = []
 
@@ -67,7 +67,7 @@ def serve_until(outlet, condition, missing=(), offset=0):
                 outlet.deliver_finer([key(number) for number in there], images)
             if gone := [key(number) for number in numbers if number in missing]:
                 outlet.decline(gone, "stack.mrcs: No such file")
-        outlet.report(IngestStatus(True))
+        outlet.report(IngestStatus(True, micrograph_pixel_angstrom=pixel))
         return condition()
 
     wait_for(turn)
@@ -103,6 +103,19 @@ def test_good_picks_are_brought_again_and_the_grid_outlasts_a_restart(tmp_path):
         for one in (cropped([1], 16), served)
     )
     np.testing.assert_allclose(fine, coarse, atol=1e-3)
+
+
+@pytest.mark.parametrize(("pixel", "box"), [(None, COARSE.box), (FINE.pixel_angstrom, FINE.box)])
+def test_the_grid_goes_beyond_binned_stacks_only_if_their_micrographs_do(tmp_path, pixel, box):
+    with running(tmp_path, Asking) as daemon, outlet_to(daemon) as outlet:
+        outlet.report(IngestStatus(True, micrograph_pixel_angstrom=pixel))
+        numbers = range(40)
+        binned = {"images": cropped(numbers, COARSE.box), "source_grid": COARSE}
+        outlet.deliver(replace(batch(numbers, COARSE), **binned))
+        asked = serve_until(
+            outlet, lambda: box_of(daemon) == box and daemon._reconstructor.settled, pixel=pixel
+        )
+        assert (len(set(asked)), limit(daemon)) == (30 if pixel else 0, "")
 
 
 @pytest.mark.parametrize(

@@ -96,3 +96,21 @@ def test_a_new_export_leaves_no_stacks_of_an_old_one(export, tmp_path):
     pairs = starfile.read("handover/coordinates.star")
     assert pairs.rlnMicrographName.tolist() == NAMES
     np.testing.assert_array_equal(starfile.read(pairs.rlnMicrographCoordinates[1])[XY], PLACES[:3])
+
+
+def test_a_group_that_has_only_junk_keeps_its_own_optics(tmp_path):
+    """junk.star and particles.star each call their only group 1."""
+    assignments = fit(range(8), inlier=np.repeat([1.0, 0], 4))
+    with closing(Store(tmp_path / "store")) as store:
+        for n, (name, source) in enumerate(zip(NAMES, [SOURCE, Grid(32, 4.0)], strict=True)):
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            write_image(tmp_path / name, np.random.default_rng(n).normal(50, 3, (180, 200)), 2.0)
+            origins = {"image_names": [f"{slot + 1:06d}@{name}" for slot in slots_at(PLACES)]}
+            origins |= {"micrograph_names": [name] * 4, "coordinates": np.float32(PLACES)}
+            store.add(
+                replace(batch(range(4 * n, 4 * n + 4), WORKING), source_grid=source, **origins)
+            )
+        fixed = Fixed({1: (maps(1), assignments)})
+        write_export(tmp_path / "handover", store, fixed, stacks_from=tmp_path)
+    stacks = (mrcfile.read(tmp_path / f"handover/stacks/Movies/{name}.mrcs") for name in "ab")
+    assert [stack.shape for stack in stacks] == [(4, 64, 64), (4, 32, 32)]

@@ -72,6 +72,10 @@ class Shelf:
         closed = [file for file, one in self.troubles.items() if isinstance(one.cause, OSError)]
         self._queue.update(dict.fromkeys(self._rota.next(closed, RETRIES_A_SCAN)))
 
+    @property
+    def has_micrographs(self) -> bool:
+        return any(self._micrographs.values())
+
     def excludes(self, file: str) -> bool:
         return self._chooser.excludes(file)
 

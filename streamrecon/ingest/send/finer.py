@@ -1,16 +1,21 @@
 """Sending particles again, with more pixels, when the daemon asks for them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from streamrecon.formats.errors import FormatError
+from streamrecon.formats.rows import Rows
+from streamrecon.formats.stack import Stack
+from streamrecon.ingest.cut.recut import Recuts
 from streamrecon.ingest.ledger import Ledger
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.send.images import Images, prepare
-from streamrecon.ingest.send.sender import BATCH_BYTES, particle_key
+from streamrecon.ingest.send.sender import BATCH_BYTES, overwritten, particle_key
 from streamrecon.particles import Outlet
 
 Opener = Callable[[], Images]
@@ -27,10 +32,11 @@ class Resender:
         outlet: Outlet,
         options: IngestOptions,
         finders: list[Finder],
+        recuts: Recuts,
         pulse: Callable[[], None],
     ) -> None:
         self._ledger, self._outlet, self._options = ledger, outlet, options
-        self._finders, self._pulse = finders, pulse
+        self._finders, self._recuts, self._pulse = finders, recuts, pulse
 
     def step(self) -> bool:
         """Answer one request. False if there is none."""
@@ -58,19 +64,44 @@ class Resender:
     def _send(self, name: str, opener: Opener, keys: set[bytes], box: int) -> None:
         """Those that were sent under `name` and are still there. They are taken out of `keys`."""
         sent = self._ledger.sent(name)
-        slots = sent["row"]["slot"][[key in keys for key in sent["key"].tolist()]]
-        if not len(slots):
+        sent = sent[[key in keys for key in sent["key"].tolist()]]
+        if not len(sent):
             return
         with opener() as stack:
-            slots, size = slots[slots < stack.count], max(1, BATCH_BYTES // (2 * box**2))
-            for start in range(0, len(slots) if box <= stack.box else 0, size):
-                self._pulse()
-                found: list[bytes] = []
-                images = np.empty((size, box, box), np.float16)
-                for slot in slots[start : start + size].tolist():
-                    raw = stack.read(np.array([slot]))
-                    key = particle_key(name, slot, stack.sample_of(raw[0]))
+            size, found = max(1, BATCH_BYTES // (2 * box**2)), list[bytes]()
+            images = np.empty((size, box, box), np.float16)
+            try:
+                for slot, sample, raw in self._images(name, stack, sent, box):
+                    self._pulse()
+                    key = particle_key(name, slot, sample)
                     if key in keys and prepare(raw, images[len(found) :][:1])[0]:
                         found.append(key)
-                self._outlet.deliver_finer(found, images[: len(found)])
-                keys.difference_update(found)
+                    if len(found) == size:
+                        self._deliver(found, images, keys)
+            except (FormatError, OSError):
+                self._deliver(found, images, keys)
+                raise
+            self._deliver(found, images, keys)
+
+    def _deliver(self, found: list[bytes], images: NDArray[np.float16], keys: set[bytes]) -> None:
+        if found:
+            self._outlet.deliver_finer(list(found), images[: len(found)].copy())
+            keys.difference_update(found)
+            found.clear()
+
+    def _images(
+        self, name: str, stack: Images, sent: Rows, box: int
+    ) -> Iterator[tuple[int, bytes, NDArray[Any]]]:
+        """Each slot, its sample, and its image in `box` pixels or more."""
+        sent = sent[sent["row"]["slot"] < stack.count]
+        if box <= stack.box:
+            for slot in sent["row"]["slot"].tolist():
+                raw = stack.read(np.array([slot]))
+                yield slot, stack.sample_of(raw[0]), raw
+        elif isinstance(stack, Stack):
+            rows = sent["row"][~overwritten(name, sent, stack)]
+            for own, recut in self._recuts.of(name, stack, rows):
+                if recut.box < box:
+                    raise FormatError(f"{stack.path}: its micrograph gives only {recut.box} px")
+                for index, raw in recut.images():
+                    yield (slot := int(own["slot"][index])), stack.sample(slot), raw

@@ -20,6 +20,7 @@ from streamrecon.ingest.cut.cuts import RETRIES_A_SCAN, Cuts
 from streamrecon.ingest.cut.extractions import Extractions
 from streamrecon.ingest.cut.files import PickFiles
 from streamrecon.ingest.cut.plans import Plans
+from streamrecon.ingest.cut.recut import Recuts
 from streamrecon.ingest.cut.rows import Cut
 from streamrecon.ingest.cut.shelf import Shelf
 from streamrecon.ingest.find.places import Places
@@ -29,7 +30,7 @@ from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.problems import Problems
 from streamrecon.ingest.send.finer import Opener
 from streamrecon.ingest.send.optics import OpticsFinder
-from streamrecon.ingest.send.sender import Sender, same_values
+from streamrecon.ingest.send.sender import Sender, overwritten, same_values
 
 # In the ledger, before a micrograph's name. No stack's can begin so.
 CUT_FROM = "\0/"
@@ -68,6 +69,7 @@ class Micrographs:
             if not chooser.includes(file) or chooser.excludes(file) or chooser.excludes(name):
                 self._cuts.withdrawn[name] = None
         self.account = Account(self._cuts, shelf, problems)
+        self.recuts = Recuts(places, selection, ledger, shelf, self._cuts.matcher)
         self._waiting: dict[str, None] = {}
         self._rota = Rota()
         self._urgent = bool(self._cuts.withdrawn)
@@ -175,7 +177,7 @@ class Micrographs:
             sent = self._sender.retract(own, sent, ~np.isin(sent["row"]["slot"], rows["slot"]))
             listed = np.searchsorted(rows["slot"], sent["row"]["slot"])
             changed = wrong[listed] | ~same_values(sent["row"], rows[listed])
-            changed |= self._sender.overwritten(own, sent, cutter)
+            changed |= overwritten(own, sent, cutter)
             sent = self._sender.retract(own, sent, changed)
             due = ~wrong & ~np.isin(rows["slot"], sent["row"]["slot"][sent["state"] != UNSURE])
             if due.any():

@@ -54,6 +54,19 @@ def same_values(old: Rows, new: Rows) -> NDArray[np.bool_]:
     return np.isclose(before, after, SAME_VALUE, SAME_VALUE, equal_nan=True).all(axis=0)
 
 
+def overwritten(name: str, sent: Rows, stack: Images) -> NDArray[np.bool_]:
+    """Which records are of images that the stack no longer holds. Reads two rows of each."""
+    slots = sent["row"]["slot"]
+    there = slots < stack.count
+    differs = np.zeros(len(sent), bool)
+    differs[there] = [
+        particle_key(name, slot, stack.sample(slot)) != key
+        for slot, key in zip(slots[there].tolist(), sent["key"][there].tolist(), strict=True)
+    ]
+    # A stack that is merely cut short has lost nothing for good.
+    return differs | (~there & differs.any())
+
+
 class Sender:
     """Every change is written to the ledger as unsure, then made, then written as made."""
 
@@ -84,18 +97,6 @@ class Sender:
             self._outlet.withdraw(sorted(keys))
         self._ledger.replace_sent(name, sent[~leaving])
         return sent[~leaving]
-
-    def overwritten(self, name: str, sent: Rows, stack: Images) -> NDArray[np.bool_]:
-        """Which records are of images that the stack no longer holds. Reads two rows of each."""
-        slots = sent["row"]["slot"]
-        there = slots < stack.count
-        differs = np.zeros(len(sent), bool)
-        differs[there] = [
-            particle_key(name, slot, stack.sample(slot)) != key
-            for slot, key in zip(slots[there].tolist(), sent["key"][there].tolist(), strict=True)
-        ]
-        # A stack that is merely cut short has lost nothing for good.
-        return differs | (~there & differs.any())
 
     def send(self, name: str, shown: str, stack: Images, listing: Listing) -> None:
         """`shown` is the stack's path as the daemon is to know it."""

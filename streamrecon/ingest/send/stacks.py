@@ -22,7 +22,7 @@ from streamrecon.ingest.ledger import UNSURE, UNUSABLE, Ledger
 from streamrecon.ingest.problems import Problems
 from streamrecon.ingest.send.finer import Opener
 from streamrecon.ingest.send.optics import OpticsFinder
-from streamrecon.ingest.send.sender import Sender, same_values
+from streamrecon.ingest.send.sender import Sender, overwritten, same_values
 
 RETRIES_A_SCAN = 20
 # An overwritten stack's new table follows it within this time, if one is coming.
@@ -172,7 +172,7 @@ class Stacks:
         with Stack(path) as stack:
             if now != self._ledger.stack_signature(name):
                 self._ledger.set_pending(name, True)
-                stale = self._sender.overwritten(name, sent, stack)
+                stale = overwritten(name, sent, stack)
                 if stale.any() and not self._has_settled(name, now, table, settling):
                     return "it is being overwritten; waiting for its new table", None, 0
                 sent = self._sender.retract(name, sent, stale | (sent["state"] == UNUSABLE))

@@ -74,7 +74,9 @@ def picked(project, shots=SHOTS):
         put_picks(project, one)
 
 
-def extract(project, one, places=None, job="Extract/job005", box=40, scaled=40, **changes):
+def extract(
+    project, one, places=None, job="Extract/job005", box=40, scaled=40, listed=None, **changes
+):
     """As RELION does. A change to None drops a column."""
     places = one.places if places is None else places
     with Cutter(project / one.path, box) as cutter:
@@ -84,7 +86,8 @@ def extract(project, one, places=None, job="Extract/job005", box=40, scaled=40, 
     constants = {"rlnDefocusU": one.fit["u"], "rlnDefocusV": one.fit["v"]}
     constants |= {"rlnMicrographName": one.path, "rlnDetectorPixelSize": pixel} | changes
     rows = support.old_rows(stack, range(1, len(places) + 1), **constants)
-    rows |= {"rlnCoordinateX": places[:, 0], "rlnCoordinateY": places[:, 1]}
+    x, y = (places if listed is None else listed).T
+    rows |= {"rlnCoordinateX": x, "rlnCoordinateY": y}
     rows = {label: column for label, column in rows.items() if column[0] is not None}
     support.put_table(project / f"{job}/Movies/{one.name}_extract.star", {"images": rows})
 
