@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from streamrecon.backends.base import UNUSED_SCORE, Observations, R, Spectrum, T
 from streamrecon.backends.cpu.ctf import ctf
+from streamrecon.backends.cpu.heap import keep_freed_memory
 from streamrecon.backends.cpu.images import whiten, widened
 from streamrecon.backends.cpu.peaks import best_first, copies, drop_repeats
 from streamrecon.backends.cpu.polish import SIDE, polish
@@ -72,6 +73,7 @@ class CpuBackend:
         self._pool = ThreadPoolExecutor(self.threads, "subset")
         # The matrices are small: whole subsets side by side beat a threaded BLAS.
         threadpool_limits(1, user_api="blas")
+        keep_freed_memory()
 
     def to_host(self, array: Array) -> HostArray:
         return np.asarray(array)
