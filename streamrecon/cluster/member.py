@@ -1,12 +1,16 @@
 """One worker as the daemon sees it: what it holds, and how a job is sent to it."""
 
+import asyncio
 from collections import OrderedDict
+from collections.abc import Coroutine
+from concurrent.futures import Future
+from itertools import count
 from typing import Any
 
-from distributed import Client, Future
+from distributed import Client
 
 from streamrecon.backends.base import Backend
-from streamrecon.cluster.remote import RELEASE, BackendChoice, Chosen, order_for, work
+from streamrecon.cluster.remote import RELEASE, BackendChoice, Chosen, Desk, Slip, order_for
 from streamrecon.engine.visit.evaluate import Task
 from streamrecon.engine.visit.workers import Job
 from streamrecon.model.arrays import HostArray
@@ -14,7 +18,11 @@ from streamrecon.particles import ParticleSource
 
 
 class Member:
-    """Dask frees an array on the worker when its future here is dropped."""
+    """A job is one call to the worker's `Desk`, a Dask actor that is freed when this is dropped.
+
+    As a task, with its inputs scattered and its result gathered, a job would go through the
+    scheduler four times, which costs half as much as the visit itself.
+    """
 
     def __init__(self, client: Client, address: str, slots: int, cache_bytes: float) -> None:
         self.address = address
@@ -23,43 +31,74 @@ class Member:
         """Its back end, known from its first answer."""
         self._client = client
         self._room_bytes = cache_bytes
-        self._images: OrderedDict[bytes, tuple[Future[Any], int, object]] = OrderedDict()
-        """With their size, and what tells whether the source has finer ones by now."""
-        self._references: dict[int, Future[Any]] = {}
+        self._desk: Future[Any] | None = None
+        self._calls, self._keys = count(), count()
+        self._images: OrderedDict[bytes, tuple[int, int, object]] = OrderedDict()
+        """Each subset's key on the desk, its size, and what tells whether finer ones exist."""
+        self._references: dict[int, int] = {}
         """By the identity of a `Spectrum`, which its job keeps alive for the round."""
+        self._dropped: list[int] = []
+        """Keys that the desk is told to forget with the next job."""
 
     def holds(self, indices: HostArray) -> bool:
         return indices.tobytes() in self._images
 
     def start(
         self, job: Job, source: ParticleSource, backend: Backend, choice: BackendChoice
-    ) -> "Future[Any]":
+    ) -> Future[Any]:
         indices, task = job
         inputs = [self._images_for(indices, source)]
         if isinstance(task, Task):
+            values = None
             if id(task.reference) not in self._references:
                 values = backend.to_host(task.reference.values)
-                self._references[id(task.reference)] = self._send(values)
-            inputs.append(self._references[id(task.reference)])
-        order = order_for(task, choice)
-        return self._client.submit(work, RELEASE, order, *inputs, workers=self.address, pure=False)
+                self._references[id(task.reference)] = next(self._keys)
+            inputs.append((self._references[id(task.reference)], values))
+        keys, arrays = zip(*inputs, strict=True)
+        slip, self._dropped = Slip(RELEASE, next(self._calls), keys, self._dropped), []
+        return self._call(slip, order_for(task, choice), *arrays)
 
     def end_round(self) -> None:
+        self._dropped += self._references.values()
         self._references.clear()
 
-    def _images_for(self, indices: HostArray, source: ParticleSource) -> "Future[Any]":
-        key = indices.tobytes()
+    def _images_for(
+        self, indices: HostArray, source: ParticleSource
+    ) -> tuple[int, HostArray | None]:
+        """Their key, and the images themselves unless the worker has them."""
+        name, images = indices.tobytes(), None
         detail = source.grid, source.rows(indices)["last_shell"].tobytes()
-        if key in self._images and self._images[key][2] != detail:
-            self._room_bytes += self._images.pop(key)[1]
-        if key not in self._images:
+        if name in self._images and self._images[name][2] != detail:
+            self._drop(name)
+        if name not in self._images:
             images = source.images(indices)
-            self._images[key] = self._send(images), images.nbytes, detail
+            self._images[name] = next(self._keys), images.nbytes, detail
             self._room_bytes -= images.nbytes
-        self._images.move_to_end(key)
+        self._images.move_to_end(name)
         while self._room_bytes < 0 and len(self._images) > 1:
-            self._room_bytes += self._images.popitem(last=False)[1][1]
-        return self._images[key][0]
+            self._drop(next(iter(self._images)))
+        return self._images[name][0], images
 
-    def _send(self, array: HostArray) -> "Future[Any]":
-        return self._client.scatter(array, workers=self.address, direct=True, hash=False)
+    def _drop(self, name: bytes) -> None:
+        key, size, _ = self._images.pop(name)
+        self._dropped.append(key)
+        self._room_bytes += size
+
+    def _call(self, *arguments: Any) -> Future[Any]:
+        async def opened() -> Any:
+            made = self._client.submit(Desk, actor=True, workers=self.address, pure=False)
+            return await made, made
+
+        async def answer(opening: Future[Any]) -> Any:
+            desk, _keeps_it_alive = await asyncio.wrap_future(opening)
+            # An actor finds its client only in the context.
+            with self._client.as_current():
+                called = desk.work(*arguments)
+            return await called
+
+        self._desk = self._desk or self._on_the_loop(opened())
+        return self._on_the_loop(answer(self._desk))
+
+    def _on_the_loop(self, work: Coroutine[Any, Any, Any]) -> Future[Any]:
+        loop: Any = self._client.loop
+        return asyncio.run_coroutine_threadsafe(work, loop.asyncio_loop)

@@ -1,5 +1,6 @@
 """What runs on a worker, and the form in which a job and its result travel."""
 
+import asyncio
 import os
 import pickle
 import threading
@@ -8,11 +9,11 @@ from functools import cache, partial
 from importlib.metadata import version
 from typing import Any, Literal
 
-import numpy as np
 from distributed import get_worker
 
 from streamrecon.backends.base import Backend, BackendError, DeviceFaultError, Spectrum
 from streamrecon.backends.select import has_driver, select_backend
+from streamrecon.cluster.packing import PackedShare
 from streamrecon.engine.visit.evaluate import Rebuild, Task, Visit, perform
 from streamrecon.model.arrays import Array, HostArray
 
@@ -21,31 +22,21 @@ BackendChoice = Literal["auto", "cpu", "cuda"]
 RELEASE = version("streamrecon")
 # A worker whose device has failed lives this much longer, so that the daemon hears the cause.
 LAST_WORDS_SECONDS = 2.0
-_VOXEL = np.dtype((np.void, 3 * np.float32().itemsize))
+# How long a call waits for an earlier one: room for the images of a large box on a slow link.
+OVERTAKEN_SECONDS = 120.0
 _starting = threading.Lock()
 
 
 @dataclass(frozen=True)
-class PackedShare:
-    """A share without its empty voxels, which are over half: it is a ball in a box."""
+class Slip:
+    """What a call means for the arrays that a `Desk` holds."""
 
-    shape: tuple[int, ...]
-    filled: HostArray
-    """A bit for each voxel."""
-    values: HostArray
-
-    @classmethod
-    def of(cls, share: HostArray) -> "PackedShare":
-        used = share.reshape(-1, 3) != 0
-        filled = used[:, 0] | used[:, 1] | used[:, 2]
-        values = share.reshape(-1).view(_VOXEL)[filled].view(np.float32)
-        return cls(share.shape, np.packbits(filled), values)
-
-    def unpacked(self) -> HostArray:
-        share = np.zeros(self.shape, np.float32)
-        voxels = share.reshape(-1).view(_VOXEL)
-        voxels[np.unpackbits(self.filled, count=len(voxels)).view(bool)] = self.values.view(_VOXEL)
-        return share
+    release: str
+    number: int
+    """Calls are counted from 0."""
+    keys: tuple[int, ...]
+    """Of the job's images, and of its reference if it has one."""
+    dropped: list[int]
 
 
 @dataclass(frozen=True)
@@ -57,6 +48,9 @@ class Chosen:
     has_driver: bool
 
 
+Answer = tuple[Visit | PackedShare, Chosen]
+
+
 def order_for(task: Task | Rebuild, choice: BackendChoice) -> bytes:
     """`task` without its reference. As bytes, since Dask is slow at taking dataclasses apart."""
     if isinstance(task, Task):
@@ -64,15 +58,38 @@ def order_for(task: Task | Rebuild, choice: BackendChoice) -> bytes:
     return pickle.dumps((task, choice))
 
 
-def work(
-    release: str, order: bytes, images: HostArray, reference: HostArray | None = None
-) -> tuple[Visit | PackedShare, Chosen]:
-    if release != RELEASE:
-        raise RuntimeError(f"it has streamrecon {RELEASE} and the daemon has {release}")
+class Desk:
+    """Lives on a worker, and holds what one daemon has sent it."""
+
+    def __init__(self) -> None:
+        self._held: dict[int, Array] = {}
+        self._admitted, self._turn = 0, asyncio.Condition()
+
+    async def work(self, slip: Slip, order: bytes, *arrays: HostArray | None) -> Answer:
+        """`arrays` go with the slip's keys. Those that came with an earlier call are None."""
+        if slip.release != RELEASE:
+            raise RuntimeError(f"it has streamrecon {RELEASE} and the daemon has {slip.release}")
+        # Calls come over several connections, so one can overtake the one that brings its arrays.
+        async with asyncio.timeout(OVERTAKEN_SECONDS), self._turn:
+            await self._turn.wait_for(lambda: self._admitted == slip.number)
+            self._admitted += 1
+            self._turn.notify_all()
+            for key in slip.dropped:
+                del self._held[key]
+            self._held |= {k: a for k, a in zip(slip.keys, arrays, strict=True) if a is not None}
+            inputs = [self._held[key] for key in slip.keys]
+        worker, loop = get_worker(), asyncio.get_running_loop()
+        job = partial(_work, worker.state.nthreads, order, *inputs)
+        return await loop.run_in_executor(worker.executor, job)
+
+
+def _work(
+    threads: int, order: bytes, images: HostArray, reference: HostArray | None = None
+) -> Answer:
     task, choice = pickle.loads(order)
     try:
         with _starting:
-            backend, chosen = _backend(choice)
+            backend, chosen = _backend(choice, threads)
         jobs = [(lambda: images, task)]
         return backend.map_subsets(partial(_perform, backend, reference), jobs)[0], chosen
     except DeviceFaultError as error:
@@ -97,8 +114,8 @@ def result_of(answer: Visit | PackedShare, backend: Backend) -> Any:
 
 
 @cache
-def _backend(choice: BackendChoice) -> tuple[Backend, Chosen]:
-    backend, reason = select_backend(choice, get_worker().state.nthreads)
+def _backend(choice: BackendChoice, threads: int) -> tuple[Backend, Chosen]:
+    backend, reason = select_backend(choice, threads)
     return backend, Chosen(backend.name, reason, choice != "cpu" and has_driver())
 
 

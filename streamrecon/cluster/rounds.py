@@ -6,11 +6,9 @@ A round ends when all its jobs are back, so no gradient is more than one round s
 import queue
 from collections import Counter
 from collections.abc import Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 from typing import Any
-
-from distributed import Future
 
 from streamrecon.backends.base import Backend
 from streamrecon.cluster.member import Member
@@ -21,8 +19,6 @@ from streamrecon.particles import ParticleSource
 
 # How long a round waits for an answer before it looks whether its workers are still there.
 ROLL_CALL_SECONDS = 1.0
-# Room for the share of a large box on a slow link.
-FETCH_SECONDS = 120.0
 
 
 class DaskWorkers:
@@ -74,8 +70,8 @@ class _Round:
                 continue
             if future in self._flying:
                 number, member = self._flying.pop(future)
-                # The worker gets its next job first, and computes while this result travels.
-                if future.status == "finished":
+                # The worker gets its next job first, and computes while this result is unpacked.
+                if not future.cancelled() and future.exception() is None:
                     self._launch()
                 self._fetch(future, number, member)
         return [self._results[number] for number in range(len(self._jobs))]
@@ -107,9 +103,9 @@ class _Round:
             return 0
         return 1 + any(other.holds(job[0]) for other in self._team.members.values())
 
-    def _fetch(self, future: "Future[Any]", number: int, member: Member) -> None:
+    def _fetch(self, future: Future[Any], number: int, member: Member) -> None:
         try:
-            answer, chosen = future.result(FETCH_SECONDS)
+            answer, chosen = future.result()
         except (Exception, CancelledError) as error:
             self._team.refresh()
             self._team.bench(member, error)

@@ -1,15 +1,16 @@
+import asyncio
 import subprocess
 from contextlib import closing
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from distributed import Client
 
 from streamrecon.backends.base import BackendError
 from streamrecon.backends.cpu.backend import CpuBackend
-from streamrecon.cluster import member, start
-from streamrecon.cluster.remote import PackedShare
+from streamrecon.cluster import member, remote, start
+from streamrecon.cluster.packing import PackedShare
 from streamrecon.engine.engine import Engine
 from streamrecon.engine.options import EngineOptions
 from streamrecon.engine.visit.evaluate import Rebuild
@@ -78,25 +79,23 @@ def test_a_share_is_packed_without_loss():
     packed = PackedShare.of(share)
     np.testing.assert_equal(packed.unpacked(), share)
     assert packed.values.size == 3 * (2 * 6 * 4 + 2)
+    with pytest.raises(ValueError, match="do not match"):
+        replace(packed, values=packed.values[3:]).unpacked()
 
 
 def test_rounds_over_tls_outlive_workers_and_the_scheduler(store, recorded, tmp_path, monkeypatch):
     jobs, expected = recorded
     tls, sent, doomed = certificate(tmp_path, "ours"), [], []
-    scatter, submit = Client.scatter, Client.submit
+    call = member.Member._call
 
-    def counting(client, array, **options):
-        sent.append((options["workers"], array.dtype.kind, array.tobytes()))
-        return scatter(client, array, **options)
-
-    def then_killing(*arguments, **options):
-        future = submit(*arguments, **options)
+    def counting_then_killing(worker, slip, order, *arrays):
+        sent.extend((worker.address, a.dtype.kind, a.tobytes()) for a in arrays if a is not None)
+        future = call(worker, slip, order, *arrays)
         while doomed:
             doomed.pop().kill()
         return future
 
-    monkeypatch.setattr(Client, "scatter", counting)
-    monkeypatch.setattr(Client, "submit", then_killing)
+    monkeypatch.setattr(member.Member, "_call", counting_then_killing)
     monkeypatch.setattr(start, "CONNECT_SECONDS", 2)
     with closing(Cluster(tmp_path / "cluster", tls)) as cluster:
         first, second = cluster.add_worker(), cluster.add_worker()
@@ -137,18 +136,25 @@ def test_rounds_over_tls_outlive_workers_and_the_scheduler(store, recorded, tmp_
             assert "scheduler cannot be reached" in workers.team.absence
 
 
-def test_a_full_cache_drops_the_images_used_longest_ago(store):
-    class Sink:
-        def scatter(self, array, **options):
-            return array
-
-    subsets = np.arange(30).reshape(3, 10)
-    worker = member.Member(Sink(), "worker", 1, 2 * store.images(subsets[0]).nbytes)
-    for number in (0, 1, 0, 2):
-        np.testing.assert_equal(
-            worker._images_for(subsets[number], store), store.images(subsets[number])
-        )
+def test_a_full_cache_drops_the_oldest_images_even_if_calls_overtake(store, monkeypatch):
+    subsets, turns, calls = np.arange(30).reshape(3, 10), (0, 1, 0, 2), []
+    worker = member.Member(None, "worker", 1, 2 * store.images(subsets[0]).nbytes)
+    worker._call = lambda *arguments: calls.append(arguments)
+    for number in turns:
+        worker.start((subsets[number], None), store, None, "cpu")
     assert [worker.holds(subset) for subset in subsets] == [True, False, True]
+    assert [images is None for *_, images in calls] == [False, False, True, False]
+
+    async def backwards():
+        return await asyncio.gather(*(desk.work(*call) for call in calls[::-1]))
+
+    desk, host = remote.Desk(), SimpleNamespace(executor=None, state=SimpleNamespace(nthreads=1))
+    monkeypatch.setattr(remote, "get_worker", lambda: host)
+    monkeypatch.setattr(remote, "_work", lambda threads, order, images: images)
+    np.testing.assert_equal(
+        asyncio.run(backwards())[::-1], [store.images(subsets[n]) for n in turns]
+    )
+    assert len(desk._held) == 2
 
 
 @pytest.mark.parametrize(("visible", "shown"), [("", "010"), ("4,7", "474")])
