@@ -3,10 +3,13 @@
 import hashlib
 import os
 import posixpath
+from collections import deque
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +35,9 @@ from streamrecon.wire.messages import MAX_COLUMNS
 BATCH_BYTES, BATCH_PARTICLES = 8 * 2**20, 1024
 # So few that every pass over them stays in the processor's cache.
 PIXELS_AT_ONCE = 2**17
+# One thread reads, and these crop and normalise. More would only wait for it.
+THREADS = min(os.cpu_count() or 1, 8)
+_PREPARERS = ThreadPoolExecutor(THREADS, "prepare")
 _CTF_FIELDS = [name for name in CTF_DTYPE.names or () if name != "correction"]
 # The same value differs by this much between a table's text and a header's float.
 SAME_VALUE = 1e-4
@@ -134,6 +140,11 @@ class Sender:
         records, images = np.zeros(len(rows), SENT), np.empty((len(rows), box, box), np.float16)
         records["row"] = rows
         step = max(1, PIXELS_AT_ONCE // stack.box**2)
+        pending: deque[Future[None]] = deque()
+
+        def finish(raw: NDArray[Any], part: slice) -> None:
+            records["state"][part] = np.where(prepare(raw, images[part]), UNSURE, UNUSABLE)
+
         for start in range(0, len(rows), step):
             part = slice(start, start + step)
             raw = stack.read(rows["slot"][part])
@@ -141,7 +152,11 @@ class Sender:
                 particle_key(name, slot, stack.sample_of(image))
                 for slot, image in zip(rows["slot"][part].tolist(), raw, strict=True)
             ]
-            records["state"][part] = np.where(prepare(raw, images[part]), UNSURE, UNUSABLE)
+            pending.append(_PREPARERS.submit(finish, raw, part))
+            if len(pending) > 2 * THREADS:
+                pending.popleft().result()
+        for each in pending:
+            each.result()
         return records, images
 
 
