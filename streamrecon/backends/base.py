@@ -89,6 +89,9 @@ class Backend(Protocol):
     def map(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
         """Call `function` on each item, as concurrently as pays."""
 
+    def map_on_host(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
+        """The same, for work on host arrays alone, which every core can share."""
+
     def ctf(self, coefficients: Array, frequencies: Array) -> Array:
         """(n, k), as `model.ctf.ctf_values`."""
 

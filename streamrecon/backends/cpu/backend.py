@@ -99,6 +99,8 @@ class CpuBackend:
     def map(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
         return list(self._pool.map(function, items))
 
+    map_on_host = map
+
     def ctf(self, coefficients: Array, frequencies: Array) -> Array:
         out = np.empty((len(coefficients), frequencies.shape[1]), np.float32)
         kx, ky = _padded(frequencies)

@@ -86,6 +86,10 @@ class CudaBackend:
         with device_faults():
             return [function(item) for item in items]
 
+    def map_on_host(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
+        with ThreadPoolExecutor(thread_name_prefix="host") as pool:
+            return list(pool.map(function, items))
+
     def ctf(self, coefficients: Array, frequencies: Array) -> Array:
         count = frequencies.shape[1]
         out = self.xp.empty((len(coefficients), count), np.float32)

@@ -224,7 +224,9 @@ class Race:
         leader, to_host = self.starts[0], context.backend.to_host
         target = to_host(leader.volume)
         others = [to_host(s.volume) for s in self.starts if s.lineage != leader.lineage]
-        scores = context.backend.map(lambda v: agreement(self.geometry, target, v), others[:2])
+        scores = context.backend.map_on_host(
+            lambda v: agreement(self.geometry, target, v), others[:2]
+        )
         log.debug("agreement with the leader: %s", np.round(scores, 3))
         return max(scores, default=0.0) >= AGREEMENT_FSC
 
@@ -236,7 +238,7 @@ class Race:
         self.starts = best if symmetry == "C1" else best[:1]
         if symmetry != "C1":
             volumes = [(context.backend.to_host(start.volume), context.seed()) for start in best]
-            averages = context.backend.map(
+            averages = context.backend.map_on_host(
                 lambda pair: symmetrised(pair[0], symmetry, np.random.default_rng(pair[1])), volumes
             )
             for start, average in zip(best, averages, strict=True):
