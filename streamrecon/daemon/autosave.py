@@ -4,7 +4,10 @@ import logging
 import math
 import threading
 import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 from streamrecon.daemon.alarms import Alarms
 from streamrecon.daemon.compute import Compute, Steppable
@@ -16,6 +19,10 @@ from streamrecon.runfolder.store.reader import Contents
 from streamrecon.settings import Settings
 
 log = logging.getLogger(__name__)
+
+# Copies are written while the engine goes on. On a finer grid they would take the memory that its
+# next step needs, unless that is a device's.
+LARGEST_COPIED_BOX = 128
 
 
 @dataclass
@@ -50,6 +57,9 @@ class Autosave:
         """The first map of each kind is published at once, not at the next interval."""
         self._writing = threading.Lock()
         self._closed = False
+        self._writer = ThreadPoolExecutor(1, "writer")
+        self._aside: Future[None] | None = None
+        """What is being written while the engine goes on."""
 
     def resume(self, compute: Compute, contents: Contents) -> Steppable:
         engine = self._checkpoints.resume(compute.fresh_engine, contents)
@@ -71,53 +81,98 @@ class Autosave:
         self._snapshot.needed = self._checkpoint.needed = True
 
     def attend(self, engine: Steppable, contents: Contents, *, final: bool = False) -> None:
-        """Report the engine's progress, and write whatever is due."""
+        """Report the engine's progress, and have whatever is due written."""
         progress = engine.progress()
         self._summary.take(progress)
         milestone = _kind_of_map(progress)
         if milestone not in self._milestones:
             self._milestones.add(milestone)
+            self._finish_writing()
             self._snapshot.last_tried = -math.inf
         with self._writing:
-            if self._closed:
+            if self._closed or not (final or self._aside is None or self._aside.done()):
                 return
-            if final and self._checkpoint.due(final):
-                # First, because sharpening large maps may outlast the patience of systemd.
-                self._save(engine, contents)
-            self._snapshot.needed |= self._publisher.owes_a_sharp_map(progress, final)
-            if self._snapshot.due(final):
-                self._publish(engine, final)
-            if not self._snapshot.needed:
-                self._publisher.maps_are_current()
-            if not final and self._checkpoint.due(final):
-                self._save(engine, contents)
+            self._finish_writing()
+            aside = not final and self._has_room_to_copy(contents)
+            writes = self._due(engine, contents, final, aside)
+            if not aside:
+                _each(writes)
+            elif prepared := list(writes):
+                self._aside = self._writer.submit(_each, prepared)
 
     def close(self) -> None:
         """Wait for any write in progress, and allow no other."""
         with self._writing:
             self._closed = True
+            self._writer.shutdown()
 
-    def _publish(self, engine: Steppable, final: bool) -> None:
-        started = time.monotonic()
-        maps = engine.maps()
-        self._snapshot.needed = False
-        if maps is not None:
-            self._snapshot.needed = not self._publisher.publish(engine, maps, started, final)
-            self._snapshot.last_tried = time.monotonic()
+    def _has_room_to_copy(self, contents: Contents) -> bool:
+        on_device = self._summary.facts["backend"] == "cuda"
+        return on_device or contents.grid is None or contents.grid.box <= LARGEST_COPIED_BOX
 
-    def _save(self, engine: Steppable, contents: Contents) -> None:
-        started = time.monotonic()
+    def _finish_writing(self) -> None:
+        """Raises what the writer's thread met, but for the disk's errors, which are alarms."""
+        aside, self._aside = self._aside, None
+        if aside is not None:
+            aside.result()
+
+    def _due(
+        self, engine: Steppable, contents: Contents, final: bool, copy: bool
+    ) -> Iterator[Callable[[], None]]:
+        if final and self._checkpoint.due(final):
+            # First, because sharpening large maps may outlast the patience of systemd.
+            yield from self._checkpoint_of(engine, contents, copy)
+        self._snapshot.needed |= self._publisher.owes_a_sharp_map(engine.progress(), final)
+        if not self._snapshot.needed:
+            self._publisher.maps_are_current()
+        elif self._snapshot.due(final):
+            self._snapshot.needed = False
+            if publish := self._publisher.prepare(engine, final, copy):
+                yield partial(self._publish, publish)
+                del publish  # Its maps may be large.
+            else:
+                self._publisher.maps_are_current()
+        if not final and self._checkpoint.due(final):
+            yield from self._checkpoint_of(engine, contents, copy)
+
+    def _publish(self, publish: Callable[[], bool]) -> None:
+        if not publish():
+            self._snapshot.needed = True
+        self._snapshot.last_tried = time.monotonic()
+
+    def _checkpoint_of(
+        self, engine: Steppable, contents: Contents, copy: bool
+    ) -> Iterator[Callable[[], None]]:
+        started, self._checkpoint.needed = time.monotonic(), False
         try:
-            self._checkpoints.save(engine, contents)
+            write = self._checkpoints.prepare(engine, contents, copy)
         except OSError as error:
-            self._alarms.set("checkpoint_failed", f"cannot write a checkpoint: {error}")
+            self._not_saved(error)
+        else:
+            yield partial(self._save, write, time.monotonic() - started)
+
+    def _save(self, write: Callable[[], None], preparing_seconds: float) -> None:
+        started = time.monotonic() - preparing_seconds
+        try:
+            write()
+        except OSError as error:
+            self._not_saved(error)
         else:
             self._alarms.clear("checkpoint_failed")
-            self._checkpoint.needed = False
+            self._checkpoint.last_tried = time.monotonic()
             self._summary.facts.update(
                 last_checkpoint_unix=time.time(), checkpoint_seconds=time.monotonic() - started
             )
-        self._checkpoint.last_tried = time.monotonic()
+
+    def _not_saved(self, error: OSError) -> None:
+        self._alarms.set("checkpoint_failed", f"cannot write a checkpoint: {error}")
+        self._checkpoint.needed, self._checkpoint.last_tried = True, time.monotonic()
+
+
+def _each(writes: Iterable[Callable[[], None]]) -> None:
+    for write in writes:
+        write()
+        del write
 
 
 def _kind_of_map(progress: Progress) -> object:

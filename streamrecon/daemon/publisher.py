@@ -3,9 +3,11 @@
 import logging
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from streamrecon.daemon.compute import Steppable
 from streamrecon.daemon.summary import Summary
 from streamrecon.engine.report import Maps, Progress
 from streamrecon.finish.finisher import Finisher, TimeBudget, is_behind
-from streamrecon.finish.standing import figures
+from streamrecon.finish.standing import classes_of, figures
 from streamrecon.runfolder.durable import jsonable
 from streamrecon.runfolder.finish_record import FinishRecord, read_record, write_record
 from streamrecon.runfolder.history import History
@@ -24,6 +26,17 @@ from streamrecon.runfolder.snapshots import Snapshots
 from streamrecon.web.pictures import write_pictures
 
 log = logging.getLogger(__name__)
+
+
+class _Moment(NamedTuple):
+    """The engine as a snapshot shows it."""
+
+    progress: Progress
+    described: dict[str, Any]
+    maps: Maps
+    """The main class's."""
+    started: float
+    """When work on them began."""
 
 
 class Publisher:
@@ -52,32 +65,48 @@ class Publisher:
         has_time = final or (progress.idle and self._budget.allows())
         return has_time and is_behind(progress, self._summary.record)
 
-    def publish(self, engine: Steppable, maps: Maps, started: float, final: bool) -> bool:
-        """False if the disk would not take them. Work on the main class's `maps` began then."""
-        progress, snapshots = engine.progress(), self._snapshots
-        finisher = Finisher(progress, self._summary.record, snapshots.newest, self._budget, final)
-        number = snapshots.number + 1
+    def prepare(self, engine: Steppable, final: bool, copy: bool) -> Callable[[], bool] | None:
+        """The writing of a snapshot, if there is a map. It gives False if the disk refuses.
+
+        With `copy`, every class's maps are made now, and the engine may go on meanwhile.
+        """
+        started = time.monotonic()
+        if (maps := engine.maps()) is None:
+            return None
+        progress = engine.progress()
+        self._summary.take(progress)
+        moment = _Moment(progress, self._summary.progress, maps, started)
 
         def maps_of(wanted: int) -> Maps | None:
             return maps if wanted == progress.main_class else engine.maps(wanted)
 
+        made = {one.number: maps_of(one.number) for one in classes_of(progress) if copy}
+        return partial(self._publish, moment, made.get if copy else maps_of, final)
+
+    def _publish(self, moment: _Moment, maps_of: Callable[[int], Maps | None], final: bool) -> bool:
+        progress, maps, snapshots = moment.progress, moment.maps, self._snapshots
+        finisher = Finisher(progress, self._summary.record, snapshots.newest, self._budget, final)
+        number = snapshots.number + 1
         try:
             with snapshots.draft() as draft:
                 record = finisher.write(draft, maps_of, _illustrate)
                 write_record(draft, record)
                 with _optional("its table of micrographs"):
                     self._quality.write(draft / MICROGRAPHS, maps.micrographs)
-                self._commit(progress, record, maps, started)
+                self._commit(moment, record)
         except OSError as error:
             self._alarms.set("snapshot_failed", f"cannot write a snapshot: {error}")
         if snapshots.number < number:
             return False
+        self._alarms.clear("snapshot_failed")
         self.refresh()
         return True
 
-    def _commit(self, progress: Progress, record: FinishRecord, maps: Maps, started: float) -> None:
+    def _commit(self, moment: _Moment, record: FinishRecord) -> None:
+        progress, described, maps, started = moment
+        described = described | figures(progress, record)
         with self._lock:
-            summary = self._summary.now(self._summary.progress | figures(progress, record))
+            summary = self._summary.now(described)
             number = self._snapshots.number + 1
             width_angstrom = len(maps.full) * maps.voxel_angstrom
             facts = {
@@ -98,9 +127,8 @@ class Publisher:
                 self._history.add(summary)
             finally:
                 if self._snapshots.number == number:
-                    self._summary.record = record
-                    self._summary.take(progress)
-                    self._progress = self._summary.progress
+                    self._summary.take_record(record)
+                    self._progress = described
                     self._summary.facts.update(facts, snapshot_seconds=time.monotonic() - started)
 
     def maps_are_current(self) -> None:

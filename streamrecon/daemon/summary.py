@@ -2,6 +2,7 @@
 
 import dataclasses
 import shutil
+import threading
 import time
 from contextlib import suppress
 from importlib.metadata import version
@@ -49,7 +50,7 @@ class Summary:
         self._ingesters = ingesters
         self._alarms = alarms
         self.arrivals = Arrivals()
-        self._taken = Progress()
+        self._taken, self._taking = Progress(), threading.Lock()
         self._origin = time.monotonic() - previous.get("elapsed_seconds", 0.0)
         self.record = FinishRecord()
         """Of the newest snapshot."""
@@ -73,13 +74,20 @@ class Summary:
 
     def take(self, progress: Progress) -> None:
         """The engine's latest figures. The large ones are converted only when they are new."""
-        before, self._taken = self._taken, progress
-        self.progress = {
-            name: self.progress[name]
-            if dataclasses.is_dataclass(value) and value is getattr(before, name)
-            else jsonable(value)
-            for name, value in vars(progress).items()
-        } | figures(progress, self.record)
+        with self._taking:
+            before, self._taken = self._taken, progress
+            self.progress = {
+                name: self.progress[name]
+                if dataclasses.is_dataclass(value) and value is getattr(before, name)
+                else jsonable(value)
+                for name, value in vars(progress).items()
+            } | figures(progress, self.record)
+
+    def take_record(self, record: FinishRecord) -> None:
+        """Of a new snapshot, which the engine may be ahead of by now."""
+        with self._taking:
+            self.record = record
+            self.progress = self.progress | figures(self._taken, record)
 
     def now(self, progress: dict[str, Any] | None = None) -> dict[str, Any]:
         """With the engine's figures as in `progress`, or else its latest."""

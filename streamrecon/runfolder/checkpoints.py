@@ -10,6 +10,7 @@ import logging
 import os
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from copy import deepcopy
 from pathlib import Path
 from typing import Any, BinaryIO, Protocol, TypeVar
 
@@ -80,28 +81,43 @@ class Checkpoints:
 
     def save(self, engine: Checkpointable, contents: Contents) -> None:
         """After an `OSError` the earlier checkpoints still stand."""
+        self.prepare(engine, contents, copy=False)()
+
+    def prepare(self, engine: Checkpointable, contents: Contents, copy: bool) -> Callable[[], None]:
+        """The writing of a checkpoint, which must end before the next is prepared.
+
+        With `copy`, the engine may go on meanwhile.
+        """
         self._folder.mkdir(exist_ok=True)
         packs, checkpoints = self._numbers(".pack"), self.numbers()
         number = max([self._number, *checkpoints]) + 1
         versions = dict(engine.record_versions())
-        manifest = self._reusable(versions, packs)
-        if changed := sorted(versions.keys() - manifest[:, RECORD].tolist()):
-            manifest = np.vstack([manifest, self._write_pack(number, engine, changed)])
-        arrays = {
-            "format_version": np.array(FORMAT_VERSION),
-            "store_id": np.array(contents.id),
-            "stored": np.array(contents.stored),
-            "manifest": manifest,
-            **{CORE_PREFIX + name: array for name, array in engine.dump().items()},
-        }
-        with replacing(self._path(number), self._folder / ".draft") as file:
-            _write(file, arrays)
-        needed = np.union1d(manifest[:, PACK], self._manifest[:, PACK]).tolist()
-        spent = [self._path(old) for old in checkpoints if old != self._number]
-        spent += [self._pack(old) for old in set(packs).difference(needed)]
-        self._number, self._manifest, self._versions = number, manifest, versions
-        for path in spent:
-            path.unlink(missing_ok=True)
+        reused = self._reusable(versions, packs)
+        changed = sorted(versions.keys() - reused[:, RECORD].tolist())
+        core = engine.dump()
+        records: Iterable[tuple[int, Arrays]] = ((key, engine.dump_record(key)) for key in changed)
+        if copy:
+            core, records = deepcopy((core, list(records)))
+
+        def write() -> None:
+            manifest = np.vstack([reused, self._write_pack(number, records)]) if changed else reused
+            arrays = {
+                "format_version": np.array(FORMAT_VERSION),
+                "store_id": np.array(contents.id),
+                "stored": np.array(contents.stored),
+                "manifest": manifest,
+                **{CORE_PREFIX + name: array for name, array in core.items()},
+            }
+            with replacing(self._path(number), self._folder / ".draft") as file:
+                _write(file, arrays)
+            needed = np.union1d(manifest[:, PACK], self._manifest[:, PACK]).tolist()
+            spent = [self._path(old) for old in checkpoints if old != self._number]
+            spent += [self._pack(old) for old in set(packs).difference(needed)]
+            self._number, self._manifest, self._versions = number, manifest, versions
+            for path in spent:
+                path.unlink(missing_ok=True)
+
+        return write
 
     def _reusable(self, versions: dict[int, int], packs: list[int]) -> Manifest:
         """The rows of the last manifest whose records can stay where they are."""
@@ -116,11 +132,11 @@ class Checkpoints:
         ]
         return rows[live & ~np.isin(rows[:, PACK], wasteful)]
 
-    def _write_pack(self, number: int, engine: Checkpointable, records: list[int]) -> Manifest:
+    def _write_pack(self, number: int, records: Iterable[tuple[int, Arrays]]) -> Manifest:
         rows = []
         with replacing(self._pack(number), self._folder / ".draft") as file:
-            for record in records:
-                data = _packed(engine.dump_record(record))
+            for record, arrays in records:
+                data = _packed(arrays)
                 rows.append((record, number, file.tell(), len(data), zlib.crc32(data)))
                 file.write(data)
         return np.array(rows, np.int64)

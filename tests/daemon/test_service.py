@@ -48,7 +48,7 @@ def test_stopping_writes_a_last_snapshot_and_checkpoint(tmp_path):
         with outlet_to(daemon) as outlet:
             outlet.deliver(batch(range(35)))
         wait_for(lambda: daemon.summary.now()["particles_used"] == 35)
-        assert saved(tmp_path)["particles_used"] == 10
+        assert wait_for(lambda: saved(tmp_path)["particles_used"]) == 10
     summary = saved(tmp_path)
     assert (summary["particles_used"], summary["iteration"], summary["running"]) == (35, 4, False)
     assert summary["heldout_gain_nats"] is None
