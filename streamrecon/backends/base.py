@@ -6,7 +6,7 @@ float32 or complex64, and belong to the back end. See `model.fourier` and `model
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from streamrecon.model.arrays import Array, HostArray, Namespace
 
@@ -18,6 +18,8 @@ UNUSED_SCORE = -1e30
 
 SMALLEST_GAIN = 0.05
 """`polish` stops at a step that promises less than this many nats."""
+
+SHELL_PRODUCTS = 12
 
 
 class BackendError(Exception):
@@ -52,6 +54,22 @@ class Spectrum:
     """(size, size, size // 2 + 1). Frequencies must stay two voxels short of its faces."""
     oversampling: float
     """Its voxels for each cycle a box."""
+
+
+class Peaks(NamedTuple):
+    """Of each particle's posterior over poses."""
+
+    poses: Array
+    """(n, p, 6)."""
+    scores: Array
+    """(n, p) log-likelihood gain less the shift prior's energy and handicap, or `UNUSED_SCORE`."""
+    factors: Array
+    """(n, p, 5, 5) Cholesky factors of the curvature."""
+    handicaps: Array
+
+    @property
+    def active(self) -> Array:
+        return self.scores > UNUSED_SCORE / 2
 
 
 class Backend(Protocol):
@@ -107,6 +125,16 @@ class Backend(Protocol):
     def shell_power(self, spectra: Array, radius: int) -> Array:
         """(n, radius + 1): the squared coefficients of each shell, summed. Any beyond are left."""
 
+    def shell_products(
+        self, model: Array, spectra: Array, transfer: Array, slope: Array, radius: int
+    ) -> Array:
+        """(n, radius + 1, `SHELL_PRODUCTS`): sums by shell, over the coefficients of `model`.
+
+        With c = `transfer`, s = `slope` · k², u + iv = conj(model) · spectra and p = |model|², they
+        are of cu, c²p, su, scp, s²p; cv times kx, ky, kx · k², ky · k²; and c²p times k², k⁴, k⁶.
+        `spectra` and `transfer` may have further coefficients.
+        """
+
     def orthonormal(self, rows: Array) -> Array:
         """Orthonormal rows with the span of each matrix in (m, r, k), r ≤ k, which is overwritten.
 
@@ -137,7 +165,7 @@ class Backend(Protocol):
         """Draws of `search` as poses (n, p, 6), and weights (n, p) that sum to 1.
 
         `rotations` (2M, 6) are poses without shifts, those with t = 1 last; `shifts` is (S, 2).
-        A repeated draw's weight goes to its first copy.
+        A repeated draw's weight goes to the first of its copies, which lie side by side.
         """
 
     def best_first(self, keys: Array, count: int, *arrays: Array) -> list[Array]:
@@ -170,18 +198,44 @@ class Backend(Protocol):
         back unchanged, with `UNUSED_SCORE` and an identity factor.
         """
 
-    def strongest(
+    def handicapped(
         self,
-        peaks: tuple[Array, Array, Array],
-        count: int,
-        symmetry: str,
-        same: float,
-        lost: tuple[float, float],
-    ) -> tuple[Array, Array, Array]:
-        """The best `count` of what `polish` gave, best first and equal ones in their order.
+        poses: Array,
+        scores: Array,
+        directions: Array,
+        leads: Array,
+        weights: Array,
+        shells: int,
+    ) -> tuple[Array, Array]:
+        """Scores (n, p) less their handicaps, and those.
 
-        A peak gets `UNUSED_SCORE` if a symmetry mate of it lies within `same` standard deviations
-        of a better one, or if it is further below the best than `lost[0] + lost[1] · |best|`.
+        A pose's view is the row of `directions` (v, 3) nearest to its beam, either way. Its
+        handicap is that row of `leads` times the particle's of `weights`, over the first `shells`.
+        """
+
+    def strongest(
+        self, peaks: Peaks, count: int, symmetry: str, same: float, lost: tuple[float, float]
+    ) -> Peaks:
+        """The best `count`, best first and equal ones in their order.
+
+        A peak gets `UNUSED_SCORE` if it is not among the best 2 · `count`, if a symmetry mate of it
+        lies within `same` standard deviations of a better one, or if it is further below the best
+        than `lost[0] + lost[1] · |best|`.
+        """
+
+    def joined(
+        self, poses: Array, weights: Array, peaks: Peaks, symmetry: str, same: float
+    ) -> tuple[Array, Array]:
+        """Poses (n, m, 6) and then the peaks' poses, and which of them all are active.
+
+        A pose is if it has weight. A peak is if it is used, and has no such pose on it.
+        """
+
+    def laplace(self, peaks: Peaks, count: int) -> tuple[Array, Array, Array]:
+        """The log of the peaks' mass (n,), and the heaviest `count` poses with their shares.
+
+        A peak's mass is exp(score) times its five standard deviations. The log has their mean
+        handicap added back.
         """
 
     def insert(

@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from streamrecon.backends.base import Backend, Observations, Spectrum
+from streamrecon.backends.base import Backend, Observations, Peaks, Spectrum
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import half_plane, image_spectra, spectrum_volume, volume_spectrum
 from streamrecon.model.fsc import shell_sums
 from streamrecon.model.grid_symmetry import grid_symmetry
 from streamrecon.model.masks import centred_axis
-from streamrecon.model.poses import displaced
+from streamrecon.model.poses import displaced, sphere_points
 
 # Large enough that each kernel has several warps to a block, and none of it a multiple of a warp.
 PARTICLES, POSES, RADIUS, SIZE, OVERSAMPLING = 7, 3, 17, 48, 1.2
@@ -50,7 +50,7 @@ def compare(backend: Backend, reference: Backend) -> list[Finding]:
 def _error(found: HostArray, expected: HostArray) -> float:
     if found.shape != expected.shape or found.dtype != expected.dtype:
         return np.inf
-    if expected.dtype.kind == "i":
+    if expected.dtype.kind in "ib":
         # An index that is off by one is as wrong as any other.
         return float(np.mean(found != expected))
     return float(np.abs(found - expected).max() / np.abs(expected).max())
@@ -93,6 +93,11 @@ def _problem(cpu: Backend) -> dict[str, HostArray]:
         "turns": grid_symmetry("O").turns,
         "group": np.arange(PARTICLES, dtype=np.int32) % 2,
         "matrices": np.eye(5, dtype=np.float32) + 0.1 * normal(PARTICLES, 5, 5),
+        "scores": 10 + 3 * normal(PARTICLES, POSES),
+        "factors": np.tril(25 * np.eye(5, dtype=np.float32) + normal(PARTICLES, POSES, 5, 5)),
+        "directions": sphere_points(80)[:40].astype(np.float32),
+        "leads": normal(40, 11),
+        "picks": np.sort(rng.integers(2 * 3 * 4, size=(PARTICLES, 37), dtype=np.int32)),
     }
 
 
@@ -104,11 +109,13 @@ class _Operations:
         self.given = given = {name: backend.xp.asarray(array) for name, array in problem.items()}
         self.spectrum = Spectrum(given["spectrum"], OVERSAMPLING)
         self.seen = Observations(given["data"], given["weight"], given["frequencies"])
+        self.peaks = Peaks(given["poses"], given["scores"], given["factors"], given["shares"])
 
     def all(self) -> dict[str, Callable[[], tuple[Array, ...]]]:
         backend, given, spectrum, seen = self.backend, self.given, self.spectrum, self.seen
         poses, shares, frequencies = given["poses"], given["shares"], seen.frequencies
         grid = ("images", "slices", "rotation_bias", "shift_bias", "quantiles")
+        views = given["directions"], given["leads"]
         return {
             "copies": self.copies,
             "transforms": self.transforms,
@@ -116,6 +123,12 @@ class _Operations:
             "ctf": lambda: (backend.ctf(given["ctf"], frequencies),),
             "whiten": self.whiten,
             "shell_power": lambda: (backend.shell_power(seen.data, RADIUS - 2),),
+            "shell_products": self.shell_products,
+            "grid_poses": self.grid_poses,
+            "handicapped": lambda: backend.handicapped(poses, shares, *views, seen.weight, 9),
+            "strongest": self.strongest,
+            "joined": lambda: backend.joined(poses, shares, self.peaks, "D2", 3.0),
+            "laplace": lambda: backend.laplace(self.peaks, 2),
             "orthonormal": self.orthonormal,
             "best_first": lambda: tuple(backend.best_first(shares, 2, poses, shares)),
             "project": lambda: (backend.project(spectrum, poses.reshape(-1, 6), frequencies),),
@@ -136,6 +149,21 @@ class _Operations:
         changed = self.seen.data.copy(), weight.copy()
         factors = weight[:2], given["group"], given["shift_bias"][:PARTICLES]
         return (*self.backend.whiten(*changed, *factors), *changed)
+
+    def shell_products(self) -> tuple[Array, ...]:
+        """Each sum in its own scale, since their sizes differ by the sixth power of the radius."""
+        data, weight, count = self.seen.data, self.seen.weight, half_plane(RADIUS).count(RADIUS - 2)
+        model, slope = data[::-1, :count], weight[::-1, :count]
+        sums = self.backend.shell_products(model, data, weight, slope, RADIUS - 2)
+        return tuple(sums[..., place] for place in range(sums.shape[2]))
+
+    def grid_poses(self) -> tuple[Array, ...]:
+        poses = self.given["poses"].reshape(-1, 6)
+        return self.backend.grid_poses(self.given["picks"], poses[:8], poses[:3, 4:])
+
+    def strongest(self) -> tuple[Array, ...]:
+        poses, scores, *rest = self.backend.strongest(self.peaks, 2, "D2", 3.0, (4.0, 0.03))
+        return poses, self.backend.xp.maximum(scores, 0), *rest
 
     def orthonormal(self) -> tuple[Array, ...]:
         """Rows may differ in sign, but what they project onto may not."""

@@ -17,6 +17,7 @@ from tests import needs
 
 OPERATIONS = ["ctf", "project", "search", "score", "polish", "insert", "symmetrise"]
 OPERATIONS += ["whiten", "shell_power", "orthonormal", "best_first"]
+OPERATIONS += ["shell_products", "grid_poses", "handicapped", "strongest", "joined", "laplace"]
 
 
 def refusal():

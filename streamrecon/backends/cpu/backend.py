@@ -11,11 +11,19 @@ import scipy.linalg  # noqa: F401  Loads SciPy's own BLAS, so that it can be lim
 from scipy import fft
 from threadpoolctl import threadpool_limits
 
-from streamrecon.backends.base import UNUSED_SCORE, Observations, R, Spectrum, T
+from streamrecon.backends.base import (
+    SHELL_PRODUCTS,
+    UNUSED_SCORE,
+    Observations,
+    Peaks,
+    R,
+    Spectrum,
+    T,
+)
 from streamrecon.backends.cpu.ctf import ctf
 from streamrecon.backends.cpu.heap import keep_freed_memory
-from streamrecon.backends.cpu.images import whiten, widened
-from streamrecon.backends.cpu.peaks import best_first, copies, drop_repeats
+from streamrecon.backends.cpu.images import shell_power, shell_products, whiten, widened
+from streamrecon.backends.cpu.peaks import best_first, drop_repeats, drop_taken, grid_poses
 from streamrecon.backends.cpu.polish import SIDE, polish
 from streamrecon.backends.cpu.search import search
 from streamrecon.backends.cpu.sections import POSE_FLOATS, Images, Plane
@@ -23,7 +31,8 @@ from streamrecon.backends.cpu.simd import MOST_LANES, aligned
 from streamrecon.backends.cpu.slices import CHANNELS, OVERHANG, insert, project, score
 from streamrecon.backends.cpu.symmetrise import symmetrise
 from streamrecon.model.arrays import Array, HostArray, Namespace, constant
-from streamrecon.model.fourier import shell_ends
+from streamrecon.model.fourier import plane_frequencies, shell_ends
+from streamrecon.model.poses import view_directions
 from streamrecon.model.symmetry import group_quaternions
 
 
@@ -116,10 +125,18 @@ class CpuBackend:
         return data, weight
 
     def shell_power(self, spectra: Array, radius: int) -> Array:
-        ends = 2 * constant(np, shell_ends, radius)
         power = np.zeros((len(spectra), radius + 1), np.float32)
-        power[:, 1:] = np.add.reduceat(_pairs(spectra)[:, : ends[-1]] ** 2, ends[:-1], axis=1)
+        shell_power(_pairs(spectra), constant(np, shell_ends, radius), power)
         return power
+
+    def shell_products(
+        self, model: Array, spectra: Array, transfer: Array, slope: Array, radius: int
+    ) -> Array:
+        out = np.zeros((len(model), radius + 1, SHELL_PRODUCTS), np.float32)
+        spectra, model = (np.ascontiguousarray(part, np.complex64) for part in (spectra, model))
+        shells = plane_frequencies(radius, np), constant(np, shell_ends, radius)
+        shell_products(model, spectra, _floats(transfer), _floats(slope), *shells, out)
+        return out
 
     def orthonormal(self, rows: Array) -> Array:
         return np.ascontiguousarray(np.linalg.qr(rows.mT)[0].mT)
@@ -140,11 +157,9 @@ class CpuBackend:
         return search(*map(_floats, (images, slices, rotation_bias, shift_bias, quantiles)))
 
     def grid_poses(self, picks: Array, rotations: Array, shifts: Array) -> tuple[Array, Array]:
-        half = len(rotations) // 2
-        turned, shift, rotation = np.unravel_index(picks, (2, len(shifts), half))
-        poses = rotations.take(turned * half + rotation, axis=0)
-        poses[..., 4:] = shifts.take(shift, axis=0)
-        return poses, copies(picks) / picks.shape[1]
+        out = np.empty((*picks.shape, POSE_FLOATS), np.float32), np.zeros(picks.shape, np.float32)
+        grid_poses(np.ascontiguousarray(picks, np.int32), _floats(rotations), _floats(shifts), *out)
+        return out
 
     def best_first(self, keys: Array, count: int, *arrays: Array) -> list[Array]:
         return best_first(keys, count, *map(_floats, arrays))
@@ -175,19 +190,47 @@ class CpuBackend:
         polish(*inputs, *rules, scratch, (best, scores, factors))
         return tuple(out.reshape(active.shape + out.shape[1:]) for out in (best, scores, factors))
 
-    def strongest(
+    def handicapped(
         self,
-        peaks: tuple[Array, Array, Array],
-        count: int,
-        symmetry: str,
-        same: float,
-        lost: tuple[float, float],
-    ) -> tuple[Array, Array, Array]:
-        poses, scores, factors = best_first(peaks[1], count, *map(_floats, peaks))
-        scores[scores < scores[:, :1] - lost[0] - lost[1] * np.abs(scores[:, :1])] = UNUSED_SCORE
+        poses: Array,
+        scores: Array,
+        directions: Array,
+        leads: Array,
+        weights: Array,
+        shells: int,
+    ) -> tuple[Array, Array]:
+        cosines = view_directions(poses).reshape(-1, 3) @ directions.T
+        views = np.abs(cosines, out=cosines).argmax(axis=1).reshape(scores.shape)
+        handicaps = np.take_along_axis(weights[:, :shells] @ leads[:, :shells].T, views, axis=1)
+        return scores - handicaps, handicaps
+
+    def strongest(
+        self, peaks: Peaks, count: int, symmetry: str, same: float, lost: tuple[float, float]
+    ) -> Peaks:
+        poses, scores, factors, handicaps = map(_floats, peaks)
+        order, best = np.argsort(-scores, axis=1, kind="stable"), scores.max(axis=1, keepdims=True)
+        scores = np.where(scores < best - lost[0] - lost[1] * np.abs(best), UNUSED_SCORE, scores)
+        np.put_along_axis(scores, order[:, 2 * count :], UNUSED_SCORE, axis=1)
+        group, order = constant(np, group_quaternions, symmetry), order[:, : 2 * count].copy()
+        drop_repeats(order, poses, factors, group, float(same) ** 2, scores)
+        return Peaks(*best_first(scores, count, poses, scores, factors, handicaps))
+
+    def joined(
+        self, poses: Array, weights: Array, peaks: Peaks, symmetry: str, same: float
+    ) -> tuple[Array, Array]:
+        poses, active = np.hstack([poses, peaks.poses]), np.hstack([weights > 0, peaks.active])
         group = constant(np, group_quaternions, symmetry)
-        drop_repeats(poses, scores, factors, group, float(same) ** 2)
-        return poses, scores, factors
+        drop_taken(_floats(poses), _floats(peaks.factors), group, float(same) ** 2, active)
+        return poses, active
+
+    def laplace(self, peaks: Peaks, count: int) -> tuple[Array, Array, Array]:
+        masses = peaks.scores - np.log(peaks.factors.diagonal(axis1=2, axis2=3)).sum(axis=-1)
+        top = masses.max(axis=1)
+        shares = np.exp(masses - top[:, None])
+        total = shares.sum(axis=1)
+        poses, weights = best_first(shares, count, peaks.poses, shares)
+        mass = top + np.log(total) + (shares * peaks.handicaps).sum(axis=1) / total
+        return mass, poses, weights / weights.sum(axis=1, keepdims=True)
 
     def insert(
         self, seen: Observations, poses: Array, weights: Array, size: int, oversampling: float

@@ -9,6 +9,7 @@ from streamrecon.backends.cpu.simd import (
     Memory,
     Value,
     kernel,
+    summing_kernel,
     vector_code,
 )
 from streamrecon.model.arrays import HostArray
@@ -67,3 +68,44 @@ def whiten(
             factor = transfer[i, k] * whitening[row, k] * scale
             spectra[i, 2 * k], spectra[i, 2 * k + 1], transfer[i, k] = re, im, factor
             data[i, 2 * k], data[i, 2 * k + 1], weight[i, k] = factor * re, factor * im, factor**2
+
+
+@summing_kernel
+def shell_power(spectra: HostArray, ends: HostArray, power: HostArray) -> None:
+    """`spectra` are pairs of floats."""
+    for i in range(len(spectra)):
+        for shell in range(1, len(ends)):
+            total = np.float32(0)
+            for k in range(np.uint64(2 * ends[shell - 1]), np.uint64(2 * ends[shell])):
+                total += spectra[i, k] * spectra[i, k]
+            power[i, shell] = total
+
+
+@summing_kernel
+def shell_products(
+    model: HostArray,
+    spectra: HostArray,
+    transfer: HostArray,
+    slope: HostArray,
+    frequencies: HostArray,
+    ends: HostArray,
+    out: HostArray,
+) -> None:
+    for i in range(len(model)):
+        for shell in range(1, len(ends)):
+            a = b = c = d = e = f = g = h = j = m = n = o = np.float32(0)
+            for k in range(np.uint64(ends[shell - 1]), np.uint64(ends[shell])):
+                x, y, own, seen = frequencies[0, k], frequencies[1, k], model[i, k], spectra[i, k]
+                square, factor = x * x + y * y, transfer[i, k]
+                power, change = own.real * own.real + own.imag * own.imag, slope[i, k] * square
+                real = own.real * seen.real + own.imag * seen.imag
+                odd = factor * (own.real * seen.imag - own.imag * seen.real)
+                norm = factor * factor * power
+                a, b, c = a + factor * real, b + norm, c + change * real
+                d, e = d + change * factor * power, e + change * change * power
+                f, g, h, j = f + odd * x, g + odd * y, h + odd * square * x, j + odd * square * y
+                norm *= square
+                m, n, o = m + norm, n + norm * square, o + norm * square * square
+            sums = a, b, c, d, e, f, g, h, j, m, n, o
+            for place in range(len(sums)):
+                out[i, shell, place] = sums[place]

@@ -1,65 +1,10 @@
 """Choosing among a particle's poses."""
 
-from typing import Any
-
 import numpy as np
 
 from streamrecon.backends.base import UNUSED_SCORE
 from streamrecon.backends.cpu.simd import kernel
 from streamrecon.model.arrays import HostArray
-
-Four = tuple[float, float, float, float]
-Step = tuple[Any, Any, Any, Any, Any]
-
-
-@kernel
-def composed(a: Four, b: Four) -> Four:
-    """As `model.poses.compose`."""
-    (ax, ay, az, aw), (bx, by, bz, bw) = a, b
-    return (
-        aw * bx + ax * bw + ay * bz - az * by,
-        aw * by - ax * bz + ay * bw + az * bx,
-        aw * bz + ax * by - ay * bx + az * bw,
-        aw * bw - ax * bx - ay * by - az * bz,
-    )
-
-
-@kernel
-def displacement(turn: Four, pose: HostArray, origin: HostArray) -> Step:
-    """As `model.poses.displacement`, for the pose with `turn` as its rotation."""
-    x, y, z, w = composed(turn, (-origin[0], -origin[1], -origin[2], origin[3]))
-    scale = np.float32(2 / (1e-4 if abs(w) < 1e-4 else w))
-    return scale * x, scale * y, scale * z, pose[4] - origin[4], pose[5] - origin[5]
-
-
-@kernel
-def squared_widths(step: Step, factor: HostArray) -> float:
-    """A step's squared length in the widths of a peak with this lower Cholesky factor."""
-    total = 0.0
-    for b in range(5):
-        part = 0.0
-        for a in range(b, 5):
-            part += step[a] * factor[a, b]
-        total += part * part
-    return total
-
-
-@kernel
-def drop_repeats(
-    poses: HostArray, scores: HostArray, factors: HostArray, group: HostArray, same_squared: float
-) -> None:
-    """Of peaks that are in order, best first."""
-    for i in range(len(scores)):
-        for later in range(1, scores.shape[1]):
-            pose = poses[i, later]
-            for item in range(later * len(group)):
-                if scores[i, later] < UNUSED_SCORE / 2:
-                    break
-                peak, g = item // len(group), group[item % len(group)]
-                mate = composed((g[0], g[1], g[2], g[3]), (pose[0], pose[1], pose[2], pose[3]))
-                step = displacement(mate, pose, poses[i, peak])
-                if squared_widths(step, factors[i, peak]) < same_squared:
-                    scores[i, later] = UNUSED_SCORE
 
 
 def best_first(keys: HostArray, count: int, *arrays: HostArray) -> list[HostArray]:
@@ -69,10 +14,81 @@ def best_first(keys: HostArray, count: int, *arrays: HostArray) -> list[HostArra
     return [array.reshape(-1, *array.shape[2:]).take(order, axis=0) for array in arrays]
 
 
-def copies(picks: HostArray) -> HostArray:
-    """How often each number occurs in its row, at its first place there, and 0 at the others."""
-    keys = picks + (np.arange(len(picks), dtype=np.int64)[:, None] << 32)
-    _, first, counts = np.unique(keys, return_index=True, return_counts=True)
-    found = np.zeros(picks.size, np.float32)
-    found[first] = counts
-    return found.reshape(picks.shape)
+@kernel
+def grid_poses(
+    picks: HostArray, rotations: HostArray, shifts: HostArray, poses: HostArray, weights: HostArray
+) -> None:
+    """`weights` start as zeros."""
+    half, draws = len(rotations) // 2, picks.shape[1]
+    for i in range(len(picks)):
+        first = 0
+        for j in range(draws):
+            row = picks[i, j] // half
+            turn, shift = row // len(shifts) * half + picks[i, j] % half, row % len(shifts)
+            for a in range(6):
+                poses[i, j, a] = rotations[turn, a] if a < 4 else shifts[shift, a - 4]
+            if picks[i, j] != picks[i, first]:
+                first = j
+            weights[i, first] = (j - first + 1) / draws
+
+
+@kernel
+def _lies_on(
+    pose: HostArray, peak: HostArray, factor: HostArray, group: HostArray, same_squared: float
+) -> bool:
+    """By the diagonal of the peak's curvature, with its three rotations averaged."""
+    distance = turning = 0.0
+    for a in range(5):
+        curvature = 0.0
+        for b in range(a + 1):
+            curvature += factor[a, b] * factor[a, b]
+        if a < 3:
+            turning += curvature / 3
+        else:
+            distance += curvature * (pose[a + 1] - peak[a + 1]) * (pose[a + 1] - peak[a + 1])
+    if not distance < same_squared:
+        return False
+    # The rotation from the pose to the peak, which is compared with each member of the group.
+    ax, ay, az, aw = peak[0], peak[1], peak[2], peak[3]
+    bx, by, bz, bw = -pose[0], -pose[1], -pose[2], pose[3]
+    x, y = aw * bx + ax * bw + ay * bz - az * by, aw * by - ax * bz + ay * bw + az * bx
+    z, w = aw * bz + ax * by - ay * bx + az * bw, aw * bw - ax * bx - ay * by - az * bz
+    for g in range(len(group)):
+        cosine = abs(x * group[g, 0] + y * group[g, 1] + z * group[g, 2] + w * group[g, 3])
+        if distance + 8 * (1 - cosine) * turning < same_squared:
+            return True
+    return False
+
+
+@kernel
+def drop_repeats(
+    order: HostArray,
+    poses: HostArray,
+    factors: HostArray,
+    group: HostArray,
+    same_squared: float,
+    scores: HostArray,
+) -> None:
+    """Among the peaks in `order`, which has the best first."""
+    for i in range(len(order)):
+        for later in range(1, order.shape[1]):
+            own = order[i, later]
+            for earlier in range(later if scores[i, own] > UNUSED_SCORE / 2 else 0):
+                peak = order[i, earlier]
+                if _lies_on(poses[i, own], poses[i, peak], factors[i, peak], group, same_squared):
+                    scores[i, own] = UNUSED_SCORE
+                    break
+
+
+@kernel
+def drop_taken(
+    poses: HostArray, factors: HostArray, group: HostArray, same_squared: float, active: HostArray
+) -> None:
+    """The last of `poses` are peaks, with `factors`. The others are compared with them."""
+    first = poses.shape[1] - factors.shape[1]
+    for i in range(len(poses)):
+        for peak in range(first, poses.shape[1]):
+            for j in range(first):
+                if active[i, peak] and active[i, j]:
+                    pair = poses[i, j], poses[i, peak], factors[i, peak - first]
+                    active[i, peak] = not _lies_on(*pair, group, same_squared)

@@ -35,10 +35,15 @@ def aligned(shape: tuple[int, ...]) -> HostArray:
     return room[-room.ctypes.data % CACHE_LINE_BYTES // room.itemsize :][:size].reshape(shape)
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, **options: Any) -> F:
     """Kernels allocate nothing, so they need no reference counts, which are slow to compile."""
-    lean: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
-    return cast(F, njit(cache=True, nogil=True, error_model="numpy", **lean)(function))
+    options |= {"_nrt": False, "no_cfunc_wrapper": True}
+    return cast(F, njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+
+
+def summing_kernel(function: F) -> F:
+    """Its sums may be taken in any order, which lets the compiler use vectors."""
+    return kernel(function, fastmath={"reassoc", "contract"})
 
 
 def vector_code(write: Callable[..., None]) -> Callable[..., None]:

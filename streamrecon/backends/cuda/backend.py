@@ -13,7 +13,16 @@ from typing import Any
 
 import numpy as np
 
-from streamrecon.backends.base import SMALLEST_GAIN, UNUSED_SCORE, Observations, R, Spectrum, T
+from streamrecon.backends.base import (
+    SHELL_PRODUCTS,
+    SMALLEST_GAIN,
+    UNUSED_SCORE,
+    Observations,
+    Peaks,
+    R,
+    Spectrum,
+    T,
+)
 from streamrecon.backends.cuda import transfers
 from streamrecon.backends.cuda.discovery import Libraries
 from streamrecon.backends.cuda.faults import device_faults
@@ -21,7 +30,7 @@ from streamrecon.backends.cuda.launch import MOST_THREADS, RUN, WARP, Kernels, t
 from streamrecon.backends.cuda.memory import Memory
 from streamrecon.backends.cuda.staging import Staging
 from streamrecon.model.arrays import Array, HostArray, Namespace, constant
-from streamrecon.model.fourier import shell_ends
+from streamrecon.model.fourier import plane_frequencies, shell_ends
 from streamrecon.model.symmetry import group_quaternions
 from streamrecon.particles import CTF_PHASE_FLIPPED
 
@@ -114,6 +123,17 @@ class CudaBackend:
         self._launch("shell_power", len(power), threads_for(count), *inputs, power)
         return power
 
+    def shell_products(
+        self, model: Array, spectra: Array, transfer: Array, slope: Array, radius: int
+    ) -> Array:
+        out = self.xp.empty((len(model), radius + 1, SHELL_PRODUCTS), np.float32)
+        model, spectra = (self.xp.ascontiguousarray(a, np.complex64) for a in (model, spectra))
+        own = model, self._floats(slope), plane_frequencies(radius, self.xp), model.shape[1]
+        images = spectra, self._floats(transfer), spectra.shape[1]
+        shells = constant(self.xp, shell_ends, radius), radius + 1
+        self._launch("shell_products", len(out), threads_for(own[-1]), *own, *images, *shells, out)
+        return out
+
     def orthonormal(self, rows: Array) -> Array:
         rows, overlaps = self._floats(rows), self.xp.empty(rows.shape[:2], np.float32)
         self._launch("orthonormal", len(rows), MOST_THREADS, rows, *rows.shape[1:], overlaps)
@@ -201,20 +221,50 @@ class CudaBackend:
         self._launch("polish", active.size, threads_for(count), *inputs, *rules, *outputs)
         return outputs
 
-    def strongest(
+    def handicapped(
         self,
-        peaks: tuple[Array, Array, Array],
-        count: int,
-        symmetry: str,
-        same: float,
-        lost: tuple[float, float],
-    ) -> tuple[Array, Array, Array]:
-        (particles, given), group = peaks[1].shape, constant(self.xp, group_quaternions, symmetry)
-        outputs = self._empty((particles, min(count, given)), (6,), (), (5, 5))
-        inputs = (*map(self._floats, peaks), given, group, len(group))
-        rules = (float(same) ** 2, *map(float, lost), UNUSED_SCORE, min(count, given))
-        self._launch("strongest", particles, 2 * WARP, *inputs, *rules, *outputs)
+        poses: Array,
+        scores: Array,
+        directions: Array,
+        leads: Array,
+        weights: Array,
+        shells: int,
+    ) -> tuple[Array, Array]:
+        outputs = self._empty(scores.shape, (), ())
+        inputs = (self._floats(poses), self._floats(scores), scores.shape[1])
+        views = (self._floats(directions), len(directions), self._floats(leads), leads.shape[1])
+        own = (self._floats(weights), weights.shape[1], shells)
+        self._launch("handicapped", len(poses), WARP, *inputs, *views, *own, *outputs)
         return outputs
+
+    def strongest(
+        self, peaks: Peaks, count: int, symmetry: str, same: float, lost: tuple[float, float]
+    ) -> Peaks:
+        particles, given = peaks.scores.shape
+        (keys,) = self._empty(peaks.scores.shape, ())
+        outputs = self._empty((particles, min(count, given)), (6,), (), (5, 5), ())
+        inputs = (*map(self._floats, peaks), given, *self._likeness(symmetry, same))
+        rules = (*map(float, lost), UNUSED_SCORE, min(count, given))
+        self._launch("strongest", particles, 2 * WARP, *inputs, *rules, keys, *outputs)
+        return Peaks(*outputs)
+
+    def joined(
+        self, poses: Array, weights: Array, peaks: Peaks, symmetry: str, same: float
+    ) -> tuple[Array, Array]:
+        (particles, first), given = weights.shape, peaks.scores.shape[1]
+        shape = particles, first + given
+        outputs = *self._empty(shape, (6,)), self.xp.empty(shape, np.bool_)
+        inputs = (*map(self._floats, (poses, weights)), first, *map(self._floats, peaks[:3]), given)
+        rules = (*self._likeness(symmetry, same), UNUSED_SCORE)
+        self._launch("joined", particles, WARP, *inputs, *rules, *outputs)
+        return outputs
+
+    def laplace(self, peaks: Peaks, count: int) -> tuple[Array, Array, Array]:
+        (particles, given), count = peaks.scores.shape, min(count, peaks.scores.shape[1])
+        shares, *outputs = self._empty((particles,), (given,), (), (count, 6), (count,))
+        inputs = (*map(self._floats, peaks), given, count)
+        self._launch("laplace", particles, WARP, *inputs, shares, *outputs)
+        return outputs[0], outputs[1], outputs[2]
 
     def insert(
         self, seen: Observations, poses: Array, weights: Array, size: int, oversampling: float
@@ -229,6 +279,10 @@ class CudaBackend:
         inputs = (self._floats(share), size, self._integers(turns), len(turns))
         self._launch("symmetrise", size * size, WARP, *inputs, out)
         return out
+
+    def _likeness(self, symmetry: str, same: float) -> tuple[Array, int, float]:
+        group = constant(self.xp, group_quaternions, symmetry)
+        return group, len(group), float(same) ** 2
 
     def _empty(self, shape: tuple[int, ...], *items: tuple[int, ...]) -> Any:
         return tuple(self.xp.empty((*shape, *item), np.float32) for item in items)

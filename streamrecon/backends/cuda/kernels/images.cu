@@ -26,3 +26,33 @@ KERNEL shell_power(const float2* __restrict__ spectra, int count, const int* __r
         if (lane_index() == 0) power[(size_t)blockIdx.x * shells + shell] = sum;
     }
 }
+
+// Likewise. backends/base.py lists the sums; they are padded to a power of two.
+constexpr int SHELL_PRODUCTS = 12;
+
+KERNEL shell_products(const float2* __restrict__ model, const float* __restrict__ slope,
+                      const float* __restrict__ frequencies, int count,
+                      const float2* __restrict__ spectra, const float* __restrict__ transfer,
+                      int held, const int* __restrict__ ends, int shells, float* __restrict__ out) {
+    model += (size_t)blockIdx.x * count, slope += (size_t)blockIdx.x * count;
+    spectra += (size_t)blockIdx.x * held, transfer += (size_t)blockIdx.x * held;
+    for (int shell = warp_index(); shell < shells; shell += warp_count()) {
+        float sums[16] = {};
+        for (int k = (shell ? ends[shell - 1] : 0) + lane_index(); k < ends[shell]; k += WARP) {
+            const float x = frequencies[k], y = frequencies[count + k], square = x * x + y * y;
+            const float2 own = model[k], seen = spectra[k];
+            const float factor = transfer[k], change = slope[k] * square;
+            const float power = dot(own, own), real = dot(own, seen), norm = factor * factor * power;
+            const float odd = factor * (own.x * seen.y - own.y * seen.x);
+            sums[0] += factor * real, sums[1] += norm, sums[2] += change * real;
+            sums[3] += change * factor * power, sums[4] += change * change * power;
+            sums[5] += odd * x, sums[6] += odd * y;
+            sums[7] += odd * square * x, sums[8] += odd * square * y;
+            sums[9] += norm * square, sums[10] += norm * square * square;
+            sums[11] += norm * square * square * square;
+        }
+        const float total = warp_sums(sums);
+        if (lane_index() < SHELL_PRODUCTS)
+            out[((size_t)blockIdx.x * shells + shell) * SHELL_PRODUCTS + lane_index()] = total;
+    }
+}

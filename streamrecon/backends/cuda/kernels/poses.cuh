@@ -5,9 +5,6 @@ constexpr int POSE = 6, FREEDOM = 5, FACTOR = FREEDOM * FREEDOM;
 struct Pose {
     float at[POSE];
 };
-struct Step {
-    float along[FREEDOM];
-};
 
 INLINE Pose load_pose(const float* from) {
     return {{from[0], from[1], from[2], from[3], from[4], from[5]}};
@@ -31,23 +28,25 @@ INLINE void displace(const float* pose, const float* step, float* out) {
     out[4] = q[4] + step[3], out[5] = q[5] + step[4];
 }
 
-INLINE Step displacement(const Pose& pose, const Pose& origin) {
-    const float* o = origin.at;
-    const Pose turn = turned(pose.at, {{-o[0], -o[1], -o[2], o[3], 0.0f, 0.0f}});
-    const float scale = 2.0f / (fabsf(turn.at[3]) < 1e-4f ? 1e-4f : turn.at[3]);
-    return {{scale * turn.at[0], scale * turn.at[1], scale * turn.at[2], pose.at[4] - o[4],
-             pose.at[5] - o[5]}};
-}
-
-// A step's squared length in the widths of a peak, whose curvature has this lower Cholesky factor.
-INLINE float squared_widths(const Step& step, const float* factor) {
-    float total = 0.0f;
+// Whether a mate of the pose lies within a distance of the peak, in its standard deviations. They
+// come from the diagonal of its curvature, with the three rotations averaged.
+INLINE bool lies_on(const float* pose, const float* peak, const float* factor, const float* group,
+                    int members, float same_squared) {
+    float distance = 0.0f, turning = 0.0f;
 #pragma unroll
-    for (int b = 0; b < FREEDOM; ++b) {
-        float part = 0.0f;
+    for (int a = 0; a < FREEDOM; ++a) {
+        float curvature = 0.0f;
 #pragma unroll
-        for (int a = b; a < FREEDOM; ++a) part += step.along[a] * factor[a * FREEDOM + b];
-        total += part * part;
+        for (int b = 0; b <= a; ++b) curvature += factor[a * FREEDOM + b] * factor[a * FREEDOM + b];
+        if (a < 3) turning += curvature / 3.0f;
+        else distance += curvature * (pose[a + 1] - peak[a + 1]) * (pose[a + 1] - peak[a + 1]);
     }
-    return total;
+    if (!(distance < same_squared)) return false;
+    const Pose between = turned(peak, {{-pose[0], -pose[1], -pose[2], pose[3], 0.0f, 0.0f}});
+    const float* q = between.at;
+    for (const float* g = group; g < group + 4 * members; g += 4) {
+        const float cosine = fabsf(q[0] * g[0] + q[1] * g[1] + q[2] * g[2] + q[3] * g[3]);
+        if (distance + 8.0f * (1.0f - cosine) * turning < same_squared) return true;
+    }
+    return false;
 }
