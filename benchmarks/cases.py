@@ -18,6 +18,7 @@ SHARED = Path(os.environ.get("STREAMRECON_TEST_SHARED", Path(__file__).parents[2
 CACHE = Path(os.environ.get("STREAMRECON_CASES", Path(tempfile.gettempdir(), "streamrecon-cases")))
 
 SMALL_GROEL = "--box 64 --pixel 4.5"
+OLIGOMER = "--box 64 --pixel 4 --particles 3000 --snr 0.06 --junk 0.2 --coloured"
 # Name: the structure, and the simulator's options.
 SIMULATED = {
     "groel": ("1aon", "--seed 1"),
@@ -37,6 +38,10 @@ SIMULATED = {
     "large": ("pair", "--box 100 --pixel 5.2 --particles 5000 --junk 0.3 --shift 15 --seed 7"),
     "cage": ("O", "--box 96 --pixel 2 --particles 4000 --junk 0.2 --coloured --seed 8"),
     "capsid": ("I", "--box 128 --pixel 3.2 --particles 3000 --junk 0.2 --coloured --seed 9"),
+    **{
+        name.lower(): (name, f"{OLIGOMER} --seed {seed}")
+        for seed, name in enumerate(("C2", "C3", "D7", "C2-gap", "C3-gap", "D7-gap"), 20)
+    },
 }
 CASES = ["betagal", *SIMULATED]
 # What the simulator puts in `rlnClassNumber` for a bad pick.

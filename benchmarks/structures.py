@@ -8,10 +8,15 @@ from scipy.spatial.transform import Rotation
 
 # By point group: which residues of a GroEL subunit make one unit, and how far out it sits, in Å.
 SHELLS = {"O": ([(191, 376)], 50), "I": ([(1, 190), (377, 530)], 105)}
+# By point group: the GroEL chains that make one unit, and where its centre of mass sits, in Å.
+OLIGOMERS = {"C2": ("ABH", (-34, -8, 0)), "C3": ("AH", (-30, -8, 0)), "D7": ("H", (-39, -26, 34))}
 
 
 def model_file(name: str, entries: Path, folder: Path) -> Path:
-    """A PDB entry; `part` of one, 170 kDa; the `pair`, 1.4 MDa; or a shell of a point group."""
+    """A PDB entry; `part` of one, 170 kDa; the `pair`, 1.4 MDa; or a molecule of a point group.
+
+    `D7-gap` is `D7` without one of its chains.
+    """
     if (entries / f"{name}.pdb.gz").exists():
         return entries / f"{name}.pdb.gz"
     groel, synthase = (
@@ -24,7 +29,9 @@ def model_file(name: str, entries: Path, folder: Path) -> Path:
         _move(synthase, np.eye(3), np.add(apart.tolist(), [125, 0, 30]))
         chains = [*groel, *synthase]
     else:
-        chains = _shell(groel["A"], name)
+        group, gap, _ = name.partition("-gap")
+        chains = _shell(groel["A"], group) if group in SHELLS else _oligomer(groel, group)
+        chains = chains[:-1] if gap else chains
     made, model = gemmi.Structure(), gemmi.Model(1)
     for chain in chains:
         model.add_chain(chain, unique_name=True)
@@ -46,10 +53,24 @@ def _shell(subunit: gemmi.Chain, group: str) -> list[gemmi.Chain]:
     nearest = np.sort([(turn.apply(directions) * directions).sum(axis=1) for turn in turns], 0)[-2]
     place = radius * directions[nearest.argmin()]
     _move(unit, np.eye(3), place - unit.calculate_center_of_mass().tolist())
+    return _copies(unit, turns)
+
+
+def _oligomer(groel: gemmi.Model, group: str) -> list[gemmi.Chain]:
+    """Six chains (C2 and C3, 340 kDa) or fourteen (D7, 800 kDa)."""
+    names, place = OLIGOMERS[group]
+    unit = gemmi.Model(1)
+    for name in names:
+        unit.add_chain(groel[name])
+    _move(unit, np.eye(3), np.subtract(place, unit.calculate_center_of_mass().tolist()))
+    return _copies(unit, Rotation.create_group(group))
+
+
+def _copies(unit: gemmi.Model, turns: Rotation) -> list[gemmi.Chain]:
     copies = [unit.clone() for _ in turns]
     for copy, matrix in zip(copies, turns.as_matrix(), strict=True):
         _move(copy, matrix, np.zeros(3))
-    return [copy[0] for copy in copies]
+    return [chain for copy in copies for chain in copy]
 
 
 def _move(model: gemmi.Model, matrix: np.ndarray, shift: np.ndarray) -> None:
