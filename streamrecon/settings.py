@@ -36,7 +36,7 @@ def _listed(value: object) -> object:
 def _symmetry(name: str) -> str:
     from streamrecon.model.symmetry import parse_symmetry
 
-    return parse_symmetry(name)
+    return "auto" if _word(name) == "auto" else parse_symmetry(name)
 
 
 def _classes(value: object) -> int | str:
@@ -98,7 +98,7 @@ class Settings(BaseModel):
 
     diameter: Positive | None = _option(None, "Å", "Particle diameter. Default: estimated.")
     symmetry: Annotated[str, AfterValidator(_symmetry)] = _option(
-        "C1", "GROUP", "Point group, such as C7, D2, T, O or I."
+        "auto", "auto|GROUP", "Point group, such as C1, C7, D2, T, O or I; auto finds it."
     )
     classes: Annotated[int | Literal["auto"], BeforeValidator(_classes)] = _option(
         "auto", "auto|N", f"How many species or states to separate, up to {MOST_CLASSES}."

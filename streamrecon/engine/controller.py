@@ -2,22 +2,29 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from streamrecon.engine.context import Context
-from streamrecon.engine.judge.claims import lacks_a_cone
+from streamrecon.engine.judge.claims import claimed_resolution, lacks_a_cone, measured_shell
 from streamrecon.engine.judge.directions import views_of
 from streamrecon.engine.judge.heldout import judge
 from streamrecon.engine.judge.rule import FEWEST_JUDGED
+from streamrecon.engine.options import AUTO
 from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.schedule import Challenges, Sweeps, changed_by
 from streamrecon.engine.refine.solve import solver_for
 from streamrecon.engine.refine.subsets import Subsets
+from streamrecon.engine.search.posed import Posed
 from streamrecon.engine.search.race import Race
 from streamrecon.engine.search.ranking import AGREEMENT_FSC
 from streamrecon.engine.search.starts import Start, agreement, carried_over
 from streamrecon.engine.state import State
+from streamrecon.engine.symmetry.breaking import PARTICLES
+from streamrecon.engine.symmetry.findings import Findings
+from streamrecon.engine.symmetry.review import Review, Shape
+from streamrecon.engine.visit.calibration import Calibration
+from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.arrays import HostArray
 
 log = logging.getLogger(__name__)
@@ -32,6 +39,9 @@ JUDGING_PERIOD = 8
 FOLDING_PERIOD = 12
 # A refinement begins again if later particles put the diameter off by this factor.
 DIAMETER_CHANGE = 1.3
+# A group is tested on the shells whose FSC is above this. Beyond them, a map without the group
+# would be mostly noise.
+REVIEW_FSC = 0.5
 
 
 @dataclass
@@ -55,10 +65,14 @@ class Controller:
         state, partition = self.state, self.context.partition
         if state.frame.published and (not state.took_over or state.sweeps.number > 1):
             state.frame.change = ""
+        if not state.frame.claimed:
+            state.frame.claimed = claimed_resolution(self.context, state) is not None
         if self.shared_round is None and self.is_starved:
             return self.start_over()
         if state.refinement is not None:
-            return self._refine_or_challenge(state.refinement)
+            worked = self._review(state.refinement) or self._refine_or_challenge(state.refinement)
+            self._end_preview()
+            return worked
         if state.race is not None:
             self._race(state.race)
         elif more_expected and partition.alive < ENOUGH_TO_START:
@@ -87,13 +101,14 @@ class Controller:
             return False
         self._forget_refinement()
         state.race, state.confirmed, state.challenges = None, False, Challenges()
+        state.findings = Findings()
         state.frame.show(-1, "the map was given up, and the search has begun again")
         return True
 
     def _forget_refinement(self) -> None:
         state = self.state
         self.subsets.forget_fits()
-        state.refinement = state.verdict = state.views = None
+        state.refinement = state.verdict = state.views = state.preview = None
         state.rounds, state.sweeps = 0, Sweeps()
 
     def _refine_or_challenge(self, refinement: Refinement) -> bool:
@@ -124,6 +139,11 @@ class Controller:
         solver = solver_for(context.backend, race.geometry, race.geometry.detail_radius)
         volume = carried_over(refinement.volume(context), refinement.geometry, solver)
         race.defender = Start(state.frame.start, volume, refinement.symmetry, state.lineage)
+        race.last_resort = not state.confirmed and state.challenges.races == 1
+        barred = state.findings.barred(context.partition.alive)
+        if context.options.symmetry in barred or (context.options.symmetry == AUTO and barred):
+            # With a group imposed, starts would only find again what the particles have refuted.
+            race.group = "C1" if refinement.symmetry == "C1" else None
         state.challenges.begin(context.partition.alive)
         log.info("challenging the map with new starts")
         return race
@@ -159,16 +179,93 @@ class Controller:
         if defender is None or race.verdict is None or not race.verdict.significant:
             return False
         diameters = race.geometry.diameter, refinement.geometry.diameter
-        if winner.symmetry != refinement.symmetry or changed_by(*diameters, DIAMETER_CHANGE):
+        if changed_by(*diameters, DIAMETER_CHANGE):
+            return True
+        if winner.number == defender.number:
+            return False
+        if winner.symmetry != refinement.symmetry and self.context.options.symmetry != AUTO:
             return True
         volumes = map(self.context.backend.to_host, (winner.volume, defender.volume))
         return agreement(race.geometry, *volumes) < AGREEMENT_FSC
 
     def _adopt(self, race: Race) -> None:
-        state, winner = self.state, race.starts[0]
-        self._forget_refinement()
-        state.refinement = Refinement.begin(self.context, race.geometry, race.calibration, winner)
+        state, context, winner = self.state, self.context, race.starts[0]
+        declared, shape = context.options.symmetry, Shape(winner.volume, winner.symmetry)
+        findings = Findings(looks=state.findings.looks, presumed=bool(race.decided))
+        findings.adoption = race.decided if declared == AUTO else f"{declared} was declared"
+        if declared == AUTO and race.verdict is not None and race.verdict.significant:
+            review = Review(context, race.calibration, race.geometry, findings, race.radius)
+            shape = review.of(shape, None)
+        if declared not in (AUTO, shape.symmetry):
+            findings.adoption += ", but fits held-out particles worse than C1"
+        findings.shell = None if declared == "C1" else 0.0
+        self._begin(race.geometry, race.calibration, shape, shape.symmetry != winner.symmetry)
         state.lineage, state.confirmed, state.verdict = winner.lineage, race.confirmed, race.verdict
+        state.findings = findings
+
+    def _begin(
+        self, geometry: Geometry, calibration: Calibration, shape: Shape, regrouped: bool
+    ) -> None:
+        state = self.state
+        self._forget_refinement()
+        start = Start(state.frame.start, shape.volume, shape.symmetry)
+        state.refinement = Refinement.begin(self.context, geometry, calibration, start)
+        state.preview = shape.volume
+        if regrouped:
+            state.frame.show(
+                state.starts_entered,
+                f"the map is now in {shape.symmetry}, and its orientation may differ",
+            )
+            state.starts_entered += 1
+
+    def _end_preview(self) -> None:
+        state, refinement = self.state, self.state.refinement
+        if state.preview is None or refinement is None or not refinement.has_halves:
+            return
+        sharp = refinement.halves(self.context).crossing() >= refinement.geometry.detail_radius
+        if sharp or state.sweeps.number > 1 or claimed_resolution(self.context, state):
+            state.preview = None
+
+    def _review(self, refinement: Refinement) -> bool:
+        """Test the group, and look for a larger one. False if that is not due."""
+        state, context, declared = self.state, self.context, self.context.options.symmetry
+        if declared != AUTO and refinement.symmetry == "C1":
+            state.findings.shell = None
+            return False
+        shell = measured_shell(context, state)
+        if shell is None or not state.findings.due(
+            shell, context.partition.alive, state.sweeps.settled
+        ):
+            return False
+        # A copy, so that a step that fails leaves nothing behind.
+        findings = replace(state.findings, shell=shell, broken=dict(state.findings.broken))
+        geometry, shape = (
+            refinement.geometry,
+            Shape(refinement.volume(context), refinement.symmetry),
+        )
+        radius = max(int(refinement.halves(context).crossing(REVIEW_FSC)), geometry.search_radius)
+        posed = None if shape.symmetry == "C1" else self._posed()
+        chosen = Review(context, refinement.calibration, geometry, findings, radius).of(
+            shape, posed
+        )
+        if chosen is not shape:
+            verdict, state.race, state.took_over = state.verdict, None, True
+            self._begin(geometry, refinement.calibration, chosen, True)
+            state.verdict = verdict
+            findings.shell = 0.0
+            if findings.presumed and shape.symmetry in findings.broken:
+                findings.presumed, state.confirmed, state.challenges = False, False, Challenges()
+        state.findings = findings
+        return True
+
+    def _posed(self) -> Posed:
+        """From the subsets that were fitted to the best map."""
+        fits, count = [], 0.0
+        for subset in sorted(self.subsets.all.values(), key=lambda one: -one.fsc_area):
+            if subset.fit is not None and count < 2 * PARTICLES:
+                fits.append((subset.fitted, subset.fit))
+                count += subset.fit.inlier.sum()
+        return Posed.of(fits, self.context, PARTICLES)
 
     def _refine(self, refinement: Refinement) -> None:
         if self.shared_round is not None:

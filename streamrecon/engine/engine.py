@@ -165,8 +165,12 @@ class Engine:
             return None
         state.frame.published = True
         if refinement is not None and refinement.has_halves:
+            maps = refinement.halves(context).maps(context.options.prior)
             return replace(
-                refinement.halves(context).maps(context.options.prior),
+                maps,
+                full=maps.full
+                if state.preview is None
+                else refinement.solver(context).on_working_grid(state.preview),
                 micrographs=pooled_statistics(self.mixture).quality(),
                 examples=examples(context, refinement, chosen.subsets),
             )
@@ -175,7 +179,8 @@ class Engine:
         grid = context.source.grid
         full = empty = np.zeros((grid.box,) * 3, np.float32)
         if refinement is not None:
-            full = refinement.solver(context).on_working_grid(refinement.volumes[0])
+            volume = refinement.volumes[0] if state.preview is None else state.preview
+            full = refinement.solver(context).on_working_grid(volume)
         return Maps(full, empty, empty, grid.pixel_angstrom, np.zeros(0, np.float32))
 
     def _class(self, number: int | None) -> Class:
@@ -223,7 +228,7 @@ class Engine:
         """One class's subsets, with all that follows from them."""
         context, subsets = self.context, Subsets(self.context.partition)
         subsets.restore(stored)
-        if state.verdict or (state.race and state.race.verdict):
+        if state.verdict or (state.race and state.race.stage):
             context.partition.mark_used(context.partition.panel())
         for indices in state.race.subsets if state.race else []:
             context.partition.mark_used(indices)

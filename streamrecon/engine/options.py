@@ -8,13 +8,15 @@ OptimiserName = Literal["preconditioned", "plain"]
 Contrast = Literal["auto", "bright", "dark"]
 
 MOST_CLASSES = 6
+AUTO = "auto"
 
 
 @dataclass(frozen=True)
 class EngineOptions:
     diameter_angstrom: float | None = None
     """Estimated from the images when None."""
-    symmetry: str = "C1"
+    symmetry: str = AUTO
+    """A point group, or `AUTO` to have it found."""
     classes: int | None = None
     """Found from the data when None, up to `MOST_CLASSES`."""
     resolution_angstrom: float | None = None

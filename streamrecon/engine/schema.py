@@ -15,9 +15,12 @@ from streamrecon.engine.refine.schedule import Challenges, Sweeps
 from streamrecon.engine.refine.subsets import Subset
 from streamrecon.engine.refine.table import GradientTable
 from streamrecon.engine.report import Views
+from streamrecon.engine.search.posed import Posed
 from streamrecon.engine.search.race import Race
+from streamrecon.engine.search.round_shells import ShellSearch, Summit
 from streamrecon.engine.search.starts import Start
 from streamrecon.engine.state import Frame, State
+from streamrecon.engine.symmetry.findings import Findings
 from streamrecon.engine.visit.calibration import Calibration
 from streamrecon.engine.visit.evaluate import Fit
 from streamrecon.engine.visit.geometry import Geometry
@@ -47,15 +50,21 @@ SCHEMA: dict[type, Record] = {
     Scout: Record("geometry calibration picks share starts iteration"),
     State: Record(
         "iteration race refinement lineage confirmed took_over rounds verdict views sweeps "
-        "challenges starts_entered frame"
+        "challenges starts_entered frame",
+        added="findings preview",
     ),
-    Frame: Record("number start published change"),
+    Frame: Record("number start published change", added="claimed"),
+    Findings: Record("shell particles looks presumed broken adoption test"),
     Race: Record(
         "geometry calibration starts next_number defender subsets turn iteration verdict "
         "confirmed gains",
+        added="group last_resort shell_search decided",
         leg="stage",
         heat="epoch",
     ),
+    ShellSearch: Record("geometry sphere posed groups summits", derived="_mixture"),
+    Summit: Record("symmetry volume gains"),
+    Posed: Record("indices poses contrast"),
     Start: Record("number volume symmetry lineage tables plain"),
     Refinement: Record(
         "geometry calibration symmetry volumes radius reach tables plain pose_share",

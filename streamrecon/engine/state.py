@@ -7,6 +7,8 @@ from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.schedule import Challenges, Sweeps
 from streamrecon.engine.report import Views
 from streamrecon.engine.search.race import Race
+from streamrecon.engine.symmetry.findings import Findings
+from streamrecon.model.arrays import Array
 
 
 @dataclass
@@ -19,11 +21,13 @@ class Frame:
     published: bool = False
     change: str = ""
     """Why they changed, for as long as that is news."""
+    claimed: bool = False
+    """A resolution has been claimed. Until then no change of frame is news."""
 
     def show(self, start: int, why: str) -> None:
         if start != self.start:
             if self.published:
-                self.number, self.change = self.number + 1, why
+                self.number, self.change = self.number + 1, why if self.claimed else ""
             self.start, self.published = start, False
 
 
@@ -46,3 +50,6 @@ class State:
     challenges: Challenges = field(default_factory=Challenges)
     starts_entered: int = 0
     frame: Frame = field(default_factory=Frame)
+    findings: Findings = field(default_factory=Findings)
+    preview: Array = None
+    """The map that the refinement began from, published until the halves have as much detail."""

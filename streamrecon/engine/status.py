@@ -13,6 +13,7 @@ from streamrecon.engine.judge.claims import (
 )
 from streamrecon.engine.judge.forecast import forecast
 from streamrecon.engine.judge.trend import Trend, trend
+from streamrecon.engine.options import AUTO
 from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.refinement import Refinement, last_shell
 from streamrecon.engine.refine.statistics import FitStatistics
@@ -74,6 +75,7 @@ def _refining(
         recent_junk_fraction=recent.junk_fraction if recent else None,
         recent_fit=recent.signal if recent else None,
         symmetry=refinement.symmetry,
+        symmetry_evidence=state.findings.sentence,
         views=state.views if found else None,
     )
     if found:
@@ -138,7 +140,7 @@ def _doubts(
     if not state.confirmed:
         text = "no second, independent start has reached this shape, so it may be wrong"
         yield Notice("unconfirmed_start", text)
-    if progress.symmetry != context.options.symmetry:
+    if context.options.symmetry not in (AUTO, progress.symmetry):
         yield Notice(
             "symmetry_not_supported",
             f"held-out particles fit worse with {context.options.symmetry} imposed, so the map "

@@ -38,7 +38,10 @@ class Landmarks:
     values: HostArray
 
     @classmethod
-    def of(cls, volume: HostArray, rng: np.random.Generator) -> "Landmarks":
+    def of(
+        cls, volume: HostArray, rng: np.random.Generator, round_part: bool = True
+    ) -> "Landmarks":
+        """Without its `round_part`, a hollow shell does not match itself however it is turned."""
         if len(volume) > WORKING_SIZE:
             even = volume[(slice(len(volume) // 2 * 2),) * 3]
             volume = spectrum_volume(resize_spectrum(volume_spectrum(even), WORKING_SIZE))
@@ -46,6 +49,8 @@ class Landmarks:
         points = np.indices(volume.shape).reshape(3, -1).T[:, ::-1] - len(volume) // 2
         spread = np.sqrt(np.average((points**2).sum(axis=1), weights=mass.ravel()))
         detail = volume - ndimage.gaussian_filter(volume, spread / 3)
+        if not round_part:
+            detail = detail - spherical_mean(detail, centre_of_mass(volume))
         order = np.argsort(rng.exponential(size=detail.size) / (detail.ravel() ** 2 + 1e-30))
         order = order[: PASSES[-1][1]]
         return cls(detail, points[order].astype(np.float32), detail.ravel()[order])
@@ -62,6 +67,19 @@ def centre_of_mass(volume: HostArray) -> HostArray:
     return np.array(ndimage.center_of_mass(core))[::-1] - len(volume) // 2
 
 
+def spherical_mean(volume: HostArray, centre: HostArray | None = None) -> HostArray:
+    """The map averaged over all rotations about `centre`, or about its middle."""
+    offset = np.zeros(3) if centre is None else centre
+    x, y, z = np.arange(len(volume)) - len(volume) // 2 - offset[:, None]
+    radii = np.sqrt(z[:, None, None] ** 2 + y[:, None] ** 2 + x**2).ravel()
+    rings = np.rint(2 * radii).astype(np.int64)
+    counts = np.bincount(rings)
+    at, profile = (
+        np.bincount(rings, v)[counts > 0] / counts[counts > 0] for v in (radii, volume.ravel())
+    )
+    return np.interp(radii, at, profile).reshape(volume.shape).astype(np.float32)
+
+
 def moved(volume: HostArray, matrix: HostArray, shift: HostArray) -> HostArray:
     """The map whose value at p is `volume`'s at matrix · p + shift."""
     return Spline(volume).moved(matrix, shift)
@@ -73,10 +91,17 @@ def _carried(points: HostArray, matrices: HostArray, shifts: HostArray) -> HostA
     return np.column_stack([points, np.ones(len(points))]).astype("f4") @ motions.astype("f4")
 
 
-def _maximise(score: Score, starts: Motions, rng: np.random.Generator) -> tuple[float, Motions]:
+def maximise(
+    score: Score,
+    starts: Motions,
+    rng: np.random.Generator,
+    passes: tuple[tuple[int, int], ...] = PASSES,
+    reach: float = 1.0,
+) -> tuple[float, Motions]:
+    """The best score near any of `starts`, and its motion. `reach` scales the first steps."""
     matrices, shifts = starts
-    scores, reach = score(starts, PASSES[0][1] // 2), 1.0
-    for kept, voxels in PASSES:
+    scores = score(starts, passes[0][1] // 2)
+    for kept, voxels in passes:
         best = np.argsort(-scores)[:kept]
         matrices, shifts, rows = matrices[best], shifts[best], np.arange(len(best))
         for step in reach * SHRINK ** np.arange(ROUNDS):
@@ -112,13 +137,30 @@ def best_match(volume: HostArray, target: HostArray) -> tuple[float, HostArray, 
     matrices = _all_rotations(rng)
     matrices = np.concatenate([matrices, -matrices])
     shifts = np.tile(centre_of_mass(volume) / zoom, (len(matrices), 1))
-    correlation, (matrix, shift) = _maximise(score, (matrices, shifts), rng)
+    correlation, (matrix, shift) = maximise(score, (matrices, shifts), rng)
     return correlation, matrix, (shift - matrix @ pivot) * zoom
 
 
 def align_to(volume: HostArray, target: HostArray) -> HostArray:
     """`volume` turned, shifted and if need be mirrored onto `target`, which has the same grid."""
     return moved(volume, *best_match(volume, target)[1:])
+
+
+def self_correlation(
+    marks: Landmarks, operations: HostArray, motions: Motions, voxels: int
+) -> HostArray:
+    """(operations, m): how well the map matches itself after each, on each of m sets of axes."""
+    (frames, centres), points = motions, marks.points[:voxels]
+    turns = (frames @ turn @ frames.transpose(0, 2, 1) for turn in operations)
+    images = (_carried(points, t, centres - np.vecdot(t, centres[:, None])) for t in turns)
+    return np.array([marks.correlation(image, marks.values[:voxels]) for image in images])
+
+
+def averaged(volume: HostArray, symmetry: str, frame: HostArray, centre: HostArray) -> HostArray:
+    """The map moved onto the group's axes, as by `moved`, and averaged over the group."""
+    group, spline = point_group(symmetry).as_matrix(), Spline(volume)
+    copies = (spline.moved(frame @ turn, centre) for turn in group)
+    return sum(copies, np.zeros_like(volume)) / len(group)
 
 
 def symmetrised(volume: HostArray, symmetry: str, rng: np.random.Generator) -> HostArray:
@@ -128,14 +170,9 @@ def symmetrised(volume: HostArray, symmetry: str, rng: np.random.Generator) -> H
     operations = generators(symmetry).as_matrix()
 
     def score(motions: Motions, voxels: int) -> HostArray:
-        (frames, centres), points = motions, marks.points[:voxels]
-        turns = (frames @ turn @ frames.transpose(0, 2, 1) for turn in operations)
-        images = (_carried(points, t, centres - np.vecdot(t, centres[:, None])) for t in turns)
-        return np.mean([marks.correlation(image, marks.values[:voxels]) for image in images], 0)
+        return self_correlation(marks, operations, motions, voxels).mean(axis=0)
 
     frames = _all_rotations(rng)
     centres = np.tile(centre_of_mass(volume) / zoom, (len(frames), 1))
-    frame, centre = _maximise(score, (frames, centres), rng)[1]
-    group, spline = point_group(symmetry).as_matrix(), Spline(volume)
-    copies = (spline.moved(frame @ turn, centre * zoom) for turn in group)
-    return sum(copies, np.zeros_like(volume)) / len(group)
+    frame, centre = maximise(score, (frames, centres), rng)[1]
+    return averaged(volume, symmetry, frame, centre * zoom)

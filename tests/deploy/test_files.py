@@ -42,5 +42,5 @@ def test_the_dashboard_opens_with_the_questions_and_uses_the_provisioned_source(
 def test_the_example_configuration_loads_with_every_line_switched_on(tmp_path):
     text = re.sub(r"^#(?=\w+ = )", "", (DEPLOY / "session.toml").read_text(), flags=re.MULTILINE)
     (tmp_path / "all.toml").write_text(text)
-    assert load_settings({}, DEPLOY / "session.toml").symmetry == "C1"
+    assert load_settings({}, DEPLOY / "session.toml").symmetry == "auto"
     assert load_settings({}, tmp_path / "all.toml").symmetry == "D2"

@@ -70,7 +70,7 @@ def test_pure_noise_never_gets_a_resolution():
     assert "no_structure" in codes(progress)
 
 
-def test_a_start_on_junk_is_overturned_and_the_change_announced():
+def test_a_start_on_junk_is_overturned_without_an_alarm():
     source = phantom_source(3000, BOX)
     source.all_images[:1000] = np.random.default_rng(0).normal(size=(1000, BOX, BOX))
     engine = started(source, 1000)
@@ -80,7 +80,7 @@ def test_a_start_on_junk_is_overturned_and_the_change_announced():
     progress = run_until(engine, has_resolution)
     assert score(engine.maps().full, source.truth)[0] > 0.95
     assert progress.frame > first.frame
-    assert "frame_changed" in codes(progress)
+    assert "frame_changed" not in codes(progress)
 
 
 def test_the_map_keeps_its_frame_through_a_challenge():

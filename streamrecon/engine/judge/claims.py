@@ -45,4 +45,4 @@ def claimed_resolution(context: Context, state: State) -> float | None:
     # Junk and wrong shapes give consistent halves too, but none with finer detail than a race's.
     if not state.confirmed and shell < BEYOND_SHARED * geometry.detail_radius:
         return None
-    return geometry.angstroms(shell)
+    return geometry.angstroms(min(shell, state.findings.finest_claim))

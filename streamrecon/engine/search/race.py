@@ -8,10 +8,13 @@ import numpy as np
 
 from streamrecon.engine.context import Context
 from streamrecon.engine.judge.heldout import Verdict, judge
+from streamrecon.engine.judge.rule import Evidence
+from streamrecon.engine.options import AUTO
 from streamrecon.engine.partition import SUBSET_SIZE
 from streamrecon.engine.refine.solve import Solver, solver_for
 from streamrecon.engine.report import Maps
 from streamrecon.engine.search.ranking import AGREEMENT_FSC, Standing, ranked
+from streamrecon.engine.search.round_shells import POLYHEDRA, ShellSearch
 from streamrecon.engine.search.starts import Start, agreement, first_volume, random_blobs
 from streamrecon.engine.visit.calibration import (
     FIRST_INLIER_PRIOR,
@@ -80,6 +83,13 @@ class Race:
     """An independent start has reached the leader's shape."""
     gains: list[float] = field(default_factory=list)
     """The sum of the two best starts' held-out gains, after each epoch of this stage."""
+    group: str | None = None
+    """The symmetry to try, or `AUTO`, where that is not the user's choice."""
+    last_resort: bool = False
+    """Earlier races have not agreed on a shape."""
+    shell_search: ShellSearch | None = None
+    decided: str = ""
+    """The evidence, if the search for a round shell has ended the race."""
 
     @classmethod
     def begin(
@@ -128,6 +138,9 @@ class Race:
 
     def step(self, context: Context) -> None:
         """One iteration of every start, all on the same subset."""
+        if self.shell_search is not None:
+            self._search_shell(context, self.shell_search)
+            return
         stage, solver, radius = STAGES[self.stage], self.solver(context), self.radius
         key, indices = self._next_subset(context)
         rows = context.rows(indices, self.calibration, self.geometry)
@@ -162,6 +175,27 @@ class Race:
         if self.iteration >= stage.iterations:
             self._end_epoch(context, stage)
 
+    def _wanted(self, context: Context) -> str:
+        return self.group or context.options.symmetry
+
+    def _search_shell(self, context: Context, search: ShellSearch) -> None:
+        search.step(context, self.calibration)
+        winner = search.winner(context)
+        if winner is not None or search.exhausted:
+            self.shell_search = None
+        if winner is None:
+            return
+        evidence = Evidence.of(winner.gains)
+        self.decided = (
+            f"two starts in {winner.symmetry} reached one shell, which predicts other particles "
+            f"better than a sphere does, by {evidence.nats:.1f} nats a particle "
+            f"({evidence.score:.0f} standard errors)"
+        )
+        self.geometry, self.stage, self.starts, self.confirmed = search.geometry, FINAL, [], True
+        self._enter(winner.volume, winner.symmetry, self.next_number)
+        self._rank(context)
+        self._begin_final(context)
+
     def _enter(self, volume: Array, symmetry: str, lineage: int) -> None:
         self.starts.append(Start(self.next_number, volume, symmetry, lineage))
         self.next_number += 1
@@ -182,6 +216,7 @@ class Race:
                 return len(present), self.subsets[-1]
 
     def _end_epoch(self, context: Context, stage: Stage) -> None:
+        context.partition.mark_used(context.partition.panel())
         # At the outline, the order of the starts says nothing about how they will end.
         if self.stage:
             self._rank(context)
@@ -199,8 +234,17 @@ class Race:
             solver = self.solver(context)
             for start in self.starts:
                 start.volume = solver.resized(start.volume)
+            if self.stage == 1 and len(self.starts) > 1:
+                self._look_for_shell(context)
             if self.stage == FINAL:
                 self._begin_final(context)
+
+    def _look_for_shell(self, context: Context) -> None:
+        if groups := [name for name in POLYHEDRA if self._wanted(context) in (AUTO, name)]:
+            outline = self.starts[0].volume
+            self.shell_search = ShellSearch.begin(
+                context, self.calibration, self.geometry, outline, groups, self.last_resort
+            )
 
     def _has_stalled(self) -> bool:
         if len(self.gains) <= 3:
@@ -224,6 +268,8 @@ class Race:
         leader, to_host = self.starts[0], context.backend.to_host
         target = to_host(leader.volume)
         others = [to_host(s.volume) for s in self.starts if s.lineage != leader.lineage]
+        if self.defender is not None and self.stage < FINAL:
+            others.insert(0, to_host(self.solver(context).resized(self.defender.volume)))
         scores = context.backend.map_on_host(
             lambda v: agreement(self.geometry, target, v), others[:2]
         )
@@ -231,10 +277,34 @@ class Race:
         return max(scores, default=0.0) >= AGREEMENT_FSC
 
     def _begin_final(self, context: Context) -> None:
-        symmetry, solver, best = context.options.symmetry, self.solver(context), self.starts[:2]
-        if symmetry == "C1" and self.defender is None:
-            self.stage += 1
+        symmetry = self._wanted(context)
+        if symmetry == AUTO or self.decided:
+            symmetry = "C1"
+        if self._defender_stands(context):
+            self.confirmed = True
+        elif symmetry != "C1" or self.defender is not None:
+            self._enter_finalists(context, symmetry)
             return
+        self.stage += 1
+
+    def _defender_stands(self, context: Context) -> bool:
+        """Whether the leader has the defender's shape and offers no group that it lacks."""
+        held, leader, solver = self.defender, self.starts[0], self.solver(context)
+        if held is None or self.verdict is None or not self.verdict.significant:
+            return False
+        if self._wanted(context) not in (AUTO, held.symmetry):
+            return False
+        volume = solver.resized(held.volume) * solver.mask
+        if (
+            agreement(self.geometry, *map(context.backend.to_host, (leader.volume, volume)))
+            < AGREEMENT_FSC
+        ):
+            return False
+        self.starts.insert(0, Start(held.number, volume, held.symmetry, held.lineage))
+        return True
+
+    def _enter_finalists(self, context: Context, symmetry: str) -> None:
+        solver, best = self.solver(context), self.starts[:2]
         self.starts = best if symmetry == "C1" else best[:1]
         if symmetry != "C1":
             volumes = [(context.backend.to_host(start.volume), context.seed()) for start in best]

@@ -1,0 +1,77 @@
+"""A sample of particles whose poses are held fixed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from streamrecon.backends.base import Observations
+from streamrecon.engine.context import Context
+from streamrecon.engine.partition import SUBSET_SIZE
+from streamrecon.engine.refine.solve import solver_for
+from streamrecon.engine.visit.calibration import Calibration
+from streamrecon.engine.visit.evaluate import Fit, Task
+from streamrecon.engine.visit.geometry import Geometry
+from streamrecon.engine.visit.observe import observe
+from streamrecon.engine.visit.workers import Job
+from streamrecon.model.arrays import Array, HostArray
+
+
+@dataclass(frozen=True)
+class Posed:
+    indices: HostArray
+    poses: HostArray
+    contrast: HostArray
+    """The scale of each one's signal, without its sign."""
+
+    @classmethod
+    def of(cls, fits: list[tuple[HostArray, Fit]], context: Context, most: int) -> "Posed":
+        """Up to `most` of the particles that belong to the map, in random order."""
+        parts = [(own, f.best_poses, np.abs(f.imaging.contrast), f.inlier) for own, f in fits]
+        indices, poses, contrast, inlier = map(np.concatenate, zip(*parts, strict=True))
+        belonging = np.flatnonzero((inlier > 0.5) & context.partition.is_alive(indices))
+        chosen = context.rng.permutation(belonging)[:most]
+        return cls(indices[chosen], poses[chosen], contrast[chosen])
+
+    def observed(
+        self, context: Context, calibration: Calibration, geometry: Geometry, radius: int
+    ) -> Observations:
+        backend = context.backend
+        rows = context.rows(self.indices, calibration, geometry)
+
+        def some(part: HostArray) -> Observations:
+            imaging = calibration.imaging(geometry, radius, rows[part], self.contrast[part])
+            images = backend.xp.asarray(context.source.images(self.indices[part]), np.float32)
+            return observe(backend, images, rows["ctf"][part], imaging).seen
+
+        parts = backend.map(some, _subsets(np.arange(len(rows))))
+        data = backend.xp.concatenate([part.data for part in parts])
+        weight = backend.xp.concatenate([part.weight for part in parts])
+        return Observations(data, weight, parts[0].frequencies)
+
+
+def posed_anew(
+    context: Context,
+    calibration: Calibration,
+    geometry: Geometry,
+    volume: Array,
+    symmetry: str,
+    radius: int,
+    most: int,
+) -> Posed:
+    """Those of `most` random particles that fit `volume`."""
+    solver = solver_for(context.backend, geometry, radius)
+    reference, prior = solver.reference(solver.resized(volume)), calibration.inlier_prior
+    jobs: list[Job] = []
+    for part in _subsets(context.rng.permutation(context.partition.training())[:most]):
+        rows = context.rows(part, calibration, geometry)
+        imaging, seed = calibration.imaging(geometry, radius, rows), context.seed()
+        task = Task(imaging, rows["ctf"], reference, radius, symmetry, prior, seed, insert=False)
+        jobs.append((part, task))
+    visits = context.visit(jobs)
+    return Posed.of(
+        [(job[0], visit.fit) for job, visit in zip(jobs, visits, strict=True)], context, most
+    )
+
+
+def _subsets(indices: HostArray) -> list[HostArray]:
+    return np.array_split(indices, max(-(-len(indices) // SUBSET_SIZE), 1))

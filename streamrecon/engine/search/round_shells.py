@@ -1,0 +1,271 @@
+"""The search for a hollow, nearly round molecule, such as a cage or a capsid.
+
+Its outline says where a particle is but not how it is turned. Starts in C1 therefore learn the
+neighbours and the noise, and symmetric ones move too slowly for a stochastic step. But with the
+shifts known from the sphere, and a large group, there are only a few hundred poses: the images are
+a plain mixture, and a whole batch takes one matrix product for each step.
+"""
+
+import logging
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from streamrecon.backends.base import Observations
+from streamrecon.engine.context import Context
+from streamrecon.engine.judge.heldout import judge
+from streamrecon.engine.judge.rule import FEWEST_JUDGED, Evidence
+from streamrecon.engine.refine.solve import Solver, solver_for
+from streamrecon.engine.search.posed import Posed, posed_anew
+from streamrecon.engine.search.starts import extent_of
+from streamrecon.engine.visit.calibration import Calibration
+from streamrecon.engine.visit.evaluate import back_project
+from streamrecon.engine.visit.exhaustive import RIM_STEP
+from streamrecon.engine.visit.geometry import Geometry
+from streamrecon.engine.visit.observe import Imaging
+from streamrecon.model.alignment import best_match, spherical_mean
+from streamrecon.model.arrays import Array, HostArray
+from streamrecon.model.outliers import log_sum_exp
+from streamrecon.model.poses import rotation_grid
+from streamrecon.model.symmetry import point_group
+
+log = logging.getLogger(__name__)
+
+POLYHEDRA = ("O", "I", "T")
+# An outline is round if its spherical mean keeps this share of its held-out gain, and hollow if
+# the inner half of its radius has less than this share of the wall's density.
+ROUND_SHARE, HOLLOW_SHARE = 0.85, 0.5
+# Images in all, and the share of them that only tests.
+IMAGES, TESTING_SHARE = 1500, 1 / 3
+# A climb takes at most this many steps, each with this much of the last one added again. It ends
+# sooner once a step adds less than this share of what it has gained over the sphere.
+STEPS, MOMENTUM, SETTLED = 15, 0.8, 0.005
+# A start departs from the sphere by this share of it. From further off, more are trapped.
+FIRST_DEPARTURE = 0.1
+# Summits are compared on a finer grid of rotations than they are climbed on.
+TESTING_STEP = 0.6
+# Any group fits some of any shell. The right one gains this many times what a wrong one does.
+CLEAR_LEAD = 2.0
+# Two climbs have reached one summit if what they add to the sphere correlates this well.
+SAME_SUMMIT = 0.85
+# Turns of two starts each. With fewer, two could be trapped alike.
+FEWEST_TURNS, MOST_TURNS = 3, 6
+
+
+@dataclass(frozen=True)
+class Summit:
+    symmetry: str
+    volume: Array
+    gains: HostArray
+    """Each testing image's log-likelihood over that under the sphere."""
+
+    @property
+    def gain(self) -> float:
+        return float(self.gains.mean())
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Centred images, which are fitted, and others, which test."""
+
+    solver: Solver
+    imaging: Imaging
+    fitted: Observations
+    testing: Observations
+
+    def posterior(self, volume: Array, seen: Observations, poses: Array) -> tuple[Array, Array]:
+        """Each image's marginal log-likelihood, and its posterior (n, poses)."""
+        solver, xp = self.solver, self.solver.xp
+        slices = solver.backend.project(solver.reference(volume), poses, seen.frequencies)
+        scores = seen.data.view(np.float32) @ (2 * slices).view(np.float32).T
+        scores -= seen.weight @ (slices.real**2 + slices.imag**2).T
+        total = log_sum_exp(scores, xp)
+        # The floor keeps denormal numbers, which are slow, out of the next product.
+        return total - float(np.log(len(poses))), xp.exp(xp.maximum(scores - total[:, None], -20))
+
+    def estimate(self, volume: Array, posterior: Array, poses: Array, symmetry: str) -> Array:
+        solver, seen = self.solver, self.fitted
+        data = (posterior.T @ seen.data.view(np.float32)).view(np.complex64)
+        means = Observations(data, posterior.T @ seen.weight, seen.frequencies)
+        ones = solver.xp.ones((len(poses), 1), np.float32)
+        share = back_project(
+            solver.backend, means, poses[:, None], ones, ones[:, 0], self.imaging, symmetry
+        )
+        current = solver.spectrum(volume / solver.correction)
+        return solver.volume(solver.estimate(solver.sums(share), None, current))
+
+    def positive(self, volume: Array) -> Array:
+        return self.solver.xp.maximum(volume, 0) * self.solver.mask
+
+    def sphere_of(self, volume: Array) -> Array:
+        return self.solver.xp.asarray(spherical_mean(self.solver.backend.to_host(volume)))
+
+    def poses(self, symmetry: str, rng: np.random.Generator, rim_step: float = RIM_STEP) -> Array:
+        step = 2 * rim_step / (self.solver.radius * self.solver.geometry.diameter)
+        rotations = rotation_grid(step, point_group(symmetry), rng)
+        return self.solver.xp.asarray(np.pad(rotations, ((0, 0), (0, 2))))
+
+    def scattered(
+        self, sphere: Array, poses: Array, symmetry: str, rng: np.random.Generator
+    ) -> Array:
+        """The map that random poses give."""
+        chosen = rng.integers(len(poses), size=(len(self.fitted.data), 1)) == np.arange(len(poses))
+        return self.estimate(sphere, self.solver.xp.asarray(chosen, np.float32), poses, symmetry)
+
+    def summit(self, sphere: Array, symmetry: str, seed: int) -> Summit:
+        """The better of a climb from a random start, and one from the negative of where that ends.
+
+        Second moments give a shell's bumps and hollows up to their sign, so the likeliest trap is
+        the molecule with one for the other.
+        """
+        rng, xp = np.random.default_rng(seed), self.solver.xp
+        poses = self.poses(symmetry, rng)
+        bumps = self.scattered(sphere, poses, symmetry, rng)
+        bumps = (bumps - self.sphere_of(bumps)) * sphere
+        bumps *= FIRST_DEPARTURE * xp.linalg.norm(sphere) / (xp.linalg.norm(bumps) + 1e-30)
+        first = self._climb(sphere + bumps, sphere, poses, symmetry)
+        negative = 2 * self.sphere_of(first[1]) - first[1]
+        volume = max(first, self._climb(negative, sphere, poses, symmetry), key=lambda one: one[0])[
+            1
+        ]
+        gains = self.posterior(volume, self.testing, self.poses(symmetry, rng, TESTING_STEP))[0]
+        gains -= self.posterior(sphere, self.testing, poses[:1])[0]
+        return Summit(symmetry, volume, self.solver.backend.to_host(gains))
+
+    def _climb(
+        self, volume: Array, sphere: Array, poses: Array, symmetry: str
+    ) -> tuple[float, Array]:
+        """What the fitted images gain over the sphere, and the map."""
+        level = float(self.posterior(sphere, self.fitted, poses[:1])[0].mean())
+        last, height = volume, -np.inf
+        for step in range(STEPS):
+            totals, posterior = self.posterior(volume, self.fitted, poses)
+            before, height = height, float(totals.mean()) - level
+            estimate = self.estimate(volume, posterior, poses, symmetry)
+            volume, last = self.positive(estimate + MOMENTUM * (estimate - last)), estimate
+            if step > STEPS // 3 and abs(height - before) < SETTLED * height:
+                break
+        return height, self.positive(last)
+
+
+@dataclass
+class ShellSearch:
+    geometry: Geometry
+    """Its mask fits the shell closely, which keeps the neighbours out."""
+    sphere: Array
+    posed: Posed
+    groups: list[str]
+    """Those that may be imposed."""
+    summits: list[Summit] = field(default_factory=list)
+    _mixture: Mixture | None = None
+
+    @classmethod
+    def begin(
+        cls,
+        context: Context,
+        calibration: Calibration,
+        geometry: Geometry,
+        outline: Array,
+        groups: list[str],
+        last_resort: bool,
+    ) -> "ShellSearch | None":
+        """None unless `outline` is a round shell. As a `last_resort`, it need not be hollow."""
+        backend, radius = context.backend, geometry.search_radius
+        solver = solver_for(backend, geometry, radius)
+        sphere = backend.xp.asarray(spherical_mean(backend.to_host(outline)))
+        maps = [(solver.reference(sphere), "I"), (solver.reference(outline), "C1")]
+        verdicts = judge(context, calibration, geometry, geometry.join_radius, maps)
+        log.debug("gains of the sphere and the outline: %s", [round(v.gain, 2) for v in verdicts])
+        if not verdicts or not verdicts[0].significant:
+            return None
+        if verdicts[0].gain < ROUND_SHARE * verdicts[1].gain:
+            return None
+        geometry = replace(geometry, extent=extent_of(context, geometry, sphere))
+        posed = posed_anew(context, calibration, geometry, sphere, "I", radius, IMAGES)
+        if len(posed.indices) * TESTING_SHARE < FEWEST_JUDGED:
+            return None
+        search = cls(geometry, sphere, posed, groups)
+        mixture = search.mixture(context, calibration)
+        sharper = mixture.solver.resized(sphere)
+        sharper = mixture.scattered(sharper, mixture.poses("I", context.rng), "I", context.rng)
+        search.sphere = mixture.positive(mixture.sphere_of(sharper))
+        filling = _filling(backend.to_host(search.sphere))
+        log.debug("the sphere is filled to %.2f", filling)
+        return search if filling < HOLLOW_SHARE or last_resort else None
+
+    def mixture(self, context: Context, calibration: Calibration) -> Mixture:
+        if self._mixture is None:
+            backend, xp, radius = context.backend, context.backend.xp, self.geometry.detail_radius
+            rows = context.rows(self.posed.indices, calibration, self.geometry)
+            imaging = calibration.imaging(self.geometry, radius, rows)
+            seen = self.posed.observed(context, calibration, self.geometry, radius)
+            turns = xp.asarray(self.posed.poses[:, 4:]) @ seen.frequencies
+            data, split = (
+                seen.data * xp.exp(np.complex64(-2j * np.pi) * turns),
+                round(TESTING_SHARE * len(rows)),
+            )
+            fitted, testing = (
+                Observations(data[part], seen.weight[part], seen.frequencies)
+                for part in (slice(split, None), slice(split))
+            )
+            solver = solver_for(backend, self.geometry, radius)
+            self._mixture = Mixture(solver, imaging, fitted, testing)
+        return self._mixture
+
+    def step(self, context: Context, calibration: Calibration) -> None:
+        """Two more starts."""
+        mixture = self.mixture(context, calibration)
+        starts = [(symmetry, context.seed()) for symmetry in self._next_groups()]
+        self.summits += context.backend.map(lambda one: mixture.summit(self.sphere, *one), starts)
+        log.debug("round shell: %s", ", ".join(f"{s.symmetry} {s.gain:.2f}" for s in self.summits))
+
+    def _next_groups(self) -> tuple[str, str]:
+        """O and I are cheap, and are tried even where they are only something to compare with."""
+        turn = len(self.summits) // 2
+        if turn < FEWEST_TURNS - 1:
+            return ("O", "I") if self.groups != ["T"] else ("T", "I" if turn else "O")
+        if turn == FEWEST_TURNS - 1 and "T" in self.groups and not self._has_clear_lead():
+            return "T", "T"
+        return self._best().symmetry, self._best().symmetry
+
+    def _best(self) -> Summit:
+        allowed = [one for one in self.summits if one.symmetry in self.groups]
+        best = max(allowed, key=lambda one: one.gain)
+        # T lies within O and I, and fits their molecules nearly as well as they do.
+        larger = max(
+            (one for one in allowed if one.symmetry != "T"), key=lambda one: one.gain, default=best
+        )
+        return best if Evidence.of(best.gains - larger.gains).holds() else larger
+
+    def _has_clear_lead(self) -> bool:
+        by_group = {one.symmetry: one for one in sorted(self.summits, key=lambda one: one.gain)}
+        best, weakest = self._best(), min(by_group.values(), key=lambda one: one.gain)
+        lead = Evidence.of(best.gains - weakest.gains, (CLEAR_LEAD - 1) * max(weakest.gain, 0))
+        return lead.holds() and Evidence.of(best.gains).holds()
+
+    def winner(self, context: Context) -> Summit | None:
+        """A summit that two starts have reached, in a group that fits far better than another."""
+        if len(self.summits) < 2 * FEWEST_TURNS or not self._has_clear_lead():
+            return None
+        best, by_gain = self._best(), sorted(self.summits, key=lambda one: one.gain)
+        others = [
+            one for one in reversed(by_gain) if one.symmetry == best.symmetry and one is not best
+        ]
+        volumes = [context.backend.to_host(one.volume) for one in (best, *others[:1])]
+        bumps = [volume - spherical_mean(volume) for volume in volumes]
+        alike = best_match(bumps[0], bumps[1])[0] if others else 0.0
+        log.debug("the two best agree at %.2f", alike)
+        return best if alike >= SAME_SUMMIT else None
+
+    @property
+    def exhausted(self) -> bool:
+        turns = len(self.summits) // 2
+        return turns >= MOST_TURNS or (turns >= FEWEST_TURNS and not self._has_clear_lead())
+
+
+def _filling(sphere: HostArray) -> float:
+    """The mean density within half of a spherical map's radius, as a share of its peak."""
+    middle = len(sphere) // 2
+    profile = sphere[middle, middle, middle:] / (sphere.max() + 1e-30)
+    inner = np.arange(np.flatnonzero(profile >= 0.5).max(initial=0) // 2 + 1)
+    return float(np.average(profile[inner], weights=(inner + 0.5) ** 2))

@@ -1,0 +1,164 @@
+"""Whether the particles depart from a symmetry that their poses were found under.
+
+A symmetric map fixes a pose only up to the group. If the molecule is the symmetric map plus a
+departure, each image's residual is that departure seen from one of the pose's mates. The departure
+is fitted by choosing among the mates, which needs no search, and is then asked to predict the
+residuals of other particles.
+"""
+
+import logging
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage
+
+from streamrecon.backends.base import Observations, Spectrum
+from streamrecon.engine.context import Context
+from streamrecon.engine.judge.rule import FEWEST_JUDGED, Evidence
+from streamrecon.engine.refine.solve import Solver, solver_for
+from streamrecon.engine.search.posed import Posed
+from streamrecon.engine.visit.calibration import Calibration
+from streamrecon.engine.visit.geometry import Geometry
+from streamrecon.engine.visit.importance import stage_radii, take
+from streamrecon.model.arrays import Array, HostArray
+from streamrecon.model.fourier import half_plane
+from streamrecon.model.outliers import log_sum_exp
+from streamrecon.model.symmetry import symmetry_mates
+
+log = logging.getLogger(__name__)
+
+# Two batches take turns at fitting the departure, so that no image meets its own noise. The third
+# tests it.
+BATCHES, PARTICLES = 3, 1500
+# Turns at the first frequency limit, where the departure grows from nothing, and at each later one.
+FIRST_TURNS, LATER_TURNS = 12, 4
+# No molecule is exactly symmetric. A departure matters from this share of the map's own signal.
+TOLERANCE = 0.01
+# The fitted departure holds noise too, and predicts best at one of these scales.
+SCALES = (0.25, 0.35, 0.5, 0.7, 1.0)
+# The departure lies where the map, blurred by this many diameters, has this share of its peak.
+SUPPORT_BLUR, SUPPORT_LEVEL = 0.04, 0.15
+
+
+@dataclass(frozen=True)
+class Departure:
+    evidence: Evidence
+    broken: bool
+    radius: int
+    """The last shell that it was sought in."""
+    relaxed: Array
+    """The map with the departure."""
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """What the symmetric map leaves of one batch."""
+
+    solver: Solver
+    seen: Observations
+    mates: Array
+
+    def terms(self, departure: Spectrum) -> tuple[Array, Array]:
+        """Cross and norm (n, mates). What all mates share is symmetric, and earns nothing."""
+        active = self.solver.xp.ones(self.mates.shape[:2], bool)
+        cross, norm = self.solver.backend.score(departure, self.seen, self.mates, active)
+        return cross - cross.mean(axis=1, keepdims=True), norm
+
+    def gains(self, terms: tuple[Array, Array], scale: float) -> HostArray:
+        """Each image's log-likelihood with the departure over that without."""
+        cross, norm = terms
+        total = log_sum_exp(2 * scale * cross - scale**2 * norm, self.solver.xp)
+        return self.solver.backend.to_host(total) - np.log(cross.shape[1])
+
+    def mean(self, chosen: Array) -> Array:
+        """The volume that the residuals give, each at its chosen mate."""
+        solver, xp = self.solver, self.solver.xp
+        poses = xp.ascontiguousarray(take(self.mates, chosen[:, None], xp))
+        weights, oversampling = xp.ones((len(poses), 1), np.float32), solver.geometry.oversampling
+        share = solver.backend.insert(self.seen, poses, weights, solver.size, oversampling)
+        return solver.volume(solver.estimate(solver.sums(share)))
+
+
+def find_departure(
+    context: Context,
+    calibration: Calibration,
+    geometry: Geometry,
+    volume: Array,
+    symmetry: str,
+    posed: Posed,
+    radius: int,
+    look: int,
+) -> Departure | None:
+    """Through ever more shells up to `radius`, stopping at the first that break the symmetry.
+
+    None if there are too few particles to tell.
+    """
+    if len(posed.indices) < BATCHES * FEWEST_JUDGED:
+        return None
+    backend, xp, rng = context.backend, context.backend.xp, context.rng
+    seen, whole = (
+        posed.observed(context, calibration, geometry, radius),
+        solver_for(backend, geometry, radius),
+    )
+    reference = whole.reference(whole.resized(volume))
+    model = backend.project(reference, xp.asarray(posed.poses), seen.frequencies)
+    left = seen.data - seen.weight * model
+    signals = backend.to_host(xp.cumsum((seen.weight * xp.abs(model) ** 2).mean(axis=0)))
+    mates = symmetry_mates(posed.poses, symmetry)
+    # Neighbours and uneven ice leave residuals that any blob fits a little, from any side.
+    scrambled = np.concatenate([np.roll(mates[..., :4], 1, axis=0), mates[..., 4:]], axis=-1)
+    radii, departure = stage_radii(min(geometry.search_radius, radius), radius), None
+    for shell in radii:
+        solver, count = solver_for(backend, geometry, shell), half_plane(shell).count(shell)
+        frequencies = xp.ascontiguousarray(seen.frequencies[:, :count])
+        testing, *fitting = (
+            Residuals(
+                solver,
+                Observations(
+                    xp.ascontiguousarray(left[i::BATCHES, :count]),
+                    xp.ascontiguousarray(seen.weight[i::BATCHES, :count]),
+                    frequencies,
+                ),
+                xp.asarray(mates[i::BATCHES].copy()),
+            )
+            for i in range(BATCHES)
+        )
+        symmetric = solver.resized(volume)
+        departure, scale = _fitted(fitting, _support(solver, symmetric), departure, rng)
+        reference = solver.reference(departure)
+        control = replace(testing, mates=xp.asarray(scrambled[::BATCHES].copy()))
+        gains, chance = (one.gains(one.terms(reference), scale) for one in (testing, control))
+        signal = float(signals[count - 1])
+        evidence = Evidence.of(gains, TOLERANCE * signal + max(float(chance.mean()), 0))
+        log.debug(
+            "departure from %s to shell %d: %.2f nats of %.0f (%.1f s.e.); by chance %.2f",
+            *(symmetry, shell, evidence.nats, signal, evidence.score, chance.mean()),
+        )
+        if broken := evidence.holds(look * len(radii)):
+            break
+    relaxed = xp.maximum(whole.resized(volume) + whole.resized(departure), 0) * whole.mask
+    return Departure(evidence, broken, shell, relaxed)
+
+
+def _support(solver: Solver, volume: Array) -> Array:
+    width = SUPPORT_BLUR * solver.geometry.diameter * solver.size / solver.geometry.oversampling
+    blurred = ndimage.gaussian_filter(solver.backend.to_host(volume), width)
+    inside = (blurred / (SUPPORT_LEVEL * blurred.max() + 1e-30)).clip(0, 1) ** 2
+    return solver.xp.asarray(inside) * solver.mask
+
+
+def _fitted(
+    batches: list[Residuals], support: Array, start: Array | None, rng: np.random.Generator
+) -> tuple[Array, float]:
+    """The departure, and the scale at which it best predicts images that it was not fitted to."""
+    solver, last = batches[0].solver, batches[-1]
+    if start is None:
+        count, order = last.mates.shape[:2]
+        departure = last.mean(solver.xp.asarray(rng.integers(order, size=count))) * support
+    else:
+        departure = solver.resized(start)
+    for turn in range(FIRST_TURNS if start is None else LATER_TURNS):
+        batch = batches[turn % len(batches)]
+        cross, norm = terms = batch.terms(solver.reference(departure))
+        before, departure = departure, batch.mean((2 * cross - norm).argmax(axis=1)) * support
+    return (before + departure) / 2, max(SCALES, key=lambda one: batch.gains(terms, one).mean())

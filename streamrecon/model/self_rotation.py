@@ -1,0 +1,131 @@
+"""The point groups that a map seems to have, and where their axes lie.
+
+About an n-fold axis, the density on every ring holds only harmonics that are multiples of n, so one
+scan of axes serves all folds. A larger group is such an axis and one more, whose azimuth is
+scanned. These are proposals: the particles decide.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy import fft
+from scipy.spatial.transform import Rotation
+
+from streamrecon.model.alignment import Landmarks, centre_of_mass, maximise, self_correlation
+from streamrecon.model.arrays import HostArray
+from streamrecon.model.interpolation import linear_values
+from streamrecon.model.poses import sphere_points
+from streamrecon.model.symmetry import generators, point_group
+
+FOLDS = np.arange(2, 17)
+# Axes about 6° apart, and rings on spheres at these shares of the map's reach.
+AXES, RING_POINTS, RINGS_ACROSS = 600, 64, 10
+SPHERES = (0.3, 0.5, 0.7, 0.9)
+# An axis of the scan is refined from this correlation, and a group is proposed from that.
+PROMISING, PLAUSIBLE = 0.3, 0.55
+MOST_FOLDS = 4
+_GOLDEN = (1 + np.sqrt(5)) / 2
+# Each polyhedron by the fold of its main axis, and where that axis lies.
+POLYHEDRA = {3: ("T", (0, 0, 1)), 4: ("O", (0, 0, 1)), 5: ("I", (1, 0, _GOLDEN))}
+AZIMUTHS = 24
+REFINEMENT = ((1, 400), (1, 1500))
+
+
+@dataclass(frozen=True)
+class Axes:
+    group: str
+    correlation: float
+    """Of the map's detail with its own image, under the weakest of the group's generators."""
+    frame: HostArray
+    centre: HostArray
+    """The map's point frame · p + centre, in voxels, is p on the group's own axes."""
+
+    @property
+    def order(self) -> int:
+        return len(point_group(self.group))
+
+
+def plausible_groups(volume: HostArray) -> list[Axes]:
+    """The largest first."""
+    rng = np.random.default_rng(0)
+    marks = Landmarks.of(volume, rng, round_part=False)
+    zoom = len(volume) / len(marks.volume)
+    centre = centre_of_mass(volume) / zoom
+    reach = float(np.quantile(np.linalg.norm(marks.points - centre, axis=1), 0.9))
+    frames = _frames_along(sphere_points(2 * AXES)[:AXES])
+    scan = _fold_correlations(marks.volume, frames, centre, reach)
+    best = scan.max(axis=0)
+    found = []
+    for column in np.argsort(-best)[:MOST_FOLDS]:
+        if best[column] < PROMISING:
+            break
+        fold, frame = int(FOLDS[column]), frames[scan[:, column].argmax()]
+        ring = _refined(marks, f"C{fold}", frame[None], centre, rng)
+        # Any round body matches itself when turned a little. Only its harmonics tell the fold.
+        sharp = float(
+            _fold_correlations(marks.volume, ring.frame[None], ring.centre, reach)[0, column]
+        )
+        if sharp < PLAUSIBLE:
+            continue
+        spins = Rotation.from_rotvec(
+            np.outer(np.arange(AZIMUTHS), [0, 0, 2 * np.pi / fold / AZIMUTHS])
+        )
+        groups = [ring]
+        for name, axis in [(f"D{fold}", (0, 0, 1)), *filter(None, [POLYHEDRA.get(fold)])]:
+            upright = _frames_along(np.array([axis]) / np.linalg.norm(axis))[0].T
+            tried = ring.frame @ spins.as_matrix() @ upright
+            groups.append(_refined(marks, name, tried, ring.centre, rng))
+        found += [
+            Axes(one.group, min(one.correlation, sharp), one.frame, one.centre * zoom)
+            for one in groups
+            if one.correlation >= PLAUSIBLE
+        ]
+    return sorted(found, key=lambda one: (-one.order, -one.correlation))
+
+
+def _refined(
+    marks: Landmarks, group: str, frames: HostArray, centre: HostArray, rng: np.random.Generator
+) -> Axes:
+    turns = generators(group).as_matrix()
+    starts = frames, np.tile(centre, (len(frames), 1))
+    frame, centre = maximise(
+        lambda motions, voxels: self_correlation(marks, turns, motions, voxels).mean(axis=0),
+        starts,
+        rng,
+        REFINEMENT,
+        reach=0.5,
+    )[1]
+    each = self_correlation(marks, turns, (frame[None], centre[None]), len(marks.points))
+    return Axes(group, float(each.min()), frame, centre)
+
+
+def _frames_along(axes: HostArray) -> HostArray:
+    """(m, 3, 3) rotations that take z to each unit vector."""
+    x, y, z = axes.T
+    return Rotation.from_euler("ZY", np.stack([np.arctan2(y, x), np.arccos(z)], 1)).as_matrix()
+
+
+@cache
+def _rings() -> tuple[HostArray, HostArray]:
+    """Points (rings, RING_POINTS, 3) about z within the unit sphere, and each ring's volume."""
+    polar = np.pi * (np.arange(RINGS_ACROSS) + 0.5) / RINGS_ACROSS
+    heights, radii = (np.outer(SPHERES, part(polar)).ravel() for part in (np.cos, np.sin))
+    circle = radii[:, None] * np.exp(2j * np.pi * np.arange(RING_POINTS) / RING_POINTS)
+    points = np.stack(np.broadcast_arrays(circle.real, circle.imag, heights[:, None]), axis=-1)
+    return points.astype(np.float32), (radii * np.hypot(radii, heights)).astype(np.float32)
+
+
+def _fold_correlations(
+    volume: HostArray, frames: HostArray, centre: HostArray, reach: float
+) -> HostArray:
+    """(frames, FOLDS): the mean correlation, over the turns of each fold about each frame's z, of
+    what is left of the map without its mean on each ring."""
+    points, weights = _rings()
+    turned = points.reshape(-1, 3) @ (reach * frames).transpose(0, 2, 1).astype(np.float32)
+    turned += centre.astype(np.float32)
+    values = linear_values(volume, turned).reshape(len(frames), -1, RING_POINTS)
+    power = weights @ np.abs(fft.rfft(values)[..., 1:]) ** 2
+    kept = np.arange(1, power.shape[1] + 1)[:, None] % FOLDS == 0
+    share = power @ kept / (power.sum(axis=1, keepdims=True) + 1e-30)
+    return (FOLDS * share - 1) / (FOLDS - 1)
