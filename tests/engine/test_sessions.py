@@ -187,6 +187,23 @@ def test_a_step_that_gives_nan_is_rolled_back():
     assert score(engine.maps().full, source.truth)[0] > 0.95
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_three_late_rows_whose_ctf_overflows_cost_only_themselves():
+    """Only the store of an earlier release can hold such rows."""
+    source, late = phantom_source(1300, BOX), np.arange(1200, 1300)
+    faulty = late[[3, 40, 77]]
+    source.all_rows["ctf"]["bfactor_angstrom2"][faulty] = -1e5
+    engine = from_truth(source, count=1200)
+    before = run_until(engine, has_resolution)
+    engine.extend(len(source))
+    seen = []
+    run_until(engine, lambda now: seen.append(now) or now.particles_used >= len(source) - 3)
+    assert "step_rolled_back" in set().union(*map(codes, seen))
+    assert all(now.resolution_angstrom < 1.1 * before.resolution_angstrom for now in seen)
+    assert set(late) - set(engine.assignments().indices) == set(faulty)
+    assert score(engine.maps().full, source.truth)[0] > 0.95
+
+
 @pytest.mark.parametrize("count", [1, 9, 40])
 def test_a_handful_of_particles_comes_to_rest_without_a_claim(count):
     engine = started(phantom_source(count, BOX))
