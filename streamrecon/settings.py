@@ -283,6 +283,7 @@ def _read_toml(path: Path) -> dict[str, object]:
     wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = raw.decode("utf-16" if wide else "utf-8-sig")
+        text = re.sub(r"\r\n?", "\n", text)
         return tomllib.loads(text)
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1

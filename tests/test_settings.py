@@ -48,7 +48,7 @@ def test_paths_in_a_file_are_relative_to_it(config, tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_files_saved_on_windows(config, encoding):
-    settings = load_settings({}, config('# 5 Å\r\nName = "é"\r\nsymmetry = "d2"\r\n', encoding))
+    settings = load_settings({}, config('# 5 Å\r\nName = "é"\rsymmetry = "d2"\r\n', encoding))
     assert (settings.name, settings.symmetry) == ("é", "D2")
 
 

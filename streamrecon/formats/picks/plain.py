@@ -21,6 +21,8 @@ from streamrecon.formats.picks.records import (
 from streamrecon.formats.picks.text import numbered_lines, to_number
 
 TOPAZ_HEADER = re.compile(r"^.*\bx[_ ]coord\b.*$", re.IGNORECASE | re.MULTILINE)
+# A spreadsheet's error, such as #DIV/0! or #N/A, is a bad value and no comment.
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A).*", re.DOTALL)
 _BOX_COLUMNS = ("x", "y", "width", "height", "score")
 _TOPAZ_COLUMNS = {"x": "x_coord", "y": "y_coord", "score": "score"}
 
@@ -34,7 +36,7 @@ def read_boxes(path: Path, form: Form) -> Findings:
         for number, line in lines:
             if line.startswith("#helix"):
                 raise FormatError(f"{path}: it traces filaments, and only particles can be used")
-            if not (values := line.partition("#")[0].split()):
+            if not (values := _box_cells(line)):
                 continue
             if not line[-1].isspace() and (values[2:3] != values[3:4] or not values[3:]):
                 raise IncompleteError(_cut_short(path, number))
@@ -75,7 +77,7 @@ def _topaz_rows(
     for number, line in lines:
         cells = _cells(line, mark)
         # Tables that were joined end to end repeat their header.
-        if not any(cells) or line.startswith("#") or cells[0].lower() == labels[0] != "":
+        if not any(cells) or _COMMENT.match(line) or cells[0].lower() == labels[0] != "":
             continue
         if len(cells) < len(labels) and not line.endswith("\n"):
             wait = _cut_short(path, number)
@@ -94,6 +96,14 @@ def _topaz_rows(
     lists = list(by_micrograph(path, Form.TOPAZ, micrographs, picks))
     # The cut may fall among the picks of the last micrograph.
     return Findings(lists[:-1] if wait else lists, faults=faults, wait=wait)
+
+
+def _box_cells(line: str) -> list[str]:
+    """A spreadsheet may have saved it with quotes, and with commas or semicolons between."""
+    words = (line := _COMMENT.sub("", line).replace('"', "").strip()).split()
+    mark = next((mark for mark in ";," if mark in line), " ")
+    is_spaced = mark == "," and any(not word.endswith(mark) for word in words[:-1])
+    return words if is_spaced else _cells(line, mark)
 
 
 def _cells(line: str, mark: str) -> list[str]:

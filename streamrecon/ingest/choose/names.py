@@ -5,6 +5,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from streamrecon.ingest.find.places import as_windows_text
+
 # What programs put round a movie's own name: cryoSPARC's numbers, and the marks of each step.
 _MARKS = re.compile(
     r"^(?:\d{15,}_)+"
@@ -17,7 +19,8 @@ MAX_MARK_WORDS = 5
 
 @lru_cache(maxsize=4096)
 def movie_of(path: str) -> str:
-    name = posixpath.basename(unicodedata.normalize("NFC", path).replace("\\", "/"))
+    path = unicodedata.normalize("NFC", as_windows_text(path))
+    name = posixpath.basename(path.replace("\\", "/"))
     # RELION writes a movie's points as underscores.
     return _MARKS.sub("", _ENDINGS.sub("", name).replace(".", "_"))
 

@@ -25,7 +25,7 @@ def clean_name(name: str) -> str:
     return posixpath.normpath(_FORMAT_HINT.sub("", name.removeprefix(">")).replace("\\", "/"))
 
 
-def _as_windows_text(name: str) -> str:
+def as_windows_text(name: str) -> str:
     """A table saved in the Western code page holds other bytes than its files' names do."""
     return _RAW_BYTE.sub(lambda raw: bytes([ord(raw[0]) & 255]).decode("cp1252", "replace"), name)
 
@@ -93,7 +93,7 @@ class Places:
         name = clean_name(name)
         job = _JOB.search(name)
         forms = (unicodedata.normalize(form, name) for form in ("NFC", "NFD"))
-        for spelling in dict.fromkeys([name, *forms, _as_windows_text(name)]):
+        for spelling in dict.fromkeys([name, *forms, as_windows_text(name)]):
             yield from (posixpath.normpath(posixpath.join(base, spelling)) for base in bases)
             # The project has moved: drop leading folders, but do not stray into another job,
             # where a stack of the same name holds other particles.

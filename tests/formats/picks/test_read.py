@@ -53,6 +53,21 @@ def test_a_file_saved_on_windows_says_the_same(tmp_path, name, encoding):
     )
 
 
+@pytest.mark.parametrize("mark", [",", ";", ", ", '"\t"', '","'])
+def test_boxes_saved_by_a_spreadsheet_say_the_same(tmp_path, mark):
+    quote = '"' * ('"' in mark)
+    rows = (line.replace("\t", mark) for line in PICK_FILES["mic.box"].splitlines())
+    text = "".join(f"{quote}{row}{quote}\n" for row in rows)
+    found = read_findings(put(tmp_path / "mic.box", "# x, y, width, height\n" + text))
+    assert (centres(found.picks[0]).tolist(), found.faults) == (PLACES.tolist(), [])
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#N/A", "#NAME?"])
+def test_a_spreadsheets_error_is_not_taken_for_a_comment(tmp_path, error):
+    found = read_findings(put(tmp_path / "mic.box", PICK_FILES["mic.box"].replace("650.0", error)))
+    assert found.faults == [f"line 2 has {error!r} where a number belongs"]
+
+
 @pytest.mark.parametrize("name", FIT_FILES)
 def test_a_half_written_fit_is_never_taken_for_another(tmp_path, name):
     content = put(tmp_path / name, FIT_FILES[name]).read_bytes()

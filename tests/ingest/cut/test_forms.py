@@ -69,6 +69,13 @@ def test_real_picks_are_read_right_where_the_file_does_not_say_how(tmp_path, pic
     assert len(found) > 0.98 * len(wanted)
 
 
+def test_a_table_in_windows_code_page_finds_its_micrographs(project, look):
+    grids.corrected(project, shots := [grids.shot(n, f"séance_{n}") for n in range(3)])
+    text = samples.topaz({one.name: one.places for one in shots})
+    grids.put(project, "picks.txt", text.encode("cp1252"))
+    assert (places_of(look()), look().problems) == (true_places(shots), "")
+
+
 def test_cryolos_three_folders_count_once_and_its_doubtful_picks_not_at_all(project, look):
     grids.corrected(project)
     for one in SHOTS:
