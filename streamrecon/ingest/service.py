@@ -136,7 +136,7 @@ class Ingester:
         if not self.busy:
             picks.update_problems()
             picks.recuts.explore()
-        undecided = self._catalogue.undecided or self._stacks.undecided or picks.undecided
+        undecided = self._catalogue.reader.undecided or self._stacks.undecided or picks.undecided
         caught_up = self.sees_folder and not self.busy and not undecided
         when, was_caught_up = self._reported
         self._problems.log_waits(patient=self._ever_caught_up or not caught_up)

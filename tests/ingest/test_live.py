@@ -6,7 +6,7 @@ import threading
 import numpy as np
 import pytest
 
-from streamrecon.ingest.choose import catalogue
+from streamrecon.ingest.choose import reader
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.service import run_ingester
 from tests.ingest.support import (
@@ -101,7 +101,7 @@ def test_a_passing_mishap_withdraws_nothing(project, look, mishap):
 def test_a_table_that_stays_shorter_is_believed_in_the_end(project, look, monkeypatch):
     warp(project, a=[1, 2, 3], b=[1, 2])
     look()
-    monkeypatch.setattr(catalogue, "GRACE_SECONDS", 0.05)
+    monkeypatch.setattr(reader, "GRACE_SECONDS", 0.05)
     warp(project, a=[1, 2, 3])
     wait_until(lambda: len(look().held) == 3)
     assert look().status.caught_up
@@ -115,7 +115,7 @@ def test_a_re_extracted_stack_replaces_its_particles(project, look, monkeypatch)
     assert (len(look().held), look().withdrawn) == (6, 5)
     assert not before & set(look().held)
     # With fewer rows, the new table looks cut short at first.
-    monkeypatch.setattr(catalogue, "GRACE_SECONDS", 0.05)
+    monkeypatch.setattr(reader, "GRACE_SECONDS", 0.05)
     extract(project, "a", 4, seed=9)
     wait_until(lambda: look().status.caught_up)
     assert (len(look().held), look().withdrawn, look().problems) == (4, 11, "")

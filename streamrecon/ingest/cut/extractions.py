@@ -47,7 +47,7 @@ class Extractions:
     ) -> None:
         self._catalogue, self._selection, self._ledger = catalogue, selection, ledger
         self._is_known = is_known
-        self.changed_movies = selection.changed_movies
+        self.changed_movies = selection.index.changed_movies
         self._warp_models: set[tuple[str, str]] = set()
         self._chosen: set[Source] | None = None
         self.untraced = ""
@@ -55,7 +55,7 @@ class Extractions:
 
     @property
     def exist(self) -> bool:
-        return self._selection.has_stacks
+        return bool(self._selection.index.stacks)
 
     def refresh(self) -> bool:
         """Whether something has changed that bears on every micrograph."""
@@ -63,7 +63,7 @@ class Extractions:
         if self._chosen is not self._catalogue.chosen:
             self._chosen = self._catalogue.chosen
             self._warp_models = {(s.project, s.variant) for s in self._chosen if s.is_warp}
-        self.untraced = min(filter(self._is_untraced, self._selection.nameless), default="")
+        self.untraced = min(filter(self._is_untraced, self._selection.index.nameless), default="")
         return before != (self.untraced, self._warp_models)
 
     def _is_untraced(self, stack: str) -> bool:
@@ -80,11 +80,11 @@ class Extractions:
         return [one for stack in sorted(self._stacks(movie)) for one in self._in(stack, movie)]
 
     def _stacks(self, movie: str) -> set[str]:
-        return self._selection.stacks_of(movie, unmarked(movie)[1:])
+        return self._selection.index.stacks_of(movie, unmarked(movie)[1:])
 
     def _in(self, stack: str, movie: str) -> Iterator[Extracted]:
         selection = self._selection
-        lost = not (selection.pixels(stack).count or self._ledger.has_sent(stack))
+        lost = not (selection.index.pixels(stack).count or self._ledger.has_sent(stack))
         for entry in self._ledger.entries(stack):
             if not self._catalogue.is_chosen(entry.table):
                 continue
@@ -109,7 +109,7 @@ class Extractions:
             return WARPS_OWN
         project = absolute(job_of(match.file)[0])
         source = Source(Kind.CRYOSPARC, project, match.file)
-        record, _ = self._catalogue.records.exposure(source, match.micrograph)
+        record, _ = self._catalogue.reader.records.exposure(source, match.micrograph)
         return REJECTED if record and record.rejected else ""
 
     def withhold(self, movie: str, displaced: list[Extracted]) -> None:

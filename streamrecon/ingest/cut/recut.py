@@ -119,14 +119,14 @@ class Recuts:
     def explore(self) -> None:
         """Try a few stacks, until one proves to have finer pixels in its micrograph."""
         is_due = not self.pixel_angstrom and time.monotonic() >= self._next_try
-        if not (is_due and self._shelf.has_micrographs and self._selection.has_stacks):
+        if not (is_due and self._shelf.has_micrographs and self._selection.index.stacks):
             return
         self._next_try = time.monotonic() + EXPLORE_SECONDS
         taken = (name for name in self._ledger.stacks() if self._selection.is_taken(name))
         for name in self._rota.next(taken, CHECKED):
             with (
                 suppress(FormatError, OSError),
-                Stack(Path(self._selection.pixels(name).path)) as stack,
+                Stack(Path(self._selection.index.pixels(name).path)) as stack,
             ):
                 for _, recut in self.of(name, stack, self._ledger.sent(name)["row"]):
                     self.pixel_angstrom = recut.pixel_angstrom

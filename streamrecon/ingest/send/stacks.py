@@ -143,7 +143,7 @@ class Stacks:
             done = self._ledger.sent(name)
             count = len(slots) - int(np.count_nonzero(done["state"] != UNSURE))
             if isinstance(error, IncompleteError | OSError):
-                abandoned = all(self._catalogue.is_gone(entry.table) for entry in entries)
+                abandoned = all(entry.table in self._catalogue.reader.gone for entry in entries)
                 wait = error if count and not abandoned else None
                 refusal, count = _unusable(done)
             else:
@@ -207,7 +207,11 @@ class Stacks:
     ) -> bool:
         """Whether the table was written after the stack, or the stack has lain still."""
         seen = signature(self._places.absolute(table))
-        if seen and self._catalogue.has_read(table, seen) and written_ns(seen) >= written_ns(now):
+        if (
+            seen
+            and self._catalogue.reader.has_read(table, seen)
+            and written_ns(seen) >= written_ns(now)
+        ):
             return True
         since = settling[1] if settling and settling[0] == now else time.monotonic()
         if time.monotonic() - since >= SETTLE_SECONDS:

@@ -1,9 +1,9 @@
 import pytest
 
-from streamrecon.ingest.choose import catalogue
+from streamrecon.ingest.choose import reader
 
 
 @pytest.fixture
 def no_grace(monkeypatch):
     """A table that loses its last rows, or goes, is believed at once."""
-    monkeypatch.setattr(catalogue, "GRACE_SECONDS", 0)
+    monkeypatch.setattr(reader, "GRACE_SECONDS", 0)
