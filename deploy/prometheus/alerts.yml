@@ -80,7 +80,7 @@ groups:
 
       - alert: StreamreconTrouble
         expr: >
-          streamrecon_warning{code=~"files_waiting|checkpoint_damaged|step_rolled_back|source_ambiguous|resolution_limited"} == 1
+          streamrecon_warning{code=~"files_waiting|checkpoint_damaged|step_rolled_back|source_ambiguous|resolution_limited|ctf_wrong"} == 1
         for: 10m
         labels: {severity: warning}
         annotations:

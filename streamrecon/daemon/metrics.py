@@ -10,7 +10,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from streamrecon.daemon.alarms import Code
-from streamrecon.engine.report import EngineCode, ForecastStatus, StateWord
+from streamrecon.engine.report import EngineCode, ForecastStatus, Refined, StateWord
 from streamrecon.web.server import Response
 
 PREFIX = "streamrecon_"
@@ -97,6 +97,7 @@ class Metrics(Collector):
         yield from self._conditions(summary)
         yield from _classes(summary)
         yield from _outlook(summary)
+        yield from _optics(summary["ctf"])
         yield from _ingest(summary)
 
     def _conditions(self, summary: dict[str, Any]) -> Iterator[Metric]:
@@ -146,6 +147,14 @@ def _outlook(summary: dict[str, Any]) -> Iterator[Metric]:
         }
         text = "Still needed to reach the target resolution."
         yield _labelled(f"forecast_needed_{unit}", text, "estimate", needed)
+
+
+def _optics(ctf: dict[str, Any]) -> Iterator[Metric]:
+    counts = {outcome: ctf[f"micrographs_{outcome}"] for outcome in ("repaired", "left_out")}
+    text = "Micrographs whose listed defocus is wrong."
+    yield _labelled("ctf_wrong_micrographs", text, "outcome", counts)
+    kinds = {kind: kind in ctf["refined"] for kind in get_args(Refined)}
+    yield _labelled("ctf_refined", "1 for what is refined beyond the listed values.", "kind", kinds)
 
 
 def _ingest(summary: dict[str, Any]) -> Iterator[Metric]:

@@ -1,10 +1,11 @@
 """What every stage of the engine works with."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from streamrecon.backends.base import Backend
+from streamrecon.engine.optics.state import Optics
 from streamrecon.engine.options import EngineOptions
 from streamrecon.engine.partition import Partition
 from streamrecon.engine.visit.calibration import Calibration
@@ -32,6 +33,7 @@ class Context:
     rng: np.random.Generator
     classes: int = 1
     """How many share the table's budget."""
+    optics: Optics = field(default_factory=Optics)
 
     @property
     def backend(self) -> Backend:
@@ -41,13 +43,13 @@ class Context:
         return int(self.rng.integers(2**62))
 
     def rows(self, indices: HostArray, calibration: Calibration, geometry: Geometry) -> HostArray:
-        """The particles' rows, once any optics group that is new among them is calibrated."""
+        """The particles' rows and adjustments, once any new optics group is calibrated."""
         rows = self.source.rows(indices)
         unknown = calibration.unknown(rows, geometry)
         if unknown.any():
             images = self.source.images(indices[unknown]).astype(np.float32)
             calibration.add_groups(images, rows[unknown], geometry, self.options.contrast)
-        return rows
+        return self.optics.attached(self.source, indices, rows)
 
     def visit(self, jobs: list[Job]) -> list[Visit]:
         visits: list[Visit] = self.workers.run(jobs)

@@ -17,6 +17,8 @@ from streamrecon.engine.context import Context, NotFiniteError
 from streamrecon.engine.controller import ENOUGH_TO_START
 from streamrecon.engine.judge.examples import examples
 from streamrecon.engine.judge.screening import unusable
+from streamrecon.engine.optics import upkeep
+from streamrecon.engine.optics.account import with_optics, with_refined_values
 from streamrecon.engine.options import EngineOptions
 from streamrecon.engine.partition import Partition
 from streamrecon.engine.refine import growth
@@ -49,7 +51,8 @@ class Engine:
         partition, rng = Partition(source), np.random.default_rng(options.seed)
         self.context = Context(source, workers, options, partition, rng)
         self._initial_map = initial_map
-        self.mixture = Mixture(self.context, Session(), [Subsets(partition)], initial_map)
+        session = Session(optics=self.context.optics)
+        self.mixture = Mixture(self.context, session, [Subsets(partition)], initial_map)
         self._idle, self._no_workers = True, ""
         self._failures, self._rolled_back_at = 0, -np.inf
         self._described: Progress | None = None
@@ -63,6 +66,10 @@ class Engine:
     def subsets(self) -> Subsets:
         """The main class's."""
         return self.mixture.main.subsets
+
+    @property
+    def _all_subsets(self) -> list[Subsets]:
+        return [one.subsets for one in self.mixture.classes]
 
     def extend(self, count: int) -> None:
         """The source now holds `count` particles."""
@@ -112,7 +119,9 @@ class Engine:
         if mixture.session.scout is not None:
             follow_scout(mixture, mixture.session.scout)
             return True
+        upkeep.prepare(self.context)
         worked = mixture.work(more_expected)
+        worked |= upkeep.attend(self.context, self.state.refinement, self._all_subsets, not worked)
         # In the same step, so that no resolution is claimed before the class has been looked into.
         return inquire(mixture, idle=not worked) or worked
 
@@ -130,7 +139,7 @@ class Engine:
             self.mixture.start_over()
 
     def progress(self) -> Progress:
-        self._described = self._described or account_of(self.mixture)
+        self._described = self._described or with_optics(self.context, account_of(self.mixture))
         progress, partition = self._described, self.context.partition
         word, reason, warnings = progress.state, progress.state_reason, list(progress.warnings)
         if word == "waiting" and partition.alive:
@@ -188,7 +197,7 @@ class Engine:
 
     def assignments(self, number: int | None = None) -> Assignments:
         """The particles that fit class `number`, or the main class, better than any other."""
-        return assignments_to(self.mixture, self._class(number))
+        return with_refined_values(self.context, assignments_to(self.mixture, self._class(number)))
 
     def dump(self) -> dict[str, HostArray]:
         session = self.mixture.session
@@ -222,6 +231,8 @@ class Engine:
         self.extend(session.particles)
         subsets = [self._restored(one.state, stored[one.slot]) for one in session.members]
         self.mixture, self._described = Mixture(context, session, subsets, self._initial_map), None
+        context.optics = session.optics
+        upkeep.resume(context, subsets)
         self.mixture.follow_grid()
 
     def _restored(self, state: State, stored: dict[int, Subset]) -> Subsets:

@@ -11,6 +11,7 @@ from streamrecon.particles import Notice
 StateWord = Literal["waiting", "searching", "refining", "converged", "stalled"]
 
 EngineCode = Literal[
+    "ctf_wrong",
     "frame_changed",
     "heterogeneous",
     "mostly_junk",
@@ -22,6 +23,8 @@ EngineCode = Literal[
     "symmetry_not_supported",
     "unconfirmed_start",
 ]
+
+Refined = Literal["micrograph_defocus", "particle_defocus", "beam_tilt"]
 
 ForecastStatus = Literal["too_early", "poor_fit", "box_limited", "reached", "ok"]
 
@@ -70,6 +73,30 @@ class Forecast:
     """Picks still to collect, junk included. Only with `ok`, and 0 with `reached`."""
     particles_needed_low: int | None = None
     particles_needed_high: int | None = None
+
+
+@dataclass(frozen=True)
+class WrongDefocus:
+    micrograph: str
+    listed_angstrom: float
+    found_angstrom: float | None
+    """None while the micrograph is left out."""
+
+
+@dataclass(frozen=True)
+class CtfProgress:
+    """Where the optics in use differ from those listed."""
+
+    refined: list[Refined] = field(default_factory=list)
+    micrographs_repaired: int = 0
+    micrographs_left_out: int = 0
+    wrong: list[WrongDefocus] = field(default_factory=list)
+    """The newest of those micrographs."""
+    micrograph_defocus_rms_angstrom: float | None = None
+    particle_defocus_rms_angstrom: float | None = None
+    """How far listed defoci lie from the micrographs' true ones, and particles from those."""
+    beam_tilt_mrad: list[list[float]] = field(default_factory=list)
+    """Along x and y for each optics group, listed or refined. Empty if there is none."""
 
 
 @dataclass(frozen=True)
@@ -130,6 +157,7 @@ class Progress:
     """The finest that the memory budget allows."""
     views: Views | None = None
     forecast: Forecast = field(default_factory=Forecast)
+    ctf: CtfProgress = field(default_factory=CtfProgress)
     warnings: list[Notice] = field(default_factory=list)
 
 
@@ -165,3 +193,7 @@ class Assignments:
     """The probability of not being junk."""
     contrast: NDArray[np.float32]
     """The scale of the signal; negative where protein is dark."""
+    ctf: NDArray[np.void] | None = None
+    """Of `CTF_DTYPE`, with repaired and refined defoci. None if all are as listed."""
+    beam_tilt_mrad: NDArray[np.float32] | None = None
+    """(optics groups, 2), listed or refined. None if there is none."""

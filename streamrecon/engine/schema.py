@@ -9,6 +9,7 @@ format version.
 from streamrecon.engine.classes.members import Looks, Member, Session
 from streamrecon.engine.classes.scout import Scout
 from streamrecon.engine.judge.heldout import Verdict
+from streamrecon.engine.optics.state import Estimates, Finding, Optics, Revisits
 from streamrecon.engine.refine.plain import PlainSagd
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.schedule import Challenges, Sweeps
@@ -43,7 +44,8 @@ class Record:
 SCHEMA: dict[type, Record] = {
     Session: Record(
         "members main earlier_frames slots_used numbers_used scout scoutings iteration "
-        "random_state particles"
+        "random_state particles",
+        added="optics",
     ),
     Member: Record("slot number family state prior visited unsorted mixed variations reviews"),
     Looks: Record("count particles"),
@@ -83,6 +85,12 @@ SCHEMA: dict[type, Record] = {
     Geometry: Record("grid diameter padded_box extent"),
     Grid: Record("box pixel_angstrom"),
     Subset: Record("role indices fit visits sweep fsc_area version"),
-    Fit: Record("imaging poses weights inlier gain cross norm"),
-    Imaging: Record("geometry radius shift_sigma noise group contrast"),
+    Fit: Record("imaging poses weights inlier gain cross norm", added="slopes"),
+    Imaging: Record("geometry radius shift_sigma noise group contrast", added="adjustments"),
+    Optics: Record("surveyed findings tried suspects estimates revisits", derived="seen"),
+    Finding: Record("listed_angstrom found_angstrom stigmatic"),
+    Estimates: Record(
+        "looks adopted micrograph_angstrom micrograph_variance particle_variance tilt_mrad"
+    ),
+    Revisits: Record("due versions particles passes repaired"),
 }

@@ -46,6 +46,8 @@ class Tables:
         self._main = main
         count = store.contents.stored
         self._rows = store.rows(np.arange(count))
+        if assignments.ctf is not None:
+            self._rows["ctf"][assignments.indices] = assignments.ctf
         names, self._coordinates = store.origins(0, count)
         self._image_names = np.array(names, object)
         self._listed = store.columns(0, count)
@@ -124,6 +126,8 @@ class Tables:
             "rlnImageDimensionality": [2] * len(groups),
             "rlnCtfDataAreCtfPremultiplied": distinct[:, 1].astype(int),
         }
+        if (tilts := self._assignments.beam_tilt_mrad) is not None:
+            ours["rlnBeamTiltX"], ours["rlnBeamTiltY"] = tilts[distinct[:, 0].astype(int)].T
         if _MOVIE_PIXEL in listed:
             unlisted = [group.columns.get(_MOVIE_PIXEL) is None for group in groups]
             listed[_MOVIE_PIXEL][unlisted] = np.array(ours["rlnImagePixelSize"], str)[unlisted]

@@ -5,6 +5,21 @@ import numpy as np
 from streamrecon.model.arrays import HostArray
 from streamrecon.particles import CTF_PHASE_FLIPPED, CTF_PREMULTIPLIED
 
+# How a particle's optics are taken to differ from its row of `CTF_DTYPE`.
+ADJUSTMENT_DTYPE = np.dtype(
+    [
+        # Both are added to U and V: the first mends a failed fit, the second polishes.
+        ("repair_angstrom", "<f4"),
+        ("refinement_angstrom", "<f4"),
+        # The whole beam tilt along x and y, as RELION's `rlnBeamTiltX` and `rlnBeamTiltY`.
+        ("tilt_mrad", "<f4", 2),
+        # The listed astigmatism came from a failed fit, and none fits better.
+        ("stigmatic", "?"),
+        # The listed defocus is wrong and the right one unknown, so the particle counts as junk.
+        ("left_out", "?"),
+    ]
+)
+
 
 def electron_wavelength(voltage_kv: HostArray) -> HostArray:
     """Relativistic wavelength in angstroms."""
@@ -64,3 +79,32 @@ def undo_premultiplication(ctf: HostArray) -> HostArray:
 
 def is_premultiplied(coefficients: HostArray) -> HostArray:
     return coefficients[:, 7] == CTF_PREMULTIPLIED
+
+
+def mean_defocus(ctf: HostArray) -> HostArray:
+    return (ctf["defocus_u_angstrom"] + ctf["defocus_v_angstrom"]) / 2
+
+
+def adjusted(ctf: HostArray, adjustments: HostArray | None) -> HostArray:
+    """Records of `CTF_DTYPE` with the defoci that records of `ADJUSTMENT_DTYPE` give them."""
+    if adjustments is None:
+        return ctf
+    result, mean = ctf.copy(), mean_defocus(ctf)
+    change = adjustments["repair_angstrom"] + adjustments["refinement_angstrom"]
+    for name in ("defocus_u_angstrom", "defocus_v_angstrom"):
+        result[name] = np.where(adjustments["stigmatic"], mean, ctf[name]) + change
+    return result
+
+
+def defocus_rate(ctf: HostArray, width_angstrom: float) -> HostArray:
+    """(n,) what an angstrom of defocus adds to the phase χ, over k² in cycles a box."""
+    return (np.pi * electron_wavelength(ctf["voltage_kv"]) / width_angstrom**2).astype(np.float32)
+
+
+def coma_rate(ctf: HostArray, width_angstrom: float) -> HostArray:
+    """(n,) the phase that a beam tilt b adds to an image, over k² (k·b) in cycles a box and mrad.
+
+    It is −2π Cs λ², as in Zivanov et al., eLife 2018.
+    """
+    cs_angstrom, wavelength = 1e7 * ctf["cs_mm"], electron_wavelength(ctf["voltage_kv"])
+    return (-2e-3 * np.pi * cs_angstrom * wavelength**2 / width_angstrom**3).astype(np.float32)

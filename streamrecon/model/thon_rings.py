@@ -76,11 +76,16 @@ class DefocusEvidence:
     """Faint rings fit many defoci: this is only a start for a search unless `score` is high."""
     score: float
     """In standard errors: how much better the best fits than any defocus near the listed one."""
+    stigmatic: bool
+    """The best fit is without the listed astigmatism."""
 
 
-def ring_profile(images: HostArray, ctf: HostArray, grid: Grid) -> RingProfile | None:
+def ring_profile(
+    images: HostArray, ctf: HostArray, grid: Grid, last_shell: int | None = None
+) -> RingProfile | None:
     """Of one micrograph's (n, box, box) images and (n,) records of `CTF_DTYPE`.
 
+    `last_shell` is the last that all the images hold, if some are coarser than the grid.
     None if they can say nothing: too few, too coarse, blank, or multiplied by the listed CTF.
     """
     positions, ring, rings = _rings_of(grid)
@@ -93,6 +98,8 @@ def ring_profile(images: HostArray, ctf: HostArray, grid: Grid) -> RingProfile |
         spectra = fft.rfft2(some.astype(np.float32)).reshape(len(some), -1)
         total += (np.abs(spectra[:, positions]) ** 2).sum(axis=0)
     power = np.bincount(ring, total) / rings.counts
+    if last_shell:
+        power[rings.frequencies * grid.width_angstrom > last_shell] = 1e-6 * power.max()
     if not (np.isfinite(power) & (power > 0)).all():
         return None
     listed = ctf[:1].copy()
@@ -251,7 +258,13 @@ class _Pool:
         least = LIKELY_SCORE if failing and len(fits) >= FEWEST_POOLED else PLAIN_SCORE
         wrong = fitting & (scores >= least)
         return [
-            DefocusEvidence(bool(named), one.listed, float(one.defoci[fit.best]), float(score))
+            DefocusEvidence(
+                bool(named),
+                one.listed,
+                float(one.defoci[fit.best]),
+                float(score),
+                fit.best >= len(one.defoci) // 2,
+            )
             for one, fit, score, named in zip(self.micrographs, fits, scores, wrong, strict=True)
         ]
 

@@ -111,6 +111,7 @@ CASES = {
         "step_rolled_back",
         "source_ambiguous",
         "resolution_limited",
+        "ctf_wrong",
     ),
     "StreamreconSampleProblem": for_codes(
         10, "no_structure", "preferred_orientation", "sample_worse", "mostly_junk"

@@ -75,7 +75,8 @@ def assignments_to(mixture: Mixture, chosen: Class) -> Assignments:
         best[indices], inlier[indices] = weights.argmax(axis=0), weights.sum(axis=0).clip(0, 1)
     found, own = replace(found, inlier=inlier[found.indices]), best[found.indices]
     kept = own == published.index(chosen)
-    return replace(found, **{f.name: getattr(found, f.name)[kept] for f in fields(found)})
+    columns = {field.name: getattr(found, field.name) for field in fields(found)}
+    return replace(found, **{name: c[kept] for name, c in columns.items() if c is not None})
 
 
 def _counts_as(mixture: Mixture, one: Class) -> Class | None:

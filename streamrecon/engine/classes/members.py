@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from streamrecon.engine.classes.scout import Scout
+from streamrecon.engine.optics.state import Optics
 from streamrecon.engine.state import State
 from streamrecon.engine.visit.calibration import FIRST_INLIER_PRIOR
 
@@ -64,3 +65,4 @@ class Session:
     iteration: int = 0
     random_state: str = ""
     particles: int = 0
+    optics: Optics = field(default_factory=Optics)

@@ -23,8 +23,7 @@ def examples(context: Context, refinement: Refinement, subsets: Subsets) -> Host
         return np.zeros((0, 2, box, box), np.float32)
     fit, chosen = subset.fit, np.flatnonzero(subset.fit.inlier > 0.5)[:EXAMPLES]
     indices, radius = subset.fitted[chosen], min(geometry.detail_radius, fit.imaging.radius)
-    group, contrast = fit.imaging.group[chosen], fit.imaging.contrast[chosen]
-    imaging = replace(fit.imaging, radius=radius, group=group, contrast=contrast)
+    imaging = replace(fit.imaging.of(chosen), radius=radius)
     images = backend.xp.asarray(context.source.images(indices).astype(np.float32))
     observed = observe(backend, images, context.source.rows(indices)["ctf"], imaging)
     solver = solver_for(backend, geometry, radius)

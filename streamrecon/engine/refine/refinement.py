@@ -19,6 +19,7 @@ from streamrecon.engine.visit.calibration import Calibration
 from streamrecon.engine.visit.evaluate import Rebuild, Task, Visit
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.engine.visit.importance import PEAKS, UNIFORM_SHARE
+from streamrecon.engine.visit.slopes import shows_optics
 from streamrecon.engine.visit.workers import Job
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.poses import full_grid_size
@@ -226,6 +227,7 @@ class Refinement:
             previous=importance_state(subset, alive),
             views=self.statistics.view_proposal(),
             insert=subset.role != HELD_OUT,
+            slopes=shows_optics(self.geometry, radius),
         )
         return subset.indices[alive], task
 

@@ -166,7 +166,10 @@ class Calibration:
             row[: len(known)] = known
         contrast = np.array([self.sign[group] for group in groups.tolist()])[index] * scale
         index, contrast = index.astype(np.int32), contrast.astype(np.float32)
-        return Imaging(geometry, radius, self.shift_sigma, noise, index, contrast)
+        adjustments = (
+            rows["adjustment"].copy() if "adjustment" in (rows.dtype.names or ()) else None
+        )
+        return Imaging(geometry, radius, self.shift_sigma, noise, index, contrast, adjustments)
 
     def learn_priors(self, visit: Visit, least_sigma: float) -> None:
         fit = visit.fit

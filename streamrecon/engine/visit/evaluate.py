@@ -1,6 +1,6 @@
 """Evaluating one subset: a pure function of a map, images and importance state."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from streamrecon.engine.visit.importance import (
     take,
 )
 from streamrecon.engine.visit.observe import Imaging, Observed, observe
+from streamrecon.engine.visit.slopes import optics_slopes
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import half_plane
 from streamrecon.model.grid_symmetry import grid_symmetry
@@ -33,6 +34,8 @@ GRID_LOSS = 0.02
 NEGLIGIBLE = 0.01
 # Images of a subset from which the noise spectrum is measured.
 NOISE_IMAGES = 48
+# Junk's head start, in nats, on a particle that is left out: more than any image gives a map.
+LEFT_OUT_NATS = np.float32(1e6)
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,8 @@ class Task:
     s0: float = SAMPLES_PER_ESS
     membership: HostArray | None = None
     """(n,) each particle's weight in this map, where classes have been weighed beforehand."""
+    slopes: bool = False
+    """Also measure how the likelihood changes with defocus and beam tilt."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +76,8 @@ class Fit:
     """(n,) log-likelihood of molecule-or-junk over that of junk alone."""
     cross: HostArray
     norm: HostArray
+    slopes: HostArray | None = None
+    """(n,) of `SLOPES_DTYPE`, if the task asked for them."""
 
     @property
     def best_poses(self) -> HostArray:
@@ -114,6 +121,7 @@ def evaluate(backend: Backend, images: Array, task: Task) -> Visit:
     power = (spectra.real**2 + spectra.imag**2) @ xp.asarray(shells)
     freedom = observed.kept * shells.sum(axis=0)
     junk = outlier_gain(power, freedom, task.imaging.geometry.diameter, xp)
+    junk += xp.asarray(LEFT_OUT_NATS * task.imaging.left_out)
     odds = posterior.evidence - junk + float(np.log(task.inlier_prior))
     gain = xp.logaddexp(odds, np.float32(np.log1p(-task.inlier_prior)))
     inlier = xp.exp(odds - gain) if task.membership is None else xp.asarray(task.membership)
@@ -124,8 +132,14 @@ def evaluate(backend: Backend, images: Array, task: Task) -> Visit:
         share = back_project(backend, observed.seen, *weighted, task.imaging, task.symmetry)
     residual = residual_power(backend, observed, posterior, task)
     parts = (posterior.poses, posterior.weights, inlier, gain, posterior.cross, posterior.norm)
+    slopes = None
+    if task.slopes:
+        best = take(posterior.poses, posterior.weights.argmax(axis=1)[:, None], xp)[:, 0]
+        slopes = optics_slopes(
+            backend, observed, task.ctf, task.imaging, task.reference, best, inlier, task.radius
+        )
     return Visit(
-        Fit(task.imaging, *map(backend.to_host, parts)),
+        replace(Fit(task.imaging, *map(backend.to_host, parts)), slopes=slopes),
         share,
         backend.to_host(power.sum(axis=1)),
         float(freedom.sum()),

@@ -1,13 +1,19 @@
 """From images to the whitened, CTF-weighted coefficients that the likelihood uses."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from streamrecon.backends.base import Backend, Observations
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.arrays import Array, HostArray
-from streamrecon.model.ctf import ctf_coefficients, is_premultiplied, undo_premultiplication
+from streamrecon.model.ctf import (
+    adjusted,
+    coma_rate,
+    ctf_coefficients,
+    is_premultiplied,
+    undo_premultiplication,
+)
 from streamrecon.model.fourier import half_plane, image_spectra
 from streamrecon.model.masks import soft_disc
 
@@ -26,6 +32,20 @@ class Imaging:
     """(n,) rows of `noise`."""
     contrast: HostArray
     """(n,) the scale of each image's signal; negative where protein is dark."""
+    adjustments: HostArray | None = None
+    """(n,) of `ADJUSTMENT_DTYPE`, which `observe` applies to the listed CTF. None for none."""
+
+    def of(self, chosen: HostArray | slice) -> "Imaging":
+        """For some of the images."""
+        adjustments = None if self.adjustments is None else self.adjustments[chosen]
+        group, contrast = self.group[chosen], self.contrast[chosen]
+        return replace(self, group=group, contrast=contrast, adjustments=adjustments)
+
+    @property
+    def left_out(self) -> HostArray:
+        if self.adjustments is None:
+            return np.zeros(len(self.group), bool)
+        return np.ascontiguousarray(self.adjustments["left_out"])
 
 
 @dataclass(frozen=True)
@@ -59,6 +79,13 @@ def masked_spectra(
     return spectra, transfer
 
 
+def _without_coma(backend: Backend, coma: HostArray, frequencies: HostArray) -> Array:
+    """(n, k) factors that undo phases of k² (k·coma). Few of the (n, 2) vectors differ."""
+    xp, (distinct, which) = backend.xp, np.unique(coma, axis=0, return_inverse=True)
+    phases = xp.asarray(distinct) @ xp.asarray(frequencies * (frequencies**2).sum(axis=0))
+    return xp.exp(np.complex64(-1j) * phases)[xp.asarray(which.ravel())]
+
+
 def observe(backend: Backend, images: Array, ctf: HostArray, imaging: Imaging) -> Observed:
     xp, plane, grid = backend.xp, half_plane(imaging.radius), imaging.geometry.grid
     # The images may be finer than the grid, which may have grown since a fit was made.
@@ -66,8 +93,16 @@ def observe(backend: Backend, images: Array, ctf: HostArray, imaging: Imaging) -
         images.shape[-1], *imaging.geometry.image_mask(imaging.shift_sigma, imaging.radius)
     )
     spectra, transfer = masked_spectra(
-        backend, images, ctf, grid.width_angstrom, imaging.radius, mask
+        backend,
+        images,
+        adjusted(ctf, imaging.adjustments),
+        grid.width_angstrom,
+        imaging.radius,
+        mask,
     )
+    if imaging.adjustments is not None and imaging.adjustments["tilt_mrad"].any():
+        coma = coma_rate(ctf, grid.width_angstrom)[:, None] * imaging.adjustments["tilt_mrad"]
+        spectra *= _without_coma(backend, coma, plane.frequencies)
     whitening = xp.asarray(imaging.noise[:, plane.shells] ** -0.5)[xp.asarray(imaging.group)]
     spectra *= whitening
     transfer *= whitening * xp.asarray(imaging.contrast)[:, None]

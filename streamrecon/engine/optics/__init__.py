@@ -1,0 +1,1 @@
+"""Wrong defoci found and repaired, and defocus and beam tilt refined. See docs/ctf.md."""

@@ -1,0 +1,114 @@
+"""Every new micrograph's listed defocus, checked against its Thon rings. No map is needed."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from streamrecon.engine.context import Context
+from streamrecon.engine.optics.state import Finding
+from streamrecon.model.arrays import HostArray
+from streamrecon.model.thon_rings import (
+    FEWEST_IMAGES,
+    FEWEST_POOLED,
+    DefocusEvidence,
+    RingProfile,
+    judge_defoci,
+    ring_profile,
+)
+from streamrecon.particles import CTF_UNCORRECTED
+
+# Micrographs that are judged together. New ones are made up to this with those before them.
+POOL = 40
+# More of a micrograph's images add little, since the model's own roughness takes over.
+MOST_IMAGES = 250
+# A micrograph is judged again once it has this many times the particles, as after a new extraction.
+REGROWTH = 1.25
+# From this score on the rings also give the right defocus, to about 3 %.
+SURE_SCORE = 6.0
+# A listed defocus that has moved by this share comes from a new fit.
+NEW_FIT = 0.03
+
+
+def waiting(context: Context) -> HostArray:
+    """The micrographs that are still to be judged, oldest first."""
+    optics, sizes = context.optics, context.optics.seen.sizes
+    if len(optics.surveyed) < len(sizes):
+        optics.surveyed = np.pad(optics.surveyed, (0, len(sizes) - len(optics.surveyed)))
+    return np.flatnonzero(sizes >= np.maximum(REGROWTH * optics.surveyed, FEWEST_IMAGES))
+
+
+def members(context: Context, micrographs: HostArray) -> list[HostArray]:
+    """Each micrograph's particles that are not withdrawn."""
+    origins = context.optics.seen.micrographs
+    indices = np.flatnonzero(np.isin(origins, micrographs, kind="table"))
+    indices = indices[context.partition.is_alive(indices)]
+    return [indices[origins[indices] == number] for number in micrographs]
+
+
+def survey(context: Context, new: HostArray) -> None:
+    optics, seen = context.optics, context.optics.seen
+    new = new[:POOL]
+    earlier = np.setdiff1d(np.flatnonzero(optics.surveyed), new)
+    numbers = np.concatenate([earlier[max(len(earlier) + len(new) - POOL, 0) :], new])
+    chosen = dict(zip(numbers.tolist(), members(context, numbers), strict=True))
+    seen.profiles = {number: _profile(context, number, own) for number, own in chosen.items()}
+    optics.surveyed[new] = seen.sizes[new]
+    profiles = {number: made[1] for number, made in seen.profiles.items() if made[1] is not None}
+    for pool in _pools({number: int(seen.groups[chosen[number][-1]]) for number in profiles}):
+        for number, evidence in zip(pool, judge_defoci([profiles[n] for n in pool]), strict=True):
+            _conclude(context, number, evidence, profiles[number])
+
+
+def _profile(context: Context, number: int, own: HostArray) -> tuple[object, RingProfile | None]:
+    source, own = context.source, own[-MOST_IMAGES:]
+    made_from = source.grid, own.tobytes()
+    known = context.optics.seen.profiles.get(number)
+    if known is not None and known[0] == made_from:
+        return known
+    if len(own) < FEWEST_IMAGES:
+        return made_from, None
+    rows = source.rows(own)
+    last_shell = min(rows["last_shell"][rows["last_shell"] > 0].tolist(), default=None)
+    return made_from, ring_profile(source.images(own), rows["ctf"], source.grid, last_shell)
+
+
+def _pools(groups: dict[int, int]) -> list[list[int]]:
+    """By optics group. Groups too small to stand alone, as beam shift makes them, share a pool."""
+    by_group = defaultdict(list)
+    for number, group in groups.items():
+        by_group[group].append(number)
+    large = [pool for pool in by_group.values() if len(pool) >= FEWEST_POOLED]
+    rest = [number for pool in by_group.values() if len(pool) < FEWEST_POOLED for number in pool]
+    return [*large, rest] if rest else large
+
+
+def _conclude(context: Context, number: int, rings: DefocusEvidence, profile: RingProfile) -> None:
+    """Rings only name a micrograph. The map clears it, or a new fit does."""
+    optics = context.optics
+    known = optics.findings.get(number)
+    if known and abs(rings.listed_angstrom - known.listed_angstrom) > NEW_FIT * abs(
+        known.listed_angstrom
+    ):
+        optics.record(number, known := None)
+        optics.tried.pop(number, None)
+    settled = known.found_angstrom is not None if known else number in optics.tried
+    if settled or not rings.wrong:
+        return
+    # Phases that were flipped with the wrong defocus stay wrong.
+    if rings.score >= SURE_SCORE and profile.ctf["correction"][0] == CTF_UNCORRECTED:
+        optics.record(number, Finding(rings.listed_angstrom, rings.best_angstrom, rings.stigmatic))
+    elif known is None:
+        optics.record(number, Finding(rings.listed_angstrom))
+
+
+def forget_withdrawn(context: Context) -> None:
+    """A micrograph that has lost all its particles is no longer wrong."""
+    optics, withdrawn = context.optics, context.partition.count - context.partition.alive
+    if withdrawn == optics.seen.withdrawn:
+        return
+    optics.seen.withdrawn = withdrawn
+    if optics.findings:
+        alive = context.partition.is_alive(np.arange(optics.seen.count))
+        for number in optics.findings.keys() - np.unique(optics.seen.micrographs[alive]).tolist():
+            optics.record(number, None)
+            optics.tried.pop(number, None)
