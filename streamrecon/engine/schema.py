@@ -23,6 +23,7 @@ from streamrecon.engine.search.starts import Start
 from streamrecon.engine.state import Frame, State
 from streamrecon.engine.symmetry.findings import Findings
 from streamrecon.engine.visit.calibration import Calibration
+from streamrecon.engine.visit.draws import Draws
 from streamrecon.engine.visit.evaluate import Fit
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.engine.visit.observe import Imaging
@@ -85,7 +86,8 @@ SCHEMA: dict[type, Record] = {
     Geometry: Record("grid diameter padded_box extent"),
     Grid: Record("box pixel_angstrom"),
     Subset: Record("role indices fit visits sweep fsc_area version"),
-    Fit: Record("imaging poses weights inlier gain cross norm", added="slopes"),
+    Fit: Record("imaging poses weights inlier gain cross norm", added="slopes draws"),
+    Draws: Record("owners samples"),
     Imaging: Record("geometry radius shift_sigma noise group contrast", added="adjustments"),
     Optics: Record("surveyed findings tried suspects estimates revisits", derived="seen"),
     Finding: Record("listed_angstrom found_angstrom stigmatic"),

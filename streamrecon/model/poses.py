@@ -64,10 +64,17 @@ def displacement(poses: Array, origins: Array, xp: Namespace = np) -> Array:
     return xp.concatenate([2 * turn[..., :3] / real, poses[..., 4:] - origins[..., 4:]], axis=-1)
 
 
-def view_directions(poses: HostArray) -> HostArray:
+def view_directions(poses: Array, xp: Namespace = np) -> Array:
     """(..., 3): the beam's direction in the map's frame."""
     x, y, z, w = (poses[..., i] for i in range(4))
-    return np.stack([2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y)], axis=-1)
+    return xp.stack([2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y)], axis=-1)
+
+
+def poses_along(directions: HostArray) -> HostArray:
+    """(m, 6) poses without a shift, whose beams run along the given directions."""
+    x, y, z = directions.T
+    views = Rotation.from_euler("ZY", np.stack([np.arctan2(y, x), np.arccos(z.clip(-1, 1))], 1))
+    return np.pad(views.as_quat(), ((0, 0), (0, 2))).astype(np.float32)
 
 
 def sphere_points(count: int) -> HostArray:
@@ -87,13 +94,12 @@ def rotation_grid(step_radians: float, group: Rotation, rng: np.random.Generator
     count = max(round(4 * np.pi / step_radians**2), 4 * len(group))
     directions = Rotation.from_quat(rng.normal(size=4)).apply(sphere_points(count))
     closeness = directions @ group.apply(rng.normal(size=3)).reshape(-1, 3).T
-    x, y, z = directions[closeness.argmax(axis=1) == 0].T
-    views = Rotation.from_euler("ZY", np.stack([np.arctan2(y, x), np.arccos(z.clip(-1, 1))], 1))
+    views = poses_along(directions[closeness.argmax(axis=1) == 0])
     turns = 2 * max(round(np.pi / step_radians), 2)
-    half_psi = np.pi * (np.arange(turns) + rng.random((len(x), 1))) / turns
+    half_psi = np.pi * (np.arange(turns) + rng.random((len(views), 1))) / turns
     zeros = np.zeros_like(half_psi)
     in_plane = np.stack([zeros, zeros, np.sin(half_psi), np.cos(half_psi)], axis=-1)
-    grid = compose(views.as_quat()[:, None], in_plane)
+    grid = compose(views[:, None], in_plane)
     return np.concatenate(np.split(grid, 2, axis=1)).reshape(-1, 4).astype(np.float32)
 
 

@@ -31,7 +31,7 @@ def test_turning_the_grid_gives_what_inserting_every_mate_does(backend, symmetry
     every = cpu.insert(Observations(*seen), mates, ones, solver.size, geometry.oversampling)
 
     put, imaging = backend.xp.asarray, Imaging(geometry, RADIUS, 0.05, None, None, None)
-    weighted = (put(part.copy()) for part in (poses[:, None], ones[:, :1], ones[:, 0]))
+    weighted = (put(part.copy()) for part in (poses[:, None], ones[:, :1]))
     share = back_project(backend, Observations(*map(put, seen)), *weighted, imaging, symmetry)
 
     found, expected = solver.sums(backend.to_host(share)), solver.sums(every)

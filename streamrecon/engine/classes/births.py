@@ -25,8 +25,8 @@ def split(mixture: Mixture, parent: Class, variation: Variation) -> Class:
         if (fit := parent.subsets.all[key].fit) is not None:
             imaging = replace(fit.imaging, radius=min(fit.imaging.radius, reach))
             fits[key] = replace(fit, imaging=imaging)
-    rarer = {k: replace(fit, inlier=fit.inlier * variation.sides[k]) for k, fit in fits.items()}
-    rest = {k: replace(fit, inlier=fit.inlier - rarer[k].inlier) for k, fit in fits.items()}
+    rarer = {k: fit.weighted(fit.inlier * variation.sides[k]) for k, fit in fits.items()}
+    rest = {k: fit.weighted(fit.inlier - rarer[k].inlier) for k, fit in fits.items()}
     # Everything that can fail comes before anything is changed.
     first, second = (_rebuilt(context, parent, side, reach) for side in (rest, rarer))
 

@@ -32,7 +32,7 @@ def weighed(visits: list[Visit], priors: list[float]) -> list[Visit]:
     """Visits of one subset to each class, with its particles shared among them."""
     weights, gain = memberships(visits, priors)
     return [
-        replace(visit, fit=replace(visit.fit, inlier=own, gain=gain))
+        replace(visit, fit=replace(visit.fit.weighted(own), gain=gain))
         for visit, own in zip(visits, weights, strict=True)
     ]
 
@@ -51,7 +51,8 @@ def visit_together(
     def weighing(k: int, key: int) -> tuple[HostArray, Task]:
         indices, task = rounds[k].jobs[key]
         imaging = replace(task.imaging, contrast=rounds[0].jobs[key][1].imaging.contrast)
-        return indices, replace(task, imaging=imaging, radius=shared, insert=False)
+        task = replace(task, imaging=imaging, inserted_later=task.insert)
+        return indices, replace(task, radius=shared, insert=False)
 
     jobs = {(k, key): weighing(k, key) for key in keys for k in classes}
     visits = dict(zip(jobs, context.visit(list(jobs.values())), strict=True))

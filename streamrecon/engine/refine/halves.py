@@ -5,9 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from streamrecon.backends.base import Spectrum
 from streamrecon.engine.refine.solve import Solver, Sums
 from streamrecon.engine.report import Maps
+from streamrecon.engine.visit.handicap import view_poses
 from streamrecon.model.arrays import Array, HostArray
+from streamrecon.model.fourier import half_plane
 from streamrecon.model.fsc import GOLD_STANDARD, crossing, whole_map_fsc
 
 # Beyond the resolution, a filter falls to zero over this many shells.
@@ -65,6 +68,29 @@ class Halves:
             return solver.constrained(solver.volume(estimate), prior)
 
         return solver.backend.map(reference, self.sums)
+
+    def leads(self, radius: int) -> list[HostArray]:
+        """For each reference, the signal power that it keeps by view and shell, less the mean.
+
+        Up to the search's limit there is none: those shells tell unlike views apart, and so keep
+        particles out of views that are truly empty.
+        """
+        solver, curve, plane = self.solver, self.supported(), half_plane(radius)
+        backend, xp, geometry = solver.backend, solver.xp, solver.geometry
+        shells = plane.shell_matrix()
+        counted = (np.arange(radius + 1) > geometry.search_radius) & (curve[: radius + 1] > 1e-3)
+        means = xp.asarray(shells * counted / np.maximum(shells.sum(axis=0), 1))
+        power = solver.signal_power(*self.spectra)[: radius + 1]
+        views, frequencies = xp.asarray(view_poses()), xp.asarray(plane.frequencies)
+
+        def leads(sums: Sums) -> HostArray:
+            weight = Spectrum(sums.weight.astype(np.complex64), geometry.oversampling)
+            measured = backend.project(weight, views, frequencies).real
+            damping = solver.damping(sums, curve).astype(np.float32)[xp.asarray(plane.shells)]
+            kept = (measured / (measured + damping + np.float32(1e-20))) @ means * power
+            return backend.to_host(kept - kept.mean(axis=0)).astype(np.float32)
+
+        return backend.map(leads, self.sums)
 
     @cached_property
     def whole(self) -> Array:

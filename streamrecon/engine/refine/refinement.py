@@ -1,5 +1,6 @@
 """From the race's winner to the finest map: two independent halves, each with its own table."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -18,7 +19,8 @@ from streamrecon.engine.search.starts import Start, extent_of
 from streamrecon.engine.visit.calibration import Calibration
 from streamrecon.engine.visit.evaluate import Rebuild, Task, Visit
 from streamrecon.engine.visit.geometry import Geometry
-from streamrecon.engine.visit.importance import PEAKS, UNIFORM_SHARE
+from streamrecon.engine.visit.importance import UNIFORM_SHARE
+from streamrecon.engine.visit.peaks import PEAKS
 from streamrecon.engine.visit.slopes import shows_optics
 from streamrecon.engine.visit.workers import Job
 from streamrecon.model.arrays import Array, HostArray
@@ -123,12 +125,14 @@ class Refinement:
     def plan(self, context: Context, subsets: Subsets, keys: list[int]) -> Round:
         chosen = {key: subsets.all[key] for key in keys}
         old = self._old_shares(context, chosen)
-        volumes, radius = self._references(context, chosen, old)
+        volumes, leads, radius = self._references(context, chosen, old)
         reach = min(max(round(LOOK_AHEAD * radius), self.reach), last_shell(context, self.geometry))
         solver = solver_for(context.backend, self.geometry, radius)
         references = context.backend.map(lambda v: solver.reference(solver.resized(v)), volumes)
         jobs = {
-            key: self._job(context, subset, references[subset.role % 2], radius, reach)
+            key: self._job(
+                context, subset, references[subset.role % 2], leads[subset.role % 2], radius, reach
+            )
             for key, subset in chosen.items()
             if context.partition.is_alive(subset.indices).any()
         }
@@ -184,14 +188,14 @@ class Refinement:
 
     def _references(
         self, context: Context, chosen: dict[int, Subset], old: dict[int, Array]
-    ) -> tuple[list[Array], int]:
-        """The halves' volumes and frequency limit for this round.
+    ) -> tuple[list[Array], Sequence[HostArray | None], int]:
+        """The halves' volumes, their views' leads, and the frequency limit for this round.
 
         The subsets about to be visited are left out where the rest can spare them: a particle
         aligned to a map that holds its own noise keeps whatever pose it had.
         """
         if not self.has_halves:
-            return self.volumes, self.radius
+            return self.volumes, [None, None], self.radius
         halves = self.halves(context)
 
         def others(role: int) -> Sums:
@@ -204,12 +208,18 @@ class Refinement:
         radius = max(int(halves.crossing(ALIGNMENT_FSC)) + 1, self.geometry.search_radius)
         radius = min(radius, self.reach)
         if context.options.optimiser == "plain":
-            return self.volumes, radius
+            return self.volumes, [None, None], radius
         rest = replace(halves, sums=context.backend.map(others, HALVES))
-        return rest.references(context.options.prior), radius
+        return rest.references(context.options.prior), rest.leads(radius), radius
 
     def _job(
-        self, context: Context, subset: Subset, reference: Any, radius: int, reach: int
+        self,
+        context: Context,
+        subset: Subset,
+        reference: Any,
+        leads: HostArray | None,
+        radius: int,
+        reach: int,
     ) -> tuple[HostArray, Task]:
         alive = context.partition.is_alive(subset.indices)
         rows = context.rows(subset.indices[alive], self.calibration, self.geometry)
@@ -228,6 +238,7 @@ class Refinement:
             views=self.statistics.view_proposal(),
             insert=subset.role != HELD_OUT,
             slopes=shows_optics(self.geometry, radius),
+            leads=leads,
         )
         return subset.indices[alive], task
 

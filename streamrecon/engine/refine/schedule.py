@@ -9,10 +9,6 @@ IMPROVEMENT = 0.005
 # Sweeps go on until this many particle visits in a row have not helped, within the bounds:
 # small sets are cheap to sweep, and creep forward for longer.
 PATIENCE_VISITS, PATIENCE_SWEEPS = 15_000, (1, 6)
-# They end at once if the area falls this many shells below its best, which is beyond chance. With
-# few particles of a molecule whose symmetry is not imposed, each further sweep would draw more of
-# them to whichever of their equivalent views is already best measured.
-HARM_SHELLS = 1.0
 # In a session of more than `PATIENCE_VISITS`, a sweep passes over subsets that were fitted to a map
 # within this share of the present one's area. Visits then stay few, however long it runs.
 FRESH_ENOUGH = 0.02
@@ -50,8 +46,7 @@ class Sweeps:
         self.unhelpful = 0 if area > self.best * (1 + IMPROVEMENT) else self.unhelpful + 1
         self.best = max(self.best, area)
         patience = np.clip(PATIENCE_VISITS // max(particles, 1), *PATIENCE_SWEEPS)
-        harmed = self.seed_has_faded and area < self.best - HARM_SHELLS
-        self.settled = bool(harmed or self.unhelpful >= patience)
+        self.settled = bool(self.unhelpful >= patience)
         self.number += 1
         self.particles = particles
 

@@ -79,6 +79,11 @@ class Solver:
         mean[:1] = mean[1:2]
         return mean + 1e-20
 
+    def damping(self, sums: Sums, fsc: HostArray) -> Array:
+        """By shell, what the Wiener filter adds to W."""
+        ratio = np.maximum(1 / np.maximum(fsc, 1e-3) - 1, DAMPING)
+        return self.mean_weight(sums)[: len(ratio)] * self.xp.asarray(ratio)
+
     def estimate(
         self, sums: Sums, fsc: HostArray | None = None, current: Array | None = None
     ) -> Array:
@@ -88,8 +93,7 @@ class Solver:
         a spectrum, voxels that the data says little about stay near it instead of near zero.
         """
         passed = np.ones(self.radius + 1) if fsc is None else fsc[: self.radius + 1]
-        ratio = np.maximum(1 / np.maximum(passed, 1e-3) - 1, DAMPING)
-        damping = self.by_shell(self.mean_weight(sums)[: len(ratio)] * self.xp.asarray(ratio))
+        damping = self.by_shell(self.damping(sums, passed))
         data = sums.data if current is None else sums.data + damping * current
         return data * (self.by_shell(passed > 1e-3) / (sums.weight + damping + np.float32(1e-20)))
 
@@ -144,6 +148,11 @@ class Solver:
     def masked_spectrum(self, sums: Sums) -> Array:
         """For the FSC: no filter and no positivity, only a wide soft sphere."""
         return self.spectrum(self.volume(self.estimate(sums)) * self.mask)
+
+    def signal_power(self, first: Array, second: Array) -> Array:
+        """By shell, the mean power that two spectra have in common."""
+        products = first.real * second.real + first.imag * second.imag
+        return self.xp.maximum(self._shell_sums(products), 0) / self.xp.maximum(self.voxels, 1)
 
     def fsc(self, first: Array, second: Array) -> HostArray:
         curve = fsc_of_spectra(first, second, self.shells, self.radius, self.xp)

@@ -88,9 +88,7 @@ class Mixture:
         data = (posterior.T @ seen.data.view(np.float32)).view(np.complex64)
         means = Observations(data, posterior.T @ seen.weight, seen.frequencies)
         ones = solver.xp.ones((len(poses), 1), np.float32)
-        share = back_project(
-            solver.backend, means, poses[:, None], ones, ones[:, 0], self.imaging, symmetry
-        )
+        share = back_project(solver.backend, means, poses[:, None], ones, self.imaging, symmetry)
         current = solver.spectrum(volume / solver.correction)
         return solver.volume(solver.estimate(solver.sums(share), None, current))
 

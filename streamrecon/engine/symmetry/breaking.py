@@ -19,7 +19,7 @@ from streamrecon.engine.refine.solve import Solver, solver_for
 from streamrecon.engine.search.posed import Posed
 from streamrecon.engine.visit.calibration import Calibration
 from streamrecon.engine.visit.geometry import Geometry
-from streamrecon.engine.visit.importance import stage_radii, take
+from streamrecon.engine.visit.peaks import stage_radii, take
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import half_plane
 from streamrecon.model.outliers import log_sum_exp

@@ -5,17 +5,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from streamrecon.backends.base import Backend, Observations, Spectrum
+from streamrecon.engine.visit.draws import Draws, thinned
 from streamrecon.engine.visit.exhaustive import Quadrature, quadrature_for, search_grid
+from streamrecon.engine.visit.explore import Effort, explore, find_peaks
+from streamrecon.engine.visit.handicap import Handicaps
 from streamrecon.engine.visit.importance import (
+    NEGLIGIBLE,
     SAMPLES_PER_ESS,
-    TEMPERATURE,
     Posterior,
-    Sampler,
-    distinct_starts,
-    stage_radii,
-    take,
+    at_peaks,
+    sampled,
+    with_sample,
 )
 from streamrecon.engine.visit.observe import Imaging, Observed, observe
+from streamrecon.engine.visit.peaks import LOST_NATS, PEAKS, Landscape, take
 from streamrecon.engine.visit.slopes import optics_slopes
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import half_plane
@@ -25,13 +28,10 @@ from streamrecon.model.symmetry import symmetry_mates
 
 # Draws that stand for the exhaustive posterior.
 GRID_DRAWS = 32
-# Draws in search of peaks, and the distinct ones among them that are climbed.
-PEAK_DRAWS, PEAK_STARTS = 64, 16
-# A grid point misses its peak by up to a tenth or so of the image's signal energy. Tempering by
-# this share of that energy keeps the right peak among the draws.
-GRID_LOSS = 0.02
-# A pose with less weight than this adds nothing to a map.
-NEGLIGIBLE = 0.01
+# A broad posterior is inserted at this many poses, for each unit of s0.
+INSERTED_DRAWS = 3.6
+# A particle with less weight in the map than this is inserted at its peaks, however broad they are.
+LEAST_DRAWN = 10 * NEGLIGIBLE
 # Images of a subset from which the noise spectrum is measured.
 NOISE_IMAGES = 48
 # Junk's head start, in nats, on a particle that is left out: more than any image gives a map.
@@ -61,6 +61,10 @@ class Task:
     """(n,) each particle's weight in this map, where classes have been weighed beforehand."""
     slopes: bool = False
     """Also measure how the likelihood changes with defocus and beam tilt."""
+    leads: HostArray | None = None
+    """How much better than the rest each view of the reference is measured; see `Handicaps`."""
+    inserted_later: bool = False
+    """The fit keeps its draws although the visit does not insert, for a `Rebuild`."""
 
 
 @dataclass(frozen=True)
@@ -78,10 +82,17 @@ class Fit:
     norm: HostArray
     slopes: HostArray | None = None
     """(n,) of `SLOPES_DTYPE`, if the task asked for them."""
+    draws: Draws | None = None
+    """Their owners are inserted there, and not at `poses`."""
 
     @property
     def best_poses(self) -> HostArray:
         return self.poses[np.arange(len(self.poses)), self.weights.argmax(axis=1)]
+
+    def weighted(self, inlier: HostArray) -> "Fit":
+        """With other weights in this map. A particle that is now light gives up its draws."""
+        draws = self.draws and self.draws.among(inlier > LEAST_DRAWN)
+        return replace(self, inlier=inlier, draws=draws)
 
 
 @dataclass(frozen=True)
@@ -112,24 +123,20 @@ class Rebuild:
 def evaluate(backend: Backend, images: Array, task: Task) -> Visit:
     xp, rng = backend.xp, np.random.default_rng(task.seed)
     observed = observe(backend, images, task.ctf, task.imaging)
-    posterior = (grid_posterior if task.on_grid else sampled_posterior)(
-        backend, observed, task, rng
-    )
-
     shells = half_plane(task.radius).shell_matrix()
     spectra = observed.spectra[:, : len(shells)]
     power = (spectra.real**2 + spectra.imag**2) @ xp.asarray(shells)
     freedom = observed.kept * shells.sum(axis=0)
     junk = outlier_gain(power, freedom, task.imaging.geometry.diameter, xp)
     junk += xp.asarray(LEFT_OUT_NATS * task.imaging.left_out)
+    if task.on_grid:
+        posterior = grid_posterior(backend, observed, task, rng)
+    else:
+        posterior = sampled_posterior(backend, observed, task, rng, junk - LOST_NATS)
     odds = posterior.evidence - junk + float(np.log(task.inlier_prior))
     gain = xp.logaddexp(odds, np.float32(np.log1p(-task.inlier_prior)))
     inlier = xp.exp(odds - gain) if task.membership is None else xp.asarray(task.membership)
 
-    share = None
-    if task.insert:
-        weighted = (posterior.poses, posterior.weights, inlier)
-        share = back_project(backend, observed.seen, *weighted, task.imaging, task.symmetry)
     residual = residual_power(backend, observed, posterior, task)
     parts = (posterior.poses, posterior.weights, inlier, gain, posterior.cross, posterior.norm)
     slopes = None
@@ -138,8 +145,14 @@ def evaluate(backend: Backend, images: Array, task: Task) -> Visit:
         slopes = optics_slopes(
             backend, observed, task.ctf, task.imaging, task.reference, best, inlier, task.radius
         )
+    poses, weights, inlier, gain, cross, norm = map(backend.to_host, parts)
+    fit, share = Fit(task.imaging, poses, weights, inlier, gain, cross, norm, slopes), None
+    if task.insert or task.inserted_later:
+        fit = replace(fit, draws=draws_to_insert(backend, posterior, inlier, task, rng))
+    if task.insert:
+        share = share_of(backend, observed.seen, fit, task.symmetry)
     return Visit(
-        replace(Fit(task.imaging, *map(backend.to_host, parts)), slopes=slopes),
+        fit,
         share,
         backend.to_host(power.sum(axis=1)),
         float(freedom.sum()),
@@ -151,11 +164,8 @@ def evaluate(backend: Backend, images: Array, task: Task) -> Visit:
 
 def rebuild(backend: Backend, images: Array, task: Rebuild) -> Array:
     """The share that the visit which gave `task.fit` returned."""
-    fit = task.fit
-    seen = observe(backend, images, task.ctf, fit.imaging).seen
-    weighted = (backend.xp.asarray(part) for part in (fit.poses, fit.weights, fit.inlier))
-    poses, weights, inlier = weighted
-    return back_project(backend, seen, poses, weights, inlier, fit.imaging, task.symmetry)
+    seen = observe(backend, images, task.ctf, task.fit.imaging).seen
+    return share_of(backend, seen, task.fit, task.symmetry)
 
 
 def perform(backend: Backend, images: Array, task: Task | Rebuild) -> Visit | Array:
@@ -179,42 +189,83 @@ def grid_posterior(
     """The paper's quadrature, summed exactly."""
     seen, grid = observed.up_to(task.radius, backend), grid_for(task, task.radius, rng)
     untempered = backend.xp.ones(len(seen.data), np.float32)
-    evidence, poses, weights = search_grid(
-        backend, task.reference, seen, grid, untempered, GRID_DRAWS, rng
-    )
+    found = search_grid(backend, task.reference, seen, grid, untempered, GRID_DRAWS, rng)
+    evidence, poses, weights = found.evidence, found.poses, found.weights
     terms = backend.score(task.reference, seen, poses, weights > 0)
     cross, norm = ((weights * term).sum(axis=1) for term in terms)
     return Posterior(evidence, poses, weights, cross, norm, grid.size * len(poses))
 
 
 def sampled_posterior(
-    backend: Backend, observed: Observed, task: Task, rng: np.random.Generator
+    backend: Backend,
+    observed: Observed,
+    task: Task,
+    rng: np.random.Generator,
+    hopeless: Array | float = -np.inf,
 ) -> Posterior:
-    """Importance sampling around the peaks that the grid, the last visit or both point to."""
+    """Around the peaks that the grid, the last visit or both point to.
+
+    Particles whose peaks hold less evidence than `hopeless` are not worth sampling.
+    """
     xp, imaging = backend.xp, task.imaging
     coarse = min(task.radius, imaging.geometry.search_radius)
-    grid = grid_for(task, coarse, rng)
-    seen = observed.up_to(task.radius, backend)
-    sampler = Sampler(
+    grid, seen = grid_for(task, coarse, rng), observed.up_to(task.radius, backend)
+    landscape = Landscape(
         backend, task.reference, seen, imaging.shift_sigma, grid.step_radians, task.symmetry
     )
-    radii, starts = stage_radii(coarse, task.radius), []
-    if task.previous is not None:
-        starts.append((xp.asarray(task.previous[0]), xp.asarray(task.previous[1] > 0)))
+    if task.leads is not None and task.leads.any():
+        handicaps = Handicaps.of(task.leads, seen.weight, task.radius, xp)
+        landscape = replace(landscape, handicaps=handicaps)
+    effort, found = Effort(task.s0, coarse, task.radius), None
+    low = observed.up_to(coarse, backend)
     if task.exhaustive or task.previous is None:
-        low = observed.up_to(coarse, backend)
-        some = xp.asarray(np.pad(rng.permutation(grid.rotations)[:16], ((0, 0), (0, 2))))
-        slices = backend.project(task.reference, some, low.frequencies)
-        energy = 2 * low.weight @ (xp.abs(slices) ** 2).mean(axis=0)
-        temperature = xp.maximum(GRID_LOSS * energy, TEMPERATURE)
-        drawn = search_grid(backend, task.reference, low, grid, temperature, PEAK_DRAWS, rng)[1:]
-        poses, active = distinct_starts(*drawn, 1.5 * grid.step_radians, PEAK_STARTS, xp)
-        if len(radii) > 1:
-            peaks = sampler.climb(poses, active, radii[:-1])
-            poses, active = peaks.poses, peaks.active
-        starts.append((poses, active))
-    poses, active = (xp.concatenate(parts, axis=1) for parts in zip(*starts, strict=True))
-    return sampler.integrate(sampler.climb(poses, active, radii[-1:]), rng, task.s0)[0]
+        found = explore(backend, task.reference, low, grid, effort, rng)
+    peaks = find_peaks(landscape, found, task.previous, effort)
+    posterior = at_peaks(landscape, peaks)
+    if effort.broad_nats is None:
+        return posterior
+
+    broad = (posterior.evidence < effort.broad_nats) & (posterior.evidence > hopeless)
+    owners = np.flatnonzero(backend.to_host(broad))
+    if not len(owners):
+        return posterior
+    rows = searched = xp.asarray(owners)
+    if found is None:
+        found = explore(backend, task.reference, of_rows(low, rows), grid, effort, rng)
+        searched = xp.arange(len(rows))
+    landscape = replace(landscape, seen=of_rows(seen, rows))
+    part = sampled(landscape, peaks[rows], found, searched, rng, task.s0)
+    return with_sample(posterior, part, owners, xp)
+
+
+def of_rows(seen: Observations, rows: Array) -> Observations:
+    return Observations(seen.data[rows], seen.weight[rows], seen.frequencies)
+
+
+def draws_to_insert(
+    backend: Backend, posterior: Posterior, inlier: HostArray, task: Task, rng: np.random.Generator
+) -> Draws | None:
+    """The sample, thinned, of the particles that weigh enough for it to matter."""
+    xp, sample = backend.xp, posterior.sample
+    if sample is None or not (wanted := inlier[sample.owners] > LEAST_DRAWN).any():
+        return None
+    rows, mates = xp.asarray(np.flatnonzero(wanted)), len(grid_symmetry(task.symmetry).inserted)
+    count = max(round(INSERTED_DRAWS * task.s0 / mates), 2 * PEAKS)
+    places, chances = thinned(sample.weights[rows], count, rng, xp)
+    weights = sample.weights[rows[:, None], places] / chances
+    weights /= weights.sum(axis=1, keepdims=True)
+    samples = xp.concatenate([sample.poses[rows[:, None], places], weights[..., None]], axis=-1)
+    return Draws(sample.owners[wanted], backend.to_host(samples).astype(np.float16))
+
+
+def share_of(backend: Backend, seen: Observations, fit: Fit, symmetry: str) -> Array:
+    xp, weights = backend.xp, fit.weights * fit.inlier[:, None]
+    poses, weights = fit.poses, weights * (weights > NEGLIGIBLE)
+    if fit.draws is not None:
+        poses, weights = fit.draws.in_place_of(poses, weights, fit.inlier)
+    return back_project(
+        backend, seen, xp.asarray(poses), xp.asarray(weights), fit.imaging, symmetry
+    )
 
 
 def back_project(
@@ -222,15 +273,13 @@ def back_project(
     seen: Observations,
     poses: Array,
     weights: Array,
-    inlier: Array,
     imaging: Imaging,
     symmetry: str,
 ) -> Array:
     xp, geometry = backend.xp, imaging.geometry
-    weights = weights * inlier[:, None]
     group = grid_symmetry(symmetry)
     mates = symmetry_mates(poses, symmetry, xp)[:, :, xp.asarray(group.inserted)]
-    weights = xp.repeat(weights * (weights > NEGLIGIBLE), mates.shape[2], axis=1)
+    weights = xp.repeat(weights, mates.shape[2], axis=1)
     size = geometry.size(imaging.radius)
     poses = xp.ascontiguousarray(mates).reshape(len(poses), -1, 6)
     return group.completed(backend.insert(seen, poses, weights, size, geometry.oversampling), xp)

@@ -13,7 +13,7 @@ import numpy as np
 from streamrecon.backends.base import Backend, Observations, Spectrum
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.arrays import Array, HostArray, Namespace
-from streamrecon.model.poses import rotation_grid, shift_grid
+from streamrecon.model.poses import ROTATION_VOLUME, rotation_grid, shift_grid
 from streamrecon.model.symmetry import point_group
 from streamrecon.model.views import view_bins
 
@@ -36,10 +36,37 @@ class Quadrature:
     log_shift_weights: HostArray
     step_radians: float
     rank: int
+    density: float
+    """Its poses in a cubic radian and a square box."""
 
     @property
     def size(self) -> int:
         return len(self.rotations) * len(self.shifts)
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """A sample of the grid's posterior, with the terms that `Backend.search` drew it from."""
+
+    evidence: Array
+    """(n,) the marginal log-likelihood gain."""
+    poses: Array
+    weights: Array
+    """(n, draws). A repeated draw's weight goes to its first copy."""
+    picks: Array
+    terms: tuple[Array, Array, Array, Array]
+    density: float
+    """The grid's."""
+
+    def log_chances(self, rows: Array, places: Array, xp: Namespace) -> Array:
+        """The log posterior of the draws `places` (b, m) of particles `rows` (b, 1)."""
+        images, slices, rotation_bias, shift_bias = self.terms
+        picks, half, shifts = self.picks[rows, places], slices.shape[2], len(shift_bias)
+        shift, turn = picks // half % shifts, picks % half
+        products = (images[rows, shift] * slices.transpose(2, 0, 1)[turn]).sum(axis=-1)
+        odd = xp.where(picks < half * shifts, products[..., 1], -products[..., 1])
+        biases = rotation_bias[rows, turn] + shift_bias[shift]
+        return products[..., 0] + odd + biases - self.evidence[rows]
 
 
 def quadrature_for(
@@ -57,7 +84,10 @@ def quadrature_for(
     weights = np.ones(len(rotations)) if views is None else views[view_bins(rotations)]
     log_weights = np.log(weights / weights.sum()).astype(np.float32)
     shifts = shift_grid(SHIFT_STEP / radius, shift_sigma, rng)
-    return Quadrature(rotations, log_weights, *shifts, step, round(RANK_DENSITY * cycles**2))
+    turns = len(rotations) * len(point_group(symmetry)) / ROTATION_VOLUME
+    density = turns / (0.75**0.5 * (SHIFT_STEP / radius) ** 2)
+    rank = round(RANK_DENSITY * cycles**2)
+    return Quadrature(rotations, log_weights, *shifts, step, rank, density)
 
 
 def principal_subspace(rows: Array, rank: int, rng: np.random.Generator, xp: Namespace) -> Array:
@@ -79,12 +109,8 @@ def search_grid(
     temperature: Array,
     draws: int,
     rng: np.random.Generator,
-) -> tuple[Array, Array, Array]:
-    """The marginal log-likelihood gain (n,) and a sample of the posterior, both at `temperature`.
-
-    The sample is poses (n, draws, 6) with weights (n, draws); a repeated draw's weight goes to its
-    first copy.
-    """
+) -> Scatter:
+    """The posterior at `temperature` (n,)."""
     xp, count = backend.xp, len(seen.data)
     poses = xp.asarray(np.pad(grid.rotations, ((0, 0), (0, 2))))
     shifts, half = xp.asarray(grid.shifts), len(poses) // 2
@@ -106,15 +132,18 @@ def search_grid(
     images = seen.data.view(np.float32) @ shifted_basis.T * (2 / temperature[:, None])
 
     quantiles = (np.arange(draws) + rng.random((count, 1))) / draws
-    evidence, picks = backend.search(
+    terms = (
         images.reshape(count, len(shifts), 2, -1),
         xp.stack(coordinates),
         xp.asarray(grid.log_rotation_weights[:half]) - norms,
         xp.asarray(grid.log_shift_weights),
-        xp.asarray(quantiles.astype(np.float32)),
     )
+    evidence, picks = backend.search(*terms, xp.asarray(quantiles.astype(np.float32)))
     turned, shift = picks // (half * len(shifts)), picks // half % len(shifts)
     drawn = xp.concatenate([poses[turned * half + picks % half][..., :4], shifts[shift]], -1)
-    copies = picks[:, :, None] == picks[:, None, :]
-    first = copies.argmax(axis=2) == xp.arange(draws)
-    return evidence, drawn, (first * copies.sum(axis=2)).astype(np.float32) / draws
+    # Draws ascend, so the copies of one lie side by side.
+    keys = (picks + xp.arange(count)[:, None] * grid.size).ravel()
+    copies = xp.searchsorted(keys, keys, side="right") - xp.arange(len(keys))
+    first = xp.concatenate([xp.ones(1, bool), keys[1:] > keys[:-1]])
+    weights = (first * copies).astype(np.float32).reshape(count, draws) / draws
+    return Scatter(evidence, drawn, weights, picks, terms, grid.density)

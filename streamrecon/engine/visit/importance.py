@@ -1,54 +1,52 @@
-"""Importance sampling of the pose posterior at the full frequency limit.
+"""The pose posterior at the full frequency limit: in closed form where sharp, else by sampling.
 
-A particle's state is a few poses with their posterior mass φ. The proposal is the paper's,
+The proposal is the paper's,
 
     q = (1 − α) · Σ φᵢ^(1/T) Kᵢ / Z  +  α · ψ,
 
-over continuous poses instead of a grid. Gauss-Newton steps first move each pose to its peak, and
-the curvature there sets the width of its kernel Kᵢ. N = s0 · ESS poses are then drawn from q.
+over continuous poses instead of a grid. Each kernel Kᵢ sits on a peak of mass φᵢ, and is as wide as
+the curvature there says. N = s0 · ESS poses are drawn from the kernels. The uniform part ψ is the
+whole coarse grid, of which only a sample is scored, chosen by the coarse search's posterior. So the
+mass that lies on no peak is counted too, and the sum is unbiased however many peaks there are.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import gammaincinv
 
-from streamrecon.backends.base import UNUSED_SCORE, Backend, Observations, Spectrum
-from streamrecon.model.arrays import Array, Namespace
-from streamrecon.model.fourier import half_plane
+from streamrecon.backends.base import UNUSED_SCORE
+from streamrecon.engine.visit.draws import thinned
+from streamrecon.engine.visit.exhaustive import Scatter
+from streamrecon.engine.visit.peaks import PEAKS, Landscape, Peaks, heaviest, overlaps, take
+from streamrecon.model.arrays import Array, HostArray, Namespace
 from streamrecon.model.outliers import log_sum_exp
-from streamrecon.model.poses import ROTATION_VOLUME, displaced, displacement
-from streamrecon.model.symmetry import point_group, symmetry_mates
+from streamrecon.model.poses import ROTATION_VOLUME, compose, displaced
+from streamrecon.model.symmetry import point_group
 
-# The paper's values: s0, and where its schedules for α and T end.
+# The paper's values: s0, and where its schedule for α ends.
 SAMPLES_PER_ESS = 10.0
 UNIFORM_SHARE = 0.05
-TEMPERATURE = 1.25
-
-PEAKS = 4
-"""Peaks kept for each particle."""
-# A peak this many nats below the best is not worth following to finer detail. The margin widens
-# with the score, because a low-resolution map explains a strong image only to a few percent.
-LOST_NATS, LOST_SHARE = 6.0, 0.03
-# Each stage of the climb takes this many times the shells of the last, which keeps the pose
-# within the narrowing peak.
-STAGE_GROWTH = 1.8
-STAGE_STEPS = 4
-# Poses closer than this many standard deviations are on one peak.
-SAME_PEAK = 3.0
+# Of the kernels' widths and shares. A faint image's peaks are wider than their curvature says.
+TEMPERATURE = 1.5
+# A peak counts for this many effective samples, and a posterior for no more than this many.
+PEAK_ESS, LARGEST_ESS = 3.0, 8.0
+# Points of the grid that are scored, for each unit of s0.
+SCATTERED = 2.4
+# A pose with less weight than this adds nothing to a map.
+NEGLIGIBLE = 0.01
+# Particles take their normal deviates from this many patterns.
+PATTERNS = 32
+LOG_GAUSSIAN_VOLUME = float(2.5 * np.log(2 * np.pi))
 
 
 @dataclass(frozen=True)
-class Peaks:
+class Sample:
+    owners: HostArray
+    """(b,) the particles that were sampled."""
     poses: Array
-    """(n, p, 6), best first."""
-    scores: Array
-    """(n, p) log-likelihood gain less the shift prior's energy, or `UNUSED_SCORE`."""
-    factors: Array
-    """(n, p, 5, 5) Cholesky factors of the curvature."""
-
-    @property
-    def active(self) -> Array:
-        return self.scores > UNUSED_SCORE / 2
+    weights: Array
+    """(b, m), summing to 1 for each."""
 
 
 @dataclass(frozen=True)
@@ -63,134 +61,151 @@ class Posterior:
     """(n,) posterior means of the terms in `Observations`."""
     scored: Array
     """How many poses were scored, in all."""
+    sample: Sample | None = None
+    """Stands for the posteriors that `poses` are too few for."""
 
 
-def take(values: Array, order: Array, xp: Namespace) -> Array:
-    """`values[i, order[i]]` for each particle i."""
-    return values[xp.arange(len(order))[:, None], order]
+def log_prior_volume(landscape: Landscape) -> float:
+    """The prior is uniform over one asymmetric unit of rotations, and normal in the shift."""
+    rotations = ROTATION_VOLUME / len(point_group(landscape.symmetry))
+    return float(np.log(rotations * 2 * np.pi * landscape.shift_sigma**2))
 
 
-def distinct_starts(
-    poses: Array, weights: Array, radians: float, count: int, xp: Namespace
+def at_peaks(landscape: Landscape, peaks: Peaks) -> Posterior:
+    """Laplace's approximation, gathered onto the heaviest peaks.
+
+    Handicaps weigh the peaks against each other, but are left out of the evidence.
+    """
+    backend, xp = landscape.backend, landscape.backend.xp
+    masses = peaks.scores + peaks.log_volumes(xp)
+    total = log_sum_exp(masses, xp)
+    shares = xp.exp(masses - total[:, None])
+    evidence = total + (shares * peaks.handicaps).sum(axis=1)
+    evidence += LOG_GAUSSIAN_VOLUME - log_prior_volume(landscape)
+    poses, weights = heaviest(peaks.poses, shares, PEAKS, xp)
+    weights /= weights.sum(axis=1, keepdims=True)
+    counted = weights * (weights > 10 * NEGLIGIBLE)
+    terms = backend.score(landscape.spectrum, landscape.seen, poses, counted > 0)
+    cross, norm = ((counted * term).sum(axis=1) / counted.sum(axis=1) for term in terms)
+    # Over a peak in five dimensions, the log-likelihood is 5/2 below its top on average.
+    return Posterior(evidence, poses, weights, cross - 1.25, norm, peaks.active.sum())
+
+
+def sampled(
+    landscape: Landscape,
+    peaks: Peaks,
+    scatter: Scatter,
+    rows: Array,
+    rng: np.random.Generator,
+    s0: float,
+) -> Posterior:
+    """The posterior by importance sampling, as it was drawn. `rows` are those of `scatter`."""
+    backend, xp = landscape.backend, landscape.backend.xp
+    log_volumes = peaks.log_volumes(xp)
+    tempered = (peaks.scores + log_volumes) / TEMPERATURE
+    log_shares = tempered - log_sum_exp(tempered, xp)[:, None]
+    shares, most = xp.exp(log_shares), int(np.ceil(s0 * LARGEST_ESS / 2))
+    pairs = xp.minimum(xp.ceil(s0 * PEAK_ESS / 2 / (shares**2).sum(axis=1) - 0.01), most)
+    near, active = near_peaks(peaks, shares, pairs, most, rng, xp)
+
+    places, chances = thinned(scatter.weights[rows], int(np.ceil(s0 * SCATTERED)), rng, xp)
+    far = folded(scatter.poses[rows[:, None], places], peaks, landscape.symmetry, xp)
+    counts = scatter.weights[rows[:, None], places] / chances
+    # How many points of the grid each one stands for.
+    log_counts = xp.log(counts + np.float32(1e-30)) - scatter.log_chances(rows[:, None], places, xp)
+    log_counts = xp.concatenate([xp.zeros(active.shape, np.float32), log_counts], axis=1)
+    poses = xp.concatenate([near, far], axis=1)
+    active = xp.concatenate([active, counts > 0], axis=1)
+
+    heights = log_shares - log_volumes + xp.log(2 * pairs)[:, None]
+    kernels = kernel_densities(poses, peaks, heights, xp)
+    of_kernels = kernels.sum(axis=1)
+    density = of_kernels + scatter.density
+    # A pose far from every peak takes the handicap of the heaviest.
+    handicaps = (peaks.handicaps[:, None] @ kernels)[:, 0]
+    handicaps = (handicaps + scatter.density * peaks.handicaps[:, :1]) / density
+    log_prior = -(poses[..., 4:] ** 2).sum(axis=-1) / (2 * landscape.shift_sigma**2)
+    cross, norm = backend.score(landscape.spectrum, landscape.seen, poses, active)
+    terms = 2 * cross - norm - handicaps + log_prior + log_counts - xp.log(density)
+    terms = xp.where(active, terms, np.float32(UNUSED_SCORE))
+    total = log_sum_exp(terms, xp)
+    weights = xp.exp(terms - total[:, None])
+    cross, norm, handicap = ((weights * term).sum(axis=1) for term in (cross, norm, handicaps))
+    evidence = total + handicap - log_prior_volume(landscape)
+    return Posterior(evidence, poses, weights, cross, norm, active.sum())
+
+
+def with_sample(whole: Posterior, part: Posterior, owners: HostArray, xp: Namespace) -> Posterior:
+    """`whole`, with the particles `owners` as `part` has them. Their peaks stay."""
+    rows = xp.asarray(owners)
+    whole.evidence[rows] = part.evidence
+    whole.cross[rows], whole.norm[rows] = part.cross, part.norm
+    sample = Sample(owners, part.poses, part.weights)
+    return replace(whole, scored=whole.scored + part.scored, sample=sample)
+
+
+def normal_deviates(count: int, rng: np.random.Generator) -> HostArray:
+    """(PATTERNS, count, 5), each normal. Five in a row are at right angles; lengths are spread."""
+    axes = np.linalg.qr(rng.standard_normal((PATTERNS, -(-count // 5), 5, 5)))[0]
+    quantiles = (rng.random((PATTERNS, 1)) + np.arange(count) * (np.sqrt(5) - 1) / 2) % 1
+    lengths = np.sqrt(2 * gammaincinv(2.5, quantiles))
+    return (axes.reshape(PATTERNS, -1, 5)[:, :count] * lengths[..., None]).astype(np.float32)
+
+
+def near_peaks(
+    peaks: Peaks, shares: Array, pairs: Array, most: int, rng: np.random.Generator, xp: Namespace
 ) -> tuple[Array, Array]:
-    """The `count` heaviest poses that have no heavier one within `radians`, and which are real."""
-    order = xp.argsort(-weights, axis=1)
-    poses, weights = take(poses, order, xp), take(weights, order, xp)
-    turns = poses[..., :4]
-    close = xp.abs(turns @ turns.transpose(0, 2, 1)) > float(np.cos(radians / 2))
-    earlier = xp.asarray(np.tri(poses.shape[1], k=-1, dtype=bool))
-    weights = weights * ~(close & earlier).any(axis=2)
-    order = xp.argsort(-weights, axis=1)[:, :count]
-    return take(poses, order, xp), take(weights, order, xp) > 0
+    """Stratified draws from the kernels, in opposite pairs: (n, 2 · most, 6), and which count."""
+    count, slots = len(shares), xp.arange(most, dtype=np.float32)
+    quantiles = (slots + xp.asarray(rng.random((count, 1), np.float32))) / pairs[:, None]
+    source = (quantiles[:, None] >= shares.cumsum(axis=1)[:, :-1, None]).sum(axis=1)
+    source = xp.minimum(source, peaks.active.sum(axis=1, keepdims=True) - 1)
+    normal = xp.asarray(normal_deviates(most, rng) * TEMPERATURE**0.5)[xp.arange(count) % PATTERNS]
+    # Back-substitution gives steps whose covariance is the inverse of the curvature.
+    factors, steps = take(peaks.factors, source, xp), xp.zeros_like(normal)
+    for a in range(4, -1, -1):
+        known = sum(factors[..., b, a] * steps[..., b] for b in range(a + 1, 5))
+        steps[..., a] = (normal[..., a] - known) / factors[..., a, a]
+    centres = take(peaks.poses, source, xp)[:, :, None]
+    poses = displaced(centres, xp.stack([steps, -steps], axis=2), xp).reshape(count, -1, 6)
+    return poses, xp.repeat(slots < pairs[:, None], 2, axis=1)
 
 
-def squared_distances(poses: Array, peaks: Peaks, xp: Namespace) -> tuple[Array, Array]:
-    """(n, peaks, m) from each peak to poses (n, m, 6), in its own widths; and the steps."""
-    steps = displacement(poses[:, None], peaks.poses[:, :, None], xp)
-    return ((steps @ peaks.factors) ** 2).sum(axis=-1), steps
+def kernel_densities(poses: Array, peaks: Peaks, log_heights: Array, xp: Namespace) -> Array:
+    """(n, p, m): each kernel at poses (n, m, 6), for a cubic radian and a square box.
+
+    The step from a peak to a pose is a ratio of terms that are linear in the pose (see
+    `model.poses.displaced`), so matrix products give them all, in the peak's own widths.
+    """
+    count, kernels = peaks.scores.shape
+    inverses = xp.concatenate([-peaks.poses[..., :3], peaks.poses[..., 3:4]], axis=-1)
+    turning = compose(xp.eye(4, dtype=np.float32), inverses[:, :, None], xp)
+    widths = peaks.factors / TEMPERATURE**0.5
+    columns = xp.ascontiguousarray(poses.transpose(0, 2, 1))
+
+    def applied(matrices: Array, vectors: Array) -> Array:
+        rows = matrices.transpose(0, 3, 1, 2).reshape(count, -1, vectors.shape[1])
+        return (rows @ vectors).reshape(count, -1, kernels, vectors.shape[2])
+
+    real = applied(turning[..., 3:], columns[:, :4])[:, 0]
+    real = xp.where(xp.abs(real) < 0.01, np.float32(0.01), real)
+    steps = applied(widths[:, :, 3:], columns[:, 4:])
+    steps -= (peaks.poses[:, :, None, 4:] @ widths[:, :, 3:]).transpose(0, 3, 1, 2)
+    turns = applied(2 * turning[..., :3] @ widths[:, :, :3, :3], columns[:, :4])
+    steps[:, :3] += turns / real[:, None]
+    steps *= steps
+    logs = log_heights[..., None] - steps.sum(axis=1) / 2
+    logs -= LOG_GAUSSIAN_VOLUME + float(2.5 * np.log(TEMPERATURE))
+    # Steps are Gibbs vectors, in which rotations thin out with distance.
+    real *= real
+    return xp.exp(xp.maximum(logs, -40)) / (real * real)
 
 
-def strongest(peaks: Peaks, count: int, symmetry: str, xp: Namespace) -> Peaks:
-    """The best `count` peaks, less the hopeless ones and repeats."""
-    order = xp.argsort(-peaks.scores, axis=1)[:, :count]
-    peaks = Peaks(*(take(part, order, xp) for part in (peaks.poses, peaks.scores, peaks.factors)))
-    particles, count = peaks.scores.shape
-    mates = symmetry_mates(peaks.poses, symmetry, xp).reshape(particles, -1, 6)
-    distances = squared_distances(mates, peaks, xp)[0].reshape(particles, count, count, -1)
-    later = xp.asarray(np.tri(count, k=-1, dtype=bool).T.copy())
-    repeated = ((distances.min(axis=3) < SAME_PEAK**2) & later).any(axis=1)
-    best = peaks.scores[:, :1]
-    lost = peaks.scores < best - LOST_NATS - LOST_SHARE * xp.abs(best)
-    scores = xp.where(repeated | lost, np.float32(UNUSED_SCORE), peaks.scores)
-    return Peaks(peaks.poses, scores, peaks.factors)
-
-
-def stage_radii(first: int, last: int) -> list[int]:
-    stages = int(np.ceil(np.log(last / first) / np.log(STAGE_GROWTH) - 0.1)) if last > first else 0
-    return [round(radius) for radius in np.geomspace(last, first, stages + 1)][::-1]
-
-
-@dataclass(frozen=True)
-class Sampler:
-    """One subset's images against one map."""
-
-    backend: Backend
-    spectrum: Spectrum
-    seen: Observations
-    shift_sigma: float
-    step_radians: float
-    """The coarse grid's step. No kernel is wider, and Gauss-Newton steps are damped to it."""
-    symmetry: str
-
-    def climb(self, poses: Array, active: Array, radii: list[int]) -> Peaks:
-        """Move poses to their peaks, through ever more shells, dropping those that fall behind."""
-        xp, precision = self.backend.xp, (self.step_radians**-2, self.shift_sigma**-2)
-        for radius in radii:
-            count = half_plane(radius).count(radius)
-            found = self.backend.polish(
-                self.spectrum, self.seen, poses, active, count, precision, STAGE_STEPS
-            )
-            peaks = strongest(Peaks(*found), 2 * PEAKS, self.symmetry, xp)
-            poses, active = peaks.poses, peaks.active
-        return strongest(peaks, PEAKS, self.symmetry, xp)
-
-    def integrate(
-        self, peaks: Peaks, rng: np.random.Generator, s0: float = SAMPLES_PER_ESS
-    ) -> tuple[Posterior, Posterior]:
-        """The posterior by importance sampling: gathered onto its peaks, and as it was drawn."""
-        xp = self.backend.xp
-        log_volume = -xp.log(peaks.factors[..., xp.arange(5), xp.arange(5)]).sum(axis=-1)
-        tempered = (peaks.scores + log_volume) / TEMPERATURE
-        log_share = tempered - log_sum_exp(tempered, xp)[:, None]
-        share = xp.exp(log_share)
-        counts = xp.ceil(s0 / (share**2).sum(axis=1) - 0.01)
-        poses, active = self._draw(peaks, share, counts, int(np.ceil(s0 * share.shape[1])), rng)
-
-        distances, steps = squared_distances(poses, peaks, xp)
-        log_kernels = (
-            (log_share - log_volume)[..., None]
-            - distances / (2 * TEMPERATURE)
-            - float(2.5 * np.log(2 * np.pi * TEMPERATURE))
-            # Steps are Gibbs vectors, in which rotations thin out with distance.
-            + 2 * xp.log1p((steps[..., :3] ** 2).sum(axis=-1) / 4)
-        ).transpose(0, 2, 1)
-        log_peaked, log_prior = log_sum_exp(log_kernels, xp), self._log_prior(poses)
-        log_q = xp.logaddexp(
-            log_peaked + float(np.log1p(-UNIFORM_SHARE)), log_prior + float(np.log(UNIFORM_SHARE))
-        )
-        cross, norm = self.backend.score(self.spectrum, self.seen, poses, active)
-        terms = xp.where(active, 2 * cross - norm + log_prior - log_q, np.float32(UNUSED_SCORE))
-        total = log_sum_exp(terms, xp)
-        weights = xp.exp(terms - total[:, None])
-        masses = (weights[..., None] * xp.exp(log_kernels - log_peaked[..., None])).sum(axis=1)
-        masses /= masses.sum(axis=1, keepdims=True)
-        evidence = total - xp.log(counts)
-        means = (weights * cross).sum(axis=1), (weights * norm).sum(axis=1), counts.sum()
-        return (
-            Posterior(evidence, peaks.poses, masses, *means),
-            Posterior(evidence, poses, weights, *means),
-        )
-
-    def _log_prior(self, poses: Array) -> Array:
-        """ψ: uniform over one asymmetric unit of rotations, and normal in the shift."""
-        volume = ROTATION_VOLUME / len(point_group(self.symmetry)) * 2 * np.pi * self.shift_sigma**2
-        return -(poses[..., 4:] ** 2).sum(axis=-1) / (2 * self.shift_sigma**2) - float(
-            np.log(volume)
-        )
-
-    def _draw(
-        self, peaks: Peaks, share: Array, counts: Array, most: int, rng: np.random.Generator
-    ) -> tuple[Array, Array]:
-        """Stratified draws from q: poses (n, most, 6), of which the first `counts` are active."""
-        xp, slots = self.backend.xp, self.backend.xp.arange(most, dtype=np.float32)
-        normal = xp.asarray(rng.standard_normal((len(share), most, 6), np.float32))
-        quantiles = (slots + xp.asarray(rng.random((len(share), 1), np.float32))) / counts[:, None]
-        edges = xp.cumsum(share, axis=1) * (1 - UNIFORM_SHARE)
-        source = (quantiles[..., None] >= edges[:, None]).sum(axis=-1)
-        peak = xp.minimum(source, share.shape[1] - 1)
-        spread = take(xp.linalg.inv(peaks.factors), peak, xp) * TEMPERATURE**0.5
-        steps = (normal[..., :5, None] * spread).sum(axis=-2)
-        near = displaced(take(peaks.poses, peak, xp), steps, xp)
-        turns = normal[..., :4] / xp.sqrt((normal[..., :4] ** 2).sum(axis=-1, keepdims=True))
-        anywhere = xp.concatenate([turns, self.shift_sigma * normal[..., 4:]], axis=-1)
-        return xp.where((source > peak)[..., None], anywhere, near), slots < counts[:, None]
+def folded(poses: Array, peaks: Peaks, symmetry: str, xp: Namespace) -> Array:
+    """Each pose as its symmetry mate that lies nearest to a peak, where the kernels are."""
+    group = point_group(symmetry).as_quat().astype(np.float32)
+    if len(group) == 1:
+        return poses
+    nearness = overlaps(poses, peaks.poses, symmetry, xp) * peaks.active[:, None, None]
+    turns = compose(xp.asarray(group)[nearness.max(axis=3).argmax(axis=2)], poses[..., :4], xp)
+    return xp.concatenate([turns, poses[..., 4:]], axis=-1)

@@ -6,7 +6,6 @@ from streamrecon.engine.refine.schedule import Sweeps
 @pytest.mark.parametrize(
     ("areas", "sweeps_made"),
     [
-        pytest.param([32, 35, 33, 31, 30, 28, 28, 28], 3, id="a map that worsens is left alone"),
         pytest.param([32, 35, 34.6, 35, 34.7, 35, 35, 35], 7, id="chance gets all the patience"),
         pytest.param([20, 18, 21, 21, 21, 21, 21, 21, 21], 8, id="the seed's share may fade"),
     ],

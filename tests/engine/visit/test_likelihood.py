@@ -6,11 +6,14 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
+from benchmarks.exact import exact_posterior
 from streamrecon.backends.base import Spectrum
 from streamrecon.backends.cpu.backend import CpuBackend
+from streamrecon.engine import codec
+from streamrecon.engine.classes.weighing import weighed
 from streamrecon.engine.judge.heldout import verdict_of
 from streamrecon.engine.refine.solve import solver_for
-from streamrecon.engine.visit.evaluate import Rebuild, Task, evaluate, rebuild, sampled_posterior
+from streamrecon.engine.visit.evaluate import Fit, Rebuild, Task, evaluate, rebuild
 from streamrecon.engine.visit.exhaustive import quadrature_for, search_grid
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.engine.visit.observe import Imaging, observe
@@ -21,14 +24,17 @@ from tests.engine.support import phantom_source
 from tests.maps import correlation
 
 BOX, DIAMETER, SHIFT_SIGMA = 32, 0.5, 0.02
+# The lowest frequency limit at which the engine samples poses of this molecule.
+SEARCH_RADIUS = 14
 backend = CpuBackend(1)
 
 
 class Scene:
     """Images of the phantom, and everything true about them."""
 
-    def __init__(self, count, radius, signal=250.0):
-        self.source = source = phantom_source(count, BOX, signal, per_micrograph=count)
+    def __init__(self, count, radius, signal=250.0, symmetry="C1"):
+        self.beads = phantom_beads(symmetry)
+        self.source = source = phantom_source(count, BOX, signal, symmetry, per_micrograph=count)
         self.images, self.ctf = source.all_images.astype(np.float32), source.all_rows["ctf"]
         geometry = Geometry.around(source.grid, DIAMETER)
         noise = np.full((1, radius + 1), BOX**-2, np.float32)
@@ -36,7 +42,7 @@ class Scene:
         self.imaging = Imaging(geometry, radius, SHIFT_SIGMA, noise, one_group, full_contrast)
         self.observed = observe(backend, self.images, self.ctf, self.imaging)
         self.seen, self.solver = self.observed.seen, solver_for(backend, geometry, radius)
-        self.task = Task(self.imaging, self.ctf, self.fitted(phantom_beads()), radius, "C1", 0.9, 0)
+        self.task = Task(self.imaging, self.ctf, self.fitted(self.beads), radius, "C1", 0.9, 0)
 
     def fitted(self, beads):
         """The spectrum of these beads, at the strength that the true ones have in the images."""
@@ -45,7 +51,7 @@ class Scene:
             return self.solver.reference(self.solver.resized(bead_volume(beads, 64)))
 
         poses, everywhere = self.source.poses[:, None], np.ones((len(self.images), 1), bool)
-        cross, norm = backend.score(spectrum(phantom_beads()), self.seen, poses, everywhere)
+        cross, norm = backend.score(spectrum(self.beads), self.seen, poses, everywhere)
         return Spectrum(spectrum(beads).values * (cross.sum() / norm.sum()), 1.0)
 
     def log_likelihoods(self, spectrum, rotations, shifts):
@@ -118,7 +124,7 @@ def test_the_compressed_search_gives_the_grid_s_own_sum():
 
     def evidence(grid):
         warm = np.ones(12, np.float32)
-        return search_grid(backend, scene.task.reference, scene.seen, grid, warm, 8, rng)[0]
+        return search_grid(backend, scene.task.reference, scene.seen, grid, warm, 8, rng).evidence
 
     np.testing.assert_allclose(evidence(replace(grid, rank=10**6)), exact, rtol=1e-3)
     # The subspace drops a little of each slice, which adds noise and next to no bias.
@@ -126,32 +132,61 @@ def test_the_compressed_search_gives_the_grid_s_own_sum():
     assert correlation(evidence(grid), exact) > 0.9
 
 
-def test_importance_sampling_converges_on_the_exact_sum():
-    scene, rng = Scene(10, 8, signal=160), np.random.default_rng(0)
-    rotations = rotation_grid(0.1, point_group("C1"), rng)
-    shifts, shift_weights = shift_grid(0.01, 1.6 * SHIFT_SIGMA, rng)
-    shift_weights = -(shifts**2).sum(axis=1) / (2 * SHIFT_SIGMA**2)
-    shift_weights -= logsumexp(shift_weights)
-    by_shift = sum(
-        np.exp(scene.log_likelihoods(scene.task.reference, part, shifts)).sum(axis=2)
-        for part in np.array_split(rotations, 200)
+def test_importance_sampling_converges_on_the_exact_sum_and_its_gradient():
+    scene = Scene(8, SEARCH_RADIUS, signal=160)
+    reference, solver = scene.task.reference, scene.solver
+    exact = exact_posterior(backend, reference, scene.seen, SHIFT_SIGMA, seed=0)
+    assert 10 < exact.evidence.mean() < 80
+
+    def gradient(share):
+        sums = solver.sums(share)
+        return (sums.weight * reference.values - sums.data).view(np.float32)
+
+    even = np.full(exact.poses.shape[:2], 1 / exact.poses.shape[1], np.float32)
+    true = gradient(backend.insert(scene.seen, exact.poses, even, solver.size, 1.0))
+
+    def errors(s0):
+        task = replace(scene.task, s0=s0, membership=np.ones(8, np.float32))
+        visits = [evaluate(backend, scene.images, replace(task, seed=seed)) for seed in range(6)]
+        cosine = np.mean([correlation(gradient(visit.share), true) for visit in visits])
+        nats = np.abs([visit.evidence - exact.evidence for visit in visits]).mean()
+        return np.array([nats, np.degrees(np.arccos(cosine))])
+
+    few, usual, many = map(errors, (1, 10, 60))
+    assert (many < usual).all() and (usual < few).all()
+    assert (usual < [0.1, 6]).all()
+    assert (many < [0.04, 2]).all()
+
+
+def test_a_symmetric_map_has_the_same_evidence_whether_or_not_its_group_is_declared():
+    # Quarter turns map the voxels onto each other, so interpolation favours no mate.
+    scene = Scene(30, SEARCH_RADIUS, signal=100, symmetry="C4")
+    whole, unit = (
+        evaluate(backend, scene.images, replace(scene.task, symmetry=group, s0=30)).evidence
+        for group in ("C1", "C4")
     )
-    exact = np.log(by_shift @ np.exp(shift_weights) / len(rotations))
-    assert exact.mean() > 10
+    assert np.median(np.abs(whole - unit)) < 0.15
 
-    state = None
-    for seed in range(8):
-        fit = evaluate(backend, scene.images, replace(scene.task, seed=seed, previous=state)).fit
-        state = fit.poses, fit.weights
 
-    def error(s0):
-        task = replace(scene.task, s0=s0, previous=state, exhaustive=False)
-        runs = [sampled_posterior(backend, scene.observed, task, rng).evidence for _ in range(8)]
-        return np.abs(np.array(runs) - exact).mean()
+def test_a_share_of_broad_posteriors_is_rebuilt_from_a_small_stored_fit():
+    scene = Scene(40, 8, signal=100)
+    visit = evaluate(backend, scene.images, scene.task)
+    assert len(visit.fit.draws.owners) > 30
+    stored = codec.encode(visit.fit, backend)
+    assert sum(array.nbytes for array in stored.values()) < 40 * 700
+    again = rebuild(
+        backend, scene.images, Rebuild(codec.decode(Fit, stored, backend), scene.ctf, "C1")
+    )
+    np.testing.assert_array_equal(again, visit.share)
 
-    assert error(100) < error(10) < error(1)
-    assert error(10) < 0.4
-    assert error(100) < 0.2
+
+def test_a_particle_that_classes_share_is_inserted_at_its_draws_in_each():
+    scene = Scene(40, 8, signal=100)
+    visit = evaluate(backend, scene.images, replace(scene.task, insert=False, inserted_later=True))
+    fit = weighed([visit, visit], [0.45, 0.45])[0].fit
+    share = rebuild(backend, scene.images, Rebuild(fit, scene.ctf, "C1"))
+    whole = evaluate(backend, scene.images, scene.task).share
+    assert np.linalg.norm(2 * share - whole) < 0.02 * np.linalg.norm(whole)
 
 
 def test_a_first_visit_finds_the_true_poses_and_its_share_can_be_rebuilt():

@@ -1,0 +1,53 @@
+"""The poses at which particles with a broad posterior are inserted, and their stored form."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from streamrecon.model.arrays import Array, HostArray, Namespace
+
+
+@dataclass(frozen=True)
+class Draws:
+    """In half precision, which is within 0.05° and far finer than such a posterior."""
+
+    owners: HostArray
+    """(b,) places in the subset."""
+    samples: HostArray
+    """(b, d, 7) float16: a pose and its weight."""
+
+    def among(self, wanted: HostArray) -> "Draws | None":
+        """Of the particles that `wanted` (n,) marks."""
+        kept = wanted[self.owners]
+        return Draws(self.owners[kept], self.samples[kept]) if kept.any() else None
+
+    def in_place_of(
+        self, poses: HostArray, weights: HostArray, inlier: HostArray
+    ) -> tuple[HostArray, HostArray]:
+        """A subset's poses and weights, with the owners' replaced by their draws."""
+        samples, kept = self.samples.astype(np.float32), poses.shape[1]
+        samples[..., :4] /= np.linalg.norm(samples[..., :4], axis=-1, keepdims=True)
+        poses = np.pad(poses, ((0, 0), (0, samples.shape[1] - kept), (0, 0)), "edge")
+        weights = np.pad(weights, ((0, 0), (0, samples.shape[1] - kept)))
+        poses[self.owners] = samples[..., :6]
+        weights[self.owners] = samples[..., 6] * inlier[self.owners, None]
+        return poses, weights
+
+
+def thinned(
+    weights: Array, count: int, rng: np.random.Generator, xp: Namespace
+) -> tuple[Array, Array]:
+    """At most `count` of each row's weights: their places, and the chance each had to be kept.
+
+    Heavy ones are all kept, and light ones are drawn in proportion to their weight. A weight over
+    its chance is unbiased. Places that are left over have an infinite chance.
+    """
+    scale = count / weights.sum(axis=1, keepdims=True)
+    # The scale at which the chances add up to `count` is approached from below.
+    for _ in range(4):
+        scale *= count / xp.minimum(scale * weights, 1).sum(axis=1, keepdims=True)
+    chances = xp.minimum(scale * weights, 1)
+    edges = xp.floor(chances.cumsum(axis=1) + xp.asarray(rng.random((len(weights), 1), np.float32)))
+    kept = edges > xp.concatenate([xp.zeros_like(edges[:, :1]), edges[:, :-1]], axis=1)
+    places, rows = xp.argsort(kept * -weights)[:, :count], xp.arange(len(weights))[:, None]
+    return places, xp.where(kept, chances, np.float32(np.inf))[rows, places]
