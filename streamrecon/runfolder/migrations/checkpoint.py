@@ -18,8 +18,7 @@ Arrays = dict[str, NDArray[Any]]
 def upgraded(core: Arrays, version: int) -> Arrays:
     """`ValueError` if `core` is not what that version held."""
     try:
-        early = TREE in core and b'"members"' not in core[TREE].tobytes()
-        return _as_one_class(core) if version == 1 or early else core
+        return _as_one_class(core) if version == 1 else core
     except (KeyError, TypeError, AttributeError) as error:
         raise ValueError(f"it is not a checkpoint of format {version}: {error!r}") from None
 
