@@ -24,6 +24,8 @@ STREAM_SECONDS = 20.0
 SNAPSHOT_SECONDS = 2.0
 # Fine enough that the particles limit the map, and so there is a forecast to see.
 BOX = 72
+# The share of the particles that have the partner.
+BOUND = 0.6
 # Shows that a folder is an earlier demo's, and so may be emptied.
 MARKER = ".streamrecon-demo"
 
@@ -60,27 +62,31 @@ def _claim(out: Path) -> None:
 
 
 def _perform(out: Path, settings: Settings, particles: int, stop: threading.Event) -> None:
-    from streamrecon.cli.picture import compare_with_phantom
+    from streamrecon.cli.picture import Truth, compare_with_phantom
     from streamrecon.client import Client
     from streamrecon.formats.mrc import write_map
-    from streamrecon.simulate.phantom import write_session
+    from streamrecon.simulate.phantom import bead_volume, partner_beads, write_session
 
     for name in ("session", "microscope", "run"):
         shutil.rmtree(out / name, ignore_errors=True)
     (out / "demo.png").unlink(missing_ok=True)
-    log.info("simulating %s noisy images of a phantom", f"{particles:,}")
+    log.info("simulating %s noisy images of a phantom, some with a partner", f"{particles:,}")
     phantom, voxel_angstrom = write_session(
-        out / "session", particles=particles, box=BOX, seed=settings.seed
+        out / "session", particles=particles, box=BOX, seed=settings.seed, bound=BOUND
     )
-    write_map(out / "phantom.mrc", phantom, voxel_angstrom)
+    whole = phantom + bead_volume(partner_beads(), BOX)
+    write_map(out / "phantom.mrc", whole, voxel_angstrom)
+    write_map(out / "phantom_alone.mrc", phantom, voxel_angstrom)
     _stream(out, settings, particles, stop)
     with Client(out / "run") as client:
-        snapshot = client.snapshot()
-    if snapshot is None:
-        print("The demo was stopped before there was a map.")
-        return
-    verdict = compare_with_phantom(snapshot, phantom, out / "demo.png")
-    print(verdict)
+        main = client.snapshot()
+        if main is None:
+            print("The demo was stopped before there was a map.")
+            return
+        numbers = [one["number"] for one in main.summary["classes"]]
+        others = [client.snapshot(class_number=n) for n in numbers if n != main.class_number]
+    truths = [Truth("with its partner", whole, BOUND), Truth("alone", phantom, 1 - BOUND)]
+    print(compare_with_phantom([main, *filter(None, others)], truths, out / "demo.png"))
     print(printable(f"Picture: {out / 'demo.png'}"))
     print(printable(f"Map:     {out / 'run/latest/map.mrc'}"))
 

@@ -1,5 +1,7 @@
-"""The demo's last word: the map beside the phantom it was made from."""
+"""The demo's last word: each class's map beside the phantom it was made from."""
 
+from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -17,38 +19,73 @@ FSC_THRESHOLD = 0.5
 Volume = NDArray[np.float32]
 
 
-def compare_with_phantom(snapshot: Snapshot, phantom: Volume, picture: Path) -> str:
-    """Draw both and their FSC into a PNG file, and put the result in a sentence."""
-    aligned = align_to(snapshot.map, phantom)
-    fsc = fsc_of_maps(aligned, phantom)
-    width_angstrom = len(phantom) * snapshot.voxel_angstrom
-    verdict = (
-        f"From {snapshot.summary['particles_used']:,} particles, the map matches the phantom to "
-        f"{width_angstrom / crossing(fsc, FSC_THRESHOLD):.1f} Å (FSC {FSC_THRESHOLD}); "
-        f"the pixel size allows {2 * snapshot.voxel_angstrom:.1f} Å."
-    )
-    figure = Figure(figsize=(11, 4.8), layout="constrained")
-    figure.suptitle(verdict)
-    columns = figure.add_gridspec(1, 2, width_ratios=[3, 2])
+@dataclass(frozen=True)
+class Truth:
+    name: str
+    """As it follows "the phantom"."""
+    volume: Volume
+    share: float
+
+
+@dataclass(frozen=True)
+class Match:
+    number: int
+    share: float
+    truth: Truth
+    aligned: Volume
+    fsc: Volume
+
+
+def compare_with_phantom(snapshots: list[Snapshot], truths: list[Truth], picture: Path) -> str:
+    """Draw the maps, the truths and their FSC into a PNG file, and put the result in words."""
+    matches = [_match(snapshot, truths) for snapshot in snapshots]
+    summary, voxel_angstrom = snapshots[0].summary, snapshots[0].voxel_angstrom
+    width_angstrom = len(truths[0].volume) * voxel_angstrom
+    found = "one class" if len(matches) == 1 else f"{len(matches)} classes"
+    lines = [
+        f"From {summary['particles_used']:,} particles it found {found}; "
+        f"the pixel size allows {2 * voxel_angstrom:.1f} Å.",
+        *(
+            f"Class {match.number} ({match.share:.0%}) matches the phantom {match.truth.name} "
+            f"({match.truth.share:.0%}) to "
+            f"{width_angstrom / crossing(match.fsc, FSC_THRESHOLD):.1f} Å (FSC {FSC_THRESHOLD})."
+            for match in matches
+        ),
+    ]
+    figure = Figure(figsize=(13, 1.4 + 2.1 * len(matches)), layout="constrained")
+    figure.suptitle("\n".join(lines))
+    columns = figure.add_gridspec(1, 2, width_ratios=[2, 1])
     left, right = (figure.add_subfigure(columns[n]) for n in range(2))
-    volumes = {"Reconstruction": aligned, "Phantom": phantom}
-    for row, (name, volume) in zip(left.subplots(2, 3), volumes.items(), strict=True):
-        for axis, panel in enumerate(row):
-            panel.imshow(volume.sum(axis), cmap="gray", origin="lower", interpolation="bicubic")
-            panel.set(xticks=[], yticks=[], xlabel=f"along {'zyx'[axis]}")
-        row[0].set_ylabel(name)
-    _draw_fsc(right.subplots(), fsc, width_angstrom, snapshot.summary["fsc"])
+    for row, match in zip(left.subplots(len(matches), 4, squeeze=False), matches, strict=True):
+        _draw_projections(row, match)
+    _draw_fsc(right.subplots(), matches, width_angstrom)
     figure.savefig(picture, dpi=120)
-    return verdict
+    return "\n".join(lines)
 
 
-def _draw_fsc(
-    panel: Axes, fsc: Volume, width_angstrom: float, halves: dict[str, list[float]]
-) -> None:
-    panel.plot(np.arange(1, len(fsc)) / width_angstrom, fsc[1:], label="against the phantom")
-    panel.plot(
-        halves["frequency_per_angstrom"][1:], halves["correlation"][1:], label="between half-maps"
+def _match(snapshot: Snapshot, truths: list[Truth]) -> Match:
+    """With the truth that the map is most like."""
+    number = snapshot.class_number
+    shares = {one["number"]: one["share"] for one in snapshot.summary["classes"]}
+    trials = [(truth, align_to(snapshot.map, truth.volume)) for truth in truths]
+    truth, aligned = max(
+        trials, key=lambda trial: np.corrcoef(trial[0].volume.ravel(), trial[1].ravel())[0, 1]
     )
+    fsc = fsc_of_maps(aligned, truth.volume)
+    return Match(number, shares.get(number, 1.0), truth, aligned, fsc)
+
+
+def _draw_projections(panels: list[Axes], match: Match) -> None:
+    volumes = {f"Class {match.number}": match.aligned, "Phantom": match.truth.volume}
+    for panel, (axis, name) in zip(panels, product(range(2), volumes), strict=True):
+        panel.imshow(volumes[name].sum(axis), cmap="gray", origin="lower", interpolation="bicubic")
+        panel.set(xticks=[], yticks=[], xlabel=f"{name}, along {'zyx'[axis]}")
+
+
+def _draw_fsc(panel: Axes, matches: list[Match], width_angstrom: float) -> None:
+    for match in matches:
+        frequencies = np.arange(1, len(match.fsc)) / width_angstrom
+        panel.plot(frequencies, match.fsc[1:], label=f"class {match.number} against its phantom")
     panel.axhline(FSC_THRESHOLD, color="gray", linestyle=":")
     panel.set(xlabel="Spatial frequency (1/Å)", ylabel="FSC", ylim=(-0.05, 1.05), xlim=(0, None))
     panel.legend(loc="lower left", frameon=False)

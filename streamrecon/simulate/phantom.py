@@ -72,9 +72,12 @@ class Micrograph:
 
 
 def simulate_micrograph(
-    beads: HostArray, count: int, box: int, snr: float, rng: np.random.Generator
+    beads: HostArray, count: int, box: int, snr: float, rng: np.random.Generator, bound: float = 0.0
 ) -> Micrograph:
-    """`snr` is the variance of the signal over the whole box, relative to the noise's."""
+    """`snr` is the variance of the signal over the whole box, relative to the noise's.
+
+    `bound` is the chance that a particle has the partner.
+    """
     poses = np.hstack(
         [Rotation.from_quat(rng.normal(size=(count, 4))).as_quat(), rng.normal(0, 0.02, (count, 2))]
     )
@@ -82,7 +85,11 @@ def simulate_micrograph(
     ctf = np.zeros(count, CTF_DTYPE)
     ctf[:] = (defocus + 200, defocus - 200, rng.uniform(-90, 90), 0, 300, 2.7, 0.1, 0, 1, 0)
     radius = box // 2 - 1
-    spectra = image_spectra(bead_projections(beads, poses, box), radius)
+    projections = bead_projections(beads, poses, box)
+    if bound:
+        present = rng.random(count) < bound
+        projections[present] += bead_projections(partner_beads(), poses[present], box)
+    spectra = image_spectra(projections, radius)
     spectra *= ctf_values(ctf_coefficients(ctf, WIDTH_ANGSTROM), half_plane(radius).frequencies)
     signal = spectra_to_images(spectra, radius, box)
     noise = rng.standard_normal(signal.shape, np.float32)
@@ -90,16 +97,19 @@ def simulate_micrograph(
 
 
 def write_session(
-    folder: Path, particles: int = 4000, box: int = 48, seed: int = 0
+    folder: Path, particles: int = 4000, box: int = 48, seed: int = 0, bound: float = 0.0
 ) -> tuple[HostArray, float]:
-    """Write a finished RELION project of the phantom. Returns the true map and its voxel size."""
+    """Write a finished RELION project of the phantom. Returns the true map and its voxel size.
+
+    A share `bound` of the particles also have the partner, which that map lacks.
+    """
     rng, beads, grid = np.random.default_rng(seed), phantom_beads(), Grid(box, WIDTH_ANGSTROM / box)
     (folder / MOVIES).mkdir(parents=True, exist_ok=True)
     tables = []
     for number, first in enumerate(range(0, particles, PER_MICROGRAPH)):
         count, stem = min(PER_MICROGRAPH, particles - first), f"{MOVIES}/mic{number:05d}"
         # The same signal energy in any box: about what a good 500 kDa particle gives.
-        micrograph = simulate_micrograph(beads, count, box, 250 / box**2, rng)
+        micrograph = simulate_micrograph(beads, count, box, 250 / box**2, rng, bound)
         write_stack(folder / f"{stem}.mrcs", micrograph.images, grid.pixel_angstrom)
         tables.append(_rows(stem, micrograph.ctf, rng))
         write_star(folder / f"{stem}_extract.star", {"images": tables[-1]})
