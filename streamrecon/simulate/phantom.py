@@ -69,6 +69,8 @@ class Micrograph:
     """Float32, with noise of unit variance."""
     ctf: HostArray
     poses: HostArray
+    bound: HostArray
+    """Which particles have the partner."""
 
 
 def simulate_micrograph(
@@ -86,6 +88,7 @@ def simulate_micrograph(
     ctf[:] = (defocus + 200, defocus - 200, rng.uniform(-90, 90), 0, 300, 2.7, 0.1, 0, 1, 0)
     radius = box // 2 - 1
     projections = bead_projections(beads, poses, box)
+    present = np.zeros(count, bool)
     if bound:
         present = rng.random(count) < bound
         projections[present] += bead_projections(partner_beads(), poses[present], box)
@@ -93,7 +96,8 @@ def simulate_micrograph(
     spectra *= ctf_values(ctf_coefficients(ctf, WIDTH_ANGSTROM), half_plane(radius).frequencies)
     signal = spectra_to_images(spectra, radius, box)
     noise = rng.standard_normal(signal.shape, np.float32)
-    return Micrograph(signal * (snr**0.5 / signal.std()) + noise, ctf, poses.astype(np.float32))
+    images = signal * (snr**0.5 / signal.std()) + noise
+    return Micrograph(images, ctf, poses.astype(np.float32), present)
 
 
 def write_session(

@@ -31,11 +31,16 @@ class MemorySource:
         return self.all_images[indices]
 
 
-def phantom_source(particles, box=32, signal=250.0, symmetry="C1", seed=0, per_micrograph=100):
-    """`signal` is each image's whole signal energy. The source also has `poses` and `truth`."""
+def phantom_source(
+    particles, box=32, signal=250.0, symmetry="C1", seed=0, per_micrograph=100, bound=0.0
+):
+    """`signal` is each image's whole signal energy.
+
+    The source also has `poses`, `truth`, and `bound`: which particles have the partner.
+    """
     rng, beads = np.random.default_rng(seed), phantom_beads(symmetry)
     counts = np.diff([*range(0, particles, per_micrograph), particles])
-    micrographs = [simulate_micrograph(beads, n, box, signal / box**2, rng) for n in counts]
+    micrographs = [simulate_micrograph(beads, n, box, signal / box**2, rng, bound) for n in counts]
     rows = np.zeros(particles, ROW_DTYPE)
     rows["hash"] = rng.integers(2**63, size=particles)
     rows["micrograph"] = np.arange(particles) // per_micrograph
@@ -43,6 +48,7 @@ def phantom_source(particles, box=32, signal=250.0, symmetry="C1", seed=0, per_m
     images = np.concatenate([micrograph.images for micrograph in micrographs]).astype(np.float16)
     source = MemorySource(Grid(box, WIDTH_ANGSTROM / box), rows, images)
     source.poses = np.concatenate([micrograph.poses for micrograph in micrographs])
+    source.bound = np.concatenate([micrograph.bound for micrograph in micrographs])
     source.truth = bead_volume(beads, box)
     return source
 
@@ -52,11 +58,29 @@ def engine_for(source, backend=None, initial_map=None, **options):
     return Engine(source, EngineOptions(**options), workers, initial_map)
 
 
+def started(source, count=None, **options):
+    engine = engine_for(source, **options)
+    engine.extend(count or len(source))
+    return engine
+
+
+def from_truth(source, count=None, **options):
+    """Skips the search, for tests of what follows it."""
+    initial_map = (source.truth, source.grid.pixel_angstrom)
+    engine = started(source, count, initial_map=initial_map, **options)
+    run_until(engine, lambda _: engine.state.rounds == 2)
+    return engine
+
+
 def restored(engine, source, **options):
     records = [(key, engine.dump_record(key)) for key in engine.record_versions()]
     twin = engine_for(source, **options)
     twin.restore(engine.dump(), records)
     return twin
+
+
+def codes(progress):
+    return {warning.code for warning in progress.warnings}
 
 
 def has_resolution(progress):

@@ -9,40 +9,25 @@ from streamrecon.engine.search import race
 from streamrecon.engine.visit import exhaustive
 from streamrecon.model.poses import view_directions
 from tests.engine.support import (
-    engine_for,
+    codes,
+    from_truth,
     has_resolution,
     phantom_source,
     restored,
     run_until,
     score,
+    started,
 )
 from tests.maps import correlation
 
 BOX = 32
 
 
-@pytest.fixture(autouse=True)
-def handicap(monkeypatch):
+@pytest.fixture
+def coarse_search(monkeypatch):
     """Two starts on a coarser grid: a harder search, at a quarter of the cost."""
     monkeypatch.setattr(race, "STARTS", 2)
     monkeypatch.setattr(exhaustive, "RIM_STEP", 1.3)
-
-
-def codes(progress):
-    return {warning.code for warning in progress.warnings}
-
-
-def started(source, count=None, **options):
-    engine = engine_for(source, **options)
-    engine.extend(count or len(source))
-    return engine
-
-
-def from_truth(source, **options):
-    """Skips the search, for tests of what follows it."""
-    engine = started(source, initial_map=(source.truth, source.grid.pixel_angstrom), **options)
-    run_until(engine, lambda _: engine.state.rounds == 2)
-    return engine
 
 
 def test_the_molecule_is_found_among_junk_in_dark_images_and_its_resolution_is_honest():
@@ -70,6 +55,7 @@ def test_pure_noise_never_gets_a_resolution():
     assert "no_structure" in codes(progress)
 
 
+@pytest.mark.usefixtures("coarse_search")
 def test_a_start_on_junk_is_overturned_without_an_alarm():
     source = phantom_source(3000, BOX)
     source.all_images[:1000] = np.random.default_rng(0).normal(size=(1000, BOX, BOX))
@@ -83,6 +69,7 @@ def test_a_start_on_junk_is_overturned_without_an_alarm():
     assert "frame_changed" not in codes(progress)
 
 
+@pytest.mark.usefixtures("coarse_search")
 def test_the_map_keeps_its_frame_through_a_challenge():
     source = phantom_source(2400, BOX)
     engine = started(source, 1100)
@@ -124,9 +111,7 @@ def test_the_plain_step_sharpens_a_blurred_map():
     assert score(from_truth(source, optimiser="plain").maps().full, source.truth)[0] > 0.9
 
 
-def test_a_missing_cone_is_a_warning_and_gets_no_resolution(monkeypatch):
-    # No handicap: a coarse grid scatters particles into the views that are missing.
-    monkeypatch.undo()
+def test_a_missing_cone_is_a_warning_and_gets_no_resolution():
     source = phantom_source(14_000, BOX)
     beam = view_directions(source.poses)
     kept = np.abs(beam[:, 2]) > np.cos(np.radians(20))
@@ -158,6 +143,7 @@ def test_the_table_holds_exactly_the_particles_that_remain_within_any_budget():
     assert not engine.maps().full.any()
 
 
+@pytest.mark.usefixtures("coarse_search")
 def test_a_restored_engine_goes_on_as_the_first_would_have():
     source = phantom_source(1200, BOX)
     engine = started(source)
@@ -205,6 +191,7 @@ def test_three_late_rows_whose_ctf_overflows_cost_only_themselves():
 
 
 @pytest.mark.parametrize("count", [1, 9, 40])
+@pytest.mark.usefixtures("coarse_search")
 def test_a_handful_of_particles_comes_to_rest_without_a_claim(count):
     engine = started(phantom_source(count, BOX))
     assert not engine.step(True)

@@ -1,0 +1,107 @@
+"""Sessions with more than one kind of particle."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from streamrecon.simulate.phantom import bead_volume, partner_beads
+from tests.engine.support import (
+    codes,
+    from_truth,
+    has_resolution,
+    phantom_source,
+    restored,
+    run_until,
+    score,
+)
+from tests.maps import correlation
+
+BOX = 32
+
+
+def two_states():
+    return phantom_source(2400, BOX, bound=0.35)
+
+
+def both_claimed(progress):
+    return len(progress.classes) > 1 and all(c.resolution_angstrom for c in progress.classes)
+
+
+def members(engine, number, count):
+    found = engine.assignments(number)
+    return np.isin(np.arange(count), found.indices[found.inlier > 0.5])
+
+
+def test_a_partner_that_is_sometimes_absent_gives_two_classes_in_one_frame():
+    source, claims = two_states(), []
+    engine = from_truth(source, symmetry="C1")
+
+    def watched(progress):
+        if len(progress.classes) == 1:
+            claims.append(progress.resolution_angstrom)
+        return False
+
+    progress = run_until(engine, watched)
+    free, bound = progress.classes
+    assert set(claims) == {None}
+    assert (progress.state, "heterogeneous" in codes(progress)) == ("converged", False)
+    assert free.family == bound.family
+    assert bound.share == pytest.approx(source.bound.mean(), abs=0.03)
+    assert np.mean(members(engine, bound.number, len(source)) == source.bound) > 0.9
+    difference = engine.maps(bound.number).full - engine.maps(free.number).full
+    assert correlation(difference, bead_volume(partner_beads(), BOX)) > 0.5
+
+
+def test_one_class_by_request_warns_and_claims_nothing_for_the_average():
+    progress = run_until(from_truth(two_states(), symmetry="C1", classes=1))
+    (warning,) = (w for w in progress.warnings if w.code == "heterogeneous")
+    assert "--classes 1" in warning.message
+    assert (len(progress.classes), progress.resolution_angstrom) == (1, None)
+
+
+def test_a_restart_during_a_split_loses_nothing():
+    source = two_states()
+    engine = from_truth(source, symmetry="C1")
+    run_until(engine, lambda _: len(engine.mixture.classes) == 2)
+    engine.step(False)
+    twin = restored(engine, source, symmetry="C1")
+    ignored = {"table_bytes": 0, "idle": False}
+    assert replace(twin.progress(), **ignored) == replace(engine.progress(), **ignored)
+    progress = run_until(twin, both_claimed)
+    assert progress.particles_used == len(source)
+    assert np.mean(members(twin, progress.classes[1].number, len(source)) == source.bound) > 0.9
+
+
+def test_a_species_that_arrives_late_gets_a_class_and_the_first_keeps_its_number_and_frame():
+    source, other = phantom_source(3600, BOX), phantom_source(1200, BOX, symmetry="C3", seed=1)
+    late = np.zeros(len(source), bool)
+    late[1200::2] = True
+    source.all_images[late], source.all_rows["ctf"][late] = other.all_images, other.all_rows["ctf"]
+    engine = from_truth(source, 1200, symmetry="C1")
+    before, first = run_until(engine, has_resolution), engine.maps().full
+    engine.extend(len(source))
+    progress = run_until(engine, both_claimed)
+    old, new = progress.classes
+    assert (old.number, new.number, progress.frame) == (1, 2, before.frame)
+    assert old.family != new.family
+    assert correlation(first, engine.maps(1).full) > 0.97
+    assert score(engine.maps(2).full, other.truth)[0] > 0.9
+    assert np.mean(members(engine, 2, len(source)) == late) > 0.95
+
+
+def test_junk_with_a_shape_of_its_own_is_not_a_class():
+    source, rng = phantom_source(3000, BOX), np.random.default_rng(2)
+    junk = np.flatnonzero(rng.random(len(source)) < 0.45)
+    radii = np.hypot(*(np.indices((BOX, BOX)) - BOX // 2)) / BOX
+    balls = np.sqrt((1 - (radii / rng.uniform(0.1, 0.25, (len(junk), 1, 1))) ** 2).clip(0))
+    source.all_images[junk] = rng.normal(size=balls.shape) + balls
+    engine = from_truth(source, symmetry="C1")
+    progress = run_until(engine)
+    assert engine.mixture.session.scoutings.count > 0
+    assert (len(progress.classes), "heterogeneous" in codes(progress)) == (1, False)
+
+
+def test_a_fixed_number_of_classes_is_made_up_whatever_the_evidence():
+    engine = from_truth(phantom_source(1200, BOX), symmetry="C1", classes=2)
+    assert len(run_until(engine, lambda progress: len(progress.classes) == 2).classes) == 2
