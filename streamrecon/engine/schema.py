@@ -48,7 +48,9 @@ SCHEMA: dict[type, Record] = {
         "random_state particles",
         added="optics",
     ),
-    Member: Record("slot number family state prior visited unsorted mixed variations reviews"),
+    Member: Record(
+        "slot number family state prior visited unsorted mixed suspect variations reviews"
+    ),
     Looks: Record("count particles"),
     Scout: Record("geometry calibration picks share starts iteration"),
     State: Record(

@@ -86,7 +86,7 @@ def _counts_as(mixture: Mixture, one: Class) -> Class | None:
 
 
 def _is_chimera(one: Class) -> bool:
-    return one.member.mixed or one.member.unsorted
+    return one.member.mixed or one.member.suspect or one.member.unsorted
 
 
 def _described(mixture: Mixture, one: Class, pooled: FitStatistics) -> Progress:
@@ -102,7 +102,8 @@ def _heterogeneity(mixture: Mixture) -> list[Notice]:
     if not numbers:
         return []
     wanted = mixture.context.options.classes
-    if len(mixture.classes) < (wanted or MOST_CLASSES) or mixture.classes[-1].member.unsorted:
+    pending = any(one.member.unsorted or one.member.suspect for one in mixture.classes)
+    if pending or len(mixture.classes) < (wanted or MOST_CLASSES):
         remedy = "wait while they are sorted"
     elif wanted:
         remedy = f"--classes {wanted} allows no more; start a run without it to separate them"

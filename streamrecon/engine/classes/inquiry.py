@@ -5,7 +5,7 @@ import logging
 import numpy as np
 
 from streamrecon.engine.classes import births
-from streamrecon.engine.classes.likeness import is_molecular, unlikeness
+from streamrecon.engine.classes.likeness import OTHER_SPECIES, SAME_STATE, is_molecular, unlikeness
 from streamrecon.engine.classes.members import Looks
 from streamrecon.engine.classes.mixture import Class, Mixture
 from streamrecon.engine.classes.scout import FEWEST_PICKS, Scout, poorly_explained
@@ -24,8 +24,6 @@ SCOUTING_BACKLOG = 20_000
 TRIAL_VISITS = 16_000
 # A class with a smaller share of the picks that are not junk is retired.
 LEAST_SHARE = 0.03
-# Classes less unlike than the first are one. More unlike than the second, they are two molecules.
-SAME_STATE, OTHER_SPECIES = 0.01, 0.45
 
 
 def inquire(mixture: Mixture, idle: bool) -> bool:
@@ -35,7 +33,8 @@ def inquire(mixture: Mixture, idle: bool) -> bool:
         return False
     if unsorted := [one for one in classes if one.member.unsorted]:
         length = min(2 * mixture.context.partition.alive, TRIAL_VISITS)
-        over = idle or min(one.member.visited for one in unsorted) >= length
+        racing = any(one.state.race is not None for one in unsorted)
+        over = idle or (min(one.member.visited for one in unsorted) >= length and not racing)
         if over:
             _end_trial(mixture, unsorted)
         return over
@@ -78,20 +77,21 @@ def _look_within(mixture: Mixture, one: Class, growth: float) -> bool:
         return False
     look = member.variations.take(particles)
     variation = variation_of(mixture.context, one.refinement, one.subsets)
-    member.mixed = variation is not None and variation.evidence.holds(look)
+    member.mixed = variation is not None and variation.substantial.holds(look)
+    member.suspect = variation is not None and variation.evidence.holds(look)
     return True
 
 
 def _send_scout(mixture: Mixture, growth: float) -> bool:
     session, fitted = mixture.session, _fitted(mixture)
-    if not (_has_room(mixture) and session.scoutings.due(fitted, growth)):
-        return False
     # Another species can show as variation too, and a split would only give it a poor start.
-    urgent = any(one.member.mixed for one in mixture.classes) or fitted >= SCOUTING_BACKLOG
-    if mixture.classes[0].subsets.has_new and not urgent:
-        return False
-    if not all(_is_known(mixture, one) for one in mixture.classes):
-        return False
+    if not any(one.member.suspect for one in mixture.classes):
+        if not (_has_room(mixture) and session.scoutings.due(fitted, growth)):
+            return False
+        if mixture.classes[0].subsets.has_new and fitted < SCOUTING_BACKLOG:
+            return False
+        if not all(_is_known(mixture, one) for one in mixture.classes):
+            return False
     session.scoutings.take(fitted)
     oldest = mixture.classes[0]
     keys = [key for key, subset in oldest.subsets.all.items() if len(subset.fitted)]
@@ -100,7 +100,14 @@ def _send_scout(mixture: Mixture, growth: float) -> bool:
     picks, share = poorly_explained(mixture.context, *found)
     if len(picks) >= FEWEST_PICKS:
         session.scout = Scout.begin(mixture.context, oldest.refinement, picks, share)
+    else:
+        _clear_suspects(mixture)
     return True
+
+
+def _clear_suspects(mixture: Mixture) -> None:
+    for one in mixture.classes:
+        one.member.suspect = False
 
 
 def follow_scout(mixture: Mixture, scout: Scout) -> None:
@@ -108,9 +115,13 @@ def follow_scout(mixture: Mixture, scout: Scout) -> None:
         scout.step(mixture.context)
         return
     found, mixture.session.scout = scout.find(mixture.context), None
-    if found is not None:
+    if found is not None and _has_room(mixture):
         log.info("the picks that no map explains hold a shape, which goes on trial as a class")
         births.settle(mixture, scout, *found)
+        return
+    for one in mixture.classes:
+        one.member.mixed |= found is not None and one.member.suspect
+    _clear_suspects(mixture)
 
 
 def _split(mixture: Mixture, one: Class) -> bool:
@@ -153,6 +164,7 @@ def _end_trial(mixture: Mixture, unsorted: list[Class]) -> None:
             new.refinement.volume(mixture.context),
         )
         fault = fault or ("" if is_molecular(solver, volume) else "it is junk")
+    _clear_suspects(mixture)
     for one in unsorted:
         one.member.unsorted = False
         one.member.reviews = Looks(particles=_fitted(mixture))
@@ -169,6 +181,10 @@ def _end_trial(mixture: Mixture, unsorted: list[Class]) -> None:
         member.family = max(one.member.family for one in mixture.classes) + 1
         for one in unsorted:
             one.state.confirmed, one.state.challenges = False, Challenges()
+    if len(unsorted) == 1:
+        # Their shapes were found with the new class's particles among their own.
+        for one in others:
+            one.state.challenges = Challenges()
     for one in mixture.classes:
         one.member.mixed, one.member.variations.particles = False, 0
     session.scoutings.particles = 0 if len(unsorted) == 1 else session.scoutings.particles

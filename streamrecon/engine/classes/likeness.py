@@ -7,8 +7,9 @@ import numpy as np
 from streamrecon.engine.context import Context
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.solve import Solver, solver_for
-from streamrecon.engine.search.starts import carried_over
-from streamrecon.model.alignment import best_match, moved
+from streamrecon.engine.search.starts import Start, agreement, carried_over
+from streamrecon.engine.state import State
+from streamrecon.model.alignment import align_to, best_match, moved
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fsc import fsc_of_maps, shell_sums
 
@@ -16,6 +17,8 @@ log = logging.getLogger(__name__)
 
 # Maps are compared between these frequencies, in cycles across the particle.
 COMPARED_CYCLES = (2.0, 8.0)
+# Classes less unlike than the first are one. More unlike than the second, they are two molecules.
+SAME_STATE, OTHER_SPECIES = 0.01, 0.45
 # A molecule's outline ends here. Of its power up to the search's limit, domains put 2 to 10 %
 # beyond that, and balls of ice under 1 %.
 SMOOTH_CYCLES, LEAST_TEXTURE = 4.0, 0.018
@@ -48,6 +51,23 @@ def unlikeness(context: Context, first: Refinement, second: Refinement) -> float
     across = (fsc_of_maps(a[0], b[1]) + fsc_of_maps(a[1], b[0]))[low : high + 1] / 2
     within = np.sqrt(fsc_of_maps(*a).clip(0) * fsc_of_maps(*b).clip(0))[low : high + 1]
     return float(1 - across.sum() / (within.sum() + 1e-9))
+
+
+def adopt_frame(context: Context, state: State, sibling: Refinement) -> bool:
+    """Turn a refinement that has just begun onto `sibling`, if that is a state of its molecule."""
+    own, backend = state.refinement, context.backend
+    if own is None or state.preview is None or own.symmetry not in ("C1", sibling.symmetry):
+        return False
+    geometry = own.geometry
+    solver = solver_for(backend, geometry, geometry.detail_radius)
+    volume = backend.to_host(solver.resized(state.preview))
+    target = backend.to_host(carried_over(sibling.volume(context), sibling.geometry, solver))
+    if 1 - agreement(geometry, target, volume) > OTHER_SPECIES:
+        return False
+    state.preview = backend.xp.asarray(align_to(volume, target))
+    start = Start(state.frame.start, state.preview, own.symmetry)
+    state.refinement = Refinement.begin(context, geometry, own.calibration, start)
+    return True
 
 
 def _halves(context: Context, refinement: Refinement, solver: Solver) -> list[HostArray]:

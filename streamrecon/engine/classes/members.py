@@ -44,7 +44,9 @@ class Member:
     unsorted: bool = False
     """It has been split, and the particles have not yet shown whether the split is real."""
     mixed: bool = False
-    """Its residuals show a second state."""
+    """It is known to hold a second state or species."""
+    suspect: bool = False
+    """Its residuals vary, and the scout has yet to say whether another species is the cause."""
     variations: Looks = field(default_factory=Looks)
     reviews: Looks = field(default_factory=Looks)
 

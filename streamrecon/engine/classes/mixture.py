@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from streamrecon.engine.classes.likeness import adopt_frame
 from streamrecon.engine.classes.members import Member, Session
 from streamrecon.engine.classes.weighing import visit_together
 from streamrecon.engine.context import Context
@@ -20,6 +21,8 @@ from streamrecon.model.arrays import HostArray
 PRIOR_MEMORY, LEAST_PRIOR = 2000, 0.02
 # Another class becomes the main one when it is this many times as large.
 CLEAR_LEAD = 1.25
+# A new species is raced for when every pick, or this many, has been weighed against its outline.
+PICKS_FOR_A_RACE = 8000
 
 
 @dataclass(eq=False)
@@ -101,7 +104,7 @@ class Mixture:
         """Forget every map. False if there was none."""
         main = self.main
         self.classes, self.session.scout = [main], None
-        main.member.unsorted = main.member.mixed = False
+        main.member.unsorted = main.member.mixed = main.member.suspect = False
         self._regroup()
         return main.controller.start_over()
 
@@ -132,19 +135,42 @@ class Mixture:
         if len(self.classes) > 1:
             if self.classes[0].controller.is_starved:
                 return self.start_over()
-            if any(one.member.unsorted for one in self.classes) and self.round():
+            newest = self.classes[-1]
+            if self._seeks_its_shape(newest) and self._take_turn(newest, more_expected):
+                return True
+            if newest.member.unsorted and self.round():
                 return True
         first = self.session.iteration % len(self.classes)
-        for one in self.classes[first:] + self.classes[:first]:
-            start = one.state.frame.start
-            with self.turn_of(one):
-                if one.controller.work(more_expected):
-                    one.state.iteration += 1
-                    if one.state.frame.start != start and len(self.classes) > 1:
-                        # Another start has an orientation and a hand of its own.
-                        one.member.family = max(c.member.family for c in self.classes) + 1
-                    return True
-        return False
+        in_turn = self.classes[first:] + self.classes[:first]
+        # A round serves every class and takes as long as a dozen steps of a race.
+        in_turn.sort(key=lambda one: one.state.race is None)
+        return any(self._take_turn(one, more_expected) for one in in_turn)
+
+    def _seeks_its_shape(self, one: Class) -> bool:
+        """The scout's outline is enough to pick out a species. A race on those picks follows."""
+        member, state = one.member, one.state
+        if not member.unsorted or any(c.member.unsorted for c in self.classes if c is not one):
+            return False
+        picked_out = member.visited >= min(self.context.partition.alive, PICKS_FOR_A_RACE)
+        return state.race is not None or (picked_out and not state.challenges.races)
+
+    def _take_turn(self, one: Class, more_expected: bool) -> bool:
+        refinement = one.state.refinement
+        with self.turn_of(one):
+            worked = one.controller.work(more_expected)
+        one.state.iteration += worked
+        if one.state.refinement is not refinement and len(self.classes) > 1:
+            one.member.visited = 0
+            self._find_family(one)
+        return worked
+
+    def _find_family(self, one: Class) -> None:
+        """Another start or group has a frame of its own, unless it can take a sibling's."""
+        one.member.family = max(other.member.family for other in self.classes) + 1
+        for other in self.published:
+            if other is not one and adopt_frame(self.context, one.state, other.refinement):
+                one.member.family = other.member.family
+                return
 
     def round(self) -> bool:
         """Visit some subsets for every class at once. False if none needs a visit."""

@@ -53,6 +53,8 @@ class Variation:
 
     evidence: Evidence
     """Each half's variance along the other half's mode, in excess of the null's 1."""
+    substantial: Evidence
+    """The same, against the margin that makes two states worth telling apart."""
     sides: dict[int, HostArray]
     """By subset, each fitted particle's probability of being in the rarer state."""
 
@@ -79,15 +81,15 @@ def variation_of(context: Context, refinement: Refinement, subsets: Subsets) -> 
     for half in HALVES:
         crossed[:, halves != half] = _along(readings[:, halves != half], _mode(scatters[half]))
     squares = np.minimum(crossed**2, CLIP**2 * crossed.var(axis=1, keepdims=True))
-    margin = max(LEAST_EXCESS, LEAST_DIFFERENCE * signal / 2)
-    evidence = Evidence.of(squares[0] - squares[1:].mean(axis=0), margin)
+    margins = LEAST_EXCESS, max(LEAST_EXCESS, LEAST_DIFFERENCE * signal / 2)
+    evidence, substantial = (Evidence.of(squares[0] - squares[1:].mean(axis=0), m) for m in margins)
     log.debug("variation on a signal of %.1f nats: %s", signal, evidence)
     rarer = _rarer_side(_along(readings, _mode(scatters[0] + scatters[1]))[0])
     sides, ends = {}, np.cumsum([own.sum() for own in members.values()])
     for (key, own), part in zip(members.items(), np.split(rarer, ends[:-1]), strict=True):
         sides[key] = np.full(len(own), rarer.mean(), np.float32)
         sides[key][own] = part
-    return Variation(evidence, sides)
+    return Variation(evidence, substantial, sides)
 
 
 def _sample(subsets: Subsets, rng: np.random.Generator) -> dict[int, Subset]:

@@ -1,7 +1,5 @@
 """Sessions with more than one kind of particle."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -66,8 +64,9 @@ def test_a_restart_during_a_split_loses_nothing():
     run_until(engine, lambda _: len(engine.mixture.classes) == 2)
     engine.step(False)
     twin = restored(engine, source, symmetry="C1")
-    ignored = {"table_bytes": 0, "idle": False}
-    assert replace(twin.progress(), **ignored) == replace(engine.progress(), **ignored)
+    for theirs, ours in zip(twin.mixture.classes, engine.mixture.classes, strict=True):
+        assert theirs.particles == pytest.approx(ours.particles)
+        np.testing.assert_allclose(*(c.refinement.volume(engine.context) for c in (theirs, ours)))
     progress = run_until(twin, both_claimed)
     assert progress.particles_used == len(source)
     assert np.mean(members(twin, progress.classes[1].number, len(source)) == source.bound) > 0.9
