@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from benchmarks.structures import model_file
@@ -19,6 +20,9 @@ CACHE = Path(os.environ.get("STREAMRECON_CASES", Path(tempfile.gettempdir(), "st
 
 SMALL_GROEL = "--box 64 --pixel 4.5"
 OLIGOMER = "--box 64 --pixel 4 --particles 3000 --snr 0.06 --junk 0.2 --coloured"
+FIELD = "--junk 0.3 --coloured --shift 10 --crowding 2 --bfactor 60 --defocus-error 150"
+MIXED = f"{FIELD} --box 96 --pixel 3.6 --snr 0.03"
+FAINT = f"{FIELD} --box 96 --pixel 3.2 --particles 12000"
 # Name: the structure, and the simulator's options.
 SIMULATED = {
     "groel": ("1aon", "--seed 1"),
@@ -31,6 +35,10 @@ SIMULATED = {
         "--coloured --shift 10 --crowding 2 --bfactor 60 --defocus-error 150 --particles 6000 "
         "--box 256 --pixel 1.3 --snr 0.008 --defocus 0.8 2 --junk 0.15 --seed 15",
     ),
+    "mixture": ("1aon", f"{MIXED} --particles 10000 --also 5dn6 0.5 --seed 12"),
+    "lids": ("1aon", f"{MIXED} --particles 10000 --also lidless 0.4 --seed 11"),
+    "hinge": ("5dn6", f"{FAINT} --snr 0.02 --also swung 0.5 --seed 13"),
+    "three": ("1aon", f"{MIXED} --particles 12000 --also 5dn6 0.35 --also O 0.15 --seed 21"),
     "noise": ("1aon", f"{SMALL_GROEL} --particles 4000 --snr 1e-9 --coloured --seed 3"),
     "cone": ("1aon", f"{SMALL_GROEL} --particles 4000 --snr 0.1 --views cone --seed 4"),
     "faint": ("5dn6", "--box 80 --pixel 3.6 --particles 16000 --snr 0.03 --junk 0.15 --seed 5"),
@@ -42,6 +50,11 @@ SIMULATED = {
         name.lower(): (name, f"{OLIGOMER} --seed {seed}")
         for seed, name in enumerate(("C2", "C3", "D7", "C2-gap", "C3-gap", "D7-gap"), 20)
     },
+}
+# Other states of a molecule: the PDB entry, and what `edit_structure.py` does to it.
+STATES = {
+    "lidless": ("1aon", "--drop O,P,Q,R,S,T,U"),
+    "swung": ("5dn6", "--swing J,K,L,P,R,U,X,H,I 25"),
 }
 CASES = ["betagal", *SIMULATED]
 # What the simulator puts in `rlnClassNumber` for a bad pick.
@@ -102,10 +115,25 @@ def _simulate(structure: str, options: str, folder: Path) -> None:
     draft = folder.with_suffix(".draft")
     shutil.rmtree(draft, ignore_errors=True)
     draft.mkdir(parents=True)
-    model = model_file(structure, SHARED / "data/structures", draft)
-    command = [sys.executable, SHARED / "tools/make_session.py", model, draft]
-    subprocess.run([*command, *options.split()], check=True)
+    words = [
+        _model(word, draft) if before == "--also" else word
+        for before, word in pairwise(["", *options.split()])
+    ]
+    command = [sys.executable, SHARED / "tools/make_session.py", _model(structure, draft), draft]
+    subprocess.run([*command, *words], check=True)
     draft.rename(folder)
+
+
+def _model(name: str, draft: Path) -> Path:
+    folder = draft / "models" / name
+    folder.mkdir(parents=True)
+    if name not in STATES:
+        return model_file(name, SHARED / "data/structures", folder)
+    entry, edit = STATES[name]
+    files = _model(entry, folder), folder / "model.cif"
+    command = [sys.executable, SHARED / "tools/edit_structure.py", *files, *edit.split()]
+    subprocess.run(command, check=True)
+    return files[1]
 
 
 def score(truth: Path, maps: Sequence[Path]) -> list[Score]:

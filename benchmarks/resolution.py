@@ -17,7 +17,7 @@ import numpy as np
 from benchmarks.cases import CASES, Case, Score, case, score
 from benchmarks.runs import TimedMap, compile_kernels, float32_project, run_ours
 
-RELION_OPTIONS = """--sgd --denovo_3dref --ctf --K 1 --sym C1 --flatten_solvent --zero_mask
+RELION_OPTIONS = """--sgd --denovo_3dref --ctf --sym C1 --flatten_solvent --zero_mask
     --sgd_ini_iter 50 --sgd_inbetween_iter 200 --sgd_fin_iter 50 --sgd_write_iter 10
     --sgd_ini_resol 35 --sgd_fin_resol 15 --sgd_ini_subset 100 --sgd_fin_subset 500
     --oversampling 1 --healpix_order 1 --offset_range 6 --offset_step 4 --pad 1 --skip_gridding
@@ -29,10 +29,13 @@ MOST_SCORED = 10
 Curve = list[tuple[float, Score]]
 
 
-def run_relion(chosen: Case, folder: Path, cap_seconds: float, diameter: float) -> list[TimedMap]:
+def run_relion(
+    chosen: Case, folder: Path, cap_seconds: float, diameter: float, classes: int = 1
+) -> list[TimedMap]:
     project = float32_project(chosen.project, folder)
     command = ["relion_refine", "--i", chosen.picks, "--o", folder / "run", *RELION_OPTIONS.split()]
     command += ["--j", str(os.cpu_count()), "--particle_diameter", f"{diameter:.0f}"]
+    command += ["--K", str(classes)]
     started = time.time()
     with contextlib.suppress(subprocess.TimeoutExpired):
         subprocess.run(command, cwd=project, timeout=cap_seconds, check=True, capture_output=True)

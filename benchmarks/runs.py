@@ -53,9 +53,14 @@ def compile_kernels() -> None:
 
 
 def run_ours(
-    project: Path, folder: Path, cap_seconds: float, *options: str, claims: int | None = None
+    project: Path,
+    folder: Path,
+    cap_seconds: float,
+    *options: str,
+    claims: int | None = None,
+    until: dict[str, Any] | None = None,
 ) -> list[TimedMap]:
-    """With `claims`, the run is stopped once that many maps have claimed a resolution."""
+    """The run is stopped once `claims` maps have claimed a resolution, or a summary has `until`."""
     folder.mkdir(parents=True, exist_ok=True)
     out, maps, seen, peak = folder / "run", [], set(), 0
     command = [*STREAMRECON, "run", project, "--out", out, f"--max-seconds={cap_seconds}"]
@@ -71,7 +76,8 @@ def run_ours(
                 copy = shutil.copy(latest / "map.mrc", folder / f"{latest.name}.mrc")
                 summary = json.loads((latest / "summary.json").read_text())
                 maps.append(TimedMap(seconds, copy, summary, peak))
-                if sum(bool(one.summary["resolution_angstrom"]) for one in maps) == claims:
+                claimed = sum(bool(one.summary["resolution_angstrom"]) for one in maps)
+                if claimed == claims or (until and until.items() <= summary.items()):
                     process.terminate()
             if ended:
                 break
