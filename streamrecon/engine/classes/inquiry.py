@@ -59,7 +59,8 @@ def _has_room(mixture: Mixture) -> bool:
 def _is_known(mixture: Mixture, one: Class) -> bool:
     """Its poses mean something. In a mixture, starts may never agree, but fine detail tells too."""
     shell = measured_shell(mixture.context, one.state)
-    if shell is None:
+    # Under a wrong group, which has yet to be tested, one state looks like several.
+    if shell is None or not one.state.findings.finest_claim:
         return False
     detailed = shell >= BEYOND_SHARED * one.refinement.geometry.detail_radius
     return detailed or not is_unchallenged(one.state)

@@ -50,6 +50,11 @@ class Member:
     variations: Looks = field(default_factory=Looks)
     reviews: Looks = field(default_factory=Looks)
 
+    def begin_again(self) -> None:
+        """The class has another map, of which nothing is known."""
+        self.visited = self.variations.particles = 0
+        self.mixed = self.suspect = False
+
 
 @dataclass
 class Session:

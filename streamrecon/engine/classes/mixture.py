@@ -104,7 +104,8 @@ class Mixture:
         """Forget every map. False if there was none."""
         main = self.main
         self.classes, self.session.scout = [main], None
-        main.member.unsorted = main.member.mixed = main.member.suspect = False
+        main.member.unsorted = False
+        main.member.begin_again()
         self._regroup()
         return main.controller.start_over()
 
@@ -159,9 +160,10 @@ class Mixture:
         with self.turn_of(one):
             worked = one.controller.work(more_expected)
         one.state.iteration += worked
-        if one.state.refinement is not refinement and len(self.classes) > 1:
-            one.member.visited = 0
-            self._find_family(one)
+        if one.state.refinement is not refinement:
+            one.member.begin_again()
+            if len(self.classes) > 1:
+                self._find_family(one)
         return worked
 
     def _find_family(self, one: Class) -> None:
