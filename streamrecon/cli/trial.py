@@ -34,13 +34,14 @@ class Result:
 
 
 class Trial:
-    def __init__(self, box: int, particles: int) -> None:
+    def __init__(self, box: int, particles: int, signal_energy: float = SIGNAL_ENERGY) -> None:
+        self._signal_energy = signal_energy
         rng, beads = np.random.default_rng(0), phantom.phantom_beads()
         self._geometry = Geometry.around(Grid(box, phantom.WIDTH_ANGSTROM / box), DIAMETER)
         self._volume = phantom.bead_volume(beads, box)
-        snr = SIGNAL_ENERGY / box**2
+        snr = signal_energy / box**2
         self._micrograph = phantom.simulate_micrograph(beads, particles, box, snr, rng)
-        self._images = self._micrograph.images.astype(np.float16)
+        self.images = self._micrograph.images.astype(np.float16)
 
     def run(self, backend: Backend) -> Result:
         first = self.task(backend)
@@ -55,26 +56,29 @@ class Trial:
         placed = overlap > np.cos(np.radians(PLACED_DEGREES) / 2)
         return Result(first_rate, later_rate, float(placed.mean()))
 
-    def task(self, backend: Backend) -> Task:
-        """A first visit, against the true map scaled to hold the images' signal energy."""
-        geometry, count = self._geometry, len(self._images)
+    def task(self, backend: Backend, limit: int | None = None) -> Task:
+        """A first visit, against the true map scaled to hold the images' signal energy.
+
+        `limit` is the frequency limit, if it is not the last shell.
+        """
+        geometry, count = self._geometry, len(self.images)
         radius, box = geometry.last_shell, geometry.grid.box
-        solver = Solver(backend, geometry, radius)
+        solver = Solver(backend, geometry, limit or radius)
         volume = resample_volume(self._volume, geometry.grid, geometry.volume_grid(solver.size))
         # The CTF passes about half of the power.
         picture = self._volume.mean(axis=0) / geometry.oversampling**3
-        volume = volume * np.sqrt(2 * SIGNAL_ENERGY / (picture.var() * box**2))
+        volume = volume * np.sqrt(2 * self._signal_energy / (picture.var() * box**2))
         reference = solver.reference(backend.xp.asarray(volume.astype(np.float32)))
         noise = np.full((1, radius + 1), box**-2, np.float32)
         groups, contrast = np.zeros(count, np.int32), np.ones(count, np.float32)
         imaging = Imaging(geometry, radius, SHIFT_SIGMA, noise, groups, contrast)
-        return Task(imaging, self._micrograph.ctf, reference, radius, "C1", 0.9, 0)
+        return Task(imaging, self._micrograph.ctf, reference, limit or radius, "C1", 0.9, 0)
 
     def _visit(self, backend: Backend, task: Task, subsets: int) -> list[Visit]:
-        jobs = [(self._images.view, task)] * subsets
+        jobs = [(self.images.view, task)] * subsets
         return backend.map_subsets(partial(evaluate, backend), jobs)
 
     def _timed(self, backend: Backend, task: Task) -> tuple[float, Visit]:
         started = time.perf_counter()
         visits = self._visit(backend, task, ROUNDS * backend.threads)
-        return len(visits) * len(self._images) / (time.perf_counter() - started), visits[0]
+        return len(visits) * len(self.images) / (time.perf_counter() - started), visits[0]

@@ -1,5 +1,6 @@
 """What every stage of the engine works with."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -53,19 +54,26 @@ class Context:
 
     def visit(self, jobs: list[Job]) -> list[Visit]:
         visits: list[Visit] = self.workers.run(jobs)
-        _require_finite(jobs, [_numbers_of(visit) for visit in visits])
+        totals = self._totals([visit.share for visit in visits])
+        _require_finite(jobs, [[*_numbers_of(visit), next(totals)] for visit in visits])
         return visits
 
     def shares(self, jobs: list[Job]) -> list[Array]:
         """What each `Rebuild` gives."""
         shares = self.workers.run(jobs)
-        _require_finite(jobs, [[float(share.sum())] for share in shares])
+        _require_finite(jobs, [[total] for total in self._totals(shares)])
         return shares
+
+    def _totals(self, shares: list[Array | None]) -> Iterator[HostArray | float]:
+        """Each one's sum, after one wait for the device."""
+        sums = self.backend.map(lambda one: one.sum(), [one for one in shares if one is not None])
+        found = iter(self.backend.fetch(*sums) if sums else ())
+        return (0.0 if share is None else next(found) for share in shares)
 
 
 def _numbers_of(visit: Visit) -> list[HostArray | float]:
-    fit, total = visit.fit, 0.0 if visit.share is None else float(visit.share.sum())
-    return [fit.poses, fit.weights, fit.gain, fit.cross, fit.norm, visit.residual, total]
+    fit = visit.fit
+    return [fit.poses, fit.weights, fit.gain, fit.cross, fit.norm, visit.residual]
 
 
 def _require_finite(jobs: list[Job], results: list[list[HostArray | float]]) -> None:

@@ -9,8 +9,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from streamrecon.model.arrays import Array, HostArray, Namespace
-from streamrecon.model.symmetry import point_group
+from streamrecon.model.arrays import HostArray
+from streamrecon.model.symmetry import mate_matrices, point_group
 
 # With fewer such rotations, inserting a subset again is quicker than passes over the whole grid.
 FEWEST_TURNS = 8
@@ -18,37 +18,12 @@ FEWEST_TURNS = 8
 
 @dataclass(frozen=True)
 class GridSymmetry:
-    """Every member of the group is a flip after a swap after one of `inserted`."""
+    """Every member of the group is one of `turns` after one of `inserted`."""
 
     turns: HostArray
-    """(t, 3, 3) int32: every flip after every swap."""
-    flips: HostArray
-    swaps: HostArray
-    """(m, 3, 3) signed permutations of (z, y, x)."""
+    """(t, 3, 3) int32 signed permutations of (z, y, x), for `Backend.symmetrise`."""
     inserted: HostArray
     """Indices into the point group."""
-
-    def completed(self, share: Array, xp: Namespace) -> Array:
-        """The whole group's share, from what `Backend.insert` gave for the `inserted` mates."""
-        if len(self.flips) == len(self.swaps) == 1:
-            return share
-        zero, result = len(share) // 2 - 1, xp.zeros(share.shape, np.float32)
-        for part, friedel_sign in enumerate((1, -1, 1)):
-            # The Nyquist planes are empty. Without them, zero frequency is in the very middle.
-            cube = xp.zeros((len(share) - 1,) * 3, np.float32)
-            cube[..., zero:] = share[1:, 1:, :-1, part]
-            cube += friedel_sign * cube[::-1, ::-1, ::-1]
-            cube = sum(_turned(cube, flip) for flip in self.flips)
-            result[1:, 1:, :-1, part] = sum(_turned(cube, swap)[..., zero:] for swap in self.swaps)
-        # In a share, the plane x = 0 has yet to be added to its Friedel mate.
-        result[:, :, 0] /= 2
-        return result
-
-
-def _turned(cube: Array, matrix: HostArray) -> Array:
-    """A view whose value at k is the cube's at matrix · k."""
-    flipped = cube[tuple(slice(None, None, sign) for sign in matrix.sum(axis=1).tolist())]
-    return flipped.transpose(*np.abs(matrix).argmax(axis=0).tolist())
 
 
 @lru_cache(maxsize=16)
@@ -61,6 +36,13 @@ def grid_symmetry(name: str) -> GridSymmetry:
     # Members that differ by one of those turns form a class, and the first of each is inserted.
     overlap = np.einsum("tij,ajk,bik->tab", turns, matrices, matrices, optimize=True)
     inserted = np.unique((overlap.max(axis=0) > 3 - 1e-6).argmax(axis=1))
-    flips = turns[(np.abs(turns) == np.eye(3)).all(axis=(1, 2))]
-    swaps = turns[np.unique(np.abs(turns), axis=0, return_index=True)[1]]
-    return GridSymmetry(turns.astype(np.int32), flips, swaps, inserted)
+    return GridSymmetry(turns.astype(np.int32), inserted)
+
+
+def grid_turns(name: str) -> HostArray:
+    return grid_symmetry(name).turns
+
+
+def inserted_matrices(name: str) -> HostArray:
+    """(6, 6 · mates): a pose times this is its mates that are inserted."""
+    return mate_matrices(name)[:, grid_symmetry(name).inserted].reshape(6, -1)

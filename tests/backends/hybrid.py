@@ -4,10 +4,14 @@ from dataclasses import fields, is_dataclass
 
 import numpy as np
 
+from streamrecon.backends.base import Peaks
 from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.backends.cuda.backend import CudaBackend
 from tests.backends.emulator import standin
 from tests.backends.emulator.arrays import DeviceArray, on_device
+
+SLOW_TO_EMULATE = ["ctf", "project", "search", "score", "polish", "insert", "symmetrise"]
+SLOW_TO_EMULATE += ["shell_power", "shell_products", "orthonormal", "strongest", "laplace"]
 
 
 def hybrid_backend(device):
@@ -16,14 +20,17 @@ def hybrid_backend(device):
     def unwrapped(argument):
         if is_dataclass(argument):
             return type(argument)(*(unwrapped(getattr(argument, f.name)) for f in fields(argument)))
+        if isinstance(argument, Peaks):
+            return Peaks(*map(unwrapped, argument))
         found = on_device(argument)
         return np.ascontiguousarray(found) if isinstance(argument, DeviceArray) else found
 
     def stood_in(name):
         operation = getattr(cpu, name)
         lifted = device.lifted(name, lambda call: call())
-        return lambda *arguments: lifted(lambda: operation(*map(unwrapped, arguments)))
+        kind = Peaks._make if name == "strongest" else lambda result: result
+        return lambda *arguments: kind(lifted(lambda: operation(*map(unwrapped, arguments))))
 
-    for name in ("ctf", "project", "search", "score", "polish", "insert"):
+    for name in SLOW_TO_EMULATE:
         setattr(backend, name, stood_in(name))
     return backend

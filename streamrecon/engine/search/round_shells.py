@@ -19,9 +19,9 @@ from streamrecon.engine.refine.solve import Solver, solver_for
 from streamrecon.engine.search.posed import Posed, posed_anew
 from streamrecon.engine.search.starts import extent_of
 from streamrecon.engine.visit.calibration import Calibration
-from streamrecon.engine.visit.evaluate import back_project
 from streamrecon.engine.visit.exhaustive import RIM_STEP
 from streamrecon.engine.visit.geometry import Geometry
+from streamrecon.engine.visit.insertion import back_project
 from streamrecon.engine.visit.observe import Imaging
 from streamrecon.model.alignment import best_match, spherical_mean
 from streamrecon.model.arrays import Array, HostArray

@@ -16,6 +16,11 @@ class Draws:
     samples: HostArray
     """(b, d, 7) float16: a pose and its weight."""
 
+    @classmethod
+    def of(cls, owners: HostArray, poses: HostArray, weights: HostArray) -> "Draws":
+        shares = weights / weights.sum(axis=1, keepdims=True)
+        return cls(owners, np.dstack([poses, shares]).astype(np.float16))
+
     def among(self, wanted: HostArray) -> "Draws | None":
         """Of the particles that `wanted` (n,) marks."""
         kept = wanted[self.owners]

@@ -1,30 +1,39 @@
 """Evaluating one subset: a pure function of a map, images and importance state."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from streamrecon.backends.base import Backend, Observations, Spectrum
+from streamrecon.backends.base import UNUSED_SCORE, Backend, Observations, Peaks, Spectrum
 from streamrecon.engine.visit.draws import Draws, thinned
-from streamrecon.engine.visit.exhaustive import Quadrature, quadrature_for, search_grid
+from streamrecon.engine.visit.exhaustive import (
+    Quadrature,
+    Scatter,
+    Search,
+    quadrature_for,
+    rotation_step,
+    search_grid,
+)
 from streamrecon.engine.visit.explore import Effort, explore, find_peaks
 from streamrecon.engine.visit.handicap import Handicaps
 from streamrecon.engine.visit.importance import (
     NEGLIGIBLE,
     SAMPLES_PER_ESS,
     Posterior,
-    at_peaks,
+    Scored,
+    heaviest_peaks,
     sampled,
-    with_sample,
 )
-from streamrecon.engine.visit.observe import Imaging, Observed, observe
+from streamrecon.engine.visit.insertion import insert_from_host
+from streamrecon.engine.visit.observe import ImageTerms, Imaging, Observed, observe
 from streamrecon.engine.visit.peaks import LOST_NATS, PEAKS, Landscape, take
-from streamrecon.engine.visit.slopes import optics_slopes
+from streamrecon.engine.visit.slopes import optics_slopes, slope_coefficients
+from streamrecon.engine.visit.transfer import fetched, sent
 from streamrecon.model.arrays import Array, HostArray
-from streamrecon.model.fourier import half_plane
+from streamrecon.model.fourier import plane_frequencies, shell_ends
 from streamrecon.model.grid_symmetry import grid_symmetry
 from streamrecon.model.outliers import outlier_gain
-from streamrecon.model.symmetry import symmetry_mates
 
 # Draws that stand for the exhaustive posterior.
 GRID_DRAWS = 32
@@ -120,45 +129,76 @@ class Rebuild:
     symmetry: str
 
 
-def evaluate(backend: Backend, images: Array, task: Task) -> Visit:
-    xp, rng = backend.xp, np.random.default_rng(task.seed)
-    observed = observe(backend, images, task.ctf, task.imaging)
-    shells = half_plane(task.radius).shell_matrix()
-    spectra = observed.spectra[:, : len(shells)]
-    power = (spectra.real**2 + spectra.imag**2) @ xp.asarray(shells)
-    freedom = observed.kept * shells.sum(axis=0)
-    junk = outlier_gain(power, freedom, task.imaging.geometry.diameter, xp)
-    junk += xp.asarray(LEFT_OUT_NATS * task.imaging.left_out)
-    if task.on_grid:
-        posterior = grid_posterior(backend, observed, task, rng)
-    else:
-        posterior = sampled_posterior(backend, observed, task, rng, junk - LOST_NATS)
-    odds = posterior.evidence - junk + float(np.log(task.inlier_prior))
-    gain = xp.logaddexp(odds, np.float32(np.log1p(-task.inlier_prior)))
-    inlier = xp.exp(odds - gain) if task.membership is None else xp.asarray(task.membership)
+class _Given(NamedTuple):
+    """What a visit sends to the device, besides the images."""
 
-    residual = residual_power(backend, observed, posterior, task)
-    parts = (posterior.poses, posterior.weights, inlier, gain, posterior.cross, posterior.norm)
-    slopes = None
-    if task.slopes:
-        best = take(posterior.poses, posterior.weights.argmax(axis=1)[:, None], xp)[:, 0]
-        slopes = optics_slopes(
-            backend, observed, task.ctf, task.imaging, task.reference, best, inlier, task.radius
+    terms: ImageTerms
+    search: Search | None
+    previous: tuple[Array, Array] | None
+    handicaps: Handicaps | None
+    slopes: Array | None
+
+    @classmethod
+    def of(cls, images: Array, task: Task, rng: np.random.Generator) -> "_Given":
+        searches = task.on_grid or task.exhaustive or task.previous is None
+        return cls(
+            ImageTerms.of(images.shape[-1], task.ctf, task.imaging),
+            search_for(task, len(images), rng) if searches else None,
+            task.previous,
+            Handicaps.of(task.leads),
+            slope_coefficients(task.ctf, task.imaging) if task.slopes else None,
         )
-    poses, weights, inlier, gain, cross, norm = map(backend.to_host, parts)
-    fit, share = Fit(task.imaging, poses, weights, inlier, gain, cross, norm, slopes), None
-    if task.insert or task.inserted_later:
-        fit = replace(fit, draws=draws_to_insert(backend, posterior, inlier, task, rng))
-    if task.insert:
-        share = share_of(backend, observed.seen, fit, task.symmetry)
+
+
+def evaluate(backend: Backend, images: Array, task: Task) -> Visit:
+    """The host waits for the device once, and once more if any posterior is sampled."""
+    rng = np.random.default_rng(task.seed)
+    given = sent(backend, _Given.of(images, task, rng))
+    observed = given.terms.observed(backend, images)
+    if task.on_grid:
+        climb, found = None, _on_grid(backend, observed, task, given)
+    else:
+        climb = _Climb.of(backend, observed, task, given)
+        found = heaviest_peaks(climb.landscape, climb.peaks)
+    power = backend.shell_power(observed.spectra, task.imaging.radius)
+    products = _products(backend, observed, found, task, given.slopes)
+    results: tuple[Scored, Array, Array, Array] = (
+        found,
+        power,
+        products,
+        climb.peaks.scores if climb else None,
+    )
+    found, power, products, scores = fetched(backend, results)
+
+    counts, within = np.diff(shell_ends(task.imaging.radius), prepend=0), slice(task.radius + 1)
+    freedom = (observed.kept * counts).astype(np.float32)
+    junk = outlier_gain(power[:, within], freedom[within], task.imaging.geometry.diameter)
+    junk += LEFT_OUT_NATS * task.imaging.left_out
+    if climb is None:
+        assert given.search is not None
+        size = len(given.search.rotations) * len(given.search.shifts)
+        posterior = Posterior.on_grid(found, size * len(images))
+    else:
+        posterior = Posterior.at_peaks(found, climb.landscape, (scores > UNUSED_SCORE / 2).sum())
+        posterior = climb.sampled_where_broad(posterior, junk - LOST_NATS, rng)
+    odds = posterior.evidence - junk + float(np.log(task.inlier_prior))
+    gain = np.logaddexp(odds, np.float32(np.log1p(-task.inlier_prior)))
+    inlier = np.exp(odds - gain) if task.membership is None else task.membership
+
+    slopes = optics_slopes(products, task.ctf, task.imaging, inlier) if task.slopes else None
+    parts = (posterior.poses, posterior.weights, inlier, gain, posterior.cross, posterior.norm)
+    fit = Fit(task.imaging, *parts, slopes, posterior.draws).weighted(inlier)
+    residual = power[:NOISE_IMAGES].copy()
+    residual[:, within] += products[:NOISE_IMAGES, :, 1] - 2 * products[:NOISE_IMAGES, :, 0]
     return Visit(
         fit,
-        share,
-        backend.to_host(power.sum(axis=1)),
-        float(freedom.sum()),
-        backend.to_host(residual),
+        share_of(backend, observed.seen, fit, task.symmetry) if task.insert else None,
+        power[:, within].sum(axis=1),
+        float(freedom[within].sum()),
+        residual.clip(0) / np.maximum(freedom, observed.kept),
         float(posterior.scored) / len(images),
-        *map(backend.to_host, (posterior.evidence, junk)),
+        posterior.evidence,
+        junk,
     )
 
 
@@ -183,116 +223,111 @@ def grid_for(task: Task, radius: int, rng: np.random.Generator) -> Quadrature:
     )
 
 
-def grid_posterior(
-    backend: Backend, observed: Observed, task: Task, rng: np.random.Generator
-) -> Posterior:
+def effort_for(task: Task) -> Effort:
+    return Effort(task.s0, min(task.radius, task.imaging.geometry.search_radius), task.radius)
+
+
+def search_for(task: Task, particles: int, rng: np.random.Generator) -> Search:
+    effort = effort_for(task)
+    radius, draws = (task.radius, GRID_DRAWS) if task.on_grid else (effort.coarse, effort.draws)
+    return Search.of(grid_for(task, radius, rng), radius, particles, draws, rng)
+
+
+def _on_grid(backend: Backend, observed: Observed, task: Task, given: _Given) -> Scored:
     """The paper's quadrature, summed exactly."""
-    seen, grid = observed.up_to(task.radius, backend), grid_for(task, task.radius, rng)
-    untempered = backend.xp.ones(len(seen.data), np.float32)
-    found = search_grid(backend, task.reference, seen, grid, untempered, GRID_DRAWS, rng)
-    evidence, poses, weights = found.evidence, found.poses, found.weights
-    terms = backend.score(task.reference, seen, poses, weights > 0)
-    cross, norm = ((weights * term).sum(axis=1) for term in terms)
-    return Posterior(evidence, poses, weights, cross, norm, grid.size * len(poses))
+    assert given.search is not None
+    seen = observed.up_to(task.radius, backend)
+    found = search_grid(backend, task.reference, seen, given.search, 1.0)
+    terms = backend.score(task.reference, seen, found.poses, found.weights > 0)
+    return Scored(found.evidence, found.poses, found.weights, *terms)
 
 
-def sampled_posterior(
-    backend: Backend,
-    observed: Observed,
-    task: Task,
-    rng: np.random.Generator,
-    hopeless: Array | float = -np.inf,
-) -> Posterior:
-    """Around the peaks that the grid, the last visit or both point to.
+@dataclass(frozen=True)
+class _Climb:
+    """The peaks that the grid, the last visit or both point to."""
 
-    Particles whose peaks hold less evidence than `hopeless` are not worth sampling.
-    """
-    xp, imaging = backend.xp, task.imaging
-    coarse = min(task.radius, imaging.geometry.search_radius)
-    grid, seen = grid_for(task, coarse, rng), observed.up_to(task.radius, backend)
-    landscape = Landscape(
-        backend, task.reference, seen, imaging.shift_sigma, grid.step_radians, task.symmetry
-    )
-    if task.leads is not None and task.leads.any():
-        handicaps = Handicaps.of(task.leads, seen.weight, task.radius, xp)
-        landscape = replace(landscape, handicaps=handicaps)
-    effort, found = Effort(task.s0, coarse, task.radius), None
-    low = observed.up_to(coarse, backend)
-    if task.exhaustive or task.previous is None:
-        found = explore(backend, task.reference, low, grid, effort, rng)
-    peaks = find_peaks(landscape, found, task.previous, effort)
-    posterior = at_peaks(landscape, peaks)
-    if effort.broad_nats is None:
-        return posterior
+    task: Task
+    observed: Observed
+    landscape: Landscape
+    scatter: Scatter | None
+    peaks: Peaks
 
-    broad = (posterior.evidence < effort.broad_nats) & (posterior.evidence > hopeless)
-    owners = np.flatnonzero(backend.to_host(broad))
-    if not len(owners):
-        return posterior
-    rows = searched = xp.asarray(owners)
-    if found is None:
-        found = explore(backend, task.reference, of_rows(low, rows), grid, effort, rng)
-        searched = xp.arange(len(rows))
-    landscape = replace(landscape, seen=of_rows(seen, rows))
-    part = sampled(landscape, peaks[rows], found, searched, rng, task.s0)
-    return with_sample(posterior, part, owners, xp)
+    @classmethod
+    def of(cls, backend: Backend, observed: Observed, task: Task, given: _Given) -> "_Climb":
+        effort, seen, scatter = effort_for(task), observed.up_to(task.radius, backend), None
+        landscape = Landscape(
+            backend,
+            task.reference,
+            seen,
+            task.imaging.shift_sigma,
+            rotation_step(task.imaging.geometry, effort.coarse),
+            task.symmetry,
+            given.handicaps and given.handicaps.for_images(seen.weight, task.radius, backend.xp),
+        )
+        if given.search is not None:
+            low = observed.up_to(effort.coarse, backend)
+            scatter = explore(backend, task.reference, low, given.search)
+        peaks = find_peaks(landscape, scatter, given.previous, effort)
+        return cls(task, observed, landscape, scatter, peaks)
+
+    def sampled_where_broad(
+        self, posterior: Posterior, hopeless: HostArray, rng: np.random.Generator
+    ) -> Posterior:
+        """Particles whose peaks hold less evidence than `hopeless` are not worth sampling."""
+        task, backend, effort = self.task, self.landscape.backend, effort_for(self.task)
+        if effort.broad_nats is None:
+            return posterior
+        broad = (posterior.evidence < effort.broad_nats) & (posterior.evidence > hopeless)
+        if not len(owners := np.flatnonzero(broad)):
+            return posterior
+        xp, scatter = backend.xp, self.scatter
+        rows = searched = xp.asarray(owners)
+        if scatter is None:
+            low = of_rows(self.observed.up_to(effort.coarse, backend), rows)
+            search = sent(backend, search_for(task, len(owners), rng))
+            scatter, searched = explore(backend, task.reference, low, search), xp.arange(len(rows))
+        landscape = replace(self.landscape, seen=of_rows(self.landscape.seen, rows))
+        peaks = Peaks(*(part[rows] for part in self.peaks))
+        part, poses, weights = (
+            sampled(landscape, peaks, scatter, searched, rng, task.s0),
+            None,
+            None,
+        )
+        if task.insert or task.inserted_later:
+            mates = len(grid_symmetry(task.symmetry).inserted)
+            count = max(round(INSERTED_DRAWS * task.s0 / mates), 2 * PEAKS)
+            places, chances = thinned(part.weights, count, rng, xp)
+            poses, weights = take(part.poses, places, xp), take(part.weights, places, xp) / chances
+        part = fetched(backend, part._replace(poses=poses, weights=weights))
+        return posterior.with_sample(part, owners)
 
 
 def of_rows(seen: Observations, rows: Array) -> Observations:
     return Observations(seen.data[rows], seen.weight[rows], seen.frequencies)
 
 
-def draws_to_insert(
-    backend: Backend, posterior: Posterior, inlier: HostArray, task: Task, rng: np.random.Generator
-) -> Draws | None:
-    """The sample, thinned, of the particles that weigh enough for it to matter."""
-    xp, sample = backend.xp, posterior.sample
-    if sample is None or not (wanted := inlier[sample.owners] > LEAST_DRAWN).any():
-        return None
-    rows, mates = xp.asarray(np.flatnonzero(wanted)), len(grid_symmetry(task.symmetry).inserted)
-    count = max(round(INSERTED_DRAWS * task.s0 / mates), 2 * PEAKS)
-    places, chances = thinned(sample.weights[rows], count, rng, xp)
-    weights = sample.weights[rows[:, None], places] / chances
-    weights /= weights.sum(axis=1, keepdims=True)
-    samples = xp.concatenate([sample.poses[rows[:, None], places], weights[..., None]], axis=-1)
-    return Draws(sample.owners[wanted], backend.to_host(samples).astype(np.float16))
+def _products(
+    backend: Backend, observed: Observed, found: Scored, task: Task, slopes: Array | None
+) -> Array:
+    """`Backend.shell_products` at the best poses. Without `slopes`, of the first images only."""
+    some, frequencies = (
+        slice(NOISE_IMAGES if slopes is None else None),
+        plane_frequencies(task.radius, backend.xp),
+    )
+    (best,) = backend.best_first(found.weights[some], 1, found.poses[some])
+    model = backend.project(task.reference, best[:, 0], frequencies)
+    slope = (
+        backend.xp.zeros(model.shape, np.float32)
+        if slopes is None
+        else backend.ctf(slopes, frequencies)
+    )
+    images = observed.spectra[some], observed.transfer[some]
+    return backend.shell_products(model, *images, slope, task.radius)
 
 
 def share_of(backend: Backend, seen: Observations, fit: Fit, symmetry: str) -> Array:
-    xp, weights = backend.xp, fit.weights * fit.inlier[:, None]
+    weights = fit.weights * fit.inlier[:, None]
     poses, weights = fit.poses, weights * (weights > NEGLIGIBLE)
     if fit.draws is not None:
         poses, weights = fit.draws.in_place_of(poses, weights, fit.inlier)
-    return back_project(
-        backend, seen, xp.asarray(poses), xp.asarray(weights), fit.imaging, symmetry
-    )
-
-
-def back_project(
-    backend: Backend,
-    seen: Observations,
-    poses: Array,
-    weights: Array,
-    imaging: Imaging,
-    symmetry: str,
-) -> Array:
-    xp, geometry = backend.xp, imaging.geometry
-    group = grid_symmetry(symmetry)
-    mates = symmetry_mates(poses, symmetry, xp)[:, :, xp.asarray(group.inserted)]
-    weights = xp.repeat(weights, mates.shape[2], axis=1)
-    size = geometry.size(imaging.radius)
-    poses = xp.ascontiguousarray(mates).reshape(len(poses), -1, 6)
-    return group.completed(backend.insert(seen, poses, weights, size, geometry.oversampling), xp)
-
-
-def residual_power(backend: Backend, observed: Observed, posterior: Posterior, task: Task) -> Array:
-    """Mean whitened power, by shell, that the best pose's projection leaves in the first images."""
-    xp, first = backend.xp, slice(NOISE_IMAGES)
-    best = take(posterior.poses[first], posterior.weights[first].argmax(axis=1)[:, None], xp)[:, 0]
-    frequencies = xp.asarray(half_plane(task.radius).frequencies)
-    model = backend.project(task.reference, xp.ascontiguousarray(best), frequencies)
-    residual = observed.spectra[first].copy()
-    residual[:, : model.shape[1]] -= model * observed.transfer[first, : model.shape[1]]
-    shells = half_plane(task.imaging.radius).shell_matrix()
-    means = shells / (observed.kept * np.maximum(shells.sum(axis=0), 1))
-    return (residual.real**2 + residual.imag**2) @ xp.asarray(means)
+    return insert_from_host(backend, seen, poses, weights, fit.imaging, symmetry)

@@ -7,12 +7,14 @@ own, one pair of products therefore scores two rotations.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from streamrecon.backends.base import Backend, Observations, Spectrum
 from streamrecon.engine.visit.geometry import Geometry
-from streamrecon.model.arrays import Array, HostArray, Namespace
+from streamrecon.model.arrays import Array, HostArray, Namespace, constant
+from streamrecon.model.fourier import half_plane
 from streamrecon.model.poses import ROTATION_VOLUME, rotation_grid, shift_grid
 from streamrecon.model.symmetry import point_group
 from streamrecon.model.views import view_bins
@@ -34,7 +36,6 @@ class Quadrature:
     log_rotation_weights: HostArray
     shifts: HostArray
     log_shift_weights: HostArray
-    step_radians: float
     rank: int
     density: float
     """Its poses in a cubic radian and a square box."""
@@ -69,6 +70,11 @@ class Scatter:
         return products[..., 0] + odd + biases - self.evidence[rows]
 
 
+def rotation_step(geometry: Geometry, radius: int) -> float:
+    """The grid's, in radians."""
+    return 2 * RIM_STEP / (radius * geometry.diameter)
+
+
 def quadrature_for(
     geometry: Geometry,
     radius: int,
@@ -79,71 +85,97 @@ def quadrature_for(
 ) -> Quadrature:
     """A grid as fine as the frequency limit needs. `views` weights its directions by bin."""
     cycles = radius * geometry.diameter
-    step = 2 * RIM_STEP / cycles
-    rotations = rotation_grid(step, point_group(symmetry), rng)
+    rotations = rotation_grid(rotation_step(geometry, radius), point_group(symmetry), rng)
     weights = np.ones(len(rotations)) if views is None else views[view_bins(rotations)]
     log_weights = np.log(weights / weights.sum()).astype(np.float32)
     shifts = shift_grid(SHIFT_STEP / radius, shift_sigma, rng)
     turns = len(rotations) * len(point_group(symmetry)) / ROTATION_VOLUME
     density = turns / (0.75**0.5 * (SHIFT_STEP / radius) ** 2)
     rank = round(RANK_DENSITY * cycles**2)
-    return Quadrature(rotations, log_weights, *shifts, step, rank, density)
+    return Quadrature(rotations, log_weights, *shifts, rank, density)
 
 
-def principal_subspace(rows: Array, rank: int, rng: np.random.Generator, xp: Namespace) -> Array:
-    """Orthonormal columns that nearly span `rows`, by randomised subspace iteration."""
-    if rank >= min(rows.shape):
-        return xp.eye(rows.shape[1], dtype=np.float32)
-    sample = rows[xp.asarray(rng.permutation(len(rows))[: RANK_SAMPLES * rank])]
-    basis = sample[:rank].T
+class Search(NamedTuple):
+    """A `Quadrature` and the random numbers for one subset, as arrays that are sent together."""
+
+    rotations: Array
+    """(2M, 6) poses."""
+    log_rotation_weights: Array
+    """(M,)."""
+    shifts: Array
+    log_shift_weights: Array
+    phases: Array
+    """(S, 2, 1, k) each shift's factors, for the real part and for the imaginary."""
+    rank: int
+    """Of each part's subspace."""
+    sample: Array
+    """The slices from which the subspaces are found."""
+    quantiles: Array
+    density: float
+
+    @classmethod
+    def of(
+        cls, grid: Quadrature, radius: int, particles: int, draws: int, rng: np.random.Generator
+    ) -> "Search":
+        half, rank = len(grid.rotations) // 2, -(-grid.rank // 2)
+        angles = np.float32(2 * np.pi) * (grid.shifts @ half_plane(radius).frequencies)
+        phases = np.cos(angles) + np.complex64(1j) * np.sin(angles)
+        return cls(
+            np.pad(grid.rotations, ((0, 0), (0, 2))),
+            grid.log_rotation_weights[:half],
+            grid.shifts,
+            grid.log_shift_weights,
+            np.stack([phases, np.complex64(1j) * phases], axis=1)[:, :, None],
+            rank,
+            rng.permutation(half)[: RANK_SAMPLES * rank],
+            ((np.arange(draws) + rng.random((particles, 1))) / draws).astype(np.float32),
+            grid.density,
+        )
+
+
+def _identities(size: int) -> HostArray:
+    return np.stack([np.eye(size, dtype=np.float32)] * 2)
+
+
+def principal_subspaces(backend: Backend, parts: Array, search: Search) -> Array:
+    """(2, r, k) orthonormal rows that nearly span `parts` (2, M, k), by subspace iteration."""
+    xp = backend.xp
+    if search.rank >= min(parts.shape[1:]):
+        return constant(xp, _identities, parts.shape[2])
+    sample = xp.take(parts, search.sample, axis=1)
+    columns, bases = xp.ascontiguousarray(sample.transpose(0, 2, 1)), sample[:, : search.rank]
     for _ in range(2):
-        basis = xp.linalg.qr(sample.T @ (sample @ basis))[0]
-    return basis
+        bases = backend.orthonormal(bases @ columns @ sample)
+    return bases
 
 
 def search_grid(
-    backend: Backend,
-    spectrum: Spectrum,
-    seen: Observations,
-    grid: Quadrature,
-    temperature: Array,
-    draws: int,
-    rng: np.random.Generator,
+    backend: Backend, spectrum: Spectrum, seen: Observations, search: Search, sharpness: Array
 ) -> Scatter:
-    """The posterior at `temperature` (n,)."""
-    xp, count = backend.xp, len(seen.data)
-    poses = xp.asarray(np.pad(grid.rotations, ((0, 0), (0, 2))))
-    shifts, half = xp.asarray(grid.shifts), len(poses) // 2
-    slices = backend.project(spectrum, poses[:half], seen.frequencies)
-    typical = xp.sqrt(seen.weight.mean(axis=0)) + np.float32(1e-12)
-    slices *= typical
-    parts = [xp.ascontiguousarray(part) for part in (slices.real, slices.imag)]
-    bases = [principal_subspace(part, -(-grid.rank // 2), rng, xp) for part in parts]
-    coordinates = [basis.T @ part.T for basis, part in zip(bases, parts, strict=True)]
+    """The posterior with its log-likelihood times `sharpness`, which is (n, 1) or a number."""
+    xp, (count, length), half = backend.xp, seen.data.shape, len(search.rotations) // 2
+    slices = backend.project(spectrum, search.rotations[:half], seen.frequencies)
+    variance = seen.weight.mean(axis=0) + np.float32(1e-24)
+    typical, parts = xp.sqrt(variance), xp.empty((2, half, length), np.float32)
+    pairs = slices.view(np.float32).reshape(half, length, 2)
+    xp.multiply(pairs.transpose(2, 0, 1), typical, out=parts)
+    bases = principal_subspaces(backend, parts, search)
+    coordinates = bases @ parts.transpose(0, 2, 1)
     # Both terms must come from the same approximate slices, or what the subspace loses of a view
     # would count against it twice.
-    kept = (bases[0] @ coordinates[0]) ** 2 + (bases[1] @ coordinates[1]) ** 2
-    norms = (seen.weight / typical**2 / temperature[:, None]) @ kept
+    kept = xp.matmul(bases.transpose(0, 2, 1), coordinates, out=parts.reshape(2, length, half))
+    kept *= kept
+    norms = (seen.weight * sharpness / variance) @ xp.add(kept[0], kept[1], out=kept[0])
 
-    phases = xp.exp(np.complex64(2j * np.pi) * (shifts @ seen.frequencies)) / typical
-    basis = xp.concatenate([bases[0].T, np.complex64(1j) * bases[1].T])
-    shifted_basis = xp.ascontiguousarray(basis) * phases[:, None]
-    shifted_basis = shifted_basis.view(np.float32).reshape(-1, 2 * len(typical))
-    images = seen.data.view(np.float32) @ shifted_basis.T * (2 / temperature[:, None])
-
-    quantiles = (np.arange(draws) + rng.random((count, 1))) / draws
+    shifted = (search.phases * (bases / typical)).view(np.float32).reshape(-1, 2 * length)
+    images = seen.data.view(np.float32) @ shifted.T
+    images *= 2 * sharpness
     terms = (
-        images.reshape(count, len(shifts), 2, -1),
-        xp.stack(coordinates),
-        xp.asarray(grid.log_rotation_weights[:half]) - norms,
-        xp.asarray(grid.log_shift_weights),
+        images.reshape(count, len(search.shifts), 2, -1),
+        coordinates,
+        search.log_rotation_weights - norms,
+        search.log_shift_weights,
     )
-    evidence, picks = backend.search(*terms, xp.asarray(quantiles.astype(np.float32)))
-    turned, shift = picks // (half * len(shifts)), picks // half % len(shifts)
-    drawn = xp.concatenate([poses[turned * half + picks % half][..., :4], shifts[shift]], -1)
-    # Draws ascend, so the copies of one lie side by side.
-    keys = (picks + xp.arange(count)[:, None] * grid.size).ravel()
-    copies = xp.searchsorted(keys, keys, side="right") - xp.arange(len(keys))
-    first = xp.concatenate([xp.ones(1, bool), keys[1:] > keys[:-1]])
-    weights = (first * copies).astype(np.float32).reshape(count, draws) / draws
-    return Scatter(evidence, drawn, weights, picks, terms, grid.density)
+    evidence, picks = backend.search(*terms, search.quantiles[:count])
+    poses, weights = backend.grid_poses(picks, search.rotations, search.shifts)
+    return Scatter(evidence, poses, weights, picks, terms, search.density)

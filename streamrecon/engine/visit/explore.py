@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-import numpy as np
-
-from streamrecon.backends.base import Backend, Observations, Spectrum
-from streamrecon.engine.visit.exhaustive import Quadrature, Scatter, search_grid
-from streamrecon.engine.visit.peaks import PEAKS, Landscape, Peaks, heaviest, on_peaks, stage_radii
-from streamrecon.model.arrays import HostArray
+from streamrecon.backends.base import Backend, Observations, Peaks, Spectrum
+from streamrecon.engine.visit.exhaustive import Scatter, Search, search_grid
+from streamrecon.engine.visit.peaks import PEAKS, SAME_PEAK, Landscape, stage_radii
+from streamrecon.model.arrays import Array
 
 # For each unit of s0, at the search's frequency limit: the draws in search of peaks, the distinct
 # ones among them that take a step, and those that then climb on. With more shells, fewer peaks keep
@@ -22,6 +20,8 @@ PASSING_STEPS = 2
 # A grid point misses its peak by up to a fifth or so of the image's signal energy. Tempering by
 # this share of that energy keeps the right peak among the draws.
 GRID_LOSS, LEAST_TEMPERATURE = 0.035, 1.25
+# That energy is the mean over about this many views.
+PROBES = 16
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,10 @@ class Effort:
         fall = (self.coarse / (radius or self.radius)) ** power
         return max(round(for_each_s0 * self.s0 * fall), PEAKS)
 
+    @property
+    def draws(self) -> int:
+        return self.count(PEAK_DRAWS, 1)
+
     def followed(self, radius: int) -> int:
         return self.count(PEAKS_FOLLOWED, 2, radius)
 
@@ -46,47 +50,43 @@ class Effort:
         return BROAD_NATS * self.s0 / growth if sampled else None
 
 
-def explore(
-    backend: Backend,
-    spectrum: Spectrum,
-    low: Observations,
-    grid: Quadrature,
-    effort: Effort,
-    rng: np.random.Generator,
-) -> Scatter:
+def explore(backend: Backend, spectrum: Spectrum, low: Observations, search: Search) -> Scatter:
     """Draws from the coarse grid, tempered for how far its points fall from the peaks."""
-    xp = backend.xp
-    some = xp.asarray(np.pad(rng.choice(grid.rotations, 16), ((0, 0), (0, 2))))
-    slices = backend.project(spectrum, some, low.frequencies)
-    energy = 2 * low.weight @ (xp.abs(slices) ** 2).mean(axis=0)
-    temperature = xp.maximum(GRID_LOSS * energy, LEAST_TEMPERATURE)
-    return search_grid(backend, spectrum, low, grid, temperature, effort.count(PEAK_DRAWS, 1), rng)
+    xp, half = backend.xp, len(search.rotations) // 2
+    # The grid lies at random, and its views go from pole to pole.
+    some = search.rotations[half // (2 * PROBES) : half : max(half // PROBES, 1)]
+    power = (xp.abs(backend.project(spectrum, some, low.frequencies)) ** 2).sum(axis=0)
+    scale = 2 * GRID_LOSS / len(some)
+    sharpness = (1 / scale) / xp.maximum(low.weight @ power, LEAST_TEMPERATURE / scale)
+    return search_grid(backend, spectrum, low, search, sharpness[:, None])
 
 
 def find_peaks(
     landscape: Landscape,
     found: Scatter | None,
-    previous: tuple[HostArray, HostArray] | None,
+    previous: tuple[Array, Array] | None,
     effort: Effort,
 ) -> Peaks:
     """Climb from the grid's draws through ever more shells, dropping those that fall behind.
 
     The last visit's peaks join them for the last stage.
     """
-    xp, radii = landscape.backend.xp, stage_radii(effort.coarse, effort.radius)
-    starts = [] if previous is None else [(xp.asarray(previous[0]), xp.asarray(previous[1] > 0))]
-    if found is not None:
-        poses, weights = heaviest(found.poses, found.weights, effort.count(PEAK_STARTS, 1), xp)
+    backend, radii = landscape.backend, stage_radii(effort.coarse, effort.radius)
+    if found is None:
+        assert previous is not None
+        poses, active = previous[0], previous[1] > 0
+    else:
+        starts = effort.count(PEAK_STARTS, 1)
+        poses, weights = backend.best_first(found.weights, starts, found.poses, found.weights)
         peaks = landscape.climb(poses, weights > 0, effort.coarse, 1)
-        peaks = peaks.best(effort.count(PEAKS_FOLLOWED, 0.7), xp)
+        peaks = Peaks(*backend.best_first(peaks.scores, effort.count(PEAKS_FOLLOWED, 0.7), *peaks))
         for radius, following in pairwise(radii):
             peaks = landscape.climb(peaks.poses, peaks.active, radius, PASSING_STEPS)
             peaks = landscape.strongest(peaks, effort.followed(following))
-        active = peaks.active
-        if starts and len(radii) > 1:
-            repeats = on_peaks(starts[0][0], peaks, landscape.symmetry, xp)
-            active &= ~(repeats & starts[0][1][..., None]).any(axis=1)
-        starts.append((peaks.poses, active))
-    poses, active = (xp.concatenate(parts, axis=1) for parts in zip(*starts, strict=True))
+        if previous is None:
+            poses, active = peaks.poses, peaks.active
+        else:
+            same = SAME_PEAK if len(radii) > 1 else 0.0
+            poses, active = backend.joined(*previous, peaks, landscape.symmetry, same)
     peaks = landscape.climb(poses, active, effort.radius)
     return landscape.strongest(peaks, effort.followed(effort.radius))

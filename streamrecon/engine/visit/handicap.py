@@ -6,10 +6,11 @@ one that holds more particles has the larger f and so draws still more, until on
 With that expectation subtracted, only what the image says is left to choose between them.
 """
 
-from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
-from streamrecon.model.arrays import Array, HostArray, Namespace
+from streamrecon.backends.base import Backend
+from streamrecon.model.arrays import Array, HostArray, Namespace, constant
 from streamrecon.model.fourier import half_plane
 from streamrecon.model.poses import poses_along, sphere_points, view_directions
 
@@ -23,24 +24,33 @@ def view_poses() -> HostArray:
     return poses_along(sphere_points(2 * VIEWS)[:VIEWS])
 
 
-@dataclass(frozen=True)
-class Handicaps:
+def _directions() -> HostArray:
+    return view_directions(view_poses())
+
+
+def _shell_matrix(radius: int) -> HostArray:
+    return half_plane(radius).shell_matrix()
+
+
+class Handicaps(NamedTuple):
     leads: Array
     """(VIEWS, shells) the signal power that the map keeps in a view, less the mean over views."""
-    weights: Array
-    """(n, shells) each image's weights, summed by shell."""
-    directions: Array
-    """(3, VIEWS)."""
     first_shell: int
+    weights: Array = None
+    """(n, shells) each image's weights, summed by shell."""
 
     @classmethod
-    def of(cls, leads: HostArray, weight: Array, radius: int, xp: Namespace) -> "Handicaps":
-        by_shell = weight @ xp.asarray(half_plane(radius).shell_matrix())
-        directions = xp.asarray(view_directions(view_poses()).T.copy())
-        return cls(xp.asarray(leads), by_shell, directions, int(leads.any(axis=0).argmax()))
+    def of(cls, leads: HostArray | None) -> "Handicaps | None":
+        if leads is None or not leads.any():
+            return None
+        return cls(leads, int(leads.any(axis=0).argmax()))
 
-    def at(self, poses: Array, radius: int, xp: Namespace) -> Array:
-        """(n, p) in nats, over the shells up to `radius`."""
-        beams = view_directions(poses, xp).reshape(-1, 3)
-        views = xp.abs(beams @ self.directions).argmax(axis=1).reshape(poses.shape[:2])
-        return (self.leads[views, : radius + 1] * self.weights[:, None, : radius + 1]).sum(axis=2)
+    def for_images(self, weight: Array, radius: int, xp: Namespace) -> "Handicaps":
+        return self._replace(weights=weight @ constant(xp, _shell_matrix, radius))
+
+    def taken(
+        self, backend: Backend, poses: Array, scores: Array, radius: int
+    ) -> tuple[Array, Array]:
+        """The scores less their handicaps over the shells up to `radius`, and those, in nats."""
+        views = constant(backend.xp, _directions), self.leads
+        return backend.handicapped(poses, scores, *views, self.weights, radius + 1)

@@ -11,14 +11,15 @@ mass that lies on no peak is counted too, and the sum is unbiased however many p
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaincinv
 
-from streamrecon.backends.base import UNUSED_SCORE
-from streamrecon.engine.visit.draws import thinned
+from streamrecon.backends.base import UNUSED_SCORE, Peaks
+from streamrecon.engine.visit.draws import Draws, thinned
 from streamrecon.engine.visit.exhaustive import Scatter
-from streamrecon.engine.visit.peaks import PEAKS, Landscape, Peaks, heaviest, overlaps, take
+from streamrecon.engine.visit.peaks import PEAKS, Landscape, overlaps, take
 from streamrecon.model.arrays import Array, HostArray, Namespace
 from streamrecon.model.outliers import log_sum_exp
 from streamrecon.model.poses import ROTATION_VOLUME, compose, displaced
@@ -35,22 +36,16 @@ PEAK_ESS, LARGEST_ESS = 3.0, 8.0
 SCATTERED = 2.4
 # A pose with less weight than this adds nothing to a map.
 NEGLIGIBLE = 0.01
+# Nor does a peak with less weight than this count towards a posterior mean.
+LEAST_COUNTED = 10 * NEGLIGIBLE
 # Particles take their normal deviates from this many patterns.
 PATTERNS = 32
 LOG_GAUSSIAN_VOLUME = float(2.5 * np.log(2 * np.pi))
 
 
-@dataclass(frozen=True)
-class Sample:
-    owners: HostArray
-    """(b,) the particles that were sampled."""
-    poses: Array
-    weights: Array
-    """(b, m), summing to 1 for each."""
+class Scored(NamedTuple):
+    """A few poses that stand for each particle's posterior."""
 
-
-@dataclass(frozen=True)
-class Posterior:
     evidence: Array
     """(n,) marginal log-likelihood over that of an empty map."""
     poses: Array
@@ -58,11 +53,58 @@ class Posterior:
     """(n, p), summing to 1 for each particle."""
     cross: Array
     norm: Array
-    """(n,) posterior means of the terms in `Observations`."""
+    """(n, p) the terms in `Observations`, at the poses that count towards their means."""
+
+
+class Sample(NamedTuple):
+    """Of the b particles that were sampled."""
+
+    evidence: Array
+    poses: Array
+    weights: Array
+    """(b, m), summing to 1 for each."""
+    cross: Array
+    norm: Array
+    """(b,) posterior means."""
     scored: Array
     """How many poses were scored, in all."""
-    sample: Sample | None = None
-    """Stands for the posteriors that `poses` are too few for."""
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """On the host."""
+
+    evidence: HostArray
+    poses: HostArray
+    weights: HostArray
+    cross: HostArray
+    norm: HostArray
+    """(n,) posterior means."""
+    scored: float
+    """How many poses were scored, in all."""
+    draws: Draws | None = None
+    """Stand for the posteriors that `poses` are too few for."""
+
+    @classmethod
+    def on_grid(cls, found: Scored, scored: float) -> "Posterior":
+        cross, norm = ((found.weights * term).sum(axis=1) for term in (found.cross, found.norm))
+        return cls(found.evidence, found.poses, found.weights, cross, norm, scored)
+
+    @classmethod
+    def at_peaks(cls, found: Scored, landscape: Landscape, scored: float) -> "Posterior":
+        counted = found.weights * (found.weights > LEAST_COUNTED)
+        counted /= counted.sum(axis=1, keepdims=True)
+        cross, norm = ((counted * term).sum(axis=1) for term in (found.cross, found.norm))
+        evidence = found.evidence + (LOG_GAUSSIAN_VOLUME - log_prior_volume(landscape))
+        # Over a peak in five dimensions, the log-likelihood is 5/2 below its top on average.
+        return cls(evidence, found.poses, found.weights, cross - 1.25, norm, scored)
+
+    def with_sample(self, part: Sample, owners: HostArray) -> "Posterior":
+        """With the particles `owners` as `part` has them. Their peaks stay."""
+        self.evidence[owners] = part.evidence
+        self.cross[owners], self.norm[owners] = part.cross, part.norm
+        draws = None if part.poses is None else Draws.of(owners, part.poses, part.weights)
+        return replace(self, scored=self.scored + float(part.scored), draws=draws)
 
 
 def log_prior_volume(landscape: Landscape) -> float:
@@ -71,24 +113,15 @@ def log_prior_volume(landscape: Landscape) -> float:
     return float(np.log(rotations * 2 * np.pi * landscape.shift_sigma**2))
 
 
-def at_peaks(landscape: Landscape, peaks: Peaks) -> Posterior:
-    """Laplace's approximation, gathered onto the heaviest peaks.
+def heaviest_peaks(landscape: Landscape, peaks: Peaks) -> Scored:
+    """Laplace's approximation, gathered onto the heaviest peaks, for `Posterior.at_peaks`.
 
     Handicaps weigh the peaks against each other, but are left out of the evidence.
     """
-    backend, xp = landscape.backend, landscape.backend.xp
-    masses = peaks.scores + peaks.log_volumes(xp)
-    total = log_sum_exp(masses, xp)
-    shares = xp.exp(masses - total[:, None])
-    evidence = total + (shares * peaks.handicaps).sum(axis=1)
-    evidence += LOG_GAUSSIAN_VOLUME - log_prior_volume(landscape)
-    poses, weights = heaviest(peaks.poses, shares, PEAKS, xp)
-    weights /= weights.sum(axis=1, keepdims=True)
-    counted = weights * (weights > 10 * NEGLIGIBLE)
-    terms = backend.score(landscape.spectrum, landscape.seen, poses, counted > 0)
-    cross, norm = ((counted * term).sum(axis=1) / counted.sum(axis=1) for term in terms)
-    # Over a peak in five dimensions, the log-likelihood is 5/2 below its top on average.
-    return Posterior(evidence, poses, weights, cross - 1.25, norm, peaks.active.sum())
+    mass, poses, weights = landscape.backend.laplace(peaks, PEAKS)
+    counted = weights > LEAST_COUNTED
+    terms = landscape.backend.score(landscape.spectrum, landscape.seen, poses, counted)
+    return Scored(mass, poses, weights, *terms)
 
 
 def sampled(
@@ -98,10 +131,10 @@ def sampled(
     rows: Array,
     rng: np.random.Generator,
     s0: float,
-) -> Posterior:
+) -> Sample:
     """The posterior by importance sampling, as it was drawn. `rows` are those of `scatter`."""
     backend, xp = landscape.backend, landscape.backend.xp
-    log_volumes = peaks.log_volumes(xp)
+    log_volumes = -xp.log(peaks.factors.diagonal(axis1=2, axis2=3)).sum(axis=-1)
     tempered = (peaks.scores + log_volumes) / TEMPERATURE
     log_shares = tempered - log_sum_exp(tempered, xp)[:, None]
     shares, most = xp.exp(log_shares), int(np.ceil(s0 * LARGEST_ESS / 2))
@@ -132,16 +165,7 @@ def sampled(
     weights = xp.exp(terms - total[:, None])
     cross, norm, handicap = ((weights * term).sum(axis=1) for term in (cross, norm, handicaps))
     evidence = total + handicap - log_prior_volume(landscape)
-    return Posterior(evidence, poses, weights, cross, norm, active.sum())
-
-
-def with_sample(whole: Posterior, part: Posterior, owners: HostArray, xp: Namespace) -> Posterior:
-    """`whole`, with the particles `owners` as `part` has them. Their peaks stay."""
-    rows = xp.asarray(owners)
-    whole.evidence[rows] = part.evidence
-    whole.cross[rows], whole.norm[rows] = part.cross, part.norm
-    sample = Sample(owners, part.poses, part.weights)
-    return replace(whole, scored=whole.scored + part.scored, sample=sample)
+    return Sample(evidence, poses, weights, cross, norm, active.sum())
 
 
 def normal_deviates(count: int, rng: np.random.Generator) -> HostArray:

@@ -1,11 +1,14 @@
 """From images to the whitened, CTF-weighted coefficients that the likelihood uses."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from streamrecon.backends.base import Backend, Observations
 from streamrecon.engine.visit.geometry import Geometry
+from streamrecon.engine.visit.transfer import sent
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.ctf import (
     adjusted,
@@ -14,7 +17,7 @@ from streamrecon.model.ctf import (
     is_premultiplied,
     undo_premultiplication,
 )
-from streamrecon.model.fourier import half_plane, image_spectra
+from streamrecon.model.fourier import half_plane, image_spectra, plane_frequencies
 from streamrecon.model.masks import soft_disc
 
 
@@ -59,52 +62,65 @@ class Observed:
     """The share of the noise's power that passes the mask."""
 
     def up_to(self, radius: int, backend: Backend) -> Observations:
-        count, compact = half_plane(radius).count(radius), backend.xp.ascontiguousarray
-        parts = (self.seen.data, self.seen.weight, self.seen.frequencies)
-        return Observations(*(compact(part[:, :count]) for part in parts))
+        frequencies, compact = plane_frequencies(radius, backend.xp), backend.xp.ascontiguousarray
+        parts = (part[:, : frequencies.shape[1]] for part in (self.seen.data, self.seen.weight))
+        data, weight = map(compact, parts)
+        return Observations(data, weight, frequencies)
 
 
-def masked_spectra(
-    backend: Backend, images: Array, ctf: HostArray, width: float, radius: int, mask: HostArray
-) -> tuple[Array, Array]:
-    """Each image's coefficients and its CTF, both (n, k)."""
-    xp = backend.xp
-    spectra = image_spectra(images * xp.asarray(mask), radius, xp, backend.fft)
-    coefficients = ctf_coefficients(ctf, width)
-    transfer = backend.ctf(xp.asarray(coefficients), xp.asarray(half_plane(radius).frequencies))
-    premultiplied = is_premultiplied(coefficients)
-    if premultiplied.any():
-        undo = undo_premultiplication(transfer)
-        spectra *= xp.where(xp.asarray(premultiplied)[:, None], undo, np.float32(1))
-    return spectra, transfer
+class ImageTerms(NamedTuple):
+    """An `Imaging` and the CTFs as arrays, which are made on the host and sent together."""
+
+    radius: int
+    mask: Array
+    kept: float
+    coefficients: Array
+    whitening: Array
+    group: Array
+    contrast: Array
+    premultiplied: Array | None
+    coma: tuple[Array, Array] | None
+    """Factors (d, k) that undo the phases of a beam tilt, and each image's row of them."""
+
+    @classmethod
+    def of(cls, box: int, ctf: HostArray, imaging: Imaging) -> "ImageTerms":
+        """`box` is the images'. They may be finer than the grid was when a fit was made."""
+        plane, width = half_plane(imaging.radius), imaging.geometry.grid.width_angstrom
+        coefficients, coma = ctf_coefficients(adjusted(ctf, imaging.adjustments), width), None
+        premultiplied = is_premultiplied(coefficients)
+        if imaging.adjustments is not None and imaging.adjustments["tilt_mrad"].any():
+            vectors = coma_rate(ctf, width)[:, None] * imaging.adjustments["tilt_mrad"]
+            distinct, which = np.unique(vectors, axis=0, return_inverse=True)
+            phases = distinct @ (plane.frequencies * (plane.frequencies**2).sum(axis=0))
+            coma = np.exp(np.complex64(-1j) * phases), which.ravel()
+        return cls(
+            imaging.radius,
+            *_mask(box, *imaging.geometry.image_mask(imaging.shift_sigma, imaging.radius)),
+            coefficients,
+            (imaging.noise**-0.5)[:, plane.shells],
+            imaging.group,
+            imaging.contrast,
+            premultiplied[:, None] if premultiplied.any() else None,
+            coma,
+        )
+
+    def observed(self, backend: Backend, images: Array) -> Observed:
+        xp, frequencies = backend.xp, plane_frequencies(self.radius, backend.xp)
+        spectra = image_spectra(images, self.radius, xp, backend.fft, self.mask)
+        transfer = backend.ctf(self.coefficients, frequencies)
+        if self.premultiplied is not None:
+            spectra *= xp.where(self.premultiplied, undo_premultiplication(transfer), np.float32(1))
+        if self.coma is not None:
+            spectra *= xp.take(*self.coma, axis=0)
+        seen = backend.whiten(spectra, transfer, self.whitening, self.group, self.contrast)
+        return Observed(Observations(*seen, frequencies), spectra, transfer, self.kept)
 
 
-def _without_coma(backend: Backend, coma: HostArray, frequencies: HostArray) -> Array:
-    """(n, k) factors that undo phases of k² (k·coma). Few of the (n, 2) vectors differ."""
-    xp, (distinct, which) = backend.xp, np.unique(coma, axis=0, return_inverse=True)
-    phases = xp.asarray(distinct) @ xp.asarray(frequencies * (frequencies**2).sum(axis=0))
-    return xp.exp(np.complex64(-1j) * phases)[xp.asarray(which.ravel())]
+@lru_cache(maxsize=4)
+def _mask(box: int, radius: float, edge: float) -> tuple[HostArray, float]:
+    mask = soft_disc(box, radius, edge)
+    return mask, float((mask**2).mean())
 
 
 def observe(backend: Backend, images: Array, ctf: HostArray, imaging: Imaging) -> Observed:
-    xp, plane, grid = backend.xp, half_plane(imaging.radius), imaging.geometry.grid
-    # The images may be finer than the grid, which may have grown since a fit was made.
-    mask = soft_disc(
-        images.shape[-1], *imaging.geometry.image_mask(imaging.shift_sigma, imaging.radius)
-    )
-    spectra, transfer = masked_spectra(
-        backend,
-        images,
-        adjusted(ctf, imaging.adjustments),
-        grid.width_angstrom,
-        imaging.radius,
-        mask,
-    )
-    if imaging.adjustments is not None and imaging.adjustments["tilt_mrad"].any():
-        coma = coma_rate(ctf, grid.width_angstrom)[:, None] * imaging.adjustments["tilt_mrad"]
-        spectra *= _without_coma(backend, coma, plane.frequencies)
-    whitening = xp.asarray(imaging.noise[:, plane.shells] ** -0.5)[xp.asarray(imaging.group)]
-    spectra *= whitening
-    transfer *= whitening * xp.asarray(imaging.contrast)[:, None]
-    seen = Observations(spectra * transfer, transfer**2, xp.asarray(plane.frequencies))
-    return Observed(seen, spectra, transfer, float((mask**2).mean()))
+    return sent(backend, ImageTerms.of(images.shape[-1], ctf, imaging)).observed(backend, images)

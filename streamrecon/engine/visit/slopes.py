@@ -6,12 +6,10 @@ Fisher information.
 
 import numpy as np
 
-from streamrecon.backends.base import Backend, Spectrum
 from streamrecon.engine.visit.geometry import Geometry
-from streamrecon.engine.visit.observe import Imaging, Observed
-from streamrecon.model.arrays import Array, HostArray
+from streamrecon.engine.visit.observe import Imaging
+from streamrecon.model.arrays import HostArray
 from streamrecon.model.ctf import adjusted, coma_rate, ctf_coefficients, defocus_rate
-from streamrecon.model.fourier import half_plane
 from streamrecon.particles import CTF_UNCORRECTED
 
 # Defocus is in angstroms, and its pairs are of the inner and the outer shells. Tilt is in mrad,
@@ -44,67 +42,48 @@ def shows_optics(geometry: Geometry, radius: int) -> bool:
     return radius > geometry.search_radius and geometry.angstroms(radius) <= COARSEST_ANGSTROM
 
 
-def optics_slopes(
-    backend: Backend,
-    observed: Observed,
-    ctf: HostArray,
-    imaging: Imaging,
-    reference: Spectrum,
-    poses: Array,
-    inlier: Array,
-    radius: int,
-) -> HostArray:
-    """(n,) of `SLOPES_DTYPE`, for poses (n, 6) and the shells up to `radius`."""
-    xp, plane, width = backend.xp, half_plane(radius), imaging.geometry.grid.width_angstrom
-    frequencies, count = xp.asarray(plane.frequencies), len(plane.shells)
-    model = backend.project(reference, xp.ascontiguousarray(poses), frequencies)
-    transfer, power = observed.transfer[:, :count], xp.abs(model) ** 2
-    product = model.conj()
-    product *= observed.spectra[:, :count]
-    expected = transfer * power
-    cross, norm = transfer * product.real, transfer * expected
-    # A reference is filtered further than its noise asks for, and a step from it would overshoot.
-    sums = (np.bincount(plane.shells, backend.to_host(inlier @ terms)) for terms in (cross, norm))
-    scale = np.divide(*(total + SCALE_PRIOR for total in sums)).clip(1, LARGEST_SCALE)
-    scale = scale[plane.shells].astype(np.float32)
-
+def slope_coefficients(ctf: HostArray, imaging: Imaging) -> HostArray:
+    """Those of contrast · CTF's derivative by the defocus, over k²."""
+    width = imaging.geometry.grid.width_angstrom
     # A quarter turn of its phase makes the CTF its own derivative.
     coefficients = ctf_coefficients(adjusted(ctf, imaging.adjustments), width)
     coefficients[:, 4] += np.pi / 2
     coefficients[:, 6] *= imaging.contrast * defocus_rate(ctf, width)
     # An image that was flipped or multiplied has the listed defocus built in.
     coefficients[ctf["correction"] != CTF_UNCORRECTED, 6] = 0
-    slope = backend.ctf(xp.asarray(coefficients), frequencies)
-    squares = (plane.frequencies**2).sum(axis=0)
-    slope *= xp.asarray(squares * imaging.noise[:, plane.shells] ** -0.5)[xp.asarray(imaging.group)]
-    information = slope * slope * power
+    return coefficients
 
-    def summed(terms: Array, weights: HostArray) -> HostArray:
-        return backend.to_host(terms @ xp.asarray(np.ascontiguousarray(weights.T)))
 
-    bands = _bands(backend.to_host(inlier @ information) * scale**2, plane.shells)
+def optics_slopes(
+    products: HostArray, ctf: HostArray, imaging: Imaging, inlier: HostArray
+) -> HostArray:
+    """(n,) of `SLOPES_DTYPE`, from `Backend.shell_products` with `slope_coefficients`."""
+    radius, width = products.shape[1] - 1, imaging.geometry.grid.width_angstrom
+    cross, norm, pull, expected, information = np.moveaxis(products[..., :5], 2, 0)
+    # A reference is filtered further than its noise asks for, and a step from it would overshoot.
+    scale = ((inlier @ cross + SCALE_PRIOR) / (inlier @ norm + SCALE_PRIOR)).clip(1, LARGEST_SCALE)
+    # Shell 0 holds no coefficient, and so may have no noise.
+    whitening = np.pad(imaging.noise[:, 1 : radius + 1] ** -0.5, ((0, 0), (1, 0)))[imaging.group]
+    information = information * (whitening * scale) ** 2
+    bands = _bands(inlier @ information)
     slopes = np.zeros(len(ctf), SLOPES_DTYPE)
-    slopes["defocus_pull"] = 2 * summed(slope * product.real, bands * scale)
-    slopes["defocus_pull"] -= 2 * summed(slope * expected, bands * scale**2)
-    slopes["defocus_weight"] = 2 * summed(information, bands * scale**2)
-    slopes["cross"], slopes["norm"] = summed(cross, bands), summed(norm, bands)
+    slopes["defocus_pull"] = 2 * (whitening * scale * (pull - scale * expected)) @ bands
+    slopes["defocus_weight"] = 2 * information @ bands
+    slopes["cross"], slopes["norm"] = cross @ bands, norm @ bands
     if imaging.geometry.angstroms(radius) <= COARSEST_TILT_ANGSTROM:
-        odd = np.vstack([plane.frequencies, plane.frequencies * squares])
-        pulls = 2 * summed(transfer * product.imag, odd * scale)
         # Averaged over directions, 2 kx² is k².
-        weights = summed(norm, np.stack([squares, squares**2, squares**3]) * scale**2)
-        pull, weight = _beyond_shifts(pulls, weights)
+        pull, weight = _beyond_shifts(2 * scale @ products[..., 5:9], scale**2 @ products[..., 9:])
         rate = coma_rate(ctf, width)
         slopes["tilt_pull"], slopes["tilt_weight"] = rate[:, None] * pull, rate**2 * weight
     return slopes
 
 
-def _bands(information: HostArray, shells: HostArray) -> HostArray:
-    """(2, k) of 0 and 1: inner and outer shells that say about as much of the defocus."""
-    total = np.cumsum(information, dtype=np.float64)
-    middle = shells[min(np.searchsorted(total, total[-1] / 2), len(shells) - 1)]
+def _bands(information: HostArray) -> HostArray:
+    """(shells, 2) of 0 and 1: inner and outer shells that say about as much of the defocus."""
+    total, shells = np.cumsum(information, dtype=np.float64), np.arange(len(information))
+    middle = np.clip(np.searchsorted(total, total[-1] / 2), 1, len(shells) - 1)
     last_inner = middle - GAP_SHELLS // 2
-    return np.stack([shells <= last_inner, shells > last_inner + GAP_SHELLS]).astype(np.float32)
+    return np.stack([shells <= last_inner, shells > last_inner + GAP_SHELLS], 1).astype(np.float32)
 
 
 def _beyond_shifts(pulls: HostArray, weights: HostArray) -> tuple[HostArray, HostArray]:

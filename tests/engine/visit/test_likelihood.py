@@ -14,7 +14,7 @@ from streamrecon.engine.classes.weighing import weighed
 from streamrecon.engine.judge.heldout import verdict_of
 from streamrecon.engine.refine.solve import solver_for
 from streamrecon.engine.visit.evaluate import Fit, Rebuild, Task, evaluate, rebuild
-from streamrecon.engine.visit.exhaustive import quadrature_for, search_grid
+from streamrecon.engine.visit.exhaustive import Search, quadrature_for, search_grid
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.engine.visit.observe import Imaging, observe
 from streamrecon.model.poses import rotation_grid, shift_grid
@@ -123,8 +123,8 @@ def test_the_compressed_search_gives_the_grid_s_own_sum():
     )
 
     def evidence(grid):
-        warm = np.ones(12, np.float32)
-        return search_grid(backend, scene.task.reference, scene.seen, grid, warm, 8, rng).evidence
+        search = Search.of(grid, 14, 12, 8, rng)
+        return search_grid(backend, scene.task.reference, scene.seen, search, 1.0).evidence
 
     np.testing.assert_allclose(evidence(replace(grid, rank=10**6)), exact, rtol=1e-3)
     # The subspace drops a little of each slice, which adds noise and next to no bias.
