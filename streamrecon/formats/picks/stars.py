@@ -88,6 +88,8 @@ def _picks(path: Path, piece: Piece, form: Form, faults: list[str]) -> _Chunk:
     depths = {*columns.text("rlnCoordinateZ"), *columns.text("CoordinateZ")}
     if len(depths - {"", _MISSING}) > 1:
         raise FormatError(f"{path}: its picks are in a tomogram, and not on micrographs")
+    if {*columns.text("rlnHelicalTubeID"), *columns.text("filamentid")} - {"", "0", _MISSING}:
+        raise FormatError(f"{path}: it traces filaments, and only particles can be used")
     values = {
         name: columns.numbers(
             label, [cell.replace(_MISSING, "nan") for cell in columns.text(label)]

@@ -95,7 +95,8 @@ def cbox(places, size, confidence=0.9):
         (x - size / 2, y - size / 2, "<NA>", size, size, "<NA>", size - 3, size + 2, score)
         for (x, y), score in zip(places, np.broadcast_to(confidence, len(places)), strict=True)
     ]
-    return "\ndata_global\n\n_cbox_format_version 1.0\n" + loop("cryolo", labels, rows)
+    blocks = loop("cryolo", labels, rows) + loop("cryolo_include", "slice_index", [])
+    return "\ndata_global\n\n_cbox_format_version 1.0\n" + blocks.removesuffix("\n")
 
 
 def topaz(places_by_name, score=1.5):

@@ -112,6 +112,11 @@ def test_a_bad_row_costs_only_itself(tmp_path, name):
     ("name", "content", "cause"),
     [
         ("a.box", "#helix: (1, 2),(3, 4),50\n1 2 50 50\n", "filaments"),
+        (
+            "a.cbox",
+            samples.loop("", "CoordinateX CoordinateY Width Height filamentid", [(1, 2, 9, 9, 1)]),
+            "filaments",
+        ),
         ("a.box", "1 2 50 50\n" * (MAX_PICKS_A_MICROGRAPH + 1), "over the limit of 100,000"),
         ("a.txt", "image_name\tx_coord\ty_coord\tz_coord\n", "tomogram"),
         (
@@ -123,7 +128,7 @@ def test_a_bad_row_costs_only_itself(tmp_path, name):
         ("a.xml", '<!DOCTYPE a [<!ENTITY b "c">]><Movie >&b;</Movie>', "document type"),
         ("a.xml", FIT_FILES["mic.xml"].replace('Width="2"', 'Width="99999"'), "count below 65"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_refusals_name_the_file_and_the_cause(tmp_path, name, content, cause):
     with pytest.raises(FormatError, match=f"{name}: .*{cause}") as refusal:
