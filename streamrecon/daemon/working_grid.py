@@ -77,11 +77,14 @@ class WorkingGrid:
             self._use(fitting, "most particles now come so")
             return False
         in_play = progress.wanted_box or self._asking or store.finer_bytes
-        if self._settings.resolution or not in_play or not len(good := self._good_picks(engine)):
+        stacks = [group.source_grid for group in store.optics_groups()]
+        sources = [self._finest(own) for own in stacks]
+        # With --resolution, the first images already hold all that is wanted of their stacks.
+        is_fixed = self._settings.resolution and sources == stacks
+        if is_fixed or not in_play or not len(good := self._good_picks(engine)):
             self._wishes.replace(*np.zeros((2, 0), np.int64))
             self._alarms.clear("resolution_limited")
             return True
-        sources = [self._finest(group.source_grid) for group in store.optics_groups()]
         groups = store.rows(good)["group"]
         obstacles = self._aim(progress, np.array([s.pixel_angstrom for s in sources])[groups])
         least = min(LEAST_SHARE * len(good), LEAST_COUNT)
@@ -115,6 +118,8 @@ class WorkingGrid:
         reports = (each.report for each in self._ingesters.present() if each.report)
         pixel = min(filter(None, (r.micrograph_pixel_angstrom for r in reports)), default=math.inf)
         box = _even_below(stacks.width_angstrom / pixel)
+        if wanted := self._settings.resolution:
+            box = min(box, 2 * math.ceil(stacks.width_angstrom / wanted) + 2)
         return Grid(box, stacks.width_angstrom / box) if box >= WORTHWHILE * stacks.box else stacks
 
     def _use(self, grid: Grid, why: str) -> None:

@@ -105,9 +105,12 @@ def test_good_picks_are_brought_again_and_the_grid_outlasts_a_restart(tmp_path):
     np.testing.assert_allclose(fine, coarse, atol=1e-3)
 
 
-@pytest.mark.parametrize(("pixel", "box"), [(None, COARSE.box), (FINE.pixel_angstrom, FINE.box)])
-def test_the_grid_goes_beyond_binned_stacks_only_if_their_micrographs_do(tmp_path, pixel, box):
-    with running(tmp_path, Asking) as daemon, outlet_to(daemon) as outlet:
+@pytest.mark.parametrize(
+    ("pixel", "options", "box"),
+    [(None, {}, 16), (2.0, {}, 32), (2.0, {"resolution": 6}, 24), (2.0, {"resolution": 10}, 16)],
+)
+def test_the_grid_goes_beyond_binned_stacks_if_their_micrographs_do(tmp_path, pixel, options, box):
+    with running(tmp_path, Asking, **options) as daemon, outlet_to(daemon) as outlet:
         outlet.report(IngestStatus(True, micrograph_pixel_angstrom=pixel))
         numbers = range(40)
         binned = {"images": cropped(numbers, COARSE.box), "source_grid": COARSE}
@@ -115,7 +118,7 @@ def test_the_grid_goes_beyond_binned_stacks_only_if_their_micrographs_do(tmp_pat
         asked = serve_until(
             outlet, lambda: box_of(daemon) == box and daemon._reconstructor.settled, pixel=pixel
         )
-        assert (len(set(asked)), limit(daemon)) == (30 if pixel else 0, "")
+        assert (len(set(asked)), limit(daemon)) == (30 if box > COARSE.box else 0, "")
 
 
 @pytest.mark.parametrize(

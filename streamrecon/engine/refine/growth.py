@@ -36,7 +36,8 @@ SMALLEST_ROUND = 2
 def wanted_box(
     context: Context, geometry: Geometry, resolution_angstrom: float | None
 ) -> int | None:
-    if context.options.resolution_angstrom or not resolution_angstrom:
+    enough = LEAST_GROWTH * (context.options.resolution_angstrom or 0)
+    if not resolution_angstrom or geometry.angstroms(geometry.last_shell) <= enough:
         return None
     box = geometry.grid.box
     if box >= BOXES[-1] or resolution_angstrom > geometry.angstroms(

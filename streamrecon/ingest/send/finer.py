@@ -42,7 +42,7 @@ class Resender:
         """Answer one request. False if there is none."""
         if (wanted := self._outlet.wanted()) is None:
             return False
-        if self._options.resolution_angstrom:
+        if self._options.resolution_angstrom and wanted.box <= wanted.source_box:
             self._outlet.decline(wanted.keys, "this ingester was started with --resolution")
             return True
         by_file: dict[str, set[bytes]] = defaultdict(set)

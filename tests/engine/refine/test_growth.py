@@ -85,6 +85,7 @@ def test_growth_keeps_to_the_options(fine):
     assert growth.wanted_box(context(), geometry, 4.5) == 192
     assert growth.wanted_box(context(), geometry, 5.5) is None
     assert growth.wanted_box(context(resolution_angstrom=4.0), geometry, 4.5) is None
+    assert growth.wanted_box(context(resolution_angstrom=3.0), geometry, 4.5) == 192
     assert growth.largest_box(context(memory_budget_mb=1), geometry) == 128
     assert growth.largest_box(context(memory_budget_mb=1e6), geometry) == 512
     box = growth.largest_box(context(), geometry)

@@ -62,6 +62,14 @@ def test_stacks_that_are_not_binned_offer_nothing_finer(project, look):
     assert look().status.micrograph_pixel_angstrom is None
 
 
+def test_a_resolution_beyond_the_stacks_is_served_from_the_micrographs(project, tmp_path):
+    grids.corrected(project)
+    grids.extract(project, SHOTS[0], box=48, scaled=16)
+    daemon = support.FakeDaemon()
+    ask(lambda: support.ingest(project, tmp_path, daemon, resolution_angstrom=12), 42, 16)
+    assert (len(daemon.finer), daemon.declined) == (PICKS, {})
+
+
 def test_phase_flipped_stacks_offer_nothing_finer(project, tmp_path):
     grids.corrected(project)
     grids.extract(project, SHOTS[0], box=48, scaled=16)
