@@ -70,6 +70,8 @@ def _model_rows(summary: dict[str, Any]) -> Iterator[Row]:
         yield "Hand", f"{summary['hand']}: {summary['hand_evidence']}"
     if evidence := summary.get("symmetry_evidence"):
         yield "Symmetry", f"{summary['symmetry']}: {evidence}"
+    if optics := "; ".join(_optics(summary["ctf"]) if "ctf" in summary else ()):
+        yield "CTF", optics
     classes = summary.get("classes", [])
     for one in classes if len(classes) > 1 else []:
         line = class_line(one)
@@ -79,6 +81,16 @@ def _model_rows(summary: dict[str, Any]) -> Iterator[Row]:
         if one["number"] != kin[0]:
             line += f"; a state of the molecule of class {kin[0]}"
         yield "Main" if one["number"] == summary["main_class"] else "Other", line
+
+
+def _optics(ctf: dict[str, Any]) -> Iterator[str]:
+    for unit in ("micrograph", "particle"):
+        if spread := ctf[f"{unit}_defocus_rms_angstrom"]:
+            yield f"defocus refined by {unit}, {spread:.0f} Å r.m.s."
+    if tilts := ctf["beam_tilt_mrad"]:
+        origin = "refined" if "beam_tilt" in ctf["refined"] else "as listed"
+        largest = max(math.hypot(*tilt) for tilt in tilts)
+        yield f"beam tilt {'up to ' * (len(tilts) > 1)}{largest:.2f} mrad, {origin}"
 
 
 def _answer_rows(summary: dict[str, Any]) -> Iterator[Row]:

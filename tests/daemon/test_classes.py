@@ -11,6 +11,7 @@ from rich.console import Console
 from streamrecon.cli.display import table
 from streamrecon.cli.readers import pull
 from streamrecon.client import Client, ClientError
+from streamrecon.engine.report import CtfProgress
 from streamrecon.finish.finisher import TimeBudget
 from streamrecon.finish.mirror import inverted
 from streamrecon.wire import messages
@@ -118,3 +119,14 @@ def test_the_last_snapshot_is_post_processed_whatever_the_time(scene, monkeypatc
     scene.stop()
     last = client.snapshot()
     assert last.map_sharp.any() and last.summary["resolution_masked_angstrom"]
+
+
+def test_status_and_the_metrics_say_which_optics_are_repaired_and_refined(scene):
+    refined = ["particle_defocus", "beam_tilt"]
+    scene.publish(ctf=CtfProgress(refined, 3, 1, [], None, 140.2, [[0.3, -0.4]]))
+    with (console := Console(width=200)).capture() as shown:
+        console.print(table(scene.daemon.summary.now()))
+    assert "defocus refined by particle, 140 Å r.m.s.; beam tilt 0.50 mrad, refined" in shown.get()
+    found = samples(scene.daemon)
+    assert [found["ctf_wrong_micrographs", end] for end in ("repaired", "left_out")] == [3, 1]
+    assert [found["ctf_refined", kind] for kind in ("beam_tilt", "micrograph_defocus")] == [1, 0]

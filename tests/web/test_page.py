@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from streamrecon.daemon.alarms import Code
-from streamrecon.engine.report import EngineCode, Forecast
+from streamrecon.engine.report import CtfProgress, EngineCode, Forecast
 from streamrecon.particles import Grid, IngestStatus, Notice
 from tests.daemon.support import outlet_to
 from tests.finish.support import species
@@ -91,6 +91,11 @@ def test_the_answers_follow_the_engine(scene, tab):
     answer(tab, "views").to_have_text("Not known yet")
     answer(tab, "stop").to_have_text("Too early to say")
     expect(tab.locator("#warnings li")).to_have_count(0)
+
+
+def test_the_page_says_which_optics_are_refined(scene, tab):
+    show(scene, tab, ctf=CtfProgress(["particle_defocus"], beam_tilt_mrad=[[0.3, -0.4], [0, 0]]))
+    expect(tab.locator("#map-facts")).to_contain_text("defocus refined · beam tilt 0.50 mrad")
 
 
 def test_users_text_stays_text(scene, tab):

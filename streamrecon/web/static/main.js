@@ -7,7 +7,7 @@ import { showForecast, showFsc, showHistory, showQuality } from "./plots.js";
 import { showSlices } from "./slices.js";
 import { showSurface } from "./surface.js";
 import { showWarnings } from "./warnings.js";
-import { angstroms, capitalised, clock, count, duration, roughly } from "./words.js";
+import { angstroms, capitalised, clock, count, duration, opticsFacts, roughly } from "./words.js";
 
 const POLL_MS = 1500;
 // A host that has lost power refuses nothing: it is only silent.
@@ -61,6 +61,7 @@ function showMap() {
   const hand = one.hand === "determined" ? "true hand" : "hand unknown";
   const age = duration(summary.updated_unix - summary.last_snapshot_unix);
   const facts = [one.symmetry, hand, `${summary.box} px of ${angstroms(summary.voxel_angstrom)}`, `${age} old`];
+  facts.splice(2, 0, ...opticsFacts(summary.ctf));
   byId("map-facts").textContent = summary.snapshot_id ? facts.join(" · ") : "";
   byId("map-facts").title = capitalised(one.hand_evidence);
   byId("finish-facts").textContent = one.map_sharp

@@ -11,7 +11,6 @@ const ADVICE = {
   symmetry_not_supported: ["Symmetry not supported", "Look at the C1 map, and check the point group."],
   preferred_orientation: ["Preferred orientation", "Tilt the stage, or try thicker ice or another grid."],
   sample_worse: ["Sample got worse", "Look at the newest micrographs; move to another square."],
-  ctf_wrong: ["Wrong defocus", "Check the CTF fit of the micrographs named, and its search range."],
   mostly_junk: ["Mostly junk", "Tighten the picking, and check the ice."],
   step_rolled_back: ["Step dropped", "Nothing is lost. If it persists, tell the administrator."],
   no_workers: ["No workers", "Particles are still stored. Have the Dask workers started."],

@@ -26,3 +26,9 @@ export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1
 export function element(tag, text = "") {
   return Object.assign(document.createElement(tag), { textContent: text });
 }
+
+export function opticsFacts({ refined, beam_tilt_mrad: tilts }) {
+  const facts = refined.some((kind) => kind.endsWith("defocus")) ? ["defocus refined"] : [];
+  const largest = Math.max(...tilts.map((tilt) => Math.hypot(...tilt)));
+  return tilts.length ? [...facts, `beam tilt ${largest.toFixed(2)} mrad`] : facts;
+}
