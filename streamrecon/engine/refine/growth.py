@@ -30,6 +30,8 @@ FIRST_BOX = 128
 # round's size, and of the old and the new entry of one subset in a round.
 STANDING_BYTES, SUBSET_BYTES = 220, 12
 PROGRAM_BYTES = 7e8
+# What a device needs besides: a subset's images and spectra, a batch of the search, and FFT plans.
+DEVICE_BYTES = 1e9
 SMALLEST_ROUND = 2
 
 
@@ -49,9 +51,7 @@ def wanted_box(
 
 def largest_box(context: Context, geometry: Geometry) -> int:
     """The finest grid that fits the memory budget."""
-    room = max(context.options.memory_budget_mb * 1e6 - PROGRAM_BYTES, 0)
-    room /= context.classes
-    padded = (room / (STANDING_BYTES + SMALLEST_ROUND * SUBSET_BYTES)) ** (1 / 3)
+    padded = (_room_bytes(context) / (STANDING_BYTES + SMALLEST_ROUND * SUBSET_BYTES)) ** (1 / 3)
     return max(FIRST_BOX, 2 * int(min(padded / geometry.oversampling, BOXES[-1]) / 2))
 
 
@@ -68,12 +68,15 @@ def largest_round(context: Context, geometry: Geometry) -> float:
     return SMALLEST_ROUND + spare / (SUBSET_BYTES * geometry.padded_box**3)
 
 
+def _room_bytes(context: Context, budgeted: bool = True) -> float:
+    """For one class's volumes. A device's memory binds whether or not the budget does."""
+    budget = context.options.memory_budget_mb * 1e6 - PROGRAM_BYTES if budgeted else math.inf
+    return max(min(budget, context.backend.capacity_bytes() - DEVICE_BYTES), 0) / context.classes
+
+
 def _spare_bytes(context: Context, geometry: Geometry) -> float:
-    options = context.options
-    if options.resolution_angstrom or geometry.grid.box <= FIRST_BOX:
-        return math.inf
     needed = (STANDING_BYTES + SMALLEST_ROUND * SUBSET_BYTES) * geometry.padded_box**3
-    return max((options.memory_budget_mb * 1e6 - PROGRAM_BYTES) / context.classes - needed, 0)
+    return max(_room_bytes(context, geometry.grid.box > FIRST_BOX) - needed, 0)
 
 
 def carries_over(geometry: Geometry, grid: Grid) -> bool:

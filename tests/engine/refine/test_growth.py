@@ -9,6 +9,8 @@ from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.fourier import resample_images, resample_volume
 from streamrecon.particles import Grid
 from streamrecon.simulate.phantom import WIDTH_ANGSTROM
+from tests.backends.emulator.device import Device
+from tests.backends.hybrid import hybrid_backend
 from tests.engine.support import (
     MemorySource,
     engine_for,
@@ -93,3 +95,22 @@ def test_growth_keeps_to_the_options(fine):
     assert full.oversampling == pytest.approx(geometry.oversampling)
     assert 2 <= growth.largest_round(context(), full) < 3
     assert growth.table_bytes(context(), full) < 2e8 < growth.table_bytes(context(), geometry)
+
+
+@pytest.mark.parametrize("options", [{}, {"resolution_angstrom": 3.0}])
+@pytest.mark.parametrize("box", [128, 256])
+def test_rounds_and_the_table_fit_the_device(fine, box, options):
+    geometry, sizes = Geometry.around(Grid(box, 256 / box), 0.5), []
+    least = growth.DEVICE_BYTES + (growth.STANDING_BYTES + 2 * growth.SUBSET_BYTES) * box**3
+    for capacity in (least + 1e8, least + 2e9):
+        backend = hybrid_backend(Device(int(capacity)))
+        context = engine_for(fine, backend, **options).context
+        count, table = (
+            growth.largest_round(context, geometry),
+            growth.table_bytes(context, geometry),
+        )
+        volumes = (growth.STANDING_BYTES + count * growth.SUBSET_BYTES) * box**3
+        assert growth.DEVICE_BYTES + volumes + table == pytest.approx(capacity)
+        assert growth.largest_box(context, geometry) < 2 * box
+        sizes.append(table)
+    assert sizes == pytest.approx([5e7, 512e6], rel=1e-3)
