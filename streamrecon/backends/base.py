@@ -188,6 +188,7 @@ class Backend(Protocol):
         count: int,
         precision: tuple[float, float],
         steps: int,
+        trusted: float = 0.0,
     ) -> tuple[Array, Array, Array]:
         """Gauss-Newton ascent on the first `count` coefficients.
 
@@ -196,6 +197,9 @@ class Backend(Protocol):
         energy (n, p), and the lower Cholesky factor (n, p, 5, 5) of the curvature there, in the
         coordinates of `model.poses.displaced`. A step that loses is halved. Inactive poses come
         back unchanged, with `UNUSED_SCORE` and an identity factor.
+
+        A step that promises less than `trusted` nats is the last. It is taken without an
+        evaluation, and its promise is added to the gain.
         """
 
     def handicapped(

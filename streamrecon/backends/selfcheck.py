@@ -189,6 +189,6 @@ class _Operations:
     def polish(self) -> tuple[Array, ...]:
         active, count = self.given["shares"] > 0, half_plane(RADIUS).count(RADIUS - 2)
         poses, scores, factors = self.backend.polish(
-            self.spectrum, self.seen, self.given["poses"], active, count, (25.0, 400.0), 1
+            self.spectrum, self.seen, self.given["poses"], active, count, (25.0, 400.0), 1, 2.0
         )
         return poses, self.backend.xp.maximum(scores, 0), factors

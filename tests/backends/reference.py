@@ -65,7 +65,7 @@ def displaced(pose, step):
     return np.concatenate([turned.as_quat(), pose[4:] + step[3:]])
 
 
-def polish(model, data, weight, pose, precision, steps, smallest_gain):
+def polish(model, data, weight, pose, precision, steps, smallest_gain, trusted=0):
     """Gauss-Newton on `model(pose)`, with derivatives by differences. Also counts lost steps."""
     best, score, lost, trial = None, -np.inf, 0, pose.astype(float)
     prior = np.repeat(precision, (3, 2))
@@ -80,7 +80,9 @@ def polish(model, data, weight, pose, precision, steps, smallest_gain):
             gradient = 2 * (slopes.conj() @ (data - weight * here)).real
             gradient[3:] -= precision[1] * best[4:]
             step = np.linalg.solve(curvature, gradient)
-            if step @ gradient / 2 < smallest_gain:
+            if (promise := step @ gradient / 2) < trusted:
+                best, score = displaced(best, step), score + promise
+            if promise < max(smallest_gain, trusted):
                 break
         else:
             step, lost = step / 2, lost + 1

@@ -120,15 +120,15 @@ def test_insert_is_the_adjoint_of_project(backend):
     assert in_volume == pytest.approx(np.vdot(scene.data, backend.to_host(slices)).real, rel=1e-3)
 
 
-def polish_both(backend, scene, count, precision, steps):
+def polish_both(backend, scene, count, precision, steps, trusted=0.0):
     """Checks the back end against the reference; returns its poses and how many steps lost."""
     starts = map(scene.put, (scene.poses, scene.active))
-    found = backend.polish(scene.spectrum, scene.seen, *starts, count, precision, steps)
+    found = backend.polish(scene.spectrum, scene.seen, *starts, count, precision, steps, trusted)
     poses, scores, factors = fetch(backend, found, *[np.float32] * 3)
     lost = 0
     for i, p in np.argwhere(scene.active):
         image = (scene.data[i, :count], scene.weight[i, :count])
-        rules = (precision, steps, SMALLEST_GAIN)
+        rules = (precision, steps, SMALLEST_GAIN, trusted)
         model = partial(scene.section, count=count)
         expected = reference.polish(model, *image, scene.poses[i, p], *rules)
         assert_allclose(poses[i, p], expected[0], atol=3e-4)
@@ -167,6 +167,13 @@ def test_polish_reaches_the_true_pose(backend):
     poses, _ = polish_both(backend, scene, 300, (1.0, 1.0), 6)
     assert np.abs(scene.poses[:, 0] - truth).max() > 0.02
     assert_allclose(poses[:, 0], truth, atol=3e-3)
+
+
+def test_polish_takes_a_small_step_on_trust(backend):
+    scene, _ = near_the_truth(backend, (3, 2, 300))
+    checked, trusting = (polish_both(backend, scene, 300, (1.0, 1.0), 4, t)[0] for t in (0, 1e4))
+    assert np.abs(checked - trusting).max() > 1e-3
+    assert (trusting != scene.poses)[scene.active].all()
 
 
 def test_polish_halves_a_step_that_loses(backend):

@@ -179,6 +179,7 @@ class CpuBackend:
         count: int,
         precision: tuple[float, float],
         steps: int,
+        trusted: float = 0.0,
     ) -> Any:
         slots, best = np.flatnonzero(active), _floats(poses).reshape(-1, POSE_FLOATS).copy()
         scores = np.full(active.size, UNUSED_SCORE, np.float32)
@@ -186,7 +187,7 @@ class CpuBackend:
         systems = np.empty((len(slots), SIDE, SIDE), np.float32)
         scratch = best.copy(), np.zeros((active.size, 5)), systems
         inputs = (*_volume(spectrum, seen.frequencies[:, :count]), _images(seen, poses), slots)
-        rules = (float(precision[0]), float(precision[1])), int(steps) + 1
+        rules = (float(precision[0]), float(precision[1])), int(steps) + 1, float(trusted)
         polish(*inputs, *rules, scratch, (best, scores, factors))
         return tuple(out.reshape(active.shape + out.shape[1:]) for out in (best, scores, factors))
 

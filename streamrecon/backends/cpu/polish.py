@@ -144,6 +144,7 @@ def polish(
     slots: HostArray,
     precision: tuple[float, float],
     evaluations: int,
+    trusted: float,
     scratch: tuple[HostArray, HostArray, HostArray],
     out: tuple[HostArray, HostArray, HostArray],
 ) -> None:
@@ -172,7 +173,10 @@ def polish(
             else:
                 for a in range(5):
                     step[a] /= 2
-            if promise >= SMALLEST_GAIN:
+            if promise < trusted:
+                _displace(best[slot], step, best[slot])
+                scores[slot] += promise
+            elif promise >= SMALLEST_GAIN:
                 _displace(best[slot], step, trial)
                 slots[live] = slot
                 live += 1

@@ -214,9 +214,10 @@ class CudaBackend:
         count: int,
         precision: tuple[float, float],
         steps: int,
+        trusted: float = 0.0,
     ) -> tuple[Array, Array, Array]:
         inputs = (*self._volume(spectrum), *self._images(seen, poses), self._flags(active))
-        rules = (count, *map(float, precision), steps, SMALLEST_GAIN, UNUSED_SCORE)
+        rules = (count, *map(float, precision), steps, SMALLEST_GAIN, float(trusted), UNUSED_SCORE)
         outputs = self._empty(active.shape, (6,), (), (5, 5))
         self._launch("polish", active.size, threads_for(count), *inputs, *rules, *outputs)
         return outputs

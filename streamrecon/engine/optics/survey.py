@@ -51,7 +51,8 @@ def survey(context: Context, new: HostArray) -> None:
     earlier = np.setdiff1d(np.flatnonzero(optics.surveyed), new)
     numbers = np.concatenate([earlier[max(len(earlier) + len(new) - POOL, 0) :], new])
     chosen = dict(zip(numbers.tolist(), members(context, numbers), strict=True))
-    seen.profiles = {number: _profile(context, number, own) for number, own in chosen.items()}
+    made = context.backend.map_on_host(lambda pair: _profile(context, *pair), chosen.items())
+    seen.profiles = dict(zip(chosen, made, strict=True))
     optics.surveyed[new] = seen.sizes[new]
     profiles = {number: made[1] for number, made in seen.profiles.items() if made[1] is not None}
     for pool in _pools({number: int(seen.groups[chosen[number][-1]]) for number in profiles}):

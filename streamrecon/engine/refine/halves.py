@@ -1,6 +1,6 @@
 """The two half-maps: their FSC, the references they give, and the maps that are published."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -34,7 +34,7 @@ class Halves:
             sums = solver.sums(total)
             weight = solver.backend.to_host(solver.mean_weight(sums))
             if not (filled := weight > EMPTY_WEIGHT * weight.max()).all():
-                sums = Sums(sums.data * solver.by_shell(filled), sums.weight)
+                sums = replace(sums, data=sums.data * solver.by_shell(filled))
             return sums, solver.masked_spectrum(sums), filled
 
         sums, spectra, filled = zip(*solver.backend.map(prepare, totals), strict=True)

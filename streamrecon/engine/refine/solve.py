@@ -12,6 +12,7 @@ from streamrecon.backends.base import Backend, Spectrum
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import (
+    inner_part,
     resample_volume,
     resize_spectrum,
     spectrum_volume,
@@ -34,9 +35,15 @@ class Sums:
     """B, complex."""
     weight: Array
     """W."""
+    shell_weight: Array
+    """W summed over each shell."""
 
     def __add__(self, other: "Sums") -> "Sums":
-        return Sums(self.data + other.data, self.weight + other.weight)
+        return Sums(
+            self.data + other.data,
+            self.weight + other.weight,
+            self.shell_weight + other.shell_weight,
+        )
 
 
 class Solver:
@@ -66,16 +73,18 @@ class Solver:
 
     def sums(self, total: Array) -> Sums:
         """B and W on this grid. The plane x = 0 also gets what its Friedel mates got."""
-        xp, packed = self.xp, resize_spectrum(total, self.size, self.xp)
+        xp, size = self.xp, self.size
+        packed = inner_part(total, size) if len(total) >= size else resize_spectrum(total, size, xp)
         data = xp.ascontiguousarray(packed[..., :2], np.float32).view(np.complex64)[..., 0]
-        weight = xp.maximum(packed[..., 2], 0).astype(np.float32)
+        weight = packed[..., 2].astype(np.float32)
+        xp.maximum(weight, 0, out=weight)
         data[1:, 1:, 0] += data[:0:-1, :0:-1, 0].conj()
         weight[1:, 1:, 0] += weight[:0:-1, :0:-1, 0].copy()
-        return Sums(data, weight)
+        return Sums(data, weight, self._shell_sums(weight))
 
     def mean_weight(self, sums: Sums) -> Array:
         """By shell; never zero. Shell 0 holds no data, and borrows the first's."""
-        mean = self._shell_sums(sums.weight) / self.xp.maximum(self.voxels, 1)
+        mean = sums.shell_weight / self.xp.maximum(self.voxels, 1)
         mean[:1] = mean[1:2]
         return mean + 1e-20
 

@@ -17,6 +17,9 @@ PEAK_DRAWS, PEAK_STARTS, PEAKS_FOLLOWED = 16.0, 8.0, 2.0
 BROAD_NATS, BROAD_COEFFICIENTS = 8.0, 0.3
 # Every stage of a climb but the last only has to come near.
 PASSING_STEPS = 2
+# A step that promises fewer nats than this is taken unchecked: in passing, and at the end where no
+# posterior is broad. Noise alone moves a peak by 2.5 nats.
+PASSING_TRUSTED, SHARP_TRUSTED = 2.0, 1.0
 # A grid point misses its peak by up to a fifth or so of the image's signal energy. Tempering by
 # this share of that energy keeps the right peak among the draws.
 GRID_LOSS, LEAST_TEMPERATURE = 0.035, 1.25
@@ -81,12 +84,15 @@ def find_peaks(
         peaks = landscape.climb(poses, weights > 0, effort.coarse, 1)
         peaks = Peaks(*backend.best_first(peaks.scores, effort.count(PEAKS_FOLLOWED, 0.7), *peaks))
         for radius, following in pairwise(radii):
-            peaks = landscape.climb(peaks.poses, peaks.active, radius, PASSING_STEPS)
+            peaks = landscape.climb(
+                peaks.poses, peaks.active, radius, PASSING_STEPS, PASSING_TRUSTED
+            )
             peaks = landscape.strongest(peaks, effort.followed(following))
         if previous is None:
             poses, active = peaks.poses, peaks.active
         else:
             same = SAME_PEAK if len(radii) > 1 else 0.0
             poses, active = backend.joined(*previous, peaks, landscape.symmetry, same)
-    peaks = landscape.climb(poses, active, effort.radius)
+    trusted = SHARP_TRUSTED if effort.broad_nats is None else 0.0
+    peaks = landscape.climb(poses, active, effort.radius, trusted=trusted)
     return landscape.strongest(peaks, effort.followed(effort.radius))

@@ -59,12 +59,19 @@ class Landscape:
     symmetry: str
     handicaps: Handicaps | None = None
 
-    def climb(self, poses: Array, active: Array, radius: int, steps: int = STAGE_STEPS) -> Peaks:
+    def climb(
+        self,
+        poses: Array,
+        active: Array,
+        radius: int,
+        steps: int = STAGE_STEPS,
+        trusted: float = 0.0,
+    ) -> Peaks:
         """Move poses towards their peaks, on the shells up to `radius`."""
         xp, precision = self.backend.xp, (self.step_radians**-2, self.shift_sigma**-2)
         count = half_plane(radius).count(radius)
         poses, scores, factors = self.backend.polish(
-            self.spectrum, self.seen, poses, active, count, precision, steps
+            self.spectrum, self.seen, poses, active, count, precision, steps, trusted
         )
         if self.handicaps is None or radius < self.handicaps.first_shell:
             return Peaks(poses, scores, factors, xp.zeros_like(scores))

@@ -65,7 +65,7 @@ struct Climb {
     }
 
     // `system` holds the sums at `trial`.
-    INLINE void advance(float damping, float shift_precision, float smallest_gain) {
+    INLINE void advance(float damping, float shift_precision, float smallest_gain, float trusted) {
         const float x = trial[4], y = trial[5];
         const float value = system[GAIN] - 0.5f * shift_precision * (x * x + y * y);
         if (value > score) {
@@ -75,7 +75,9 @@ struct Climb {
                 system[triangle(a, a)] += a < 3 ? damping : shift_precision;
             system[GRADIENT + 3] -= shift_precision * x;
             system[GRADIENT + 4] -= shift_precision * y;
-            going = newton_step(system, factor, step) >= smallest_gain;
+            const float promise = newton_step(system, factor, step);
+            going = promise >= fmaxf(smallest_gain, trusted);
+            if (promise < trusted) displace(trial, step, best), score += promise;
         } else {
             for (int a = 0; a < FREEDOM; ++a) step[a] *= 0.5f;
         }
@@ -87,8 +89,9 @@ KERNEL polish(const float2* __restrict__ volume, int size, float oversampling,
               const float2* __restrict__ data, const float* __restrict__ weight,
               const float* __restrict__ frequencies, int count, const float* __restrict__ poses,
               int poses_each, const bool* __restrict__ active, int used, float damping,
-              float shift_precision, int steps, float smallest_gain, float unused_score,
-              float* __restrict__ best, float* __restrict__ scores, float* __restrict__ factors) {
+              float shift_precision, int steps, float smallest_gain, float trusted,
+              float unused_score, float* __restrict__ best, float* __restrict__ scores,
+              float* __restrict__ factors) {
     __shared__ Climb climb;
     const size_t slot = blockIdx.x, image = (size_t)(blockIdx.x / poses_each) * count;
     if (threadIdx.x == 0) climb.begin(poses + slot * POSE, active[slot], unused_score);
@@ -107,7 +110,7 @@ KERNEL polish(const float2* __restrict__ volume, int size, float oversampling,
         if (warp_index() == 0) {
             climb.system[threadIdx.x] = total;
             __syncwarp();
-            if (threadIdx.x == 0) climb.advance(damping, shift_precision, smallest_gain);
+            if (threadIdx.x == 0) climb.advance(damping, shift_precision, smallest_gain, trusted);
         }
         __syncthreads();
     }
