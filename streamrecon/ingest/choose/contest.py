@@ -11,7 +11,7 @@ import numpy as np
 from streamrecon.ingest.choose.choice import Kind, Source
 from streamrecon.ingest.choose.kinship import Kinship, Pair, pairs_of
 from streamrecon.ingest.choose.offers import Offer, Slots
-from streamrecon.ingest.choose.overlap import NEARLY_ALL, nearest
+from streamrecon.ingest.choose.overlap import NEARLY_ALL, Overlap, nearest
 from streamrecon.ingest.choose.owners import FILTERED
 
 Rivals = frozenset[Source]
@@ -136,8 +136,7 @@ def _excluded_elsewhere(offer: Offer, kin: dict[Offer, Pair]) -> Iterator[Slots]
         if len(other.excluded) and pair.places and pair.places.nested:
             if offer is pair.long and not _are_same_picks(pair) and _is_later(offer, other):
                 continue  # A new picker's, which nobody has judged.
-            matches = nearest(pair.places.moved(pair.short.points), pair.long.points)
-            short, long = pair.short.placed["slot"], pair.long.placed["slot"][matches]
+            short, long = pair.short.placed["slot"], _counterparts(pair, pair.places)
             own, others = (short, long) if offer is pair.short else (long, short)
             yield own[np.isin(others, other.excluded)]
 
@@ -222,12 +221,27 @@ def _is_later(one: Offer, other: Offer) -> bool:
 
 
 def _are_same_picks(pair: Pair) -> bool:
-    """A wider box loses a few picks at the micrograph's edge."""
+    """But for those that the user threw out, and the few that a wider box loses at the edge."""
     short, long = pair.short, pair.long
     if not pair.places:
         return len(short.rows) == len(long.rows)
     wider = short.width_angstrom > (1 + SAME_GRID) * long.width_angstrom
-    return pair.places.nested and len(short.rows) >= (NEARLY_ALL if wider else 1) * len(long.rows)
+    if not pair.places.nested:
+        return False
+    if len(short.rows) >= (NEARLY_ALL if wider else 1) * len(long.rows):
+        return True
+    if not len(long.excluded):
+        return False
+    # Picks that were centred anew on their classes may now lie nearer a neighbour.
+    kept = np.setdiff1d(long.rows["slot"], long.excluded)
+    return bool(np.isin(kept, _counterparts(pair, pair.places)).sum() >= NEARLY_ALL * len(kept))
+
+
+def _counterparts(pair: Pair, places: Overlap) -> Slots:
+    """For each placed pick of the short offer, the nearest of the long one."""
+    matches = nearest(places.moved(pair.short.points), pair.long.points)
+    slots: Slots = pair.long.placed["slot"][matches]
+    return slots
 
 
 def _share_a_job(one: Offer, other: Offer) -> bool:

@@ -6,7 +6,7 @@ import pytest
 
 from tests.ingest.choose import labs
 from tests.ingest.choose.labs import Lab, Live, changed, molecules_of, shots
-from tests.ingest.support import PIXEL, ingest, joined, optics, put_ctf_job
+from tests.ingest.support import PIXEL, ingest, joined, optics, put_ctf_job, put_stack
 
 OTHER = {"molecules": range(14, 34), "shift": 3.0}
 
@@ -178,6 +178,24 @@ def test_what_select_2d_excluded_stays_out_of_the_extraction_and_of_its_links(la
     expect(picks)
     labs.select_2d(lab, "", 7, rows, lambda slot: slot % 2 == 0)
     expect(changed(picks, molecules=range(0, 24, 2)))
+
+
+@pytest.mark.parametrize(("molecules", "wins"), [(range(0, 24, 2), True), (range(12), False)])
+def test_select_2d_s_picks_extracted_again_come_in_the_new_box(lab, expect, molecules, wins):
+    rows = labs.cryosparc_job(lab, "", 5, picks := shots(range(2)))
+    labs.select_2d(lab, "", 7, rows, lambda slot: slot % 2 == 0)
+    labs.cryosparc_job(lab, "", 9, again := changed(picks, molecules=molecules, box=24, shift=3.0))
+    expect(again if wins else changed(picks, molecules=range(0, 24, 2)))
+
+
+def test_a_restacked_copy_of_all_micrographs_counts_once(lab, look, tmp_path):
+    labs.relion_job(lab, "", 7, picks := shots(range(3)))
+    put_stack(lab.root / "all.mrcs", count=72)
+    rows = joined(*(labs.star_rows(one, "", f"Movies/{one.movie}.mrc") for one in picks))
+    rows["rlnImageName"] = [f"{slot + 1}@all.mrcs" for slot in range(72)]
+    lab.star("all.star", {"optics": optics(rlnImagePixelSize=PIXEL), "particles": rows})
+    for daemon in (look(), ingest(lab.root, tmp_path / "afterwards")):
+        assert (lab.molecules(daemon), daemon.withdrawn) == (molecules_of(picks), 0)
 
 
 def test_a_copy_of_a_project_inside_it_counts_once(lab, look, tmp_path):
