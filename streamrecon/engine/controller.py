@@ -15,12 +15,10 @@ from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.schedule import Challenges, Sweeps, changed_by
 from streamrecon.engine.refine.solve import solver_for
 from streamrecon.engine.refine.subsets import Subsets
-from streamrecon.engine.search.posed import Posed
 from streamrecon.engine.search.race import Race
 from streamrecon.engine.search.ranking import AGREEMENT_FSC
 from streamrecon.engine.search.starts import Start, agreement, carried_over
 from streamrecon.engine.state import State
-from streamrecon.engine.symmetry.breaking import PARTICLES
 from streamrecon.engine.symmetry.findings import Findings
 from streamrecon.engine.symmetry.review import Review, Shape
 from streamrecon.engine.visit.calibration import Calibration
@@ -39,9 +37,6 @@ JUDGING_PERIOD = 8
 FOLDING_PERIOD = 12
 # A refinement begins again if later particles put the diameter off by this factor.
 DIAMETER_CHANGE = 1.3
-# A group is tested on the shells whose FSC is above this. Beyond them, a map without the group
-# would be mostly noise.
-REVIEW_FSC = 0.5
 
 
 @dataclass
@@ -193,30 +188,19 @@ class Controller:
         declared, shape = context.options.symmetry, Shape(winner.volume, winner.symmetry)
         findings = Findings(looks=state.findings.looks, presumed=bool(race.decided))
         findings.adoption = race.decided if declared == AUTO else f"{declared} was declared"
-        if declared == AUTO and race.verdict is not None and race.verdict.significant:
-            review = Review(context, race.calibration, race.geometry, findings, race.radius)
-            shape = review.of(shape, None)
         if declared not in (AUTO, shape.symmetry):
             findings.adoption += ", but fits held-out particles worse than C1"
         findings.shell = None if declared == "C1" else 0.0
-        self._begin(race.geometry, race.calibration, shape, shape.symmetry != winner.symmetry)
+        self._begin(race.geometry, race.calibration, shape)
         state.lineage, state.confirmed, state.verdict = winner.lineage, race.confirmed, race.verdict
         state.findings = findings
 
-    def _begin(
-        self, geometry: Geometry, calibration: Calibration, shape: Shape, regrouped: bool
-    ) -> None:
+    def _begin(self, geometry: Geometry, calibration: Calibration, shape: Shape) -> None:
         state = self.state
         self._forget_refinement()
         start = Start(state.frame.start, shape.volume, shape.symmetry)
         state.refinement = Refinement.begin(self.context, geometry, calibration, start)
         state.preview = shape.volume
-        if regrouped:
-            state.frame.show(
-                state.starts_entered,
-                f"the map is now in {shape.symmetry}, and its orientation may differ",
-            )
-            state.starts_entered += 1
 
     def _end_preview(self) -> None:
         state, refinement = self.state, self.state.refinement
@@ -239,33 +223,17 @@ class Controller:
             return False
         # A copy, so that a step that fails leaves nothing behind.
         findings = replace(state.findings, shell=shell, broken=dict(state.findings.broken))
-        geometry, shape = (
-            refinement.geometry,
-            Shape(refinement.volume(context), refinement.symmetry),
-        )
-        radius = max(int(refinement.halves(context).crossing(REVIEW_FSC)), geometry.search_radius)
-        posed = None if shape.symmetry == "C1" else self._posed()
-        chosen = Review(context, refinement.calibration, geometry, findings, radius).of(
-            shape, posed
-        )
-        if chosen is not shape:
+        if shape := Review(context, refinement, self.subsets, findings).successor():
             verdict, state.race, state.took_over = state.verdict, None, True
-            self._begin(geometry, refinement.calibration, chosen, True)
-            state.verdict = verdict
-            findings.shell = 0.0
-            if findings.presumed and shape.symmetry in findings.broken:
+            self._begin(refinement.geometry, refinement.calibration, shape)
+            state.verdict, findings.shell = verdict, 0.0
+            why = f"the map is now in {shape.symmetry}, and its orientation may differ"
+            state.frame.show(state.starts_entered, why)
+            state.starts_entered += 1
+            if findings.presumed and shape.symmetry == "C1":
                 findings.presumed, state.confirmed, state.challenges = False, False, Challenges()
         state.findings = findings
         return True
-
-    def _posed(self) -> Posed:
-        """From the subsets that were fitted to the best map."""
-        fits, count = [], 0.0
-        for subset in sorted(self.subsets.all.values(), key=lambda one: -one.fsc_area):
-            if subset.fit is not None and count < 2 * PARTICLES:
-                fits.append((subset.fitted, subset.fit))
-                count += subset.fit.inlier.sum()
-        return Posed.of(fits, self.context, PARTICLES)
 
     def _refine(self, refinement: Refinement) -> None:
         if self.shared_round is not None:

@@ -59,7 +59,7 @@ SCHEMA: dict[type, Record] = {
         added="findings preview",
     ),
     Frame: Record("number start published change", added="claimed"),
-    Findings: Record("shell particles looks presumed broken adoption test"),
+    Findings: Record("shell tested particles looks presumed broken disputed adoption test"),
     Race: Record(
         "geometry calibration starts next_number defender subsets turn iteration verdict "
         "confirmed gains",

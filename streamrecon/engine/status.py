@@ -146,6 +146,9 @@ def _doubts(
             f"held-out particles fit worse with {context.options.symmetry} imposed, so the map "
             "is kept in C1",
         )
+    elif context.options.symmetry != AUTO and state.findings.disputed:
+        text = f"{state.findings.test}; it stays imposed as declared, and averages that away"
+        yield Notice("symmetry_not_supported", text)
     if (views := progress.views) and views.sampling_efficiency < LEAST_EFFICIENCY:
         yield Notice(
             "preferred_orientation",

@@ -163,6 +163,15 @@ def averaged(volume: HostArray, symmetry: str, frame: HostArray, centre: HostArr
     return sum(copies, np.zeros_like(volume)) / len(group)
 
 
+def averaged_in_place(
+    volume: HostArray, symmetry: str, frame: HostArray, centre: HostArray
+) -> HostArray:
+    """As `averaged`, but left where it is."""
+    turns, spline = frame @ point_group(symmetry).as_matrix() @ frame.T, Spline(volume)
+    copies = (spline.moved(turn, centre - turn @ centre) for turn in turns)
+    return sum(copies, np.zeros_like(volume)) / len(turns)
+
+
 def symmetrised(volume: HostArray, symmetry: str, rng: np.random.Generator) -> HostArray:
     """The map with its best axes moved onto the group's, and averaged over the group."""
     marks = Landmarks.of(volume, rng)

@@ -39,7 +39,7 @@ def claimed_resolution(context: Context, state: State) -> float | None:
     shell = measured_shell(context, state)
     if shell is None or state.refinement is None or is_unchallenged(state):
         return None
-    if state.views is None or lacks_a_cone(state):
+    if state.findings.shell == 0 or state.views is None or lacks_a_cone(state):
         return None
     geometry = state.refinement.geometry
     # Junk and wrong shapes give consistent halves too, but none with finer detail than a race's.

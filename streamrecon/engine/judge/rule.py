@@ -48,5 +48,8 @@ class Evidence:
         nats = float(differences.mean()) if len(differences) else 0.0
         return cls(nats, standard_score(differences - margin), len(differences))
 
+    def __str__(self) -> str:
+        return f"{self.nats:.2f} nats a particle ({self.score:.0f} standard errors)"
+
     def holds(self, look: int = 1) -> bool:
         return self.score >= needed_score(look)

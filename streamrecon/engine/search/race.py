@@ -13,7 +13,7 @@ from streamrecon.engine.options import AUTO
 from streamrecon.engine.partition import SUBSET_SIZE
 from streamrecon.engine.refine.solve import Solver, solver_for
 from streamrecon.engine.report import Maps
-from streamrecon.engine.search.ranking import AGREEMENT_FSC, Standing, ranked
+from streamrecon.engine.search.ranking import AGREEMENT_FSC, UNANIMOUS_FSC, Standing, ranked
 from streamrecon.engine.search.round_shells import POLYHEDRA, ShellSearch
 from streamrecon.engine.search.starts import Start, agreement, first_volume, random_blobs
 from streamrecon.engine.visit.calibration import (
@@ -185,11 +185,9 @@ class Race:
             self.shell_search = None
         if winner is None:
             return
-        evidence = Evidence.of(winner.gains)
         self.decided = (
             f"two starts in {winner.symmetry} reached one shell, which predicts other particles "
-            f"better than a sphere does, by {evidence.nats:.1f} nats a particle "
-            f"({evidence.score:.0f} standard errors)"
+            f"better than a sphere does, by {Evidence.of(winner.gains)}"
         )
         self.geometry, self.stage, self.starts, self.confirmed = search.geometry, FINAL, [], True
         self._enter(winner.volume, winner.symmetry, self.next_number)
@@ -223,7 +221,9 @@ class Race:
         self.starts = self.starts[: stage.survivors[self.epoch]]
         self.epoch, self.iteration = self.epoch + 1, 0
         if len(stage.survivors) > 1:
-            self.confirmed = self._leader_is_confirmed(context)
+            self.confirmed = max(self._agreements(context), default=0.0) >= AGREEMENT_FSC
+        elif self.stage and self._is_decided(context):
+            self.confirmed, self.stage = True, FINAL - 1
         if self.stage and self.verdict is not None and self.verdict.gain <= 0:
             # Any molecule's outline fits better than junk. Finer stages would only fit the noise.
             self.stage = len(STAGES)
@@ -262,9 +262,15 @@ class Race:
             gains = (f"{one.start.number} {one.verdict.gain:.2f}" for one in order)
             log.debug("stage %d, epoch %d: %s", self.stage, self.epoch, ", ".join(gains))
 
-    def _leader_is_confirmed(self, context: Context) -> bool:
+    def _is_decided(self, context: Context) -> bool:
+        """Three starts have the same domains, so finer shells have nothing to tell apart."""
+        scores = self._agreements(context)
+        return len(scores) > 1 and min(scores) >= UNANIMOUS_FSC
+
+    def _agreements(self, context: Context) -> list[float]:
+        """Of the leader with the next two independent maps, unless it fits no better than junk."""
         if self.verdict is None or not self.verdict.significant:
-            return False
+            return []
         leader, to_host = self.starts[0], context.backend.to_host
         target = to_host(leader.volume)
         others = [to_host(s.volume) for s in self.starts if s.lineage != leader.lineage]
@@ -274,7 +280,7 @@ class Race:
             lambda v: agreement(self.geometry, target, v), others[:2]
         )
         log.debug("agreement with the leader: %s", np.round(scores, 3))
-        return max(scores, default=0.0) >= AGREEMENT_FSC
+        return scores
 
     def _begin_final(self, context: Context) -> None:
         symmetry = self._wanted(context)

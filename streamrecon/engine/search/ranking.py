@@ -8,6 +8,8 @@ from streamrecon.engine.search.starts import Start
 
 # Starts that found the same molecule agree at 0.95 or so; a near miss agrees with it at 0.75.
 AGREEMENT_FSC = 0.88
+# If three agree this well on the domains, the race is decided.
+UNANIMOUS_FSC = 0.95
 # A symmetric map may fall this share of the gain behind the best C1 map and still be imposed.
 SYMMETRY_TOLERANCE = 0.03
 # The lead changes on this many standard errors, so that the frame does not flicker.

@@ -7,6 +7,7 @@ residuals of other particles.
 """
 
 import logging
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -42,12 +43,22 @@ SUPPORT_BLUR, SUPPORT_LEVEL = 0.04, 0.15
 
 @dataclass(frozen=True)
 class Departure:
-    evidence: Evidence
-    broken: bool
+    gains: HostArray
+    """Of each testing image, over what chance gives."""
+    signal: float
+    """The symmetric map's own, in nats an image."""
+    look: int
     radius: int
     """The last shell that it was sought in."""
     relaxed: Array
     """The map with the departure."""
+
+    @property
+    def evidence(self) -> Evidence:
+        return Evidence.of(self.gains, TOLERANCE * self.signal)
+
+    def exceeds(self, share: float) -> bool:
+        return Evidence.of(self.gains, share * self.signal).holds(self.look)
 
 
 @dataclass(frozen=True)
@@ -79,7 +90,7 @@ class Residuals:
         return solver.volume(solver.estimate(solver.sums(share)))
 
 
-def find_departure(
+def departures(
     context: Context,
     calibration: Calibration,
     geometry: Geometry,
@@ -88,13 +99,10 @@ def find_departure(
     posed: Posed,
     radius: int,
     look: int,
-) -> Departure | None:
-    """Through ever more shells up to `radius`, stopping at the first that break the symmetry.
-
-    None if there are too few particles to tell.
-    """
+) -> Iterator[Departure]:
+    """Through ever more shells up to `radius`. Nothing if there are too few particles to tell."""
     if len(posed.indices) < BATCHES * FEWEST_JUDGED:
-        return None
+        return
     backend, xp, rng = context.backend, context.backend.xp, context.rng
     seen, whole = (
         posed.observed(context, calibration, geometry, radius),
@@ -128,16 +136,14 @@ def find_departure(
         reference = solver.reference(departure)
         control = replace(testing, mates=xp.asarray(scrambled[::BATCHES].copy()))
         gains, chance = (one.gains(one.terms(reference), scale) for one in (testing, control))
-        signal = float(signals[count - 1])
-        evidence = Evidence.of(gains, TOLERANCE * signal + max(float(chance.mean()), 0))
+        relaxed = xp.maximum(symmetric + departure, 0) * solver.mask
+        beyond, signal = gains - max(float(chance.mean()), 0), float(signals[count - 1])
+        found = Departure(beyond, signal, look * len(radii), shell, relaxed)
         log.debug(
-            "departure from %s to shell %d: %.2f nats of %.0f (%.1f s.e.); by chance %.2f",
-            *(symmetry, shell, evidence.nats, signal, evidence.score, chance.mean()),
+            "departure from %s to shell %d: %s of %.0f; by chance %.2f",
+            *(symmetry, shell, found.evidence, signal, chance.mean()),
         )
-        if broken := evidence.holds(look * len(radii)):
-            break
-    relaxed = xp.maximum(whole.resized(volume) + whole.resized(departure), 0) * whole.mask
-    return Departure(evidence, broken, shell, relaxed)
+        yield found
 
 
 def _support(solver: Solver, volume: Array) -> Array:

@@ -16,12 +16,16 @@ SECOND_CHANCE = 4.0
 class Findings:
     shell: float | None = None
     """The map's resolution at the last review, and 0 before the first. None if none is needed."""
+    tested: int = 0
+    """The last shell in which a departure from the group has been sought."""
     particles: int = 0
     looks: int = 0
     presumed: bool = False
     """The starts that found the shape had the group imposed."""
     broken: dict[str, int] = field(default_factory=dict)
     """Groups that the particles depart from, with the session's size when they did."""
+    disputed: bool = False
+    """The particles depart from a declared group, though too little to overrule it."""
     adoption: str = ""
     """Why the group was imposed, or none was."""
     test: str = ""
@@ -31,8 +35,11 @@ class Findings:
     def finest_claim(self) -> float:
         return float("inf") if self.shell is None else FINER * self.shell
 
+    def outgrown(self, particles: int) -> bool:
+        return changed_by(particles, self.particles, LARGER)
+
     def due(self, shell: float, particles: int, settled: bool) -> bool:
-        if self.shell is None or changed_by(particles, self.particles, LARGER):
+        if self.shell is None or self.outgrown(particles):
             return True
         return shell > self.shell * (FINER_ONCE_SETTLED if settled else FINER)
 

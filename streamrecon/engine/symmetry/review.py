@@ -1,28 +1,36 @@
 """Stepping up to the largest group that the particles bear out, and down from one they break."""
 
 import logging
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from streamrecon.engine.context import Context
-from streamrecon.engine.judge.heldout import judge
-from streamrecon.engine.judge.rule import Evidence
+from streamrecon.engine.judge.rule import FEWEST_JUDGED
 from streamrecon.engine.options import AUTO
+from streamrecon.engine.partition import HALVES
+from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.solve import solver_for
+from streamrecon.engine.refine.subsets import Subsets
 from streamrecon.engine.search.posed import Posed, posed_anew
-from streamrecon.engine.symmetry.breaking import PARTICLES, Departure, find_departure
+from streamrecon.engine.search.ranking import SYMMETRY_TOLERANCE
+from streamrecon.engine.symmetry.breaking import PARTICLES, TOLERANCE, Departure, departures
 from streamrecon.engine.symmetry.findings import Findings
-from streamrecon.engine.visit.calibration import Calibration
-from streamrecon.engine.visit.geometry import DETAIL_CYCLES, Geometry
-from streamrecon.model.alignment import averaged
+from streamrecon.engine.symmetry.rivals import Contest
+from streamrecon.engine.visit.geometry import DETAIL_CYCLES
 from streamrecon.model.arrays import Array
-from streamrecon.model.self_rotation import plausible_groups
+from streamrecon.model.self_rotation import Axes, plausible_groups
 from streamrecon.model.symmetry import point_group
 
 log = logging.getLogger(__name__)
 
+# A group is tested on the shells whose FSC is above this. Beyond them, a map without the group
+# would be mostly noise.
+REVIEW_FSC = 0.5
 # Groups are proposed and compared within this many cycles across the particle.
 FINEST_CYCLES = 2 * DETAIL_CYCLES
 MOST_CANDIDATES = 4
+# A true group matches the map nearly as well as its subgroups do: with at least this share of the
+# best correlation.
+NEARLY_AS_WELL = 0.75
 
 
 @dataclass(frozen=True)
@@ -36,88 +44,117 @@ class Review:
     """One look at a map's group. It writes what it learns into `findings`."""
 
     context: Context
-    calibration: Calibration
-    geometry: Geometry
+    refinement: Refinement
+    subsets: Subsets
     findings: Findings
-    radius: int
-    refusals: list[str] = field(default_factory=list)
 
-    def of(self, shape: Shape, posed: Posed | None) -> Shape:
-        """`shape` itself if its group stands. `posed` is in its frame; None skips its own test."""
-        findings, declared = self.findings, self.context.options.symmetry
-        findings.looks += 1
-        findings.particles = self.context.partition.alive
-        if posed is not None and (departure := self._test(shape, posed, self.radius)):
-            if departure.broken:
-                shape = Shape(departure.relaxed, "C1")
-                findings.adoption, findings.test = self.refusals[0], ""
-            else:
-                findings.test = self._upheld(departure)
-        return self._step_up(shape) if declared == AUTO else shape
+    def successor(self) -> Shape | None:
+        """The map in another group, or None if the present one stands."""
+        findings, alive = self.findings, self.context.partition.alive
+        news = self._radius > findings.tested or findings.outgrown(alive)
+        findings.looks, findings.particles = findings.looks + 1, alive
+        relaxed = self._step_down() if self.refinement.symmetry != "C1" and news else None
+        if relaxed is None and self.context.options.symmetry == AUTO:
+            return self._step_up()
+        return relaxed
 
-    def _test(self, shape: Shape, posed: Posed, radius: int) -> Departure | None:
-        context, findings, group = self.context, self.findings, shape.symmetry
-        where = self.calibration, self.geometry
-        departure = find_departure(
-            context, *where, shape.volume, group, posed, radius, findings.looks
-        )
-        if departure and departure.broken:
-            findings.broken[group] = context.partition.alive
-            finest = self.geometry.angstroms(departure.radius)
-            self.refusals.append(
-                f"the particles depart from {group} at {finest:.0f} Å, "
-                f"by {_strength(departure.evidence)}"
-            )
-            log.info("%s", self.refusals[-1])
-        return departure
+    @property
+    def _radius(self) -> int:
+        measured = int(self.refinement.halves(self.context).crossing(REVIEW_FSC))
+        return max(measured, self.refinement.geometry.search_radius)
 
-    def _upheld(self, departure: Departure) -> str:
-        finest, count = self.geometry.angstroms(departure.radius), departure.evidence.particles
-        return f"a test on {count:,} particles finds no departure from it to {finest:.1f} Å"
+    def _step_down(self) -> Shape | None:
+        context, refinement, findings = self.context, self.refinement, self.findings
+        shape = Shape(refinement.volume(context), refinement.symmetry)
+        # A declared group is given up only for as much as would have lost it the race.
+        tolerance = TOLERANCE if context.options.symmetry == AUTO else SYMMETRY_TOLERANCE
+        posed = self._posed(HALVES, PARTICLES)
+        departure = self._test(shape, posed, self._radius, tolerance)
+        if departure is None:
+            return None
+        findings.tested, findings.disputed = departure.radius, departure.exceeds(TOLERANCE)
+        findings.test = self._in_words(departure, shape.symmetry)
+        if not departure.exceeds(tolerance):
+            return None
+        findings.broken[shape.symmetry] = context.partition.alive
+        findings.adoption, findings.test = findings.test, ""
+        log.info("%s, so the map goes on without it", findings.adoption)
+        return Shape(departure.relaxed, "C1")
 
-    def _step_up(self, shape: Shape) -> Shape:
-        if shape.symmetry in ("O", "I"):
-            return shape
-        context, findings, backend = self.context, self.findings, self.context.backend
-        radius = min(self.radius, self.geometry.shell_for(FINEST_CYCLES))
-        solver, where = (
-            solver_for(backend, self.geometry, radius),
-            (self.calibration, self.geometry),
-        )
-        volume, barred = solver.resized(shape.volume), findings.barred(context.partition.alive)
-        host, order = backend.to_host(volume), len(point_group(shape.symmetry))
-        proposed = plausible_groups(host)
-        log.debug("proposed: %s", ", ".join(f"{a.group} {a.correlation:.2f}" for a in proposed))
-        larger = [axes for axes in proposed if axes.order > order and axes.group not in barred]
-        for axes in larger[:MOST_CANDIDATES]:
-            average = averaged(host, axes.group, axes.frame, axes.centre)
-            rival = Shape(backend.xp.asarray(average) * solver.mask, axes.group)
-            maps = [
-                (solver.reference(one), name)
-                for one, name in ((rival.volume, rival.symmetry), (volume, shape.symmetry))
-            ]
-            if not (verdicts := judge(context, *where, radius, maps)):
-                break
-            evidence = Evidence.of(verdicts[0].gains - verdicts[1].gains)
-            log.debug("%s over %s: %s", rival.symmetry, shape.symmetry, evidence)
-            if not evidence.holds(findings.looks):
+    def _step_up(self) -> Shape | None:
+        context, refinement, findings = self.context, self.refinement, self.findings
+        geometry, present = refinement.geometry, refinement.symmetry
+        radius = min(refinement.reach, geometry.shell_for(FINEST_CYCLES))
+        if present == "C1" and not findings.broken:
+            findings.adoption = "no point group predicts the particles better than C1"
+        candidates = self._candidates(radius)
+        posed = [self._posed((role,), PARTICLES // 2) for role in HALVES] if candidates else []
+        if min((len(one.indices) for one in posed), default=0) < FEWEST_JUDGED:
+            return None
+        contest, refusals = Contest(context, refinement, posed, radius), []
+        for axes in candidates:
+            rival = contest.rival(axes)
+            log.debug("%s over %s: %s", rival.symmetry, present, rival.evidence)
+            if not rival.evidence.holds(findings.looks):
                 continue
-            posed = posed_anew(context, *where, rival.volume, rival.symmetry, radius, PARTICLES)
-            departure = self._test(rival, posed, radius)
-            if departure and not departure.broken:
+            shape, tested = Shape(rival.volume, rival.symmetry), min(radius, self._radius)
+            where = context, refinement.calibration, geometry
+            anew = posed_anew(*where, shape.volume, shape.symmetry, tested, PARTICLES)
+            if (departure := self._test(shape, anew, tested, TOLERANCE)) is None:
+                continue
+            outcome = self._in_words(departure, shape.symmetry)
+            if not departure.exceeds(TOLERANCE):
                 findings.adoption = (
-                    f"{rival.symmetry} predicts held-out particles better than {shape.symmetry}, "
-                    f"by {_strength(evidence)}"
+                    f"with {shape.symmetry}, each half predicts the other's particles better than "
+                    f"with {present}, by {rival.evidence}"
                 )
-                findings.test = self._upheld(departure)
+                findings.test, findings.tested = outcome, departure.radius
                 log.info("%s", findings.sentence)
-                return rival
-        if shape.symmetry == "C1" and self.refusals:
-            findings.adoption, findings.test = self.refusals[0], ""
-        elif shape.symmetry == "C1" and not findings.broken:
-            findings.adoption = "no point group predicts held-out particles better than C1"
-        return shape
+                return shape
+            findings.broken[shape.symmetry] = context.partition.alive
+            refusals.append(outcome)
+        if present == "C1" and refusals:
+            findings.adoption = refusals[0]
+        return None
 
+    def _candidates(self, radius: int) -> list[Axes]:
+        """Larger groups that the map seems to have, the largest first."""
+        context, refinement = self.context, self.refinement
+        if refinement.symmetry in ("O", "I"):
+            return []
+        solver = solver_for(context.backend, refinement.geometry, radius)
+        volume = context.backend.to_host(solver.resized(refinement.volume(context)))
+        proposed, order = plausible_groups(volume), len(point_group(refinement.symmetry))
+        log.debug("proposed: %s", ", ".join(f"{a.group} {a.correlation:.2f}" for a in proposed))
+        barred = self.findings.barred(context.partition.alive)
+        least = NEARLY_AS_WELL * max((axes.correlation for axes in proposed), default=0)
+        larger = [axes for axes in proposed if axes.order > order and axes.correlation >= least]
+        return [axes for axes in larger if axes.group not in barred][:MOST_CANDIDATES]
 
-def _strength(evidence: Evidence) -> str:
-    return f"{evidence.nats:.1f} nats a particle ({evidence.score:.0f} standard errors)"
+    def _test(self, shape: Shape, posed: Posed, radius: int, tolerance: float) -> Departure | None:
+        """The first departure beyond `tolerance`, or else the one in all shells."""
+        refinement, found = self.refinement, None
+        where = self.context, refinement.calibration, refinement.geometry
+        terms = shape.volume, shape.symmetry, posed, radius, self.findings.looks
+        for found in departures(*where, *terms):
+            if found.exceeds(tolerance):
+                break
+        return found
+
+    def _in_words(self, departure: Departure, group: str) -> str:
+        finest, evidence = self.refinement.geometry.angstroms(departure.radius), departure.evidence
+        if departure.exceeds(TOLERANCE):
+            return f"the particles depart from {group} at {finest:.0f} Å, by {evidence}"
+        return (
+            f"a test on {evidence.particles:,} particles finds no departure from it "
+            f"to {finest:.1f} Å"
+        )
+
+    def _posed(self, roles: tuple[int, ...], most: int) -> Posed:
+        """From the subsets that were fitted to the best map."""
+        fits, count = [], 0.0
+        for subset in sorted(self.subsets.all.values(), key=lambda one: -one.fsc_area):
+            if subset.fit is not None and subset.role in roles and count < 1.5 * most:
+                fits.append((subset.fitted, subset.fit))
+                count += subset.fit.inlier.sum()
+        return Posed.of(fits, self.context, most)
