@@ -32,11 +32,16 @@ log = logging.getLogger(__name__)
 # tests it.
 BATCHES, PARTICLES = 3, 1500
 # Turns at the first frequency limit, where the departure grows from nothing, and at each later one.
-FIRST_TURNS, LATER_TURNS = 12, 4
-# No molecule is exactly symmetric. A departure matters from this share of the map's own signal.
-TOLERANCE = 0.01
+FIRST_TURNS, LATER_TURNS = 20, 4
+# The last shell is damped by this exponent, since the choice among mates fits its noise.
+DAMPING = 0.7
+# A missing or moved part is local, and noise is not. The last turns weight the departure by this
+# power of its own strength, averaged over that many diameters. Earlier, that would fasten on noise.
+LOCAL_POWER, LOCAL_BLUR = 0.25, 0.06
+# No molecule is exactly symmetric. A departure matters if it gains this share of the map's signal.
+TOLERANCE = 0.004
 # The fitted departure holds noise too, and predicts best at one of these scales.
-SCALES = (0.25, 0.35, 0.5, 0.7, 1.0)
+SCALES = (0.25, 0.35, 0.5, 0.7, 1.0, 1.4)
 # The departure lies where the map, blurred by this many diameters, has this share of its peak.
 SUPPORT_BLUR, SUPPORT_LEVEL = 0.04, 0.15
 
@@ -146,11 +151,16 @@ def departures(
         yield found
 
 
-def _support(solver: Solver, volume: Array) -> Array:
-    width = SUPPORT_BLUR * solver.geometry.diameter * solver.size / solver.geometry.oversampling
+def _blurred(solver: Solver, volume: Array, diameters: float) -> Array:
+    """As a share of its peak."""
+    width = diameters * solver.geometry.diameter * solver.size / solver.geometry.oversampling
     blurred = ndimage.gaussian_filter(solver.backend.to_host(volume), width)
-    inside = (blurred / (SUPPORT_LEVEL * blurred.max() + 1e-30)).clip(0, 1) ** 2
-    return solver.xp.asarray(inside) * solver.mask
+    return solver.xp.asarray(blurred / (blurred.max() + np.float32(1e-30)))
+
+
+def _support(solver: Solver, volume: Array) -> Array:
+    inside = _blurred(solver, volume, SUPPORT_BLUR) / SUPPORT_LEVEL
+    return solver.xp.minimum(solver.xp.maximum(inside, 0), 1) ** 2 * solver.mask
 
 
 def _fitted(
@@ -158,13 +168,18 @@ def _fitted(
 ) -> tuple[Array, float]:
     """The departure, and the scale at which it best predicts images that it was not fitted to."""
     solver, last = batches[0].solver, batches[-1]
+    envelope = np.exp(-DAMPING * np.linspace(0, 1, solver.radius + 1) ** 2)
     if start is None:
         count, order = last.mates.shape[:2]
-        departure = last.mean(solver.xp.asarray(rng.integers(order, size=count))) * support
+        start = last.mean(solver.xp.asarray(rng.integers(order, size=count)))
+        departure, turns = solver.filtered(start, envelope) * support, FIRST_TURNS
     else:
-        departure = solver.resized(start)
-    for turn in range(FIRST_TURNS if start is None else LATER_TURNS):
-        batch = batches[turn % len(batches)]
+        departure, turns = solver.resized(start), LATER_TURNS
+    for turn in range(turns):
+        batch, before = batches[turn % len(batches)], departure
         cross, norm = terms = batch.terms(solver.reference(departure))
-        before, departure = departure, batch.mean((2 * cross - norm).argmax(axis=1)) * support
+        mean = batch.mean((2 * cross - norm).argmax(axis=1))
+        departure = solver.filtered(mean, envelope) * support
+        if turn >= turns - LATER_TURNS:
+            departure *= _blurred(solver, departure**2, LOCAL_BLUR) ** LOCAL_POWER
     return (before + departure) / 2, max(SCALES, key=lambda one: batch.gains(terms, one).mean())
