@@ -19,6 +19,7 @@ from streamrecon.model.poses import sphere_points
 from streamrecon.model.symmetry import generators, point_group
 
 FOLDS = np.arange(2, 17)
+GROUPS = (*(f"{kind}{fold}" for kind in "CD" for fold in FOLDS), "T", "O", "I")
 # Axes about 6° apart, and rings on spheres at these shares of the map's reach.
 AXES, RING_POINTS, RINGS_ACROSS = 600, 64, 10
 SPHERES = (0.3, 0.5, 0.7, 0.9)

@@ -23,8 +23,9 @@ from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.engine.visit.peaks import stage_radii, take
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import half_plane
+from streamrecon.model.interpolation import Spline
 from streamrecon.model.outliers import log_sum_exp
-from streamrecon.model.symmetry import symmetry_mates
+from streamrecon.model.symmetry import point_group, symmetry_mates
 
 log = logging.getLogger(__name__)
 
@@ -40,6 +41,8 @@ DAMPING = 0.7
 LOCAL_POWER, LOCAL_BLUR = 0.25, 0.06
 # No molecule is exactly symmetric. A departure matters if it gains this share of the map's signal.
 TOLERANCE = 0.004
+# A rotation falls with its group if averaging over it loses this share of the departure's gain.
+LOSS = 0.05
 # The fitted departure holds noise too, and predicts best at one of these scales.
 SCALES = (0.25, 0.35, 0.5, 0.7, 1.0, 1.4)
 # The departure lies where the map, blurred by this many diameters, has this share of its peak.
@@ -55,8 +58,33 @@ class Departure:
     look: int
     radius: int
     """The last shell that it was sought in."""
-    relaxed: Array
-    """The map with the departure."""
+    symmetric: Array
+    volume: Array
+    """What is added to `symmetric`."""
+    testing: "Residuals"
+
+    @property
+    def relaxed(self) -> Array:
+        solver = self.testing.solver
+        return solver.xp.maximum(self.symmetric + self.volume, 0) * solver.mask
+
+    def turns_left(self, symmetry: str) -> int:
+        """How many of the group's rotations may still hold.
+
+        The departure is averaged with its image under each. That loses nothing if the rotation is
+        true. A subgroup's own test is weaker: it cannot weigh the poses that are nearly mates.
+        """
+        testing, solver = self.testing, self.testing.solver
+
+        def gains(volume: Array) -> HostArray:
+            terms = testing.terms(solver.reference(volume))
+            return max((testing.gains(terms, scale) for scale in SCALES), key=np.mean)
+
+        whole, spline = gains(self.volume), Spline(solver.backend.to_host(self.volume))
+        images = (spline.moved(turn, np.zeros(3)) for turn in point_group(symmetry).as_matrix())
+        means = ((self.volume + solver.xp.asarray(image)) / 2 for image in images)
+        margin = LOSS * max(float(whole.mean()), 0)
+        return sum(not Evidence.of(whole - gains(mean), margin).holds() for mean in means)
 
     @property
     def evidence(self) -> Evidence:
@@ -141,9 +169,8 @@ def departures(
         reference = solver.reference(departure)
         control = replace(testing, mates=xp.asarray(scrambled[::BATCHES].copy()))
         gains, chance = (one.gains(one.terms(reference), scale) for one in (testing, control))
-        relaxed = xp.maximum(symmetric + departure, 0) * solver.mask
         beyond, signal = gains - max(float(chance.mean()), 0), float(signals[count - 1])
-        found = Departure(beyond, signal, look * len(radii), shell, relaxed)
+        found = Departure(beyond, signal, look * len(radii), shell, symmetric, departure, testing)
         log.debug(
             "departure from %s to shell %d: %s of %.0f; by chance %.2f",
             *(symmetry, shell, found.evidence, signal, chance.mean()),

@@ -17,7 +17,7 @@ from streamrecon.engine.symmetry.findings import Findings
 from streamrecon.engine.symmetry.rivals import Contest
 from streamrecon.engine.visit.geometry import DETAIL_CYCLES
 from streamrecon.model.arrays import Array
-from streamrecon.model.self_rotation import Axes, plausible_groups
+from streamrecon.model.self_rotation import GROUPS, Axes, plausible_groups
 from streamrecon.model.symmetry import point_group
 
 log = logging.getLogger(__name__)
@@ -76,7 +76,7 @@ class Review:
         findings.test = self._in_words(departure, shape.symmetry)
         if not departure.exceeds(tolerance):
             return None
-        findings.broken[shape.symmetry] = context.partition.alive
+        self._refute(shape.symmetry, departure)
         findings.adoption, findings.test = findings.test, ""
         log.info("%s, so the map goes on without it", findings.adoption)
         return Shape(departure.relaxed, "C1")
@@ -92,7 +92,10 @@ class Review:
         if min((len(one.indices) for one in posed), default=0) < FEWEST_JUDGED:
             return None
         contest, refusals = Contest(context, refinement, posed, radius), []
+        first_look = not findings.broken
         for axes in candidates:
+            if axes.group in findings.barred(context.partition.alive):
+                continue
             rival = contest.rival(axes)
             log.debug("%s over %s: %s", rival.symmetry, present, rival.evidence)
             if not rival.evidence.holds(findings.looks):
@@ -111,11 +114,21 @@ class Review:
                 findings.test, findings.tested = outcome, departure.radius
                 log.info("%s", findings.sentence)
                 return shape
-            findings.broken[shape.symmetry] = context.partition.alive
-            refusals.append(outcome)
-        if present == "C1" and refusals:
-            findings.adoption = refusals[0]
-        return None
+            self._refute(shape.symmetry, departure)
+            refusals.append((outcome, departure))
+        if present != "C1" or not refusals:
+            return None
+        findings.adoption, departure = refusals[0]
+        # Starts in C1 confuse poses that are nearly mates, and so smear what breaks the symmetry.
+        return Shape(departure.relaxed, "C1") if first_look else None
+
+    def _refute(self, group: str, departure: Departure) -> None:
+        """Bar the group, and those of its subgroups that the departure breaks too."""
+        order, left = len(point_group(group)), departure.turns_left(group)
+        log.debug("%d of the %d rotations of %s are left", left, order, group)
+        orders = {name: len(point_group(name)) for name in GROUPS}
+        fallen = [name for name, own in orders.items() if own > left and order % own == 0]
+        self.findings.broken |= dict.fromkeys([group, *fallen], self.context.partition.alive)
 
     def _candidates(self, radius: int) -> list[Axes]:
         """Larger groups that the map seems to have, the largest first."""
@@ -134,9 +147,8 @@ class Review:
     def _test(self, shape: Shape, posed: Posed, radius: int, tolerance: float) -> Departure | None:
         """The first departure beyond `tolerance`, or else the one in all shells."""
         refinement, found = self.refinement, None
-        where = self.context, refinement.calibration, refinement.geometry
-        terms = shape.volume, shape.symmetry, posed, radius, self.findings.looks
-        for found in departures(*where, *terms):
+        terms = self.context, refinement.calibration, refinement.geometry, shape.volume
+        for found in departures(*terms, shape.symmetry, posed, radius, self.findings.looks):
             if found.exceeds(tolerance):
                 break
         return found
