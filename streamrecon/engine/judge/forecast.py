@@ -5,6 +5,7 @@ curve therefore says how many each resolution takes, with no reconstruction from
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,20 @@ LEAST_SLOPE_ERROR = 0.25
 FURTHEST_GROWTH = 1000.0
 DEFAULT_TARGET = 0.9
 """As a share of the present resolution."""
+
+
+class _Line(NamedTuple):
+    """By least squares. SciPy's takes as long to import as the rest of the engine."""
+
+    slope: float
+    stderr: float
+    r_squared: float
+
+    @classmethod
+    def through(cls, x: HostArray, y: HostArray) -> "_Line":
+        (xx, xy), (_, yy) = np.cov(x, y).tolist()
+        r_squared = min(xy**2 / (xx * yy), 1.0) if yy else 0.0
+        return cls(xy / xx, ((1 - r_squared) * yy / xx / (len(x) - 2)) ** 0.5, r_squared)
 
 
 def forecast(
@@ -57,11 +72,8 @@ def forecast(
             "and a run that no --resolution or budget holds back"
         )
         return replace(result, status="box_limited", reason=reason)
-    # Imported late: it takes as long to load as the rest of the engine.
-    from scipy.stats import linregress
-
-    line = linregress(angstroms**-2, np.log(particles)) if len(angstroms) > 2 else None
-    if line is None or line.slope <= 0 or line.rvalue**2 < LEAST_R_SQUARED:
+    line = _Line.through(angstroms**-2, np.log(particles)) if len(angstroms) > 2 else None
+    if line is None or line.slope <= 0 or line.r_squared < LEAST_R_SQUARED:
         reason = "resolution does not yet follow the number of particles closely enough"
         return replace(result, status="poor_fit", reason=reason)
 
