@@ -26,7 +26,7 @@ from streamrecon.runfolder.checkpoints import Checkpoints
 from streamrecon.runfolder.store.writer import Store
 from streamrecon.settings import Settings
 
-TARGET = 1.6
+TARGET = 1.75
 # Folded in before the clock starts, while the workers load their kernels.
 WARM_UP = 1000
 

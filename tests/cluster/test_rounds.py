@@ -15,6 +15,7 @@ from streamrecon.engine.engine import Engine
 from streamrecon.engine.options import EngineOptions
 from streamrecon.engine.visit.evaluate import Rebuild
 from streamrecon.engine.visit.workers import LocalWorkers, NoWorkersError
+from streamrecon.model.ctf import ADJUSTMENT_DTYPE
 from streamrecon.runfolder.store.writer import Store
 from streamrecon.settings import Settings
 from tests import needs
@@ -44,10 +45,21 @@ def recorded(store):
     workers = Recording(CpuBackend(1), store)
     engine = Engine(store, EngineOptions(), workers)
     engine.extend(COUNT)
-    while len(jobs) < 8:
+    while len(jobs) < 7:
         assert engine.step(False)
     local, (indices, task) = LocalWorkers(workers.backend, store), jobs[0]
-    jobs.append((indices, Rebuild(local.run(jobs[:1])[0].fit, task.ctf, task.symmetry)))
+    # As a round of several classes makes it, with the optics adjusted and measured.
+    adjustments = np.zeros(len(indices), ADJUSTMENT_DTYPE)
+    adjustments["tilt_mrad"], adjustments["refinement_angstrom"] = 0.5, 100
+    imaging, shares = (
+        replace(task.imaging, adjustments=adjustments),
+        np.linspace(0, 1, len(indices), dtype="f4"),
+    )
+    task = replace(task, imaging=imaging, on_grid=False, slopes=True, membership=shares)
+    jobs.append((indices, replace(task, insert=False, inserted_later=True)))
+    fit = local.run(jobs[-1:])[0].fit
+    assert len(fit.draws.owners) and fit.slopes["defocus_weight"].any()
+    jobs.append((indices, Rebuild(fit, task.ctf, task.symmetry)))
     return jobs, local.run(jobs)
 
 

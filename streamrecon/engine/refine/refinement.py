@@ -36,7 +36,7 @@ LOOK_AHEAD = 1.6
 # subset moves the map, and the less often it is worth solving for.
 ROUND_SHARE, FIRST_ROUND, LARGEST_ROUND = 0.15, 6, 12
 # New particles take nothing out of the table, so more of them can be aligned to one map.
-BACKLOG_SHARE = 0.35
+BACKLOG_SHARE, BACKLOG_ROUND = 0.35, 24
 # The shift prior is never narrower than this many pixels.
 LEAST_SHIFT_PIXELS = 0.5
 
@@ -110,8 +110,10 @@ class Refinement:
 
     def round_size(self, context: Context) -> int:
         entries, width = sum(len(table.weights) for table in self.tables), context.workers.width()
-        share = BACKLOG_SHARE if all(map(context.partition.waiting, HALVES)) else ROUND_SHARE
-        wanted = min(share * entries, LARGEST_ROUND) if entries else FIRST_ROUND
+        share, most = ROUND_SHARE, LARGEST_ROUND
+        if all(map(context.partition.waiting, HALVES)):
+            share, most = BACKLOG_SHARE, max(BACKLOG_ROUND // context.classes, LARGEST_ROUND)
+        wanted = min(share * entries, most) if entries else FIRST_ROUND
         wanted = width * max(1, round(wanted / width))
         return int(min(wanted, growth.largest_round(context, self.geometry)))
 
