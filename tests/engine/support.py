@@ -32,13 +32,21 @@ class MemorySource:
 
 
 def phantom_source(
-    particles, box=32, signal=250.0, symmetry="C1", seed=0, per_micrograph=100, bound=0.0
+    particles,
+    box=32,
+    signal=250.0,
+    symmetry="C1",
+    seed=0,
+    per_micrograph=100,
+    bound=0.0,
+    beads=None,
 ):
     """`signal` is each image's whole signal energy.
 
     The source also has `poses`, `truth`, and `bound`: which particles have the partner.
     """
-    rng, beads = np.random.default_rng(seed), phantom_beads(symmetry)
+    rng = np.random.default_rng(seed)
+    beads = phantom_beads(symmetry) if beads is None else beads
     counts = np.diff([*range(0, particles, per_micrograph), particles])
     micrographs = [simulate_micrograph(beads, n, box, signal / box**2, rng, bound) for n in counts]
     rows = np.zeros(particles, ROW_DTYPE)

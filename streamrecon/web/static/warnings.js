@@ -8,7 +8,7 @@ const ADVICE = {
   heterogeneous: ["A mixture", "That map is a blend of several. Do not interpret it."],
   ctf_wrong: ["Wrong defoci", "Fit those micrographs' CTF again, over a wider range of defocus."],
   frame_changed: ["The map has turned", "Download the map again: its orientation or hand may differ."],
-  symmetry_not_supported: ["Symmetry not supported", "Look at the C1 map, and check the point group."],
+  symmetry_not_supported: ["Symmetry not supported", "Check the point group, or start a run without --symmetry."],
   preferred_orientation: ["Preferred orientation", "Tilt the stage, or try thicker ice or another grid."],
   sample_worse: ["Sample got worse", "Look at the newest micrographs; move to another square."],
   mostly_junk: ["Mostly junk", "Tighten the picking, and check the ice."],
