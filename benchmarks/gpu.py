@@ -77,7 +77,10 @@ def tally(device: Device, work: Callable[[], object]) -> Counter[str]:
 
 
 def host_seconds(work: Callable[[], object]) -> float:
-    """The CPU time of this thread outside the emulator, which a real device would also wait for."""
+    """The CPU time of this thread outside the emulator, which a real device would also wait for.
+
+    It errs high, since every call passes through the hook that tells the two apart.
+    """
     inside, since, emulating = None, 0.0, 0.0
 
     def note(frame: Any, event: str, _: object) -> None:
@@ -114,6 +117,12 @@ def visits(backend: Backend, trial: Trial, radius: int) -> dict[str, Callable[[]
         "Later, with a search": partial(visit, replace(task, previous=previous)),
         "Later": partial(visit, replace(task, previous=previous, exhaustive=False)),
     }
+
+
+def faint_visit(backend: Backend, particles: int) -> Callable[[], object]:
+    """At the search's frequency limit, where posteriors are broad."""
+    trial = Trial(BOX // 4, particles, signal_energy=100.0)
+    return visits(backend, trial, trial.task(backend).imaging.geometry.search_radius)["First"]
 
 
 def rest_of_a_round(size: int) -> Counter[str]:
@@ -164,10 +173,7 @@ def main() -> None:
         host: list[float] = []
         costs[name] = tally(device, lambda w=work, h=host: h.append(host_seconds(w))), host[0]
         print(f"{row(name, costs[name][0])}; {1e3 * host[0]:.1f} ms of NumPy", flush=True)
-    faint = Trial(BOX // 4, particles, signal_energy=100.0)
-    geometry = faint.task(backend).imaging.geometry
-    sampled = visits(backend, faint, geometry.search_radius)["First"]
-    print(row("First, faint and sampled", tally(device, sampled)))
+    print(row("First, faint and sampled", tally(device, faint_visit(backend, particles))))
     size = trial.task(backend).imaging.geometry.size(round(LOOK_AHEAD * RADIUS))
     print(row(f"The rest of a round of {LARGEST_ROUND}", rest := rest_of_a_round(size)))
     print(f"The target for a visit is at most {TARGET}.")

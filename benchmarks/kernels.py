@@ -79,7 +79,7 @@ def main() -> None:
 
 def traffic(kernel: Callable[..., object], name: str, calls: list[Any]) -> float:
     """Bytes of voxels touched a second. `polish` takes no step, so that its work is known."""
-    calls = [(*call[:-1], 0) for call in calls] if name == "polish" else calls
+    calls = [(*call[:6], 0) for call in calls] if name == "polish" else calls
     touched = {
         "project": lambda call: READ_BYTES * len(call[1]) * call[2].shape[1],
         "score": lambda call: READ_BYTES * call[3].sum() * call[1].data.shape[1],

@@ -15,7 +15,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -30,8 +30,9 @@ from benchmarks.trees import Tree, both_trees, leave_out_avx512
 from streamrecon.ingest.project import read_project
 from streamrecon.simulate.replay import replay
 
-# `doctor` compiles the back end's kernels, and this those that align maps.
-ALIGN = """import numpy, streamrecon.model.alignment as a
+# `doctor` compiles most of the back end's kernels, and this the rest and those that align maps.
+ALIGN = """import numpy, streamrecon.model.alignment as a, streamrecon.backends.select as s
+s.compare(s.CpuBackend(1), s.CpuBackend(1))
 a.align_to(*numpy.random.default_rng(0).random((2, 8, 8, 8), "f4"))"""
 FINE_ANGSTROM = 3.5
 # The fine case's map is built from this share of its micrographs, and the others are timed.
@@ -260,7 +261,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", nargs="*", choices=ROWS, default=list(ROWS))
     parser.add_argument("--no-avx512", action="store_true", help="as on a processor with only AVX2")
-    parser.add_argument("--no-release", action="store_true", help="measure only this tree")
+    parser.add_argument(
+        "--no-release",
+        nargs="*",
+        choices=ROWS,
+        metavar="ROW",
+        help="measure only this tree, in these rows or in all",
+    )
     parser.add_argument("--seconds", type=float, default=480, help="the cap on a run, RELION's too")
     parser.add_argument("--particles", type=int, default=400_000, help="for the row `memory`")
     options = parser.parse_args()
@@ -268,14 +275,16 @@ def main() -> None:
         leave_out_avx512()
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch).chmod(0o755)
-        trees = both_trees(Path(scratch))[options.no_release :]
+        trees = both_trees(Path(scratch))[options.no_release == [] :]
         bench = Bench(trees, Path(scratch), options.seconds, options.particles)
         print("Compiling, on the first run after installing", flush=True)
         bench.each(compiling, "times sooner")
         for name in options.rows:
             title, measure = ROWS[name]
             print(title, flush=True)
-            measure(bench)
+            measure(
+                replace(bench, trees=trees[-1:]) if name in (options.no_release or ()) else bench
+            )
 
 
 if __name__ == "__main__":

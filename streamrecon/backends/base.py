@@ -72,6 +72,53 @@ class Peaks(NamedTuple):
         return self.scores > UNUSED_SCORE / 2
 
 
+class Scatter(NamedTuple):
+    """A sample of the grid's posterior, with the terms that `Backend.search` drew it from."""
+
+    evidence: Array
+    """(n,) the marginal log-likelihood gain."""
+    poses: Array
+    weights: Array
+    """(n, draws). A repeated draw's weight goes to its first copy."""
+    picks: Array
+    terms: tuple[Array, Array, Array, Array]
+    density: float
+    """The grid's poses in a cubic radian and a square box."""
+
+
+class Thinned(NamedTuple):
+    """Some of each particle's poses, heaviest first. Places that are left over have no weight."""
+
+    poses: Array
+    weights: Array
+    """(b, c) each one's weight over the chance it had to be kept, which is unbiased."""
+    places: Array
+
+
+class Kernels(NamedTuple):
+    """How to draw from normal kernels at the peaks."""
+
+    temperature: float
+    """Of their widths and shares."""
+    pairs_each: float
+    """Pairs of opposite draws for each effective peak."""
+    deviates: Array
+    """(patterns, most pairs, 5) standard normal. Particles take the patterns in turn."""
+    offsets: Array
+    """(b,) from 0 to 1, of the strata by which draws are shared among the peaks."""
+
+
+class Proposal(NamedTuple):
+    """Draws from the kernels, and then points of the grid."""
+
+    poses: Array
+    active: Array
+    log_counts: Array
+    """(b, m) how many points of the grid each stands for; 0 for the kernels' draws."""
+    log_heights: Array
+    """(b, p) each kernel's draws over the product of its peak's standard deviations."""
+
+
 class Backend(Protocol):
     name: str
     threads: int
@@ -240,6 +287,44 @@ class Backend(Protocol):
 
         A peak's mass is exp(score) times its five standard deviations. The log has their mean
         handicap added back.
+        """
+
+    def thin(
+        self, poses: Array, weights: Array, rows: Array, count: int, offsets: Array
+    ) -> Thinned:
+        """At most `count` poses of each of the particles `rows` (b,) int32.
+
+        Heavy ones are all kept. Light ones are drawn in proportion to their weight, in strata that
+        begin at `offsets` (b,).
+        """
+
+    def propose(
+        self,
+        peaks: Peaks,
+        kernels: Kernels,
+        scatter: Scatter,
+        rows: Array,
+        kept: Thinned,
+        symmetry: str,
+    ) -> Proposal:
+        """For the b particles of `peaks`, which are `rows` of `scatter`, thinned to `kept`.
+
+        A point of the grid becomes its symmetry mate that lies nearest to a peak.
+        """
+
+    def weigh(
+        self,
+        peaks: Peaks,
+        proposal: Proposal,
+        terms: tuple[Array, Array],
+        temperature: float,
+        density: float,
+        shift_precision: float,
+    ) -> tuple[Array, Array]:
+        """Importance weights (b, m) that sum to 1, from what `score` gave; and sums (b, 4).
+
+        `density` is the grid's. The sums are the log of the posterior's mass with the mean handicap
+        added back, the means of both terms, and the number of active poses.
         """
 
     def insert(

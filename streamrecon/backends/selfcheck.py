@@ -6,7 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from streamrecon.backends.base import Backend, Observations, Peaks, Spectrum
+from streamrecon.backends.base import (
+    Backend,
+    Kernels,
+    Observations,
+    Peaks,
+    Proposal,
+    Scatter,
+    Spectrum,
+    Thinned,
+)
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import half_plane, image_spectra, spectrum_volume, volume_spectrum
 from streamrecon.model.fsc import shell_sums
@@ -98,6 +107,8 @@ def _problem(cpu: Backend) -> dict[str, HostArray]:
         "directions": sphere_points(80)[:40].astype(np.float32),
         "leads": normal(40, 11),
         "picks": np.sort(rng.integers(2 * 3 * 4, size=(PARTICLES, 37), dtype=np.int32)),
+        "offsets": rng.random(PARTICLES, np.float32),
+        "deviates": normal(4, 37, 5),
     }
 
 
@@ -129,6 +140,9 @@ class _Operations:
             "strongest": self.strongest,
             "joined": lambda: backend.joined(poses, shares, self.peaks, "D2", 3.0),
             "laplace": lambda: backend.laplace(self.peaks, 2),
+            "thin": lambda: backend.thin(poses, shares, given["group"], 2, given["offsets"]),
+            "propose": self.propose,
+            "weigh": self.weigh,
             "orthonormal": self.orthonormal,
             "best_first": lambda: tuple(backend.best_first(shares, 2, poses, shares)),
             "project": lambda: (backend.project(spectrum, poses.reshape(-1, 6), frequencies),),
@@ -164,6 +178,24 @@ class _Operations:
     def strongest(self) -> tuple[Array, ...]:
         poses, scores, *rest = self.backend.strongest(self.peaks, 2, "D2", 3.0, (4.0, 0.03))
         return poses, self.backend.xp.maximum(scores, 0), *rest
+
+    def propose(self) -> tuple[Array, ...]:
+        given = self.given
+        poses, shares, rows = given["poses"], given["shares"], given["group"]
+        terms = given["images"], given["slices"], given["rotation_bias"], given["shift_bias"]
+        scatter = Scatter(shares[:, 0], None, None, 4000 * given["picks"], terms, 0.0)
+        kernels = Kernels(1.5, 15.0, given["deviates"], given["offsets"])
+        kept = Thinned(poses[::-1], shares, given["picks"][:, ::13])
+        return self.backend.propose(self.peaks, kernels, scatter, rows, kept, "D2")
+
+    def weigh(self) -> tuple[Array, ...]:
+        poses, scores, shares = (
+            self.given["poses"][:, ::-1],
+            self.peaks.scores,
+            self.given["shares"],
+        )
+        proposal = Proposal(poses, scores > 6, shares, shares + 12)
+        return self.backend.weigh(self.peaks, proposal, (shares, scores), 1.5, 100.0, 400.0)
 
     def orthonormal(self) -> tuple[Array, ...]:
         """Rows may differ in sign, but what they project onto may not."""

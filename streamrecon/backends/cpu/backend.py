@@ -20,6 +20,7 @@ from streamrecon.backends.base import (
     Spectrum,
     T,
 )
+from streamrecon.backends.cpu import sampling
 from streamrecon.backends.cpu.ctf import ctf
 from streamrecon.backends.cpu.heap import keep_freed_memory
 from streamrecon.backends.cpu.images import shell_power, shell_products, whiten, widened
@@ -232,6 +233,10 @@ class CpuBackend:
         poses, weights = best_first(shares, count, peaks.poses, shares)
         mass = top + np.log(total) + (shares * peaks.handicaps).sum(axis=1) / total
         return mass, poses, weights / weights.sum(axis=1, keepdims=True)
+
+    thin = staticmethod(sampling.thin)
+    propose = staticmethod(sampling.propose)
+    weigh = staticmethod(sampling.weigh)
 
     def insert(
         self, seen: Observations, poses: Array, weights: Array, size: int, oversampling: float

@@ -17,16 +17,20 @@ from streamrecon.backends.base import (
     SHELL_PRODUCTS,
     SMALLEST_GAIN,
     UNUSED_SCORE,
+    Kernels,
     Observations,
     Peaks,
+    Proposal,
     R,
+    Scatter,
     Spectrum,
     T,
+    Thinned,
 )
 from streamrecon.backends.cuda import transfers
 from streamrecon.backends.cuda.discovery import Libraries
 from streamrecon.backends.cuda.faults import device_faults
-from streamrecon.backends.cuda.launch import MOST_THREADS, RUN, WARP, Kernels, threads_for
+from streamrecon.backends.cuda.launch import MOST_THREADS, RUN, WARP, Launcher, threads_for
 from streamrecon.backends.cuda.memory import Memory
 from streamrecon.backends.cuda.staging import Staging
 from streamrecon.model.arrays import Array, HostArray, Namespace, constant
@@ -51,7 +55,7 @@ class CudaBackend:
         self._libraries = libraries
         self.xp: Namespace = libraries.cupy
         self.fft: Namespace = libraries.cupyx.scipy.fft
-        self._launch = Kernels(self.xp).launch
+        self._launch = Launcher(self.xp).launch
         self._memory = Memory(self.xp)
         self._staging, self._staging_lock = Staging(libraries), threading.Lock()
 
@@ -266,6 +270,65 @@ class CudaBackend:
         inputs = (*map(self._floats, peaks), given, count)
         self._launch("laplace", particles, WARP, *inputs, shares, *outputs)
         return outputs[0], outputs[1], outputs[2]
+
+    def thin(
+        self, poses: Array, weights: Array, rows: Array, count: int, offsets: Array
+    ) -> Thinned:
+        given = weights.shape[1]
+        shape = len(rows), min(count, given)
+        kept = Thinned._make([*self._empty(shape, (6,), ()), self.xp.empty(shape, np.int32)])
+        inputs = (self._floats(poses), self._floats(weights), given, self._integers(rows), count)
+        room = self._empty((len(rows), given), ())
+        self._launch(
+            "thin", len(rows), WARP, *inputs, self._floats(offsets), shape[1], *room, *kept
+        )
+        return kept
+
+    def propose(
+        self,
+        peaks: Peaks,
+        kernels: Kernels,
+        scatter: Scatter,
+        rows: Array,
+        kept: Thinned,
+        symmetry: str,
+    ) -> Proposal:
+        centres, scores, factors = map(self._floats, peaks[:3])
+        (particles, given), (patterns, most) = scores.shape, kernels.deviates.shape[:2]
+        drawn = 2 * most + kept.places.shape[1]
+        poses, log_counts = self._empty((particles, drawn), (6,), ())
+        outputs = poses, self.xp.empty((particles, drawn), np.bool_), log_counts
+        shares, log_heights = self._empty(scores.shape, (), ())
+        rules = (UNUSED_SCORE, float(kernels.temperature), float(kernels.pairs_each))
+        chance = (self._floats(kernels.deviates), patterns, most, self._floats(kernels.offsets))
+        inputs = (centres, scores, factors, given, *rules, *chance, drawn, shares)
+        self._launch("draw_near", particles, WARP, *inputs, *outputs, log_heights)
+
+        own = (centres, scores, given, UNUSED_SCORE, *self._likeness(symmetry, 0)[:2])
+        far = (*map(self._floats, kept[:2]), self._integers(kept.places), kept.places.shape[1])
+        picks = (self._integers(rows), self._integers(scatter.picks), scatter.picks.shape[1])
+        terms = map(self._floats, (scatter.evidence, *scatter.terms))
+        sizes = (len(scatter.terms[3]), *scatter.terms[1].shape[1:], drawn)
+        self._launch("place_far", particles, WARP, *own, *far, *picks, *terms, *sizes, *outputs)
+        return Proposal(*outputs, log_heights)
+
+    def weigh(
+        self,
+        peaks: Peaks,
+        proposal: Proposal,
+        terms: tuple[Array, Array],
+        temperature: float,
+        density: float,
+        shift_precision: float,
+    ) -> tuple[Array, Array]:
+        (particles, drawn), given = proposal.active.shape, peaks.scores.shape[1]
+        taken, weights, sums = self._empty((particles,), (drawn,), (drawn,), (4,))
+        own = map(self._floats, (peaks.poses, peaks.factors, peaks.handicaps, proposal.log_heights))
+        draws = (self._floats(proposal.poses), self._flags(proposal.active))
+        inputs = (*own, given, *draws, *map(self._floats, (proposal.log_counts, *terms)), drawn)
+        rules = (*map(float, (temperature, density, shift_precision)), UNUSED_SCORE)
+        self._launch("weigh", particles, WARP, *inputs, *rules, taken, weights, sums)
+        return weights, sums
 
     def insert(
         self, seen: Observations, poses: Array, weights: Array, size: int, oversampling: float

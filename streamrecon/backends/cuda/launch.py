@@ -34,7 +34,7 @@ def threads_for(coefficients: int) -> int:
     return min(max(warps, 1) * WARP, MOST_THREADS)
 
 
-class Kernels:
+class Launcher:
     def __init__(self, cupy: Namespace) -> None:
         self._module = cupy.RawModule(code=kernel_source(), options=OPTIONS)
         self._functions: dict[str, Array] = {}

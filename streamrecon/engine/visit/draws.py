@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from streamrecon.model.arrays import Array, HostArray, Namespace
+from streamrecon.model.arrays import HostArray
 
 
 @dataclass(frozen=True)
@@ -37,22 +37,3 @@ class Draws:
         poses[self.owners] = samples[..., :6]
         weights[self.owners] = samples[..., 6] * inlier[self.owners, None]
         return poses, weights
-
-
-def thinned(
-    weights: Array, count: int, rng: np.random.Generator, xp: Namespace
-) -> tuple[Array, Array]:
-    """At most `count` of each row's weights: their places, and the chance each had to be kept.
-
-    Heavy ones are all kept, and light ones are drawn in proportion to their weight. A weight over
-    its chance is unbiased. Places that are left over have an infinite chance.
-    """
-    scale = count / weights.sum(axis=1, keepdims=True)
-    # The scale at which the chances add up to `count` is approached from below.
-    for _ in range(4):
-        scale *= count / xp.minimum(scale * weights, 1).sum(axis=1, keepdims=True)
-    chances = xp.minimum(scale * weights, 1)
-    edges = xp.floor(chances.cumsum(axis=1) + xp.asarray(rng.random((len(weights), 1), np.float32)))
-    kept = edges > xp.concatenate([xp.zeros_like(edges[:, :1]), edges[:, :-1]], axis=1)
-    places, rows = xp.argsort(kept * -weights)[:, :count], xp.arange(len(weights))[:, None]
-    return places, xp.where(kept, chances, np.float32(np.inf))[rows, places]

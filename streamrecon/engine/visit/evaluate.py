@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamrecon.backends.base import UNUSED_SCORE, Backend, Observations, Peaks, Spectrum
-from streamrecon.engine.visit.draws import Draws, thinned
+from streamrecon.backends.base import UNUSED_SCORE, Backend, Observations, Peaks, Scatter, Spectrum
+from streamrecon.engine.visit.draws import Draws
 from streamrecon.engine.visit.exhaustive import (
     Quadrature,
-    Scatter,
     Search,
     quadrature_for,
     rotation_step,
@@ -20,14 +19,16 @@ from streamrecon.engine.visit.handicap import Handicaps
 from streamrecon.engine.visit.importance import (
     NEGLIGIBLE,
     SAMPLES_PER_ESS,
+    Chances,
     Posterior,
+    Sample,
     Scored,
     heaviest_peaks,
     sampled,
 )
 from streamrecon.engine.visit.insertion import insert_from_host
 from streamrecon.engine.visit.observe import ImageTerms, Imaging, Observed, observe
-from streamrecon.engine.visit.peaks import LOST_NATS, PEAKS, Landscape, take
+from streamrecon.engine.visit.peaks import LOST_NATS, PEAKS, Landscape
 from streamrecon.engine.visit.slopes import optics_slopes, slope_coefficients
 from streamrecon.engine.visit.transfer import fetched, sent
 from streamrecon.model.arrays import Array, HostArray
@@ -280,26 +281,23 @@ class _Climb:
         broad = (posterior.evidence < effort.broad_nats) & (posterior.evidence > hopeless)
         if not len(owners := np.flatnonzero(broad)):
             return posterior
-        xp, scatter = backend.xp, self.scatter
-        rows = searched = xp.asarray(owners)
-        if scatter is None:
-            low = of_rows(self.observed.up_to(effort.coarse, backend), rows)
-            search = sent(backend, search_for(task, len(owners), rng))
-            scatter, searched = explore(backend, task.reference, low, search), xp.arange(len(rows))
+        scatter, xp = self.scatter, backend.xp
+        search = search_for(task, len(owners), rng) if scatter is None else None
+        places = owners.astype(np.int32), np.arange(len(owners), dtype=np.int32)
+        given = places, search, Chances.of(len(owners), task.s0, rng)
+        (rows, each), search, chances = sent(backend, given)
         landscape = replace(self.landscape, seen=of_rows(self.landscape.seen, rows))
-        peaks = Peaks(*(part[rows] for part in self.peaks))
-        part, poses, weights = (
-            sampled(landscape, peaks, scatter, searched, rng, task.s0),
-            None,
-            None,
-        )
+        peaks, searched = Peaks(*(xp.take(part, rows, axis=0) for part in self.peaks)), rows
+        if search is not None:
+            low = of_rows(self.observed.up_to(effort.coarse, backend), rows)
+            scatter, searched = explore(backend, task.reference, low, search), each
+        assert scatter is not None
+        (poses, weights, sums), kept = sampled(landscape, peaks, scatter, searched, chances), None
         if task.insert or task.inserted_later:
             mates = len(grid_symmetry(task.symmetry).inserted)
             count = max(round(INSERTED_DRAWS * task.s0 / mates), 2 * PEAKS)
-            places, chances = thinned(part.weights, count, rng, xp)
-            poses, weights = take(part.poses, places, xp), take(part.weights, places, xp) / chances
-        part = fetched(backend, part._replace(poses=poses, weights=weights))
-        return posterior.with_sample(part, owners)
+            kept = backend.thin(poses, weights, each, count, chances.kept_offsets)[:2]
+        return posterior.with_sample(fetched(backend, Sample(sums, kept)), owners, landscape)
 
 
 def of_rows(seen: Observations, rows: Array) -> Observations:

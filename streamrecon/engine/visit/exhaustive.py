@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamrecon.backends.base import Backend, Observations, Spectrum
+from streamrecon.backends.base import Backend, Observations, Scatter, Spectrum
 from streamrecon.engine.visit.geometry import Geometry
-from streamrecon.model.arrays import Array, HostArray, Namespace, constant
+from streamrecon.model.arrays import Array, HostArray, constant
 from streamrecon.model.fourier import half_plane
 from streamrecon.model.poses import ROTATION_VOLUME, rotation_grid, shift_grid
 from streamrecon.model.symmetry import point_group
@@ -43,31 +43,6 @@ class Quadrature:
     @property
     def size(self) -> int:
         return len(self.rotations) * len(self.shifts)
-
-
-@dataclass(frozen=True)
-class Scatter:
-    """A sample of the grid's posterior, with the terms that `Backend.search` drew it from."""
-
-    evidence: Array
-    """(n,) the marginal log-likelihood gain."""
-    poses: Array
-    weights: Array
-    """(n, draws). A repeated draw's weight goes to its first copy."""
-    picks: Array
-    terms: tuple[Array, Array, Array, Array]
-    density: float
-    """The grid's."""
-
-    def log_chances(self, rows: Array, places: Array, xp: Namespace) -> Array:
-        """The log posterior of the draws `places` (b, m) of particles `rows` (b, 1)."""
-        images, slices, rotation_bias, shift_bias = self.terms
-        picks, half, shifts = self.picks[rows, places], slices.shape[2], len(shift_bias)
-        shift, turn = picks // half % shifts, picks % half
-        products = (images[rows, shift] * slices.transpose(2, 0, 1)[turn]).sum(axis=-1)
-        odd = xp.where(picks < half * shifts, products[..., 1], -products[..., 1])
-        biases = rotation_bias[rows, turn] + shift_bias[shift]
-        return products[..., 0] + odd + biases - self.evidence[rows]
 
 
 def rotation_step(geometry: Geometry, radius: int) -> float:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from streamrecon.backends.base import Backend, Observations, Peaks, Spectrum
-from streamrecon.engine.visit.exhaustive import Scatter, Search, search_grid
+from streamrecon.backends.base import Backend, Observations, Peaks, Scatter, Spectrum
+from streamrecon.engine.visit.exhaustive import Search, search_grid
 from streamrecon.engine.visit.peaks import PEAKS, SAME_PEAK, Landscape, stage_radii
 from streamrecon.model.arrays import Array
 

@@ -8,8 +8,6 @@ from streamrecon.backends.base import Backend, Observations, Peaks, Spectrum
 from streamrecon.engine.visit.handicap import Handicaps
 from streamrecon.model.arrays import Array, Namespace
 from streamrecon.model.fourier import half_plane
-from streamrecon.model.poses import compose
-from streamrecon.model.symmetry import point_group
 
 PEAKS = 4
 """Peaks stored for each particle."""
@@ -27,18 +25,6 @@ SAME_PEAK = 3.0
 def take(values: Array, order: Array, xp: Namespace) -> Array:
     """`values[i, order[i]]` for each particle i."""
     return values[xp.arange(len(order))[:, None], order]
-
-
-def overlaps(first: Array, second: Array, symmetry: str, xp: Namespace) -> Array:
-    """(n, a, mates, b): the cosine of half the angle from each mate of poses a to poses b."""
-    count, group = len(first), point_group(symmetry).as_quat().astype(np.float32)
-    turns = first[..., :4]
-    if len(group) > 1:
-        # Composing with a fixed rotation is linear in the quaternion.
-        matrices = compose(group, np.eye(4, dtype=np.float32)[:, None]).reshape(4, -1)
-        turns = (turns @ xp.asarray(matrices)).reshape(count, -1, 4)
-    cosines = turns @ xp.ascontiguousarray(second[..., :4].transpose(0, 2, 1))
-    return xp.abs(cosines).reshape(count, first.shape[1], len(group), -1)
 
 
 def stage_radii(first: int, last: int) -> list[int]:

@@ -123,12 +123,8 @@ KERNEL laplace(const float* __restrict__ poses, const float* __restrict__ scores
                float* __restrict__ out_poses, float* __restrict__ weights) {
     const size_t first = (size_t)blockIdx.x * given, to = (size_t)blockIdx.x * count;
     masses += first;
-    for (int j = threadIdx.x; j < given; j += WARP) {
-        float mass = scores[first + j];
-        for (int a = 0; a < FREEDOM; ++a)
-            mass -= logf(factors[(first + j) * FACTOR + a * (FREEDOM + 1)]);
-        masses[j] = mass;
-    }
+    for (int j = threadIdx.x; j < given; j += WARP)
+        masses[j] = scores[first + j] + log_volume(factors + (first + j) * FACTOR);
     __syncthreads();
     float top = masses[0], total = 0.0f, handicap = 0.0f, kept = 0.0f;
     for (int j = 1; j < given; ++j) top = fmaxf(top, masses[j]);

@@ -50,3 +50,10 @@ INLINE bool lies_on(const float* pose, const float* peak, const float* factor, c
     }
     return false;
 }
+
+// The log of the product of a peak's five standard deviations.
+INLINE float log_volume(const float* factor) {
+    float total = 0.0f;
+    for (int a = 0; a < FREEDOM; ++a) total -= logf(factor[a * (FREEDOM + 1)]);
+    return total;
+}
