@@ -56,6 +56,16 @@ STAGES = (
     Stage(DETAIL_CYCLES, 10, (4, 4, 4), 0.8),
 )
 FINAL = len(STAGES) - 1
+# Faint images of a roundish molecule say little of their poses, so a start leaves the sphere by a
+# few per cent at each step. Two starts then take many long steps instead.
+FAINT_STAGES = (
+    STAGES[0],
+    Stage(DOMAIN_CYCLES, 25, (2,) * 6, 0.5),
+    Stage(DETAIL_CYCLES, 25, (2,) * 14),
+    STAGES[FINAL],
+)
+# The sign is that the starts' domains agree less than this, and yet gain the same within so much.
+FORMED_FSC, SAME_NATS = 0.6, 0.25
 # The two best starts have stopped gaining if two epochs added less than this to their gains.
 LEAST_PROGRESS, LEAST_NATS = 0.02, 0.1
 # Images from which the diameter, the contrast's sign and the noise are first measured.
@@ -88,6 +98,8 @@ class Race:
     last_resort: bool = False
     """Earlier races have not agreed on a shape."""
     shell_search: ShellSearch | None = None
+    faint: bool = False
+    """It follows `FAINT_STAGES`."""
     decided: str = ""
     """The evidence, if the search for a round shell has ended the race."""
 
@@ -141,7 +153,7 @@ class Race:
         if self.shell_search is not None:
             self._search_shell(context, self.shell_search)
             return
-        stage, solver, radius = STAGES[self.stage], self.solver(context), self.radius
+        stage, solver, radius = (FAINT_STAGES if self.faint else STAGES)[self.stage], self.solver(context), self.radius
         key, indices = self._next_subset(context)
         rows = context.rows(indices, self.calibration, self.geometry)
         imaging = self.calibration.imaging(self.geometry, radius, rows)
@@ -216,14 +228,18 @@ class Race:
     def _end_epoch(self, context: Context, stage: Stage) -> None:
         context.partition.mark_used(context.partition.panel())
         # At the outline, the order of the starts says nothing about how they will end.
-        if self.stage:
-            self._rank(context)
+        spread = self._rank(context) if self.stage else 0.0
         self.starts = self.starts[: stage.survivors[self.epoch]]
         self.epoch, self.iteration = self.epoch + 1, 0
+        agreements = self._agreements(context) if self.stage else []
         if len(stage.survivors) > 1:
-            self.confirmed = max(self._agreements(context), default=0.0) >= AGREEMENT_FSC
-        elif self.stage and self._is_decided(context):
+            self.confirmed = max(agreements, default=0.0) >= AGREEMENT_FSC
+        elif len(agreements) > 1 and min(agreements) >= UNANIMOUS_FSC:
+            # Three starts have the same domains, so finer shells have nothing to tell apart.
             self.confirmed, self.stage = True, FINAL - 1
+        elif agreements and max(agreements) < FORMED_FSC and spread < SAME_NATS:
+            self.faint, stage = True, FAINT_STAGES[1]
+            self.starts = self.starts[: stage.survivors[0]]
         if self.stage and self.verdict is not None and self.verdict.gain <= 0:
             # Any molecule's outline fits better than junk. Finer stages would only fit the noise.
             self.stage = len(STAGES)
@@ -247,12 +263,15 @@ class Race:
             )
 
     def _has_stalled(self) -> bool:
+        if self.faint:
+            return False
         if len(self.gains) <= 3:
             # With none held out, nothing can show progress.
             return self.epoch > 3
         return self.gains[-1] < max(self.gains[-3], 0) * (1 + LEAST_PROGRESS) + LEAST_NATS
 
-    def _rank(self, context: Context) -> None:
+    def _rank(self, context: Context) -> float:
+        """Returns how far the best start's gain is above the worst's."""
         solver = self.solver(context)
         maps = [(solver.reference(start.volume), start.symmetry) for start in self.starts]
         if verdicts := judge(context, self.calibration, self.geometry, solver.radius, maps):
@@ -261,11 +280,7 @@ class Race:
             self.gains.append(sum(one.verdict.gain for one in order[:2]))
             gains = (f"{one.start.number} {one.verdict.gain:.2f}" for one in order)
             log.debug("stage %d, epoch %d: %s", self.stage, self.epoch, ", ".join(gains))
-
-    def _is_decided(self, context: Context) -> bool:
-        """Three starts have the same domains, so finer shells have nothing to tell apart."""
-        scores = self._agreements(context)
-        return len(scores) > 1 and min(scores) >= UNANIMOUS_FSC
+        return float(np.ptp([verdict.gain for verdict in verdicts] or [0]))
 
     def _agreements(self, context: Context) -> list[float]:
         """Of the leader with the next two independent maps, unless it fits no better than junk."""
