@@ -68,6 +68,8 @@ FAINT_STAGES = (
 FORMED_FSC, SAME_NATS = 0.6, 0.25
 # The two best starts have stopped gaining if two epochs added less than this to their gains.
 LEAST_PROGRESS, LEAST_NATS = 0.02, 0.1
+# They go on regardless while two epochs add this much to their agreement.
+LEAST_APPROACH = 0.05
 # Images from which the diameter, the contrast's sign and the noise are first measured.
 CALIBRATION_IMAGES = 600
 SCALING_IMAGES = 32
@@ -98,6 +100,8 @@ class Race:
     last_resort: bool = False
     """Earlier races have not agreed on a shape."""
     shell_search: ShellSearch | None = None
+    agreed: list[float] = field(default_factory=list)
+    """How well the next best start agreed with the leader, after each epoch of this stage."""
     faint: bool = False
     """It follows `FAINT_STAGES`."""
     decided: str = ""
@@ -232,8 +236,9 @@ class Race:
         self.starts = self.starts[: stage.survivors[self.epoch]]
         self.epoch, self.iteration = self.epoch + 1, 0
         agreements = self._agreements(context) if self.stage else []
+        self.agreed.append(max(agreements, default=0.0))
         if len(stage.survivors) > 1:
-            self.confirmed = max(agreements, default=0.0) >= AGREEMENT_FSC
+            self.confirmed = self.agreed[-1] >= AGREEMENT_FSC
         elif len(agreements) > 1 and min(agreements) >= UNANIMOUS_FSC:
             # Three starts have the same domains, so finer shells have nothing to tell apart.
             self.confirmed, self.stage = True, FINAL - 1
@@ -245,8 +250,9 @@ class Race:
             self.stage = len(STAGES)
             return
         alone = len(self.starts) == 1 and self.epoch > 1
-        if self.confirmed or alone or self._has_stalled() or self.epoch == len(stage.survivors):
-            self.stage, self.epoch, self.gains = self.stage + 1, 0, []
+        stalled = self._has_stalled(spread)
+        if self.confirmed or alone or stalled or self.epoch == len(stage.survivors):
+            self.stage, self.epoch, self.gains, self.agreed = self.stage + 1, 0, [], []
             solver = self.solver(context)
             for start in self.starts:
                 start.volume = solver.resized(start.volume)
@@ -262,8 +268,10 @@ class Race:
                 context, self.calibration, self.geometry, outline, groups, self.last_resort
             )
 
-    def _has_stalled(self) -> bool:
-        if self.faint:
+    def _has_stalled(self, spread: float) -> bool:
+        if self.faint and (self.stage == 1 or spread < SAME_NATS):
+            return False
+        if len(self.agreed) > 2 and self.agreed[-1] > self.agreed[-3] + LEAST_APPROACH:
             return False
         if len(self.gains) <= 3:
             # With none held out, nothing can show progress.

@@ -174,6 +174,11 @@ class Calibration:
     def learn_priors(self, visit: Visit, least_sigma: float) -> None:
         fit = visit.fit
         squares = (fit.weights * (fit.poses[..., 4:] ** 2).mean(axis=-1)).sum(axis=1)
+        if fit.draws is not None:
+            # The peak of a broad posterior lies nearer the centre than its mass does.
+            samples = fit.draws.samples.astype(np.float32)
+            own = (samples[..., 6] * (samples[..., 4:6] ** 2).mean(axis=-1)).sum(axis=1)
+            squares[fit.draws.owners] = own
         variance = PRIOR_MEMORY * self.shift_sigma**2 + fit.inlier @ squares
         sigma = np.sqrt(variance / (PRIOR_MEMORY + fit.inlier.sum()))
         largest = LARGEST_SHIFT_SIGMA * fit.imaging.geometry.diameter
