@@ -157,7 +157,8 @@ class Race:
         if self.shell_search is not None:
             self._search_shell(context, self.shell_search)
             return
-        stage, solver, radius = (FAINT_STAGES if self.faint else STAGES)[self.stage], self.solver(context), self.radius
+        stage = (FAINT_STAGES if self.faint else STAGES)[self.stage]
+        solver, radius = self.solver(context), self.radius
         key, indices = self._next_subset(context)
         rows = context.rows(indices, self.calibration, self.geometry)
         imaging = self.calibration.imaging(self.geometry, radius, rows)
