@@ -85,12 +85,22 @@ def neighbour_mean(density: Array, xp: Namespace = np) -> Array:
     return (block - density) / 26
 
 
+def fitted_scale(name: str, density: Array, mask: Array, xp: Namespace = np) -> float:
+    """The scale under which the density within `mask` is likeliest.
+
+    For the CAR prior that is by pseudo-likelihood. It follows the map's own roughness, since a
+    smaller one would blur detail that the data has shown.
+    """
+    if name == "car":
+        squares = (density - neighbour_mean(density, xp)) ** 2
+        return float((squares * mask).sum() / mask.sum()) ** 0.5 + 1e-15
+    return float((xp.maximum(density, 0) * mask).sum() / mask.sum()) + 1e-20
+
+
 def prior_for(name: str, scale: float) -> Prior:
-    """The named prior for a molecule whose typical density is `scale`."""
     priors: dict[str, Prior] = {
         "uniform": UniformPrior(),
         "exponential": ExponentialPrior(1 / scale),
-        # Neighbours differ by about half the density when the map is sampled near Nyquist.
-        "car": CarPrior(scale / 2),
+        "car": CarPrior(scale),
     }
     return priors[name]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import optimize
 
-from streamrecon.model.priors import prior_for
+from streamrecon.model.priors import fitted_scale, prior_for
 
 NAMES = ["exponential", "car", "uniform"]
 
@@ -29,3 +29,11 @@ def test_denoising_finds_the_most_probable_positive_density(name):
     best = optimize.minimize(objective, np.ones(64), bounds=[(0, None)] * 64, tol=1e-12).x
     assert (best == 0).any()
     np.testing.assert_allclose(prior.denoise(estimate, variance).ravel(), best, atol=2e-3)
+
+
+def test_the_fitted_car_prior_leaves_well_measured_detail_in_a_small_molecule():
+    density = np.zeros((24, 24, 24))
+    density[8:16, 8:16, 8:16] = np.random.default_rng(0).uniform(0, 2, (8, 8, 8))
+    prior = prior_for("car", fitted_scale("car", density, np.ones_like(density)))
+    kept = prior.denoise(density, 0.03**2)[9:15, 9:15, 9:15].std()
+    assert kept > 0.9 * density[9:15, 9:15, 9:15].std()

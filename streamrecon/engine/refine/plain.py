@@ -13,7 +13,7 @@ import numpy as np
 from streamrecon.engine.refine.solve import Solver, Sums
 from streamrecon.model.arrays import Array
 from streamrecon.model.fourier import resize_spectrum, spectrum_volume
-from streamrecon.model.priors import prior_for
+from streamrecon.model.priors import fitted_scale, prior_for
 
 LINE_SEARCH_PERIOD = 20
 LIPSCHITZ_HALF_LIFE = 150
@@ -74,7 +74,9 @@ class PlainSagd:
             self.lipschitz /= 2 ** (1 / LIPSCHITZ_HALF_LIFE)
         # Steps are measured on the spectrum, where a gradient by voxels is size³ times larger.
         descent = spectrum_volume(self.total, xp, solver.backend.fft) * solver.correction
-        self.density = self.density or solver.typical_density(solver.volume(solver.estimate(sums)))
+        if not self.density:
+            first = solver.volume(solver.estimate(sums))
+            self.density = fitted_scale(prior, first, solver.mask, xp)
         belief = prior_for(prior, self.density)
         descent += belief.gradient(volume, xp) * solver.size**3
         stiffness = len(self.gradients) * self.lipschitz + 2 * belief.curvature * solver.size**3

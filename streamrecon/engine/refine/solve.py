@@ -20,7 +20,7 @@ from streamrecon.model.fourier import (
 )
 from streamrecon.model.fsc import fsc_of_spectra, shell_indices, shell_sums
 from streamrecon.model.masks import centred_axis, gridding_correction, soft_sphere
-from streamrecon.model.priors import prior_for
+from streamrecon.model.priors import fitted_scale, prior_for
 
 # Voxels that hold less than this share of their shell's mean curvature are mostly noise.
 DAMPING = 0.05
@@ -133,14 +133,10 @@ class Solver:
     def low_passed(self, volume: Array, radius: int) -> Array:
         return self.filtered(volume, np.ones(radius + 1))
 
-    def typical_density(self, volume: Array) -> float:
-        """The scale of a prior."""
-        return float((self.xp.maximum(volume, 0) * self.mask).sum() / self.mask.sum()) + 1e-20
-
     def constrained(self, volume: Array, prior: str) -> Array:
         """Positive, masked, and denoised by the prior. The solvent shows the noise level."""
         variance = float((volume**2 * self.solvent).sum())
-        belief = prior_for(prior, self.typical_density(volume))
+        belief = prior_for(prior, fitted_scale(prior, volume, self.mask, self.xp))
         return belief.denoise(volume, variance, self.xp) * self.mask
 
     def centred(self, volume: Array) -> Array:
