@@ -10,6 +10,7 @@ from streamrecon.engine.visit.draws import Draws
 from streamrecon.engine.visit.exhaustive import (
     Quadrature,
     Search,
+    corrected,
     quadrature_for,
     rotation_step,
     search_grid,
@@ -235,12 +236,13 @@ def search_for(task: Task, particles: int, rng: np.random.Generator) -> Search:
 
 
 def _on_grid(backend: Backend, observed: Observed, task: Task, given: _Given) -> Scored:
-    """The paper's quadrature, summed exactly."""
+    """The paper's quadrature: drawn from in a subspace, and weighted by the whole likelihood."""
     assert given.search is not None
     seen = observed.up_to(task.radius, backend)
     found = search_grid(backend, task.reference, seen, given.search, 1.0)
-    terms = backend.score(task.reference, seen, found.poses, found.weights > 0)
-    return Scored(found.evidence, found.poses, found.weights, *terms)
+    cross, norm = backend.score(task.reference, seen, found.poses, found.weights > 0)
+    evidence, weights = corrected(found, 2 * cross - norm, given.search, backend.xp)
+    return Scored(evidence, found.poses, weights, cross, norm)
 
 
 @dataclass(frozen=True)
@@ -325,7 +327,7 @@ def _products(
 
 def share_of(backend: Backend, seen: Observations, fit: Fit, symmetry: str) -> Array:
     weights = fit.weights * fit.inlier[:, None]
-    poses, weights = fit.poses, weights * (weights > NEGLIGIBLE)
+    poses, weights = fit.poses, weights * (weights > NEGLIGIBLE * PEAKS / weights.shape[1])
     if fit.draws is not None:
         poses, weights = fit.draws.in_place_of(poses, weights, fit.inlier)
     return insert_from_host(backend, seen, poses, weights, fit.imaging, symmetry)

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamrecon.backends.base import Backend, Observations, Scatter, Spectrum
+from streamrecon.backends.base import UNUSED_SCORE, Backend, Observations, Scatter, Spectrum
 from streamrecon.engine.visit.geometry import Geometry
-from streamrecon.model.arrays import Array, HostArray, constant
+from streamrecon.model.arrays import Array, HostArray, Namespace, constant
 from streamrecon.model.fourier import half_plane
 from streamrecon.model.poses import ROTATION_VOLUME, rotation_grid, shift_grid
 from streamrecon.model.symmetry import point_group
@@ -154,3 +154,23 @@ def search_grid(
     evidence, picks = backend.search(*terms, search.quantiles[:count])
     poses, weights = backend.grid_poses(picks, search.rotations, search.shifts)
     return Scatter(evidence, poses, weights, picks, terms, search.density)
+
+
+def corrected(found: Scatter, exact: Array, search: Search, xp: Namespace) -> tuple[Array, Array]:
+    """The evidence and the weights, given each draw's `exact` log-likelihood gain.
+
+    What the subspace drops takes no part in the draws. It is mostly density far from the centre,
+    such as a stalk, which uncorrected would fade a little with every step.
+    """
+    (images, slices, rotation_bias, _), picks = found.terms, found.picks
+    rows, half, shifts = xp.arange(len(exact))[:, None], slices.shape[2], len(search.shifts)
+    shift, turn = picks // half % shifts, picks % half
+    products = (images[rows, shift] * slices.transpose(2, 0, 1)[turn]).sum(axis=-1)
+    odd = xp.where(picks < half * shifts, products[..., 1], -products[..., 1])
+    norms = search.log_rotation_weights[turn] - rotation_bias[rows, turn]
+    lost = exact - (products[..., 0] + odd - norms)
+    lost = xp.where(found.weights > 0, lost, np.float32(UNUSED_SCORE))
+    most = lost.max(axis=1, keepdims=True)
+    weights = found.weights * xp.exp(lost - most)
+    total = weights.sum(axis=1, keepdims=True)
+    return found.evidence + (most + xp.log(total))[:, 0], weights / total

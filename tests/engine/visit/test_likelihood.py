@@ -14,7 +14,7 @@ from streamrecon.engine.classes.weighing import weighed
 from streamrecon.engine.judge.heldout import verdict_of
 from streamrecon.engine.refine.solve import solver_for
 from streamrecon.engine.visit.evaluate import Fit, Rebuild, Task, evaluate, rebuild
-from streamrecon.engine.visit.exhaustive import Search, quadrature_for, search_grid
+from streamrecon.engine.visit.exhaustive import Search, corrected, quadrature_for, search_grid
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.engine.visit.observe import Imaging, observe
 from streamrecon.model.poses import rotation_grid, shift_grid
@@ -130,6 +130,22 @@ def test_the_compressed_search_gives_the_grid_s_own_sum():
     # The subspace drops a little of each slice, which adds noise and next to no bias.
     assert evidence(grid).mean() == pytest.approx(exact.mean(), rel=0.05)
     assert correlation(evidence(grid), exact) > 0.9
+
+
+def test_what_the_subspace_drops_is_given_back_to_the_grid_s_draws():
+    scene, rng = Scene(24, SEARCH_RADIUS, signal=40), np.random.default_rng(0)
+    grid = quadrature_for(scene.imaging.geometry, SEARCH_RADIUS, SHIFT_SIGMA, "C1", rng)
+    terms = backend, scene.task.reference, scene.seen
+
+    def searched(rank):
+        search = Search.of(replace(grid, rank=rank), SEARCH_RADIUS, 24, 256, rng)
+        return search, search_grid(*terms, search, 1.0)
+
+    exact, (search, found) = searched(10**6)[1].evidence, searched(grid.rank // 2)
+    cross, norm = backend.score(*terms[1:], found.poses, found.weights > 0)
+    evidence, weights = corrected(found, 2 * cross - norm, search, np)
+    assert np.abs(evidence - exact).mean() < np.abs(found.evidence - exact).mean() / 2
+    np.testing.assert_allclose(weights.sum(axis=1), 1, rtol=1e-5)
 
 
 def test_importance_sampling_converges_on_the_exact_sum_and_its_gradient():
