@@ -239,8 +239,8 @@ class Controller:
         if self.shared_round is not None:
             self.shared_round()
             return
-        context = self.context
-        keys = self.subsets.choose(refinement.round_size(context), self.stale(), context.rng)
+        context, count = self.context, refinement.round_size(self.context)
+        keys = self.subsets.choose(count, self.stale(), context.rng, context.options.optimiser)
         if keys:
             refinement.visit(context, self.subsets, keys, self.state.sweeps.number)
         self.end_round(bool(keys))

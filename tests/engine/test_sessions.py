@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from streamrecon.engine.partition import HELD_OUT
+from streamrecon.engine.refine.subsets import Subset
 from streamrecon.engine.search import race
 from streamrecon.engine.visit import exhaustive
 from streamrecon.model.poses import view_directions
@@ -109,6 +111,20 @@ def test_an_initial_map_gives_its_frame_and_hand(prior):
 def test_the_plain_step_sharpens_a_blurred_map():
     source = phantom_source(1200, BOX)
     assert score(from_truth(source, optimiser="plain").maps().full, source.truth)[0] > 0.9
+
+
+def test_the_plain_step_draws_its_subsets_at_random_and_not_in_turn():
+    subsets, rng = started(phantom_source(100, BOX)).subsets, np.random.default_rng(0)
+    subsets.choose(6, [], rng, "plain")
+    subsets.due.clear()
+    subsets.all = {key: Subset(0, np.arange(1)) for key in range(8)}
+
+    def drawn(optimiser):
+        return {key for _ in range(100) for key in subsets.choose(1, [3, 5], rng, optimiser)}
+
+    subsets.partition.draw(HELD_OUT, 100, rng)
+    assert drawn("preconditioned") == {3}
+    assert drawn("plain") == set(range(8))
 
 
 def test_a_missing_cone_is_a_warning_and_gets_no_resolution():

@@ -183,7 +183,7 @@ class Mixture:
             # The noise is the images', whichever class they are weighed for.
             one.refinement.calibration.share_noise(oldest.refinement.calibration)
         count = max(one.refinement.round_size(context) for one in self.classes)
-        keys = oldest.subsets.choose(count, stale, context.rng)
+        keys = oldest.subsets.choose(count, stale, context.rng, context.options.optimiser)
         for one in others:
             one.subsets.follow(oldest.subsets, keys)
         if keys:

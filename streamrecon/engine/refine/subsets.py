@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from streamrecon.engine.options import OptimiserName
 from streamrecon.engine.partition import HALVES, HELD_OUT, ROLES, SUBSET_SIZE, Partition
 from streamrecon.engine.report import Assignments
 from streamrecon.engine.visit.evaluate import Fit
@@ -95,8 +96,16 @@ class Subsets:
         ]
         return sorted(keys, key=lambda key: (self.all[key].sweep, self.all[key].fsc_area))
 
-    def choose(self, count: int, stale: list[int], rng: np.random.Generator) -> list[int]:
-        """Up to `count` subsets, balanced between the halves: new ones first, then stale ones."""
+    def choose(
+        self, count: int, stale: list[int], rng: np.random.Generator, optimiser: OptimiserName
+    ) -> list[int]:
+        """Up to `count` subsets, balanced between the halves: new ones first, then stale ones.
+
+        While any is stale, the plain step draws from them all at random. Taken in turn, its frozen
+        gradients would all be late by the same lag, and the map would swing ever wider.
+        """
+        if optimiser == "plain" and stale:
+            stale = rng.permutation([k for k, s in self.all.items() if len(s.indices)]).tolist()
         queues: list[list[int]] = [[] for _ in ROLES]
         for key in sorted(self.due, reverse=True):
             queues[self.all[key].role].append(key)
