@@ -12,8 +12,7 @@ from streamrecon.model.arrays import Array, HostArray, Namespace
 ROTATION_VOLUME = 8 * np.pi**2
 """The volume of all rotations, in cubic radians."""
 
-# Shifts further out than this many standard deviations hold 4 % of the picks; the
-# Gauss-Newton steps still reach them from the rim.
+# Shifts further out than this many standard deviations hold 4 % of the picks.
 SHIFT_REACH = 2.5
 
 
@@ -103,9 +102,11 @@ def rotation_grid(step_radians: float, group: Rotation, rng: np.random.Generator
     return np.concatenate(np.split(grid, 2, axis=1)).reshape(-1, 4).astype(np.float32)
 
 
-def shift_grid(step: float, sigma: float, rng: np.random.Generator) -> tuple[HostArray, HostArray]:
+def shift_grid(
+    step: float, sigma: float, rng: np.random.Generator, sigmas: float = SHIFT_REACH
+) -> tuple[HostArray, HostArray]:
     """(s, 2) shifts on a hexagonal lattice, and the log of their weights under the prior."""
-    reach = max(SHIFT_REACH * sigma, step)
+    reach = max(sigmas * sigma, step)
     extent = int(1.2 * reach / step) + 2
     cells = np.mgrid[-extent : extent + 1, -extent : extent + 1].reshape(2, -1).T + rng.random(2)
     shifts = step * cells @ np.array([[1, 0], [0.5, np.sqrt(0.75)]])

@@ -36,9 +36,13 @@ from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import plane_frequencies, shell_ends
 from streamrecon.model.grid_symmetry import grid_symmetry
 from streamrecon.model.outliers import outlier_gain
+from streamrecon.model.poses import SHIFT_REACH
 
 # Draws that stand for the exhaustive posterior.
 GRID_DRAWS = 32
+# Peaks are sought this many standard deviations from the centre. A shape can form without the one
+# pick in twenty that lies beyond `SHIFT_REACH`, but each of those would be given a wrong pose.
+PEAK_SHIFT_REACH = 3.1
 # A broad posterior is inserted at this many poses, for each unit of s0.
 INSERTED_DRAWS = 3.6
 # A particle with less weight in the map than this is inserted at its peaks, however broad they are.
@@ -219,9 +223,9 @@ def perform(backend: Backend, images: Array, task: Task | Rebuild) -> Visit | Ar
 
 
 def grid_for(task: Task, radius: int, rng: np.random.Generator) -> Quadrature:
-    imaging = task.imaging
+    imaging, reach = task.imaging, SHIFT_REACH if task.on_grid else PEAK_SHIFT_REACH
     return quadrature_for(
-        imaging.geometry, radius, imaging.shift_sigma, task.symmetry, rng, task.views
+        imaging.geometry, radius, imaging.shift_sigma, task.symmetry, rng, task.views, reach
     )
 
 

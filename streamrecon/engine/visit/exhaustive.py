@@ -15,7 +15,7 @@ from streamrecon.backends.base import UNUSED_SCORE, Backend, Observations, Scatt
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.arrays import Array, HostArray, Namespace, constant
 from streamrecon.model.fourier import half_plane
-from streamrecon.model.poses import ROTATION_VOLUME, rotation_grid, shift_grid
+from streamrecon.model.poses import ROTATION_VOLUME, SHIFT_REACH, rotation_grid, shift_grid
 from streamrecon.model.symmetry import point_group
 from streamrecon.model.views import view_bins
 
@@ -57,13 +57,14 @@ def quadrature_for(
     symmetry: str,
     rng: np.random.Generator,
     views: HostArray | None = None,
+    shift_reach: float = SHIFT_REACH,
 ) -> Quadrature:
     """A grid as fine as the frequency limit needs. `views` weights its directions by bin."""
     cycles = radius * geometry.diameter
     rotations = rotation_grid(rotation_step(geometry, radius), point_group(symmetry), rng)
     weights = np.ones(len(rotations)) if views is None else views[view_bins(rotations)]
     log_weights = np.log(weights / weights.sum()).astype(np.float32)
-    shifts = shift_grid(SHIFT_STEP / radius, shift_sigma, rng)
+    shifts = shift_grid(SHIFT_STEP / radius, shift_sigma, rng, shift_reach)
     turns = len(rotations) * len(point_group(symmetry)) / ROTATION_VOLUME
     density = turns / (0.75**0.5 * (SHIFT_STEP / radius) ** 2)
     rank = round(RANK_DENSITY * cycles**2)

@@ -14,7 +14,7 @@ from streamrecon.model.arrays import Array
 PEAK_DRAWS, PEAK_STARTS, PEAKS_FOLLOWED = 16.0, 8.0, 2.0
 # Likewise: a posterior is broad if its evidence is below this many nats. The bar falls as more
 # shells narrow the peaks, and beyond this many times the search's coefficients none is broad.
-BROAD_NATS, BROAD_COEFFICIENTS = 8.0, 0.3
+BROAD_NATS, BROAD_COEFFICIENTS = 50.0, 0.3
 # Every stage of a climb but the last only has to come near.
 PASSING_STEPS = 2
 # A step that promises fewer nats than this is taken unchecked: in passing, and at the end where no
@@ -50,7 +50,7 @@ class Effort:
     def broad_nats(self) -> float | None:
         growth = (self.radius / self.coarse) ** 2
         sampled = growth <= max(BROAD_COEFFICIENTS * self.s0, 1)
-        return BROAD_NATS * self.s0 / growth if sampled else None
+        return BROAD_NATS * self.s0 / growth**3 if sampled else None
 
 
 def explore(backend: Backend, spectrum: Spectrum, low: Observations, search: Search) -> Scatter:
