@@ -78,15 +78,15 @@ def descend(optimiser: str) -> tuple[Engine, Results]:
         engine.state.refinement,
     )
     iterate = refinement.solver(engine.context).on_working_grid(sum(refinement.volumes))
-    published, iterate = pictures("groel", [maps, replace(maps, full=iterate)])
+    # The plain step's own map is not the published one, which is solved from its poses.
+    own = [replace(maps, full=iterate)] if optimiser == "plain" else []
     return engine, {
         "cpu_seconds": seconds,
         "iterations": curve[-1][0],
         "claimed": end.resolution_angstrom,
         "rremse": end.rremse,
         "pose_share": end.pose_share,
-        "map": published,
-        "iterate": iterate,
+        **dict(zip(("map", "iterate"), pictures("groel", [maps, *own]), strict=False)),
         "curve": curve,
     }
 

@@ -73,6 +73,8 @@ LEAST_APPROACH = 0.05
 # Images from which the diameter, the contrast's sign and the noise are first measured.
 CALIBRATION_IMAGES = 600
 SCALING_IMAGES = 32
+# A start's map is rough, so its steps take half the usual effort. Starts are judged at the usual.
+STEP_S0 = 5.0
 
 
 @dataclass
@@ -171,6 +173,7 @@ class Race:
             inlier_prior=FIRST_INLIER_PRIOR,
             seed=context.seed(),
             on_grid=stage.cycles <= DOMAIN_CYCLES,
+            s0=STEP_S0,
         )
         references = context.backend.map(lambda start: solver.reference(start.volume), self.starts)
         jobs: list[Job] = [

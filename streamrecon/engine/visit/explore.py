@@ -13,8 +13,10 @@ from streamrecon.model.arrays import Array
 # any mass and each is dearer to follow, so the counts fall.
 PEAK_DRAWS, PEAK_STARTS, PEAKS_FOLLOWED = 16.0, 8.0, 2.0
 # Likewise: a posterior is broad if its evidence is below this many nats. The bar falls as more
-# shells narrow the peaks, and beyond this many times the search's coefficients none is broad.
-BROAD_NATS, BROAD_COEFFICIENTS = 50.0, 0.3
+# shells narrow the peaks.
+BROAD_NATS = 50.0
+# Beyond this many times the search's coefficients, none is broad.
+BROAD_GROWTH = 3.0
 # Every stage of a climb but the last only has to come near.
 PASSING_STEPS = 2
 # A step that promises fewer nats than this is taken unchecked: in passing, and at the end where no
@@ -49,8 +51,7 @@ class Effort:
     @property
     def broad_nats(self) -> float | None:
         growth = (self.radius / self.coarse) ** 2
-        sampled = growth <= max(BROAD_COEFFICIENTS * self.s0, 1)
-        return BROAD_NATS * self.s0 / growth**3 if sampled else None
+        return BROAD_NATS * self.s0 / growth**3 if growth <= BROAD_GROWTH else None
 
 
 def explore(backend: Backend, spectrum: Spectrum, low: Observations, search: Search) -> Scatter:
