@@ -23,6 +23,10 @@ OLIGOMER = "--box 64 --pixel 4 --particles 3000 --snr 0.06 --junk 0.2 --coloured
 FIELD = "--junk 0.3 --coloured --shift 10 --crowding 2 --bfactor 60 --defocus-error 150"
 MIXED = f"{FIELD} --box 96 --pixel 3.6 --snr 0.03"
 FAINT = f"{FIELD} --box 96 --pixel 3.2 --particles 12000"
+FINE = (
+    f"{FIELD} --particles 6000 --box 256 --pixel 1.3 --snr 0.008 --defocus 0.8 2 --junk 0.15 "
+    "--seed 15"
+)
 # Name: the structure, and the simulator's options.
 SIMULATED = {
     "groel": ("1aon", "--seed 1"),
@@ -30,11 +34,9 @@ SIMULATED = {
         "5dn6",
         "--particles 12000 --snr 0.015 --views belt --junk 0.2 --coloured --shift 10 --seed 2",
     ),
-    "fine": (
-        "1aon",
-        "--coloured --shift 10 --crowding 2 --bfactor 60 --defocus-error 150 --particles 6000 "
-        "--box 256 --pixel 1.3 --snr 0.008 --defocus 0.8 2 --junk 0.15 --seed 15",
-    ),
+    "fine": ("1aon", FINE),
+    "fine-tilt": ("1aon", f"{FINE} --beam-tilt 0.8"),
+    "misfit": ("1aon", f"{MIXED} --particles 6000 --pixel 3.2 --bad-ctf 0.3 --seed 16"),
     "mixture": ("1aon", f"{MIXED} --particles 10000 --also 5dn6 0.5 --seed 12"),
     "lids": ("1aon", f"{MIXED} --particles 10000 --also lidless 0.4 --seed 11"),
     "hinge": ("5dn6", f"{FAINT} --snr 0.02 --also swung 0.5 --seed 13"),
@@ -60,7 +62,7 @@ CASES = ["betagal", *SIMULATED]
 # What the simulator puts in `rlnClassNumber` for a bad pick.
 JUNK_CLASS = 2
 # Cases that go well beyond 6 Å, which the scorer aligns on finer detail and masks widely.
-FINE_CASES = ("apoferritin", "fine")
+FINE_CASES = ("apoferritin", "fine", "fine-tilt")
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,7 @@ class Case:
 class Score:
     resolution: float
     correlation: float
+    mirrored: bool = False
 
     def __str__(self) -> str:
         return f"{self.resolution:5.1f} Å, correlation {self.correlation:.3f}"
@@ -92,7 +95,7 @@ def case(name: str) -> Case:
             name, folder / "project", folder / "reference.mrc", picks, folder / "poses.star"
         )
     folder = CACHE / name
-    if name == "apoferritin":
+    if name in ("apoferritin", "betagal-fine"):
         return _real(name, folder)
     if not folder.exists():
         _simulate(*SIMULATED[name], folder)
@@ -143,7 +146,7 @@ def score(truth: Path, maps: Sequence[Path]) -> list[Score]:
     def one(path: Path) -> Score:
         command = [sys.executable, SHARED / "tools/score_map.py", truth, path, *options]
         found = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
-        return Score(found["resolution"], found["correlation"])
+        return Score(found["resolution"], found["correlation"], found["mirrored"])
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         return list(pool.map(one, maps))

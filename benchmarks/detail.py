@@ -1,0 +1,100 @@
+"""Sharp maps, the hand, wrong defoci and beam tilt, from `streamrecon run --until-idle`."""
+
+import argparse
+import shutil
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import starfile
+
+from benchmarks.cases import SIMULATED, Case, case, score
+from benchmarks.runs import compile_kernels, run_ours
+
+NAMES = ["noise", "betagal", "betagal-wrong", "misfit", "apoferritin", "betagal-fine"]
+NAMES += ["fine", "fine-tilt"]
+# Four of betagal's ten micrographs, and the factor on each one's listed defoci.
+WRONG = {"_00022_": 0.45, "_00025_": 3.0, "_00027_": 0.6, "_00030_": 1.8}
+# A listed defocus that is off by this share counts as wrong.
+PLAINLY = 0.2
+
+
+def with_wrong_defoci(betagal: Case, folder: Path) -> Case:
+    project = folder / "project"
+    for path in (path for path in betagal.project.rglob("*") if path.is_file()):
+        copy = project / path.relative_to(betagal.project)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        if path.suffix != ".star":
+            shutil.copyfile(path, copy)
+            continue
+        blocks = starfile.read(path, always_dict=True)
+        for table in (table for table in blocks.values() if "rlnDefocusU" in table):
+            for name, factor in WRONG.items():
+                rows = table.rlnMicrographName.str.contains(name)
+                table.loc[rows, ["rlnDefocusU", "rlnDefocusV"]] *= factor
+        starfile.write(blocks, copy)
+    picks = project / betagal.picks.relative_to(betagal.project)
+    return replace(betagal, project=project, picks=picks, poses=betagal.picks)
+
+
+def defoci(table: Path) -> Any:
+    particles = starfile.read(table)["particles"]
+    means = (particles.rlnDefocusU + particles.rlnDefocusV) / 2
+    return means.groupby(particles.rlnMicrographName).mean()
+
+
+def naming(chosen: Case, wrong: list[dict[str, Any]]) -> str:
+    """`chosen.poses` has the true defoci."""
+    true = defoci(chosen.poses)
+    off = (defoci(chosen.picks) / true - 1).abs() > PLAINLY
+    named = off.index.isin([one["micrograph"] for one in wrong])
+    repaired = [one for one in wrong if one["found_angstrom"]]
+    worst = max(
+        (abs(one["found_angstrom"] - true[one["micrograph"]]) for one in repaired), default=0
+    )
+    return (
+        f"names {(named & off).sum()} of {off.sum()} wrong micrographs and {(named & ~off).sum()} "
+        f"of {(~off).sum()} others; {len(repaired)} repaired, to {worst:.0f} Å at worst"
+    )
+
+
+def measure(name: str, folder: Path, seconds: float, options: list[str]) -> str:
+    chosen = with_wrong_defoci(case("betagal"), folder) if name == "betagal-wrong" else case(name)
+    last = run_ours(chosen.project, folder, seconds, "--until-idle", *options)[-1]
+    summary, sharp = last.summary, folder / "run/latest/map_sharp.mrc"
+    lines = [
+        f"{summary['state']} at {last.seconds:.0f} s, {last.peak_memory_bytes / 1e9:.1f} GB, "
+        f"{summary['box']} px, {summary['symmetry']}",
+        f"warnings {[warning['code'] for warning in summary['warnings']]}",
+        f"refined {summary['ctf']['refined']}, tilt {summary['ctf']['beam_tilt_mrad']}",
+    ]
+    if name in SIMULATED or name == "betagal-wrong":
+        lines.append(naming(chosen, summary["ctf"]["wrong"]))
+    if masked := summary["resolution_masked_angstrom"]:
+        (found,) = score(chosen.truth, [sharp])
+        lines += [
+            f"claims {masked:.2f} Å masked, B {summary['sharpening_b_angstrom2']:.0f} Å²",
+            f"scores {found.resolution:.2f} Å; hand {summary['hand']}, mirrored {found.mirrored}",
+        ]
+    return "\n    ".join(lines if masked else [*lines, "no masked claim"])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cases", nargs="+", default=NAMES, choices=NAMES)
+    parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--seconds", type=float, default=1200)
+    arguments, options = parser.parse_known_args()
+    compile_kernels()
+    for name in arguments.cases:
+        for seed in range(arguments.seeds):
+            with tempfile.TemporaryDirectory() as scratch:
+                found = measure(
+                    name, Path(scratch), arguments.seconds, [f"--seed={seed}", *options]
+                )
+            print(f"{name}, seed {seed}: {found}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
