@@ -12,7 +12,7 @@ from streamrecon.engine.judge.rule import FEWEST_JUDGED
 from streamrecon.engine.options import AUTO
 from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.refinement import Refinement
-from streamrecon.engine.refine.schedule import Challenges, Sweeps, changed_by
+from streamrecon.engine.refine.schedule import MOST_RACES, Challenges, Sweeps, changed_by
 from streamrecon.engine.refine.solve import solver_for
 from streamrecon.engine.refine.subsets import Subsets
 from streamrecon.engine.search.race import Race
@@ -134,7 +134,7 @@ class Controller:
         solver = solver_for(context.backend, race.geometry, race.geometry.detail_radius)
         volume = carried_over(refinement.volume(context), refinement.geometry, solver)
         race.defender = Start(state.frame.start, volume, refinement.symmetry, state.lineage)
-        race.last_resort = not state.confirmed and state.challenges.races == 1
+        race.last_resort = not state.confirmed and state.challenges.races == MOST_RACES - 1
         barred = state.findings.barred(context.partition.alive)
         if context.options.symmetry in barred or (context.options.symmetry == AUTO and barred):
             # With a group imposed, starts would only find again what the particles have refuted.
@@ -178,7 +178,8 @@ class Controller:
             return True
         if winner.number == defender.number:
             return False
-        if winner.symmetry != refinement.symmetry and self.context.options.symmetry != AUTO:
+        imposed = self.context.options.symmetry != AUTO or winner.symmetry == race.guess
+        if winner.symmetry != refinement.symmetry and imposed:
             return True
         volumes = map(self.context.backend.to_host, (winner.volume, defender.volume))
         return agreement(race.geometry, *volumes) < AGREEMENT_FSC
@@ -223,7 +224,9 @@ class Controller:
             return False
         # A copy, so that a step that fails leaves nothing behind.
         findings = replace(state.findings, shell=shell, broken=dict(state.findings.broken))
-        if shape := Review(context, refinement, self.subsets, findings).successor():
+        assert state.verdict is not None
+        review = Review(context, refinement, self.subsets, findings, state.verdict.gain)
+        if shape := review.successor():
             verdict, state.race, state.took_over = state.verdict, None, True
             self._begin(refinement.geometry, refinement.calibration, shape)
             state.verdict, findings.shell = verdict, 0.0

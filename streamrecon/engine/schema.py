@@ -63,7 +63,7 @@ SCHEMA: dict[type, Record] = {
     Race: Record(
         "geometry calibration starts next_number defender subsets turn iteration verdict "
         "confirmed gains",
-        added="group last_resort agreed faint shell_search decided",
+        added="group last_resort agreed faint shell_search decided guess",
         leg="stage",
         heat="epoch",
     ),

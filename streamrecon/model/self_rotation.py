@@ -25,7 +25,7 @@ AXES, RING_POINTS, RINGS_ACROSS = 600, 64, 10
 SPHERES = (0.3, 0.5, 0.7, 0.9)
 # An axis of the scan is refined from this correlation, and a group is proposed from that.
 PROMISING, PLAUSIBLE = 0.3, 0.55
-MOST_FOLDS = 4
+MOST_FOLDS, NEARLY_AS_WELL = 4, 0.75
 _GOLDEN = (1 + np.sqrt(5)) / 2
 # Each polyhedron by the fold of its main axis, and where that axis lies.
 POLYHEDRA = {3: ("T", (0, 0, 1)), 4: ("O", (0, 0, 1)), 5: ("I", (1, 0, _GOLDEN))}
@@ -47,8 +47,8 @@ class Axes:
         return len(point_group(self.group))
 
 
-def plausible_groups(volume: HostArray) -> list[Axes]:
-    """The largest first."""
+def plausible_groups(volume: HostArray, least: float = PLAUSIBLE) -> list[Axes]:
+    """Those with a correlation of `least` or more, the largest first."""
     rng = np.random.default_rng(0)
     marks = Landmarks.of(volume, rng, round_part=False)
     zoom = len(volume) / len(marks.volume)
@@ -67,28 +67,55 @@ def plausible_groups(volume: HostArray) -> list[Axes]:
         sharp = float(
             _fold_correlations(marks.volume, ring.frame[None], ring.centre, reach)[0, column]
         )
-        if sharp < PLAUSIBLE:
+        if sharp < least:
             continue
         spins = Rotation.from_rotvec(
             np.outer(np.arange(AZIMUTHS), [0, 0, 2 * np.pi / fold / AZIMUTHS])
         )
-        groups = [ring]
+        # A ring says nothing of where along its axis the centre lies.
+        along = ring.frame[:, 2]
+        groups, middle = [ring], ring.centre + along * (along @ (centre - ring.centre))
         for name, axis in [(f"D{fold}", (0, 0, 1)), *filter(None, [POLYHEDRA.get(fold)])]:
             upright = _frames_along(np.array([axis]) / np.linalg.norm(axis))[0].T
             tried = ring.frame @ spins.as_matrix() @ upright
-            groups.append(_refined(marks, name, tried, ring.centre, rng))
+            groups.append(_refined(marks, name, tried, middle, rng))
         found += [
-            Axes(one.group, min(one.correlation, sharp), one.frame, one.centre * zoom)
+            Axes(one.group, min(one.correlation, sharp), *_least_motion(one, zoom))
             for one in groups
-            if one.correlation >= PLAUSIBLE
+            if one.correlation >= least
         ]
     return sorted(found, key=lambda one: (-one.order, -one.correlation))
+
+
+def favoured(proposed: list[Axes]) -> list[Axes]:
+    """Those that match nearly as well as the best. A true group matches as its subgroups do."""
+    least = NEARLY_AS_WELL * max((axes.correlation for axes in proposed), default=0)
+    return [axes for axes in proposed if axes.correlation >= least]
+
+
+def _least_motion(axes: Axes, zoom: float) -> tuple[HostArray, HostArray]:
+    """Of the frames and centres that suit the group, those that move the map least."""
+    name, frame, centre = axes.group, axes.frame, axes.centre * zoom
+    if name[0] == "C":
+        axis = frame[:, 2] * np.copysign(1, frame[2, 2])
+        tilt = Rotation.align_vectors([axis], [[0, 0, 1]])[0]
+        return tilt.as_matrix(), centre - axis * (axis @ centre)
+    if name[0] == "D" and name != "D2":
+        turns = Rotation.from_rotvec([[0, 0, 0], [0, 0, np.pi / int(name[1:])]]).as_matrix()
+    else:
+        turns = point_group("O" if name == "D2" else "C1").as_matrix()
+    frames = (frame @ turns[:, None] @ point_group(name).as_matrix()).reshape(-1, 3, 3)
+    return frames[np.trace(frames, axis1=1, axis2=2).argmax()], centre
 
 
 def _refined(
     marks: Landmarks, group: str, frames: HostArray, centre: HostArray, rng: np.random.Generator
 ) -> Axes:
     turns = generators(group).as_matrix()
+    if group == "I":
+        # Its generators lie close together, and would leave the turn about them loose.
+        members = point_group(group).as_matrix()
+        turns[0] = members[members[:, 2, 2].argmin()]
     starts = frames, np.tile(centre, (len(frames), 1))
     frame, centre = maximise(
         lambda motions, voxels: self_correlation(marks, turns, motions, voxels).mean(axis=0),

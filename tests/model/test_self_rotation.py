@@ -29,6 +29,14 @@ def test_the_group_is_proposed_with_its_axes(group):
     assert correlation(averaged(volume, *terms), moved(volume, axes.frame, axes.centre)) > 0.97
 
 
+@pytest.mark.parametrize("group", ["C3", "D2", "D3", "O"])
+def test_a_map_that_is_on_its_axes_stays_where_it_is(group):
+    volume = bead_volume(phantom_beads(group), BOX)
+    axes = next(one for one in plausible_groups(volume) if one.group == group)
+    np.testing.assert_allclose(axes.frame, np.eye(3), atol=0.03)
+    np.testing.assert_allclose(axes.centre, 0, atol=0.2)
+
+
 def test_an_asymmetric_molecule_matches_no_group_well():
     proposed = plausible_groups(bead_volume(phantom_beads(), BOX))
     assert [one.group for one in proposed if one.correlation > 0.7] == []

@@ -13,7 +13,13 @@ from streamrecon.engine.options import AUTO
 from streamrecon.engine.partition import SUBSET_SIZE
 from streamrecon.engine.refine.solve import Solver, solver_for
 from streamrecon.engine.report import Maps
-from streamrecon.engine.search.ranking import AGREEMENT_FSC, UNANIMOUS_FSC, Standing, ranked
+from streamrecon.engine.search.ranking import (
+    AGREEMENT_FSC,
+    UNANIMOUS_FSC,
+    Standing,
+    advantage,
+    ranked,
+)
 from streamrecon.engine.search.round_shells import POLYHEDRA, ShellSearch
 from streamrecon.engine.search.starts import Start, agreement, first_volume, random_blobs
 from streamrecon.engine.visit.calibration import (
@@ -29,6 +35,7 @@ from streamrecon.engine.visit.workers import Job
 from streamrecon.model.alignment import symmetrised
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import resample_volume
+from streamrecon.model.self_rotation import PROMISING, favoured, plausible_groups
 from streamrecon.particles import Grid
 
 log = logging.getLogger(__name__)
@@ -107,7 +114,9 @@ class Race:
     faint: bool = False
     """It follows `FAINT_STAGES`."""
     decided: str = ""
-    """The evidence, if the search for a round shell has ended the race."""
+    """The evidence, if starts in a group that nobody declared have won."""
+    guess: str = ""
+    """The group that the final tries, since starts in C1 have not agreed."""
 
     @classmethod
     def begin(
@@ -287,12 +296,35 @@ class Race:
         solver = self.solver(context)
         maps = [(solver.reference(start.volume), start.symmetry) for start in self.starts]
         if verdicts := judge(context, self.calibration, self.geometry, solver.radius, maps):
-            order = ranked(list(map(Standing, self.starts, verdicts)))
+            order = ranked(standings := list(map(Standing, self.starts, verdicts)))
+            if self.guess:
+                order = self._weigh_guess(standings, order)
             self.starts, self.verdict = [one.start for one in order], order[0].verdict
             self.gains.append(sum(one.verdict.gain for one in order[:2]))
             gains = (f"{one.start.number} {one.verdict.gain:.2f}" for one in order)
             log.debug("stage %d, epoch %d: %s", self.stage, self.epoch, ", ".join(gains))
         return float(np.ptp([verdict.gain for verdict in verdicts] or [0]))
+
+    def _weigh_guess(self, standings: list[Standing], order: list[Standing]) -> list[Standing]:
+        """A declared group need only keep up with C1. A guessed one has to beat it."""
+        evidence = advantage(standings, self.guess)
+        log.debug("%s over C1: %s", self.guess, evidence)
+        if evidence.holds(self.epoch + 1):
+            self.decided = (
+                f"a start in {self.guess} predicts held-out particles better than those in C1, "
+                f"by {evidence}"
+            )
+            return order
+        self.decided = ""
+        return sorted(order, key=lambda one: one.start.symmetry == self.guess)
+
+    def _guessed_group(self, context: Context) -> str:
+        """The largest that either of the best two starts hints at, or C1."""
+        volumes = [context.backend.to_host(start.volume) for start in self.starts[:2]]
+        hints = context.backend.map_on_host(lambda one: plausible_groups(one, PROMISING), volumes)
+        found = favoured([axes for own in hints for axes in own])
+        log.debug("hints: %s", ", ".join(f"{one.group} {one.correlation:.2f}" for one in found))
+        return max(found, key=lambda one: (one.order, one.correlation)).group if found else "C1"
 
     def _agreements(self, context: Context) -> list[float]:
         """Of the leader with the next two independent maps, unless it fits no better than junk."""
@@ -311,14 +343,26 @@ class Race:
 
     def _begin_final(self, context: Context) -> None:
         symmetry = self._wanted(context)
-        if symmetry == AUTO or self.decided:
+        if symmetry == AUTO and self._needs_a_guess():
+            symmetry = self._guessed_group(context)
+            self.guess = "" if symmetry == "C1" else symmetry
+        elif symmetry == AUTO or self.decided:
             symmetry = "C1"
         if self._defender_stands(context):
-            self.confirmed = True
+            self.confirmed, self.guess = True, ""
         elif symmetry != "C1" or self.defender is not None:
             self._enter_finalists(context, symmetry)
             return
         self.stage += 1
+
+    def _needs_a_guess(self) -> bool:
+        """With a group, fewer and fainter particles are enough to find a shape.
+
+        The first race makes no guess, since a second one in C1 usually confirms its winner.
+        """
+        if self.confirmed or self.verdict is None or not self.verdict.significant:
+            return False
+        return len(self.starts) > 1 and self.defender is not None and self.defender.symmetry == "C1"
 
     def _defender_stands(self, context: Context) -> bool:
         """Whether the leader has the defender's shape and offers no group that it lacks."""

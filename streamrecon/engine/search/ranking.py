@@ -35,6 +35,13 @@ def ranked(standings: list[Standing]) -> list[Standing]:
     return [best, *(one for one in order if one is not best)]
 
 
+def advantage(standings: list[Standing], symmetry: str) -> Evidence:
+    """Of the best map in that group over the best in C1."""
+    order = sorted(standings, key=lambda one: one.verdict.gain)
+    best = {one.start.symmetry: one.verdict.gains for one in order}
+    return Evidence.of(best[symmetry] - best["C1"])
+
+
 def falls_behind(symmetric: Verdict, best: Verdict) -> bool:
     """Whether imposing the symmetry costs more held-out likelihood than chance would."""
     return Evidence.of(best.gains - symmetric.gains, SYMMETRY_TOLERANCE * max(best.gain, 0)).holds()

@@ -34,7 +34,7 @@ log = logging.getLogger(__name__)
 POLYHEDRA = ("O", "I", "T")
 # An outline is round if its spherical mean keeps this share of its held-out gain, and hollow if
 # the inner half of its radius has less than this share of the wall's density.
-ROUND_SHARE, HOLLOW_SHARE = 0.85, 0.5
+ROUND_SHARE, HOLLOW_SHARE = 0.65, 0.5
 # Images in all, and the share of them that only tests.
 IMAGES, TESTING_SHARE = 1500, 1 / 3
 # A climb takes at most this many steps, each with this much of the last one added again. It ends

@@ -4,7 +4,8 @@ import logging
 from dataclasses import dataclass
 
 from streamrecon.engine.context import Context
-from streamrecon.engine.judge.rule import FEWEST_JUDGED
+from streamrecon.engine.judge.heldout import judge
+from streamrecon.engine.judge.rule import Evidence
 from streamrecon.engine.options import AUTO
 from streamrecon.engine.partition import HALVES
 from streamrecon.engine.refine.refinement import Refinement
@@ -14,10 +15,11 @@ from streamrecon.engine.search.posed import Posed, posed_anew
 from streamrecon.engine.search.ranking import SYMMETRY_TOLERANCE
 from streamrecon.engine.symmetry.breaking import PARTICLES, TOLERANCE, Departure, departures
 from streamrecon.engine.symmetry.findings import Findings
-from streamrecon.engine.symmetry.rivals import Contest
+from streamrecon.engine.symmetry.rivals import Contest, Rival
 from streamrecon.engine.visit.geometry import DETAIL_CYCLES
 from streamrecon.model.arrays import Array
-from streamrecon.model.self_rotation import GROUPS, Axes, plausible_groups
+from streamrecon.model.fourier import half_plane
+from streamrecon.model.self_rotation import GROUPS, Axes, favoured, plausible_groups
 from streamrecon.model.symmetry import point_group
 
 log = logging.getLogger(__name__)
@@ -28,9 +30,13 @@ REVIEW_FSC = 0.5
 # Groups are proposed and compared within this many cycles across the particle.
 FINEST_CYCLES = 2 * DETAIL_CYCLES
 MOST_CANDIDATES = 4
-# A true group matches the map nearly as well as its subgroups do: with at least this share of the
-# best correlation.
-NEARLY_AS_WELL = 0.75
+# A group that loses less than this share of the gain between the halves gets a second test.
+CLOSE = 0.02
+# Fewer particles could hide a missing subunit, so no group is adopted on them.
+FEWEST_PARTICLES = 400
+# A departure shows in proportion to the square of the signal. Below this gain, in nats a pick, more
+# particles are tested, as far as the bounds on their number and their coefficients allow.
+AMPLE_GAIN, MOST_PARTICLES, MOST_COEFFICIENTS = 20.0, 6000, 8e6
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,8 @@ class Review:
     refinement: Refinement
     subsets: Subsets
     findings: Findings
+    gain: float
+    """Of the map over junk, on held-out picks."""
 
     def successor(self) -> Shape | None:
         """The map in another group, or None if the present one stands."""
@@ -63,12 +71,18 @@ class Review:
         measured = int(self.refinement.halves(self.context).crossing(REVIEW_FSC))
         return max(measured, self.refinement.geometry.search_radius)
 
+    def _wanted(self, radius: int) -> int:
+        """How many particles a departure is sought in."""
+        wanted = PARTICLES * (AMPLE_GAIN / max(self.gain, 1)) ** 2
+        room = MOST_COEFFICIENTS / half_plane(radius).count(radius)
+        return int(max(min(wanted, MOST_PARTICLES, room), PARTICLES))
+
     def _step_down(self) -> Shape | None:
         context, refinement, findings = self.context, self.refinement, self.findings
         shape = Shape(refinement.volume(context), refinement.symmetry)
         # A declared group is given up only for as much as would have lost it the race.
         tolerance = TOLERANCE if context.options.symmetry == AUTO else SYMMETRY_TOLERANCE
-        posed = self._posed(HALVES, PARTICLES)
+        posed = self._posed(HALVES, self._wanted(self._radius))
         departure = self._test(shape, posed, self._radius, tolerance)
         if departure is None:
             return None
@@ -89,7 +103,9 @@ class Review:
             findings.adoption = "no point group predicts the particles better than C1"
         candidates = self._candidates(radius)
         posed = [self._posed((role,), PARTICLES // 2) for role in HALVES] if candidates else []
-        if min((len(one.indices) for one in posed), default=0) < FEWEST_JUDGED:
+        if min((len(one.indices) for one in posed), default=0) < FEWEST_PARTICLES // 2:
+            if candidates and present == "C1":
+                findings.adoption = f"there are too few particles to test {candidates[0].group}"
             return None
         contest, refusals = Contest(context, refinement, posed, radius), []
         first_look = not findings.broken
@@ -97,20 +113,16 @@ class Review:
             if axes.group in findings.barred(context.partition.alive):
                 continue
             rival = contest.rival(axes)
-            log.debug("%s over %s: %s", rival.symmetry, present, rival.evidence)
-            if not rival.evidence.holds(findings.looks):
+            if not (reason := self._reason_for(rival, radius)):
                 continue
             shape, tested = Shape(rival.volume, rival.symmetry), min(radius, self._radius)
             where = context, refinement.calibration, geometry
-            anew = posed_anew(*where, shape.volume, shape.symmetry, tested, PARTICLES)
+            anew = posed_anew(*where, shape.volume, shape.symmetry, tested, self._wanted(tested))
             if (departure := self._test(shape, anew, tested, TOLERANCE)) is None:
                 continue
             outcome = self._in_words(departure, shape.symmetry)
             if not departure.exceeds(TOLERANCE):
-                findings.adoption = (
-                    f"with {shape.symmetry}, each half predicts the other's particles better than "
-                    f"with {present}, by {rival.evidence}"
-                )
+                findings.adoption = reason
                 findings.test, findings.tested = outcome, departure.radius
                 log.info("%s", findings.sentence)
                 return shape
@@ -121,6 +133,28 @@ class Review:
         findings.adoption, departure = refusals[0]
         # Starts in C1 confuse poses that are nearly mates, and so smear what breaks the symmetry.
         return Shape(departure.relaxed, "C1") if first_look else None
+
+    def _reason_for(self, rival: Rival, radius: int) -> str:
+        """How the rival predicts better than the present map. Empty if it does not."""
+        context, refinement, look = self.context, self.refinement, 2 * self.findings.looks
+        group, present = rival.symmetry, refinement.symmetry
+        log.debug("%s over %s: %s", group, present, rival.evidence)
+        if rival.evidence.holds(look):
+            better = f"better than with {present}, by {rival.evidence}"
+            return f"with {group}, each half predicts the other's particles {better}"
+        if rival.evidence.nats < -CLOSE * self.gain:
+            return ""
+        # Both halves inherit their start's distortions, and so do their poses. Held-out particles,
+        # posed anew, do not.
+        solver = solver_for(context.backend, refinement.geometry, radius)
+        own = solver.resized(refinement.volume(context))
+        maps = [(solver.reference(rival.volume), group), (solver.reference(own), present)]
+        verdicts = judge(context, refinement.calibration, refinement.geometry, radius, maps)
+        evidence = Evidence.of(verdicts[0].gains - verdicts[1].gains) if verdicts else None
+        log.debug("on held-out particles: %s", evidence)
+        if evidence is None or not evidence.holds(look):
+            return ""
+        return f"{group} predicts held-out particles better than {present}, by {evidence}"
 
     def _refute(self, group: str, departure: Departure) -> None:
         """Bar the group, and those of its subgroups that the departure breaks too."""
@@ -140,8 +174,7 @@ class Review:
         proposed, order = plausible_groups(volume), len(point_group(refinement.symmetry))
         log.debug("proposed: %s", ", ".join(f"{a.group} {a.correlation:.2f}" for a in proposed))
         barred = self.findings.barred(context.partition.alive)
-        least = NEARLY_AS_WELL * max((axes.correlation for axes in proposed), default=0)
-        larger = [axes for axes in proposed if axes.order > order and axes.correlation >= least]
+        larger = [axes for axes in favoured(proposed) if axes.order > order]
         return [axes for axes in larger if axes.group not in barred][:MOST_CANDIDATES]
 
     def _test(self, shape: Shape, posed: Posed, radius: int, tolerance: float) -> Departure | None:
