@@ -67,7 +67,7 @@ SCHEMA: dict[type, Record] = {
         leg="stage",
         heat="epoch",
     ),
-    ShellSearch: Record("geometry sphere posed groups summits", derived="_mixture"),
+    ShellSearch: Record("geometry sphere posed groups summits hollow", derived="_mixture"),
     Summit: Record("symmetry volume gains"),
     Posed: Record("indices poses contrast"),
     Start: Record("number volume symmetry lineage tables plain"),

@@ -45,7 +45,8 @@ FIRST_DEPARTURE = 0.1
 # Summits are compared on a finer grid of rotations than they are climbed on.
 TESTING_STEP = 0.6
 # Any group fits some of any shell. The right one gains this many times what a wrong one does.
-CLEAR_LEAD = 2.0
+# More is asked of a filled sphere, which any compact molecule resembles.
+CLEAR_LEAD, CLEAR_LEAD_IF_FILLED = 1.4, 2.0
 # Two climbs have reached one summit if what they add to the sphere correlates this well.
 SAME_SUMMIT = 0.85
 # Turns of two starts each. With fewer, two could be trapped alike.
@@ -155,6 +156,7 @@ class ShellSearch:
     groups: list[str]
     """Those that may be imposed."""
     summits: list[Summit] = field(default_factory=list)
+    hollow: bool = True
     _mixture: Mixture | None = None
 
     @classmethod
@@ -189,7 +191,8 @@ class ShellSearch:
         search.sphere = mixture.positive(mixture.sphere_of(sharper))
         filling = _filling(backend.to_host(search.sphere))
         log.debug("the sphere is filled to %.2f", filling)
-        return search if filling < HOLLOW_SHARE or last_resort else None
+        search.hollow = filling < HOLLOW_SHARE
+        return search if search.hollow or last_resort else None
 
     def mixture(self, context: Context, calibration: Calibration) -> Mixture:
         if self._mixture is None:
@@ -238,7 +241,8 @@ class ShellSearch:
     def _has_clear_lead(self) -> bool:
         by_group = {one.symmetry: one for one in sorted(self.summits, key=lambda one: one.gain)}
         best, weakest = self._best(), min(by_group.values(), key=lambda one: one.gain)
-        lead = Evidence.of(best.gains - weakest.gains, (CLEAR_LEAD - 1) * max(weakest.gain, 0))
+        factor = CLEAR_LEAD if self.hollow else CLEAR_LEAD_IF_FILLED
+        lead = Evidence.of(best.gains - weakest.gains, (factor - 1) * max(weakest.gain, 0))
         return lead.holds() and Evidence.of(best.gains).holds()
 
     def winner(self, context: Context) -> Summit | None:
