@@ -34,12 +34,12 @@ class Result:
 
 
 class Trial:
-    def __init__(self, box: int, particles: int, signal_energy: float = SIGNAL_ENERGY) -> None:
-        self._signal_energy = signal_energy
+    def __init__(self, box: int, particles: int, signal_energy: float | None = None) -> None:
+        self._signal_energy = signal_energy or SIGNAL_ENERGY
         rng, beads = np.random.default_rng(0), phantom.phantom_beads()
         self._geometry = Geometry.around(Grid(box, phantom.WIDTH_ANGSTROM / box), DIAMETER)
         self._volume = phantom.bead_volume(beads, box)
-        snr = signal_energy / box**2
+        snr = self._signal_energy / box**2
         self._micrograph = phantom.simulate_micrograph(beads, particles, box, snr, rng)
         self.images = self._micrograph.images.astype(np.float16)
 
