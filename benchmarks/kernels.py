@@ -42,7 +42,8 @@ def recorded_calls(backend: CpuBackend, work: Callable[[], object]) -> dict[str,
 
 def main() -> None:
     source = Loaded(case("groel").project)
-    engine = engine_on(source, len(source), resolution_angstrom=RESOLUTION)
+    # Without its sevenfold axis, so that every rotation is searched.
+    engine = engine_on(source, len(source), resolution_angstrom=RESOLUTION, symmetry="C1")
     settle(engine, lambda now: now.frequency_limit_angstrom <= RESOLUTION)
     indices, task = next_job(engine)
     fitted, started = engine.state.refinement.statistics.particles, time.monotonic()
