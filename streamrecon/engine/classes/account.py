@@ -100,7 +100,8 @@ def _described(mixture: Mixture, one: Class, pooled: FitStatistics) -> Progress:
 def _heterogeneity(mixture: Mixture) -> list[Notice]:
     numbers = sorted(one.member.number for one in mixture.published if _is_chimera(one))
     if not numbers:
-        return []
+        text = "some picks are of another molecule, whose shape is being sought; wait for its class"
+        return [Notice("heterogeneous", text)] if mixture.classes[-1].member.unsorted else []
     wanted = mixture.context.options.classes
     pending = any(one.member.unsorted or one.member.suspect for one in mixture.classes)
     if pending or len(mixture.classes) < (wanted or MOST_CLASSES):

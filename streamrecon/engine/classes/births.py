@@ -58,6 +58,8 @@ def settle(mixture: Mixture, scout: Scout, start: Start, share: float) -> Class:
     if len(mixture.classes) == 1:
         oldest.member.prior = oldest.refinement.calibration.inlier_prior
     oldest.member.prior = float(np.clip(oldest.member.prior, 0.1, 0.95 - share))
+    for one in mixture.classes:
+        one.member.suspect = True
     refinement = Refinement.begin(context, scout.geometry, scout.calibration, start)
     # Its own races number their starts from 1.
     state = State(refinement=refinement, lineage=0, starts_entered=1, frame=Frame(start=0))

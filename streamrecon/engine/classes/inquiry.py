@@ -102,13 +102,8 @@ def _send_scout(mixture: Mixture, growth: float) -> bool:
     if len(picks) >= FEWEST_PICKS:
         session.scout = Scout.begin(mixture.context, oldest.refinement, picks, share)
     else:
-        _clear_suspects(mixture)
+        mixture.clear_suspects()
     return True
-
-
-def _clear_suspects(mixture: Mixture) -> None:
-    for one in mixture.classes:
-        one.member.suspect = False
 
 
 def follow_scout(mixture: Mixture, scout: Scout) -> None:
@@ -122,7 +117,7 @@ def follow_scout(mixture: Mixture, scout: Scout) -> None:
         return
     for one in mixture.classes:
         one.member.mixed |= found is not None and one.member.suspect
-    _clear_suspects(mixture)
+    mixture.clear_suspects()
 
 
 def _split(mixture: Mixture, one: Class) -> bool:
@@ -165,7 +160,7 @@ def _end_trial(mixture: Mixture, unsorted: list[Class]) -> None:
             new.refinement.volume(mixture.context),
         )
         fault = fault or ("" if is_molecular(solver, volume) else "it is junk")
-    _clear_suspects(mixture)
+    mixture.clear_suspects()
     for one in unsorted:
         one.member.unsorted = False
         one.member.reviews = Looks(particles=_fitted(mixture))

@@ -46,7 +46,7 @@ class Member:
     mixed: bool = False
     """It is known to hold a second state or species."""
     suspect: bool = False
-    """Its residuals vary, and the scout has yet to say whether another species is the cause."""
+    """It may hold another species, which has yet to be ruled out or sorted out."""
     variations: Looks = field(default_factory=Looks)
     reviews: Looks = field(default_factory=Looks)
 

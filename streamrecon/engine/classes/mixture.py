@@ -137,8 +137,10 @@ class Mixture:
             if self.classes[0].controller.is_starved:
                 return self.start_over()
             newest = self.classes[-1]
-            if self._seeks_its_shape(newest) and self._take_turn(newest, more_expected):
-                return True
+            if self._seeks_its_shape(newest):
+                self.clear_suspects()
+                if self._take_turn(newest, more_expected):
+                    return True
             if newest.member.unsorted and self.round():
                 return True
         first = self.session.iteration % len(self.classes)
@@ -146,6 +148,10 @@ class Mixture:
         # A round serves every class and takes as long as a dozen steps of a race.
         in_turn.sort(key=lambda one: one.state.race is None)
         return any(self._take_turn(one, more_expected) for one in in_turn)
+
+    def clear_suspects(self) -> None:
+        for one in self.classes:
+            one.member.suspect = False
 
     def _seeks_its_shape(self, one: Class) -> bool:
         """The scout's outline is enough to pick out a species. A race on those picks follows."""
