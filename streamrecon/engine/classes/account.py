@@ -22,11 +22,11 @@ def account_of(mixture: Mixture) -> Progress:
     """The main class's progress, with the others' beside it."""
     pooled, published = pooled_statistics(mixture), mixture.published
     each = {one: _described(mixture, one, pooled) for one in published}
-    total = sum(one.particles for one in published)
+    total = sum(map(mixture.size, published))
     classes = [
         ClassProgress(
             one.member.number,
-            one.particles / total if total > 0 else 1 / len(published),
+            mixture.size(one) / total if total > 0 else 1 / len(published),
             own.resolution_angstrom,
             own.symmetry,
             own.diameter_angstrom,

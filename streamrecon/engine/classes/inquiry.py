@@ -66,10 +66,6 @@ def _is_known(mixture: Mixture, one: Class) -> bool:
     return detailed or not is_unchallenged(one.state)
 
 
-def _fitted(mixture: Mixture) -> int:
-    return max(one.refinement.statistics.particles for one in mixture.classes)
-
-
 def _look_within(mixture: Mixture, one: Class, growth: float) -> bool:
     member, particles = one.member, int(one.particles)
     if particles < FEWEST_PARTICLES or not member.variations.due(particles, growth):
@@ -84,14 +80,17 @@ def _look_within(mixture: Mixture, one: Class, growth: float) -> bool:
 
 
 def _send_scout(mixture: Mixture, growth: float) -> bool:
-    session, fitted = mixture.session, _fitted(mixture)
+    session, fitted = mixture.session, mixture.fitted
+    # Picks that have yet to be weighed against a class would seem to belong to none.
+    if any(one.fitted < fitted for one in mixture.classes):
+        return False
     # Another species can show as variation too, and a split would only give it a poor start.
     if not any(one.member.suspect for one in mixture.classes):
         if not (_has_room(mixture) and session.scoutings.due(fitted, growth)):
             return False
         if mixture.classes[0].subsets.has_new and fitted < SCOUTING_BACKLOG:
             return False
-        if not all(_is_known(mixture, one) for one in mixture.classes):
+        if not any(_is_known(mixture, one) for one in mixture.classes):
             return False
     session.scoutings.take(fitted)
     oldest = mixture.classes[0]
@@ -163,7 +162,7 @@ def _end_trial(mixture: Mixture, unsorted: list[Class]) -> None:
     mixture.clear_suspects()
     for one in unsorted:
         one.member.unsorted = False
-        one.member.reviews = Looks(particles=_fitted(mixture))
+        one.member.reviews = Looks(particles=mixture.fitted)
     if fault and _wanted(mixture) is None:
         log.info("the class on trial is dropped: %s", fault)
         mixture.drop(new, nearest)
@@ -188,8 +187,10 @@ def _end_trial(mixture: Mixture, unsorted: list[Class]) -> None:
 
 def _review(mixture: Mixture, one: Class, growth: float) -> bool:
     """Merge a class into an older one that it has come to equal, or retire it if it has emptied."""
-    classes, fitted = mixture.classes, _fitted(mixture)
+    classes, fitted = mixture.classes, mixture.fitted
     if len(classes) == 1 or _wanted(mixture) or not one.member.reviews.due(fitted, growth):
+        return False
+    if any(other.fitted < fitted for other in classes):
         return False
     one.member.reviews.take(fitted)
     older = classes[: classes.index(one)]
@@ -212,6 +213,6 @@ def _distances(mixture: Mixture, one: Class, others: list[Class]) -> list[float]
 
 
 def _fault(mixture: Mixture, one: Class, nearest: float) -> str:
-    if one.particles < LEAST_SHARE * sum(other.particles for other in mixture.classes):
+    if mixture.size(one) < LEAST_SHARE * sum(map(mixture.size, mixture.classes)):
         return "it explains too few particles"
     return "it is the same as another" if nearest < SAME_STATE else ""

@@ -11,6 +11,7 @@ from streamrecon.engine.classes.members import Member, Session
 from streamrecon.engine.classes.weighing import visit_together
 from streamrecon.engine.context import Context
 from streamrecon.engine.controller import Controller
+from streamrecon.engine.judge.claims import measured_shell
 from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.subsets import Subsets
@@ -48,6 +49,11 @@ class Class:
     def particles(self) -> float:
         return max(self.refinement.statistics.inliers, 0.0) if self.state.refinement else 0.0
 
+    @property
+    def fitted(self) -> int:
+        """How many picks have been weighed against its present map."""
+        return self.state.refinement.statistics.particles if self.state.refinement else 0
+
 
 class Mixture:
     """Each class has the same subsets, with fits of its own. The oldest draws them."""
@@ -70,7 +76,15 @@ class Mixture:
     @property
     def published(self) -> list[Class]:
         """Those that are not on trial, largest first."""
-        return sorted((c for c in self.classes if c.member.number), key=lambda c: -c.particles)
+        return sorted((c for c in self.classes if c.member.number), key=lambda c: -self.size(c))
+
+    @property
+    def fitted(self) -> int:
+        return max(one.fitted for one in self.classes)
+
+    def size(self, one: Class) -> float:
+        """Its particles. A class that has begun again has its usual share of those still to fit."""
+        return one.particles + one.member.prior * (self.fitted - one.fitted)
 
     @property
     def main(self) -> Class:
@@ -154,12 +168,14 @@ class Mixture:
             one.member.suspect = False
 
     def _seeks_its_shape(self, one: Class) -> bool:
-        """The scout's outline is enough to pick out a species. A race on those picks follows."""
+        """An outline from the scout that gains no detail from its picks is raced on them."""
         member, state = one.member, one.state
         if not member.unsorted or any(c.member.unsorted for c in self.classes if c is not one):
             return False
+        if state.race is not None or state.challenges.races:
+            return state.race is not None
         picked_out = member.visited >= min(self.context.partition.alive, PICKS_FOR_A_RACE)
-        return state.race is not None or (picked_out and not state.challenges.races)
+        return picked_out and measured_shell(self.context, state) is None
 
     def _take_turn(self, one: Class, more_expected: bool) -> bool:
         refinement = one.state.refinement
@@ -242,7 +258,7 @@ class Mixture:
     def _choose_main(self) -> None:
         largest = self.published[0]
         settled = not any(one.member.unsorted for one in self.classes)
-        if settled and largest.particles > CLEAR_LEAD * self.main.particles:
+        if settled and self.size(largest) > CLEAR_LEAD * self.size(self.main):
             self._make_main(largest)
 
     def _make_main(self, one: Class) -> None:
