@@ -60,6 +60,9 @@ class Halves:
     def references(self, prior: str) -> list[Array]:
         """Each half's volume for aligning its own particles. Only the lowest shells are shared."""
         solver, curve = self.solver, self.supported()
+        # The Wiener filter is a smoothness prior already. Against a map that is blurred twice,
+        # particles gather on one of their equivalent views.
+        prior = "uniform" if prior == "car" else prior
         low = solver.by_shell(np.ones(solver.geometry.join_radius + 1))
         shared = solver.estimate(self.sums[0] + self.sums[1], whole_map_fsc(curve)) * low
 
