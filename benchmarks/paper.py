@@ -52,7 +52,7 @@ def pictures(name: str, maps: list[Maps]) -> list[Results]:
 def section(volume: np.ndarray) -> np.ndarray:
     core, size = np.argwhere(volume > volume.max() / 4), len(volume)
     axes = np.linalg.eigh(np.cov(core.T))[1][:, :0:-1]
-    places = axes @ (np.indices((size, size)).reshape(2, -1) - size / 2) * 0.75
+    places = axes @ (np.indices((size, size)).reshape(2, -1) - size / 2) * 0.9
     values = ndimage.map_coordinates(volume, places + core.mean(axis=0)[:, None], order=1)
     return values.reshape(size, size).astype(float) / volume.max()
 
