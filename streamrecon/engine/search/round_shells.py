@@ -35,6 +35,8 @@ POLYHEDRA = ("O", "I", "T")
 # An outline is round if its spherical mean keeps this share of its held-out gain, and hollow if
 # the inner half of its radius has less than this share of the wall's density.
 ROUND_SHARE, HOLLOW_SHARE = 0.65, 0.5
+# A sphere that gains less, in nats a pick, cannot centre the images. Noise gives such a one.
+LEAST_GAIN = 1.0
 # Images in all, and the share of them that only tests.
 IMAGES, TESTING_SHARE = 1500, 1 / 3
 # A climb takes at most this many steps, each with this much of the last one added again. It ends
@@ -178,7 +180,7 @@ class ShellSearch:
         log.debug("gains of the sphere and the outline: %s", [round(v.gain, 2) for v in verdicts])
         if not verdicts or not verdicts[0].significant:
             return None
-        if verdicts[0].gain < ROUND_SHARE * verdicts[1].gain:
+        if verdicts[0].gain < max(ROUND_SHARE * verdicts[1].gain, LEAST_GAIN):
             return None
         geometry = replace(geometry, extent=extent_of(context, geometry, sphere))
         posed = posed_anew(context, calibration, geometry, sphere, "I", radius, IMAGES)
