@@ -31,8 +31,10 @@ from streamrecon.model.symmetry import point_group
 
 # A larger box is first looked at on a grid of this size, which holds most maps of a session.
 FIRST_SIZE = 128
-# A mask takes the FSC's tail at most about this many times further than its unmasked crossing.
+# A mask usually takes the FSC's tail up to this many times further than its unmasked crossing.
 MASK_GAIN = 1.6
+# In a wide box it can do more. The grid is enlarged until it goes this far beyond the resolution.
+TAIL = 1.2
 # The halves must agree this many times further out than the shells that they share.
 BEYOND_SHARED = 1.25
 # And by this many standard errors in the shells that they do not. Noise confined to a sphere of
@@ -93,10 +95,18 @@ def postprocess(
     outline = find_outline(*spectra, width, width / plain_shell)
     if outline is None:
         return None
-    mask = outline.mask(len(spectra[0]))
-    random_from = first_below(unmasked, RANDOMISE_BELOW, shared_shell)
-    fsc = corrected_fsc(spectra, mask, random_from, rng)[: len(unmasked)]
-    shell = last_resolved_shell(fsc, shared_shell)
+    while True:
+        mask = outline.mask(len(spectra[0]))
+        random_from = first_below(unmasked, RANDOMISE_BELOW, shared_shell)
+        fsc = corrected_fsc(spectra, mask, random_from, rng)[: len(unmasked)]
+        shell = last_resolved_shell(fsc, shared_shell)
+        cut_short = len(mask) < size and len(fsc) == len(mask) // 2
+        if not cut_short or TAIL * shell < len(fsc):
+            break
+        del spectra
+        spectra, unmasked = _resolved_spectra(half1, half2, shared_shell, shell)
+        if len(spectra[0]) == len(mask):
+            break
     if shell < plain_shell:
         fsc, shell = unmasked, plain_shell
     mean = spectra[0]
@@ -119,9 +129,12 @@ def postprocess(
 
 
 def _resolved_spectra(
-    half1: HostArray, half2: HostArray, shared_shell: int
+    half1: HostArray, half2: HostArray, shared_shell: int, least_shell: int = 0
 ) -> tuple[tuple[HostArray, HostArray], HostArray]:
-    """The spectra on the smallest grid that will do, and their FSC as far as they are filled."""
+    """The spectra on the smallest grid that will do, and their FSC as far as they are filled.
+
+    The resolution is known to reach `least_shell`.
+    """
     size = len(half1) if len(half1) < 2 * FIRST_SIZE else FIRST_SIZE
     while True:
         a, b = low_spectrum(half1, size), low_spectrum(half2, size)
@@ -130,7 +143,7 @@ def _resolved_spectra(
             raise ValueError("the half-maps hold values that are not finite")
         filled = last_filled_shell(products)
         fsc = correlation_of(products)[: filled + 1]
-        shell = last_resolved_shell(fsc, shared_shell)
+        shell = max(last_resolved_shell(fsc, shared_shell), least_shell)
         wanted = MASK_GAIN * shell if filled == size // 2 - 1 else min(MASK_GAIN * shell, filled)
         needed = size_holding(wanted + ROLL_OFF_SHELLS, len(half1))
         if needed == size:

@@ -78,6 +78,15 @@ def test_the_correction_takes_back_what_a_hard_mask_lends(rng):
     assert abs(corrected_fsc(spectra, mask, 6, rng)[10:].mean()) < 0.03
 
 
+def test_the_masked_fsc_is_followed_however_far_beyond_the_unmasked_it_goes(rng):
+    truth = density(ball(22, 0, rng), 96, 2.0, 20)
+    pair = halves(truth, 14, rng)
+    result = postprocess(*pair, 2.0, rng)
+    scored = crossing(fsc_of_maps((pair[0] + pair[1]) * result.mask, truth), 0.5)
+    assert scored > 2 * last_resolved_shell(fsc_of_maps(*pair), 0)
+    assert 192 / result.resolution_angstrom == pytest.approx(scored, rel=0.1)
+
+
 def test_one_weak_shell_is_not_the_end():
     assert last_resolved_shell(np.array([1, 1, 0.9, 0.1, 0.6, 0.3, 0.1, 0.15, 0]), 0) == 5
 
