@@ -40,7 +40,7 @@ def account_of(mixture: Mixture) -> Progress:
     main, session = each[mixture.main], mixture.session
     word, reason = main.state, main.state_reason
     busy = [one for one, own in each.items() if own.state in ("searching", "refining")]
-    if any(one.member.unsorted for one in mixture.classes):
+    if mixture.on_trial:
         word, reason = "refining", "sorting the particles among classes"
     elif word == "converged" and (busy or session.scout):
         word = "refining"
@@ -85,25 +85,28 @@ def _counts_as(mixture: Mixture, one: Class) -> Class | None:
     return next((other for other in mixture.published if other.member.unsorted), None)
 
 
-def _is_chimera(one: Class) -> bool:
-    return one.member.mixed or one.member.suspect or one.member.unsorted
+def _is_chimera(mixture: Mixture, one: Class) -> bool:
+    """Junk can make a class suspect too, so that counts only once the scout has found something."""
+    member = one.member
+    return member.mixed or member.unsorted or (member.suspect and mixture.on_trial)
 
 
 def _described(mixture: Mixture, one: Class, pooled: FitStatistics) -> Progress:
     progress = describe(mixture.context, one.state, pooled)
-    if not _is_chimera(one):
+    first_claim_waits = one.member.suspect and one.member.variations.count == 1
+    if not (_is_chimera(mixture, one) or first_claim_waits):
         return progress
-    withheld = Forecast(reason="the map is of a mixture")
+    withheld = Forecast(reason="the map may be of a mixture")
     return replace(progress, resolution_angstrom=None, forecast=withheld)
 
 
 def _heterogeneity(mixture: Mixture) -> list[Notice]:
-    numbers = sorted(one.member.number for one in mixture.published if _is_chimera(one))
+    numbers = sorted(one.member.number for one in mixture.published if _is_chimera(mixture, one))
     if not numbers:
         text = "some picks are of another molecule, whose shape is being sought; wait for its class"
-        return [Notice("heterogeneous", text)] if mixture.classes[-1].member.unsorted else []
+        return [Notice("heterogeneous", text)] if mixture.on_trial else []
     wanted = mixture.context.options.classes
-    pending = any(one.member.unsorted or one.member.suspect for one in mixture.classes)
+    pending = mixture.on_trial or any(one.member.suspect for one in mixture.classes)
     if pending or len(mixture.classes) < (wanted or MOST_CLASSES):
         remedy = "wait while they are sorted"
     elif wanted:

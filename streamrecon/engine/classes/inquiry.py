@@ -75,7 +75,7 @@ def _look_within(mixture: Mixture, one: Class, growth: float) -> bool:
     look = member.variations.take(particles)
     variation = variation_of(mixture.context, one.refinement, one.subsets)
     member.mixed = variation is not None and variation.substantial.holds(look)
-    member.suspect = variation is not None and variation.evidence.holds(look)
+    member.suspect = member.mixed or (variation is not None and variation.evidence.holds(look))
     return True
 
 

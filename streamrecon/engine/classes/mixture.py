@@ -79,6 +79,10 @@ class Mixture:
         return sorted((c for c in self.classes if c.member.number), key=lambda c: -self.size(c))
 
     @property
+    def on_trial(self) -> bool:
+        return self.classes[-1].member.unsorted
+
+    @property
     def fitted(self) -> int:
         return max(one.fitted for one in self.classes)
 
@@ -257,8 +261,7 @@ class Mixture:
 
     def _choose_main(self) -> None:
         largest = self.published[0]
-        settled = not any(one.member.unsorted for one in self.classes)
-        if settled and self.size(largest) > CLEAR_LEAD * self.size(self.main):
+        if not self.on_trial and self.size(largest) > CLEAR_LEAD * self.size(self.main):
             self._make_main(largest)
 
     def _make_main(self, one: Class) -> None:

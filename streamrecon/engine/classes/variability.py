@@ -45,6 +45,9 @@ LEAST_EXCESS = 0.2
 # Strong images show every flaw of the model, so states must also differ by this share of the
 # signal's power. Two even states give an excess of half the power of their difference.
 LEAST_DIFFERENCE = 0.03
+# Junk that passes for the molecule lies in a way of its own, such as an edge along its length, and
+# so looks like a state. But it gains less than this share of what the median particle does.
+WELL_FITTED = 0.4
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,7 @@ class Variation:
     evidence: Evidence
     """Each half's variance along the other half's mode, in excess of the null's 1."""
     substantial: Evidence
-    """The same, against the margin that makes two states worth telling apart."""
+    """The same for the particles that fit well, and by enough to tell two states apart."""
     sides: dict[int, HostArray]
     """By subset, each fitted particle's probability of being in the rarer state."""
 
@@ -74,22 +77,34 @@ def variation_of(context: Context, refinement: Refinement, subsets: Subsets) -> 
         lambda key: _readings(context, refinement, reference, sample[key], points, seed + key),
         [key for key, own in members.items() if own.any()],
     )
-    readings = _tamed(np.concatenate([part[0] for part in parts], axis=1))
+    readings = np.concatenate([part[0] for part in parts], axis=1)
     signal = float(np.concatenate([part[1] for part in parts]).mean())
-    scatters = [_scatters(readings[:, halves == half]) for half in HALVES]
-    crossed = np.empty(readings.shape[:2])
-    for half in HALVES:
-        crossed[:, halves != half] = _along(readings[:, halves != half], _mode(scatters[half]))
-    squares = np.minimum(crossed**2, CLIP**2 * crossed.var(axis=1, keepdims=True))
-    margins = LEAST_EXCESS, max(LEAST_EXCESS, LEAST_DIFFERENCE * signal / 2)
-    evidence, substantial = (Evidence.of(squares[0] - squares[1:].mean(axis=0), m) for m in margins)
-    log.debug("variation on a signal of %.1f nats: %s", signal, evidence)
-    rarer = _rarer_side(_along(readings, _mode(scatters[0] + scatters[1]))[0])
+    evidence = _excess(_tamed(readings), halves, LEAST_EXCESS)[0]
+
+    gains = np.concatenate([s.fit.gain[members[key]] for key, s in sample.items() if s.fit])
+    typical = gains >= min(WELL_FITTED * np.median(gains), np.median(gains))
+    margin = max(LEAST_EXCESS, LEAST_DIFFERENCE * signal / 2)
+    substantial, scores = _excess(_tamed(readings[:, typical]), halves[typical], margin)
+    log.debug("variation on a signal of %.1f nats: %s; typical: %s", signal, evidence, substantial)
+    found = _rarer_side(scores)
+    rarer = np.full(len(halves), found.mean(), np.float32)
+    rarer[typical] = found
     sides, ends = {}, np.cumsum([own.sum() for own in members.values()])
     for (key, own), part in zip(members.items(), np.split(rarer, ends[:-1]), strict=True):
         sides[key] = np.full(len(own), rarer.mean(), np.float32)
         sides[key][own] = part
     return Variation(evidence, substantial, sides)
+
+
+def _excess(readings: HostArray, halves: HostArray, margin: float) -> tuple[Evidence, HostArray]:
+    """The evidence of variation, and each particle's place along the strongest mode."""
+    scatters = [_scatters(readings[:, halves == half]) for half in HALVES]
+    crossed = np.empty(readings.shape[:2])
+    for half in HALVES:
+        crossed[:, halves != half] = _along(readings[:, halves != half], _mode(scatters[half]))
+    squares = np.minimum(crossed**2, CLIP**2 * crossed.var(axis=1, keepdims=True))
+    evidence = Evidence.of(squares[0] - squares[1:].mean(axis=0), margin)
+    return evidence, _along(readings, _mode(scatters[0] + scatters[1]))[0]
 
 
 def _sample(subsets: Subsets, rng: np.random.Generator) -> dict[int, Subset]:
