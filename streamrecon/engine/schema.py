@@ -49,10 +49,10 @@ SCHEMA: dict[type, Record] = {
         added="optics",
     ),
     Member: Record(
-        "slot number family state prior visited unsorted mixed suspect variations reviews"
+        "slot number family state prior visited unsorted mixed suspect variations scoutings reviews"
     ),
     Looks: Record("count particles"),
-    Scout: Record("geometry calibration picks share starts iteration"),
+    Scout: Record("geometry calibration picks share starts iteration incumbent"),
     State: Record(
         "iteration race refinement lineage confirmed took_over rounds verdict views sweeps "
         "challenges starts_entered frame",

@@ -3,10 +3,8 @@
 from copy import deepcopy
 from dataclasses import replace
 
-import numpy as np
-
 from streamrecon.engine.classes.members import Looks
-from streamrecon.engine.classes.mixture import Class, Mixture
+from streamrecon.engine.classes.mixture import LEAST_PRIOR, Class, Mixture
 from streamrecon.engine.classes.scout import Scout
 from streamrecon.engine.classes.variability import Variation
 from streamrecon.engine.context import Context
@@ -57,9 +55,10 @@ def settle(mixture: Mixture, scout: Scout, start: Start, share: float) -> Class:
     context, oldest = mixture.context, mixture.classes[0]
     if len(mixture.classes) == 1:
         oldest.member.prior = oldest.refinement.calibration.inlier_prior
-    oldest.member.prior = float(np.clip(oldest.member.prior, 0.1, 0.95 - share))
+    room = min((0.95 - share) / sum(one.member.prior for one in mixture.classes), 1.0)
     for one in mixture.classes:
-        one.member.suspect = True
+        one.member.prior = max(room * one.member.prior, LEAST_PRIOR)
+        one.member.suspect, one.state.race = True, None
     refinement = Refinement.begin(context, scout.geometry, scout.calibration, start)
     # Its own races number their starts from 1.
     state = State(refinement=refinement, lineage=0, starts_entered=1, frame=Frame(start=0))

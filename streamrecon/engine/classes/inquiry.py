@@ -8,7 +8,7 @@ from streamrecon.engine.classes import births
 from streamrecon.engine.classes.likeness import OTHER_SPECIES, SAME_STATE, is_molecular, unlikeness
 from streamrecon.engine.classes.members import Looks
 from streamrecon.engine.classes.mixture import Class, Mixture
-from streamrecon.engine.classes.scout import FEWEST_PICKS, Scout, poorly_explained
+from streamrecon.engine.classes.scout import FEWEST_PICKS, Scout, members_of, poorly_explained
 from streamrecon.engine.classes.variability import FEWEST_PARTICLES, Variation, variation_of
 from streamrecon.engine.judge.claims import BEYOND_SHARED, is_unchallenged, measured_shell
 from streamrecon.engine.options import MOST_CLASSES
@@ -43,6 +43,7 @@ def inquire(mixture: Mixture, idle: bool) -> bool:
         any(_look_within(mixture, one, growth) for one in classes)
         or _send_scout(mixture, growth)
         or any(_split(mixture, one) for one in classes)
+        or any(_scout_within(mixture, one, growth) for one in classes)
         or any(_review(mixture, one, growth) for one in classes)
         or _make_up_the_number(mixture)
     )
@@ -93,15 +94,33 @@ def _send_scout(mixture: Mixture, growth: float) -> bool:
         if not any(_is_known(mixture, one) for one in mixture.classes):
             return False
     session.scoutings.take(fitted)
-    oldest = mixture.classes[0]
-    keys = [key for key, subset in oldest.subsets.all.items() if len(subset.fitted)]
-    indices, weights = zip(*map(mixture.weights, keys), strict=True)
-    found = np.concatenate(indices), np.concatenate(weights, axis=1).sum(axis=0)
-    picks, share = poorly_explained(mixture.context, *found)
+    oldest, (indices, weights) = mixture.classes[0], mixture.all_weights()
+    picks, share = poorly_explained(mixture.context, indices, weights.sum(axis=0))
     if len(picks) >= FEWEST_PICKS:
         session.scout = Scout.begin(mixture.context, oldest.refinement, picks, share)
     else:
         mixture.clear_suspects()
+    return True
+
+
+def _scout_within(mixture: Mixture, one: Class, growth: float) -> bool:
+    """Two round molecules can share a class and leave no residual that turns with the pose.
+
+    That is looked for where the sample is known to be mixed, or starts have failed to agree.
+    """
+    member, state, particles = one.member, one.state, int(one.particles)
+    disputed = not state.confirmed and state.race is None and state.sweeps.number > 0
+    if not (_has_room(mixture) and (disputed or len(mixture.classes) > 1)):
+        return False
+    if one.subsets.due or particles < FEWEST_PICKS or not member.scoutings.due(particles, growth):
+        return False
+    if measured_shell(mixture.context, state) is None:
+        return False
+    member.scoutings.take(particles)
+    indices, weights = mixture.all_weights()
+    picks, share = members_of(mixture.context, indices, weights[mixture.classes.index(one)])
+    if len(picks) >= FEWEST_PICKS:
+        mixture.session.scout = Scout.within(mixture.context, one.refinement, picks, share)
     return True
 
 
@@ -111,7 +130,7 @@ def follow_scout(mixture: Mixture, scout: Scout) -> None:
         return
     found, mixture.session.scout = scout.find(mixture.context), None
     if found is not None and _has_room(mixture):
-        log.info("the picks that no map explains hold a shape, which goes on trial as a class")
+        log.info("some picks hold a shape that no map explains, which goes on trial as a class")
         births.settle(mixture, scout, *found)
         return
     for one in mixture.classes:

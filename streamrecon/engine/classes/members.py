@@ -48,11 +48,12 @@ class Member:
     suspect: bool = False
     """It may hold another species, which has yet to be ruled out or sorted out."""
     variations: Looks = field(default_factory=Looks)
+    scoutings: Looks = field(default_factory=Looks)
     reviews: Looks = field(default_factory=Looks)
 
     def begin_again(self) -> None:
         """The class has another map, of which nothing is known."""
-        self.visited = self.variations.particles = 0
+        self.visited = self.variations.particles = self.scoutings.particles = 0
         self.mixed = self.suspect = False
 
 

@@ -250,6 +250,11 @@ class Mixture:
                 row[: len(subset.fitted)] = subset.fit.inlier
         return indices, weights
 
+    def all_weights(self) -> tuple[HostArray, HostArray]:
+        """The same for every fitted particle."""
+        indices, weights = zip(*map(self.weights, self.classes[0].subsets.all), strict=True)
+        return np.concatenate(indices), np.concatenate(weights, axis=1)
+
     def _regroup(self) -> None:
         self.session.members = [one.member for one in self.classes]
         several = len(self.classes) > 1

@@ -1,4 +1,4 @@
-"""The search for another species, among the picks that no class explains well."""
+"""The search for another species: among the picks that no class explains, or within a class."""
 
 import logging
 from copy import deepcopy
@@ -7,18 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamrecon.engine.classes.likeness import SMOOTH_CYCLES, is_molecular
-from streamrecon.engine.classes.weighing import weighed
+from streamrecon.engine.classes.weighing import memberships, weighed
 from streamrecon.engine.context import Context
 from streamrecon.engine.judge.rule import FEWEST_JUDGED, Evidence
 from streamrecon.engine.partition import SUBSET_SIZE
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.solve import Solver, solver_for
-from streamrecon.engine.search.starts import Start, first_volume, random_blobs
+from streamrecon.engine.search.starts import Start, carried_over, first_volume, random_blobs
 from streamrecon.engine.visit.calibration import Calibration, contrast_sign, estimate_diameter
 from streamrecon.engine.visit.evaluate import Rebuild, Task, Visit
 from streamrecon.engine.visit.geometry import DOMAIN_CYCLES, OUTLINE_CYCLES, Geometry
 from streamrecon.engine.visit.workers import Job
-from streamrecon.model.arrays import HostArray
+from streamrecon.model.arrays import Array, HostArray
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +29,8 @@ COURSE = (OUTLINE_CYCLES,) * 8 + (DOMAIN_CYCLES,) * 12
 FADE = 0.75
 # The share of the picks that the starts are expected to explain between them.
 EXPLAINED = 0.7
+# The share of a class's own picks that are not junk.
+OWN_PICKS = 0.9
 MEASURED_IMAGES, JUDGED_PICKS = 600, 300
 FEWEST_PICKS = 2 * JUDGED_PICKS
 # The search is among so many of the newest picks: those with less weight in the classes than
@@ -48,6 +50,15 @@ class Scout:
     """Of all picks."""
     starts: list[Start]
     iteration: int = 0
+    incumbent: Array = None
+    """The map of the class whose own picks these are, if they are a class's."""
+
+    @classmethod
+    def within(cls, context: Context, host: Refinement, picks: HostArray, share: float) -> "Scout":
+        scout = cls.begin(context, host, picks, share)
+        solver = scout.solver(context)
+        scout.incumbent = carried_over(host.volume(context), host.geometry, solver) * solver.mask
+        return scout
 
     @classmethod
     def begin(cls, context: Context, beside: Refinement, picks: HostArray, share: float) -> "Scout":
@@ -89,33 +100,69 @@ class Scout:
         self.iteration += 1
 
     def find(self, context: Context) -> tuple[Start, float] | None:
-        """The start whose domains best predict held-out picks, and its share of all picks."""
+        """The start that held-out picks bear out best, and its share of all picks."""
         held, solver = np.sort(self.picks[:JUDGED_PICKS]), self.solver(context)
         held = held[context.partition.is_alive(held)]
         molecular = [is_molecular(solver, start.volume) for start in self.starts]
         if not any(molecular) or len(held) < FEWEST_JUDGED:
             return None
-        radii = self.geometry.search_radius, self.geometry.shell_for(SMOOTH_CYCLES)
-        detailed, smooth = (self._visits(context, held, radius) for radius in radii)
-        found = []
+        test = self._domains if self.incumbent is None else self._additions
+        tested, found = test(context, held), []
         for k in np.flatnonzero(molecular):
-            # Members are chosen by their outline alone, or the detail would choose those it fits.
-            outline = smooth[k].fit.inlier
-            gains = (detailed[k].evidence - smooth[k].evidence)[outline > 1 / (1 + STARTS)]
-            evidence = Evidence.of(gains, LEAST_NATS)
+            evidence, share = tested[k]
             log.debug("the scout's start %d: %s", k, evidence)
             if evidence.holds():
-                found.append((evidence.score, self.starts[k], self.share * float(outline.mean())))
+                found.append((evidence.score, self.starts[k], self.share * share))
         return max(found, key=lambda one: one[0])[1:] if found else None
 
+    def _domains(self, context: Context, held: HostArray) -> list[tuple[Evidence, float]]:
+        """What each start's domains gain over its outline, and its share of the picks."""
+        radii = self.geometry.search_radius, self.geometry.shell_for(SMOOTH_CYCLES)
+        tested = []
+        for detailed, smooth in zip(*(self._visits(context, held, r) for r in radii), strict=True):
+            # Members are chosen by their outline alone, or the detail would choose those it fits.
+            outline = smooth.fit.inlier
+            gains = (detailed.evidence - smooth.evidence)[outline > 1 / (1 + STARTS)]
+            tested.append((Evidence.of(gains, LEAST_NATS), float(outline.mean())))
+        return tested
+
+    def _additions(self, context: Context, held: HostArray) -> list[tuple[Evidence, float]]:
+        """What the incumbent gains with each start beside it, and that start's share."""
+        volumes = [self.incumbent, *(start.volume for start in self.starts)]
+        own, *others = self._evaluated(context, held, self.geometry.search_radius, volumes)
+        alone, tested = memberships([own], [OWN_PICKS])[1], []
+        for other in others:
+            weights, gain = memberships([own, other], [OWN_PICKS / 2] * 2)
+            tested.append((Evidence.of(gain - alone), float(weights[1].mean())))
+        return tested
+
     def _visits(self, context: Context, indices: HostArray, radius: int) -> list[Visit]:
+        visits = self._evaluated(context, indices, radius, [start.volume for start in self.starts])
+        return weighed(visits, [EXPLAINED / len(visits)] * len(visits))
+
+    def _evaluated(
+        self, context: Context, indices: HostArray, radius: int, volumes: list[Array]
+    ) -> list[Visit]:
         rows, solver = context.rows(indices, self.calibration, self.geometry), self.solver(context)
         imaging, seed = self.calibration.imaging(self.geometry, radius, rows), context.seed()
         jobs: list[Job] = []
-        for start in self.starts:
-            terms = solver.reference(start.volume), radius, "C1", EXPLAINED, seed
+        for volume in volumes:
+            terms = solver.reference(volume), radius, "C1", EXPLAINED, seed
             jobs.append((indices, Task(imaging, rows["ctf"], *terms, on_grid=True, insert=False)))
-        return weighed(context.visit(jobs), [EXPLAINED / len(jobs)] * len(jobs))
+        return context.visit(jobs)
+
+
+def _newest(context: Context, indices: HostArray, weights: HostArray) -> list[HostArray]:
+    usable = context.partition.is_training(indices)
+    newest = np.argsort(indices[usable])[-NEWEST_PICKS:]
+    return [indices[usable][newest], weights[usable][newest]]
+
+
+def members_of(context: Context, indices: HostArray, weights: HostArray) -> tuple[HostArray, float]:
+    """A class's newest picks, shuffled, and their share of the picks that they are from."""
+    indices, weights = _newest(context, indices, weights)
+    picks = indices[weights > 0.5]
+    return context.rng.permutation(picks), len(picks) / max(len(indices), 1)
 
 
 def poorly_explained(
@@ -126,9 +173,7 @@ def poorly_explained(
     `weights` are in all classes together. Of the picks in doubt, those that fit worst are left out:
     any molecule fits another's map better than bare ice does.
     """
-    usable = context.partition.is_training(indices)
-    newest = np.argsort(indices[usable])[-NEWEST_PICKS:]
-    indices, weights = indices[usable][newest], weights[usable][newest]
+    indices, weights = _newest(context, indices, weights)
     doubtful = np.argsort(weights)[: np.count_nonzero(weights < SURE)]
     picks = indices[doubtful[int(HOPELESS * len(doubtful)) :]]
     return context.rng.permutation(picks), len(picks) / max(len(indices), 1)

@@ -29,7 +29,7 @@ def _as_one_class(core: Arrays) -> Arrays:
     never = {"count": 0, "particles": 0}
     member = {"slot": 0, "number": 1, "family": 1, "state": state, "prior": 0.7, "visited": 0}
     member |= dict.fromkeys(("unsorted", "mixed", "suspect"), False)
-    member |= {"variations": never, "reviews": never}
+    member |= dict.fromkeys(("variations", "scoutings", "reviews"), never)
     session = {"members": [member], "main": 1, "earlier_frames": 0, "iteration": state["iteration"]}
     session |= {"slots_used": 1, "numbers_used": 1, "scout": None, "scoutings": never}
     session |= {name: state.pop(name) for name in ("random_state", "particles")}
