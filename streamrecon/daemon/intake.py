@@ -8,8 +8,8 @@ import time
 from collections.abc import Callable
 
 from streamrecon.daemon.alarms import Alarms
+from streamrecon.daemon.grid.wishes import Wishes
 from streamrecon.daemon.ingesters import Ingesters
-from streamrecon.daemon.wishes import Wishes
 from streamrecon.runfolder.store.writer import Store
 from streamrecon.wire import messages
 from streamrecon.wire.batches import split_keys, to_batch, to_finer

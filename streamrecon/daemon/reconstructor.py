@@ -6,9 +6,9 @@ import time
 
 from streamrecon.daemon.autosave import Autosave
 from streamrecon.daemon.compute import Compute, Steppable
+from streamrecon.daemon.grid.working_grid import WorkingGrid
 from streamrecon.daemon.ingesters import Ingesters
 from streamrecon.daemon.summary import Summary
-from streamrecon.daemon.working_grid import WorkingGrid
 from streamrecon.runfolder.store.reader import Contents, StoreReader
 
 # More particles are expected for this long after the last, which bridges a burst's gaps.

@@ -11,6 +11,7 @@ from streamrecon.daemon import summary as summaries
 from streamrecon.daemon.alarms import Alarms
 from streamrecon.daemon.autosave import Autosave
 from streamrecon.daemon.compute import ComputeOpener, check_cluster_options, open_compute
+from streamrecon.daemon.grid.working_grid import WorkingGrid
 from streamrecon.daemon.headline import headline
 from streamrecon.daemon.ingesters import Ingesters
 from streamrecon.daemon.intake import Intake
@@ -20,7 +21,6 @@ from streamrecon.daemon.publisher import Publisher
 from streamrecon.daemon.reconstructor import Reconstructor
 from streamrecon.daemon.subscribers import Subscribers
 from streamrecon.daemon.threads import Threads
-from streamrecon.daemon.working_grid import WorkingGrid
 from streamrecon.notify import Notifier
 from streamrecon.runfolder.bound_settings import reconcile
 from streamrecon.runfolder.checkpoints import Checkpoints

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from streamrecon.daemon import working_grid
+from streamrecon.daemon.grid import working_grid
 from streamrecon.engine.report import Assignments, ClassProgress
 from streamrecon.ingest.send.images import prepare
 from streamrecon.particles import Grid, IngestStatus

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from streamrecon.daemon.alarms import Alarms
 from streamrecon.daemon.compute import Steppable
+from streamrecon.daemon.grid.wishes import Indices, Wishes
 from streamrecon.daemon.ingesters import Ingesters
-from streamrecon.daemon.wishes import Indices, Wishes
 from streamrecon.engine.report import Progress
 from streamrecon.particles import Grid
 from streamrecon.runfolder.store.writer import Store

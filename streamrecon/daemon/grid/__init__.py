@@ -1,0 +1,1 @@
+"""The working grid, and the finer images that let it grow."""
