@@ -40,6 +40,7 @@ SIMULATED = {
     "mixture": ("1aon", f"{MIXED} --particles 10000 --also 5dn6 0.5 --seed 12"),
     "lids": ("1aon", f"{MIXED} --particles 10000 --also lidless 0.4 --seed 11"),
     "hinge": ("5dn6", f"{FAINT} --snr 0.02 --also swung 0.5 --seed 13"),
+    "crowded": ("5dn6", f"{FAINT} --snr 0.012 --crowding 4 --junk 0.5 --seed 14"),
     "three": ("1aon", f"{MIXED} --particles 12000 --also 5dn6 0.35 --also O 0.15 --seed 21"),
     "noise": ("1aon", f"{SMALL_GROEL} --particles 4000 --snr 1e-9 --coloured --seed 3"),
     "cone": ("1aon", f"{SMALL_GROEL} --particles 4000 --snr 0.1 --views cone --seed 4"),

@@ -15,7 +15,7 @@ GROUPS = {
     "cage": "O",
     "capsid": "I",
     **{name.lower(): name for name in ("D7", "C3", "C2")},
-    **dict.fromkeys(("d7-gap", "c3-gap", "c2-gap", "synthase", "small"), "C1"),
+    **dict.fromkeys(("d7-gap", "c3-gap", "c2-gap", "synthase", "small", "crowded"), "C1"),
 }
 
 

@@ -113,6 +113,23 @@ def to_claim(bench: Bench, name: str, angstrom: float, *options: str) -> None:
     bench.each(measure, "times sooner")
 
 
+def to_rest(bench: Bench, name: str) -> None:
+    chosen = case(name)
+
+    def measure(folder: Path) -> tuple[float, str]:
+        maps = run_ours(chosen.project, folder, bench.cap_seconds, "--until-idle")
+        first = next((f"{m.seconds:.0f} s" for m in maps if m.summary["resolution_angstrom"]), None)
+        last, words = maps[-1], "nothing is claimed"
+        if claimed := last.summary["resolution_angstrom"]:
+            words = (
+                f"claims {claimed:.2f} Å, first at {first}; {score(chosen.truth, [last.path])[0]}"
+            )
+        state = f"{last.summary['state']} in {last.summary['symmetry']} at {last.seconds:.0f} s"
+        return last.seconds, f"{state}, {last.peak_memory_bytes / 1e9:.1f} GB; {words}"
+
+    bench.each(measure, "times sooner")
+
+
 def last_map(run: Run, chosen: Case) -> str:
     path, claimed = run.out / "latest/map.mrc", run.summary.get("resolution_angstrom")
     if not (claimed and path.exists()):
@@ -237,6 +254,10 @@ def refinement(bench: Bench) -> None:
 
 
 ROWS: dict[str, tuple[str, Callable[[Bench], None]]] = {
+    **{
+        f"{name}-whole": (f"{name} with no options, until it rests", partial(to_rest, name=name))
+        for name in ("betagal", "groel", "synthase", "noise")
+    },
     "groel": (
         "groel, start to a claimed 6.5 Å; target 2 times sooner",
         partial(to_claim, name="groel", angstrom=6.5),
