@@ -179,7 +179,8 @@ class Mixture:
         if state.race is not None or state.challenges.races:
             return state.race is not None
         picked_out = member.visited >= min(self.context.partition.alive, PICKS_FOR_A_RACE)
-        return picked_out and measured_shell(self.context, state) is None
+        preferred = state.verdict is not None and state.verdict.significant
+        return picked_out and preferred and measured_shell(self.context, state) is None
 
     def _take_turn(self, one: Class, more_expected: bool) -> bool:
         refinement = one.state.refinement

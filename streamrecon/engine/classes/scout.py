@@ -129,7 +129,8 @@ class Scout:
     def _additions(self, context: Context, held: HostArray) -> list[tuple[Evidence, float]]:
         """What the incumbent gains with each start beside it, and that start's share."""
         volumes = [self.incumbent, *(start.volume for start in self.starts)]
-        own, *others = self._evaluated(context, held, self.geometry.search_radius, volumes)
+        # On the grid, even a copy would gain: its points miss each map's peaks by other amounts.
+        own, *others = self._evaluated(context, held, self.geometry.search_radius, volumes, False)
         alone, tested = memberships([own], [OWN_PICKS])[1], []
         for other in others:
             weights, gain = memberships([own, other], [OWN_PICKS / 2] * 2)
@@ -137,18 +138,21 @@ class Scout:
         return tested
 
     def _visits(self, context: Context, indices: HostArray, radius: int) -> list[Visit]:
-        visits = self._evaluated(context, indices, radius, [start.volume for start in self.starts])
+        volumes = [start.volume for start in self.starts]
+        visits = self._evaluated(context, indices, radius, volumes, True)
         return weighed(visits, [EXPLAINED / len(visits)] * len(visits))
 
     def _evaluated(
-        self, context: Context, indices: HostArray, radius: int, volumes: list[Array]
+        self, context: Context, indices: HostArray, radius: int, volumes: list[Array], on_grid: bool
     ) -> list[Visit]:
         rows, solver = context.rows(indices, self.calibration, self.geometry), self.solver(context)
         imaging, seed = self.calibration.imaging(self.geometry, radius, rows), context.seed()
         jobs: list[Job] = []
         for volume in volumes:
             terms = solver.reference(volume), radius, "C1", EXPLAINED, seed
-            jobs.append((indices, Task(imaging, rows["ctf"], *terms, on_grid=True, insert=False)))
+            jobs.append(
+                (indices, Task(imaging, rows["ctf"], *terms, on_grid=on_grid, insert=False))
+            )
         return context.visit(jobs)
 
 
