@@ -16,7 +16,7 @@ CONFIG_VARIABLE = ENV_PREFIX + "CONFIG"
 
 RECONSTRUCTION: Panels = {
     "Reconstruction": (
-        *("diameter", "symmetry", "resolution", "seed", "initial_map"),
+        *("diameter", "symmetry", "classes", "resolution", "seed", "initial_map"),
         *("prior", "optimiser", "contrast"),
     ),
     "Running": (

@@ -79,7 +79,7 @@ SCHEMA: dict[type, Record] = {
     PlainSagd: Record("gradients total lipschitz iteration density"),
     Sweeps: Record("number particles best unhelpful settled"),
     Challenges: Record("particles races"),
-    Verdict: Record("gains rremse rremse_empty_map"),
+    Verdict: Record("gains rremse rremse_empty_map", added="empty_gain"),
     Views: Record(
         "histogram sampling_efficiency best_resolution_angstrom worst_resolution_angstrom "
         "best_fsc worst_fsc"

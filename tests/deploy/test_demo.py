@@ -110,7 +110,10 @@ def test_relion_rebuilds_the_molecule_in_either_hand_from_a_running_daemon(demo)
     demo.processes.expect_exit(daemon)
 
     table = starfile.read(project / "same/particles.star")["particles"]
-    assert table.rlnImageName.nunique() == len(table) > 0.9 * PARTICLES
+    classes = [starfile.read(p)["particles"] for p in project.glob("same/classes/*/particles.star")]
+    names = [name for one in classes for name in one.rlnImageName]
+    assert len(classes) == 2 and len(table) == max(map(len, classes))
+    assert len(set(names)) == len(names) > 0.9 * PARTICLES
     assert 0.4 < (table.rlnRandomSubset == 1).mean() < 0.6
     phantom = mrcfile.read(demo.out / "phantom.mrc")
     rebuilt = {

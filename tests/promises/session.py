@@ -17,7 +17,7 @@ from tests.promises import surface
 from tests.promises.release import STORED_RUN
 
 # The stored run holds the first 600 of them.
-PARTICLES, BOX = 1000, 16
+PARTICLES, STORED_PARTICLES, BOX = 1000, 600, 16
 ROUTES = (
     *("/", "/metrics", "/summary.json", "/history.json", "/micrographs.json", "/volume.bin"),
     *("/map.mrc", "/half1.mrc", "/half2.mrc", "/micrographs.star", "/preview.png"),
@@ -29,7 +29,8 @@ def play(folder, release, requests, while_serving=lambda session: None):
     """`release` holds the variables that select its code; `requests` are [socket, frame] pairs."""
     session = SimpleNamespace(folder=folder, out=folder / "run", project=folder / "project")
     shutil.copytree(STORED_RUN, session.out, symlinks=True)
-    write_session(session.project, PARTICLES, BOX)
+    # Other particles than the stored ones, whose identities depend on the last bit of each pixel.
+    write_session(session.project, PARTICLES - STORED_PARTICLES, BOX, seed=1)
     with closing(Processes(folder)) as session.processes:
         session.processes.run("export", "run", "--to", "export")
         daemon = session.processes.start("daemon", "--out", "run", "--snapshot-seconds", 0.2)

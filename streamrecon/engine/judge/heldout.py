@@ -20,6 +20,8 @@ class Verdict:
     """Each particle's log-likelihood under map-or-junk over that under junk alone, in nats."""
     rremse: float
     rremse_empty_map: float
+    empty_gain: float = 0.0
+    """The mean gain of an empty map, if positive: it takes bare ice's part in the junk's prior."""
 
     @property
     def gain(self) -> float:
@@ -27,20 +29,23 @@ class Verdict:
 
     @property
     def significant(self) -> bool:
-        """The particles prefer the map to junk."""
-        return Evidence.of(self.gains).holds()
+        """The particles prefer the map to junk, and to an empty map."""
+        return Evidence.of(self.gains, self.empty_gain).holds()
 
 
-def verdict_of(visits: list[Visit]) -> Verdict:
+def verdict_of(visits: list[Visit], prior: float) -> Verdict:
     """RREMSE is the paper's, over the number of coefficients, with junk given little weight."""
     fits = [visit.fit for visit in visits]
     weights = np.concatenate([fit.inlier for fit in fits]) + 1e-3
     empty = np.concatenate([visit.power / visit.freedom for visit in visits])
     explained = np.concatenate([(2 * v.fit.cross - v.fit.norm) / v.freedom for v in visits])
+    junk = np.concatenate([visit.junk_evidence for visit in visits])
+    empty_gains = np.logaddexp(np.log(prior) - junk, np.log1p(-prior))
     return Verdict(
         np.concatenate([fit.gain for fit in fits]),
         float(np.sqrt(max(np.average(empty - explained, weights=weights), 0))),
         float(np.sqrt(np.average(empty, weights=weights))),
+        max(float(empty_gains.mean()), 0.0),
     )
 
 
@@ -66,4 +71,6 @@ def judge(
             jobs.append((part, task))
     visits = context.visit(jobs)
     context.partition.mark_used(panel)
-    return [verdict_of(visits[i : i + len(parts)]) for i in range(0, len(visits), len(parts))]
+    return [
+        verdict_of(visits[i : i + len(parts)], prior) for i in range(0, len(visits), len(parts))
+    ]

@@ -258,7 +258,7 @@ class Race:
         elif agreements and max(agreements) < FORMED_FSC and spread < SAME_NATS:
             self.faint, stage = True, FAINT_STAGES[1]
             self.starts = self.starts[: stage.survivors[0]]
-        if self.stage and self.verdict is not None and self.verdict.gain <= 0:
+        if self.stage and self.verdict is not None and self.verdict.gain <= self.verdict.empty_gain:
             # Any molecule's outline fits better than junk. Finer stages would only fit the noise.
             self.stage = len(STAGES)
             return

@@ -32,6 +32,8 @@ FINEST_CYCLES = 2 * DETAIL_CYCLES
 MOST_CANDIDATES = 4
 # A group that loses less than this share of the gain between the halves gets a second test.
 CLOSE = 0.02
+# In shells that hold next to no signal, any averaging gains a little. This many nats is more.
+LEAST_GAIN = 0.02
 # Fewer particles could hide a missing subunit, so no group is adopted on them.
 FEWEST_PARTICLES = 400
 # A departure shows in proportion to the square of the signal. Below this gain, in nats a pick, more
@@ -139,7 +141,7 @@ class Review:
         context, refinement, look = self.context, self.refinement, 2 * self.findings.looks
         group, present = rival.symmetry, refinement.symmetry
         log.debug("%s over %s: %s", group, present, rival.evidence)
-        if rival.evidence.holds(look):
+        if rival.evidence.holds(look) and rival.evidence.nats > LEAST_GAIN:
             better = f"better than with {present}, by {rival.evidence}"
             return f"with {group}, each half predicts the other's particles {better}"
         if rival.evidence.nats < -CLOSE * self.gain:

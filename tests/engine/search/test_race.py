@@ -8,7 +8,7 @@ from tests.engine.support import phantom_source, started
 
 def undecided_final(beads, signal):
     """A second race, whose starts have some of the shape and have not agreed."""
-    source = phantom_source(1000, 32, signal=signal, beads=beads)
+    source = phantom_source(3000, 32, signal=signal, beads=beads)
     context, rng = started(source, classes=1).context, np.random.default_rng(0)
     poor = bead_volume(beads + rng.normal(0, 0.02, beads.shape), 32)
     race = Race.begin(context, 0, (poor, source.grid.pixel_angstrom))

@@ -220,12 +220,22 @@ def test_rremse_is_one_for_the_true_map_and_higher_for_a_wrong_one():
     scene = Scene(200, 15)
     shuffled = np.random.default_rng(0).permuted(phantom_beads(), axis=0)
     true, wrong = (
-        verdict_of([evaluate(backend, scene.images, replace(scene.task, reference=reference))])
+        verdict_of([evaluate(backend, scene.images, replace(scene.task, reference=reference))], 0.7)
         for reference in (scene.task.reference, scene.fitted(shuffled))
     )
     assert true.rremse == pytest.approx(1, abs=0.01)
     assert true.rremse + 0.02 < wrong.rremse < wrong.rremse_empty_map
     assert true.gain > wrong.gain
+
+
+def test_an_empty_map_is_not_significant_on_bare_ice():
+    scene = Scene(200, 15)
+    ice = np.random.default_rng(0).standard_normal(scene.images.shape, np.float32)
+    empty = replace(scene.task.reference, values=1e-4 * scene.task.reference.values)
+    task = replace(scene.task, reference=empty, inlier_prior=0.7)
+    verdict = verdict_of([evaluate(backend, ice, task)], 0.7)
+    assert verdict.gain > 0.2
+    assert not verdict.significant
 
 
 def test_ice_and_contaminants_fall_to_the_outlier_class():
