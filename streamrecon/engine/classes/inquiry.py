@@ -95,7 +95,7 @@ def _send_scout(mixture: Mixture, growth: float) -> bool:
             return False
     session.scoutings.take(fitted)
     oldest, (indices, weights) = mixture.classes[0], mixture.all_weights()
-    picks, share = poorly_explained(mixture.context, indices, weights.sum(axis=0))
+    picks, share = poorly_explained(mixture.context, indices, weights, mixture.all_gains())
     if len(picks) >= FEWEST_PICKS:
         session.scout = Scout.begin(mixture.context, oldest.refinement, picks, share)
     else:

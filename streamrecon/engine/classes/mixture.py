@@ -256,6 +256,11 @@ class Mixture:
         indices, weights = zip(*map(self.weights, self.classes[0].subsets.all), strict=True)
         return np.concatenate(indices), np.concatenate(weights, axis=1)
 
+    def all_gains(self) -> HostArray:
+        """In the order of `all_weights`, once every class has been weighed against every pick."""
+        fits = (subset.fit for subset in self.classes[0].subsets.all.values())
+        return np.concatenate([fit.gain for fit in fits if fit is not None])
+
     def _regroup(self) -> None:
         self.session.members = [one.member for one in self.classes]
         several = len(self.classes) > 1

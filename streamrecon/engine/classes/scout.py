@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamrecon.engine.classes.likeness import SMOOTH_CYCLES, is_molecular
+from streamrecon.engine.classes.variability import WELL_FITTED
 from streamrecon.engine.classes.weighing import memberships, weighed
 from streamrecon.engine.context import Context
 from streamrecon.engine.judge.rule import FEWEST_JUDGED, Evidence
@@ -170,14 +171,20 @@ def members_of(context: Context, indices: HostArray, weights: HostArray) -> tupl
 
 
 def poorly_explained(
-    context: Context, indices: HostArray, weights: HostArray
+    context: Context, indices: HostArray, weights: HostArray, gains: HostArray
 ) -> tuple[HostArray, float]:
     """The newest picks worth a search, shuffled, and their share of the picks that they are from.
 
-    `weights` are in all classes together. Of the picks in doubt, those that fit worst are left out:
-    any molecule fits another's map better than bare ice does.
+    `weights` are by class. Any molecule fits another's map better than bare ice does. So of the
+    picks in doubt, those that fit worst are left out, and members that fit poorly are added.
     """
-    indices, weights = _newest(context, indices, weights)
+    total = weights.sum(axis=0)
+    for members in weights > 0.5:
+        if members.any():
+            bar = max(WELL_FITTED * float(np.median(gains[members])), 1e-6)
+            poor = members & (gains < bar)
+            total[poor] = np.minimum(total[poor], SURE * (1 + gains[poor] / bar) / 2)
+    indices, weights = _newest(context, indices, total)
     doubtful = np.argsort(weights)[: np.count_nonzero(weights < SURE)]
     picks = indices[doubtful[int(HOPELESS * len(doubtful)) :]]
     return context.rng.permutation(picks), len(picks) / max(len(indices), 1)
