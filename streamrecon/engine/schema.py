@@ -52,7 +52,7 @@ SCHEMA: dict[type, Record] = {
         "slot number family state prior visited unsorted mixed suspect variations scoutings reviews"
     ),
     Looks: Record("count particles"),
-    Scout: Record("geometry calibration picks share starts iteration incumbent"),
+    Scout: Record("geometry calibration picks share starts iteration inside"),
     State: Record(
         "iteration race refinement lineage confirmed took_over rounds verdict views sweeps "
         "challenges starts_entered frame",

@@ -1,6 +1,7 @@
 """When to look for another class, and whether to keep the ones there are."""
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 
@@ -95,7 +96,10 @@ def _send_scout(mixture: Mixture, growth: float) -> bool:
             return False
     session.scoutings.take(fitted)
     oldest, (indices, weights) = mixture.classes[0], mixture.all_weights()
-    picks, share = poorly_explained(mixture.context, indices, weights, mixture.all_gains())
+    suspects = [one.member.suspect for one in mixture.classes]
+    picks, share = poorly_explained(
+        mixture.context, indices, weights, mixture.all_gains(), suspects
+    )
     if len(picks) >= FEWEST_PICKS:
         session.scout = Scout.begin(mixture.context, oldest.refinement, picks, share)
     else:
@@ -120,7 +124,8 @@ def _scout_within(mixture: Mixture, one: Class, growth: float) -> bool:
     indices, weights = mixture.all_weights()
     picks, share = members_of(mixture.context, indices, weights[mixture.classes.index(one)])
     if len(picks) >= FEWEST_PICKS:
-        mixture.session.scout = Scout.within(mixture.context, one.refinement, picks, share)
+        scout = Scout.begin(mixture.context, one.refinement, picks, share)
+        mixture.session.scout = replace(scout, inside=True)
     return True
 
 
@@ -128,7 +133,8 @@ def follow_scout(mixture: Mixture, scout: Scout) -> None:
     if not scout.finished:
         scout.step(mixture.context)
         return
-    found, mixture.session.scout = scout.find(mixture.context), None
+    known = [one.refinement for one in mixture.classes]
+    found, mixture.session.scout = scout.find(mixture.context, known), None
     if found is not None and _has_room(mixture):
         log.info("some picks hold a shape that no map explains, which goes on trial as a class")
         births.settle(mixture, scout, *found)

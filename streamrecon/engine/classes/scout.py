@@ -14,12 +14,12 @@ from streamrecon.engine.judge.rule import FEWEST_JUDGED, Evidence
 from streamrecon.engine.partition import SUBSET_SIZE
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.solve import Solver, solver_for
-from streamrecon.engine.search.starts import Start, carried_over, first_volume, random_blobs
+from streamrecon.engine.search.starts import Start, first_volume, random_blobs
 from streamrecon.engine.visit.calibration import Calibration, contrast_sign, estimate_diameter
 from streamrecon.engine.visit.evaluate import Rebuild, Task, Visit
 from streamrecon.engine.visit.geometry import DOMAIN_CYCLES, OUTLINE_CYCLES, Geometry
 from streamrecon.engine.visit.workers import Job
-from streamrecon.model.arrays import Array, HostArray
+from streamrecon.model.arrays import HostArray
 
 log = logging.getLogger(__name__)
 
@@ -30,8 +30,6 @@ COURSE = (OUTLINE_CYCLES,) * 8 + (DOMAIN_CYCLES,) * 12
 FADE = 0.75
 # The share of the picks that the starts are expected to explain between them.
 EXPLAINED = 0.7
-# The share of a class's own picks that are not junk.
-OWN_PICKS = 0.9
 MEASURED_IMAGES, JUDGED_PICKS = 600, 300
 FEWEST_PICKS = 2 * JUDGED_PICKS
 # The search is among so many of the newest picks: those with less weight in the classes than
@@ -39,6 +37,8 @@ FEWEST_PICKS = 2 * JUDGED_PICKS
 NEWEST_PICKS, SURE, HOPELESS = 8000, 0.9, 0.35
 # A molecule's shells beyond its outline gain more than this on each of its picks.
 LEAST_NATS = 0.15
+# Picks chosen for fitting a map poorly fit even a rough copy of it better, but by less than this.
+LEAST_ADDED = 0.6
 
 
 @dataclass
@@ -51,15 +51,8 @@ class Scout:
     """Of all picks."""
     starts: list[Start]
     iteration: int = 0
-    incumbent: Array = None
-    """The map of the class whose own picks these are, if they are a class's."""
-
-    @classmethod
-    def within(cls, context: Context, host: Refinement, picks: HostArray, share: float) -> "Scout":
-        scout = cls.begin(context, host, picks, share)
-        solver = scout.solver(context)
-        scout.incumbent = carried_over(host.volume(context), host.geometry, solver) * solver.mask
-        return scout
+    inside: bool = False
+    """The picks are a class's own, so they are known to be of molecules."""
 
     @classmethod
     def begin(cls, context: Context, beside: Refinement, picks: HostArray, share: float) -> "Scout":
@@ -100,61 +93,68 @@ class Scout:
             start.absorb(self.iteration, share, FADE, solver, radius, context.options)
         self.iteration += 1
 
-    def find(self, context: Context) -> tuple[Start, float] | None:
+    def find(self, context: Context, known: list[Refinement]) -> tuple[Start, float] | None:
         """The start that held-out picks bear out best, and its share of all picks."""
         held, solver = np.sort(self.picks[:JUDGED_PICKS]), self.solver(context)
         held = held[context.partition.is_alive(held)]
-        molecular = [is_molecular(solver, start.volume) for start in self.starts]
-        if not any(molecular) or len(held) < FEWEST_JUDGED:
+        starts = [k for k, start in enumerate(self.starts) if is_molecular(solver, start.volume)]
+        if starts and len(held) >= FEWEST_JUDGED and not self.inside:
+            domains = self._domains(context, held)
+            log.debug("the domains of the scout's starts: %s", [str(domains[k]) for k in starts])
+            starts = [k for k in starts if domains[k].holds()]
+        if not starts or len(held) < FEWEST_JUDGED:
             return None
-        test = self._domains if self.incumbent is None else self._additions
-        tested, found = test(context, held), []
-        for k in np.flatnonzero(molecular):
-            evidence, share = tested[k]
-            log.debug("the scout's start %d: %s", k, evidence)
-            if evidence.holds():
-                found.append((evidence.score, self.starts[k], self.share * share))
-        return max(found, key=lambda one: one[0])[1:] if found else None
+        chosen = [self.starts[k] for k in starts]
+        tested = zip(self._additions(context, held, known, chosen), chosen, strict=True)
+        (evidence, share), start = max(tested, key=lambda one: one[0][0].score)
+        log.debug("beside the classes, the scout's best start gains %s", evidence)
+        return (start, self.share * share) if evidence.holds() else None
 
-    def _domains(self, context: Context, held: HostArray) -> list[tuple[Evidence, float]]:
-        """What each start's domains gain over its outline, and its share of the picks."""
+    def _domains(self, context: Context, held: HostArray) -> list[Evidence]:
+        """What each start's domains gain over its outline."""
         radii = self.geometry.search_radius, self.geometry.shell_for(SMOOTH_CYCLES)
         tested = []
         for detailed, smooth in zip(*(self._visits(context, held, r) for r in radii), strict=True):
             # Members are chosen by their outline alone, or the detail would choose those it fits.
             outline = smooth.fit.inlier
             gains = (detailed.evidence - smooth.evidence)[outline > 1 / (1 + STARTS)]
-            tested.append((Evidence.of(gains, LEAST_NATS), float(outline.mean())))
+            tested.append(Evidence.of(gains, LEAST_NATS))
         return tested
 
-    def _additions(self, context: Context, held: HostArray) -> list[tuple[Evidence, float]]:
-        """What the incumbent gains with each start beside it, and that start's share."""
-        volumes = [self.incumbent, *(start.volume for start in self.starts)]
-        # On the grid, even a copy would gain: its points miss each map's peaks by other amounts.
-        own, *others = self._evaluated(context, held, self.geometry.search_radius, volumes, False)
-        alone, tested = memberships([own], [OWN_PICKS])[1], []
-        for other in others:
-            weights, gain = memberships([own, other], [OWN_PICKS / 2] * 2)
-            tested.append((Evidence.of(gain - alone), float(weights[1].mean())))
+    def _additions(
+        self, context: Context, held: HostArray, known: list[Refinement], starts: list[Start]
+    ) -> list[tuple[Evidence, float]]:
+        """What the classes gain with each start beside them, and that start's share.
+
+        On the grid, even a copy would gain: its points miss each map's peaks by other amounts.
+        """
+        radius, seed = self.geometry.search_radius, context.seed()
+        maps = [(one.geometry, one.volume(context), one.symmetry) for one in known]
+        maps += [(self.geometry, start.volume, "C1") for start in starts]
+        jobs: list[Job] = []
+        for geometry, volume, symmetry in maps:
+            solver = solver_for(context.backend, geometry, radius)
+            rows = context.rows(held, self.calibration, geometry)
+            imaging = self.calibration.imaging(geometry, radius, rows)
+            terms = solver.reference(solver.resized(volume)), radius, symmetry, EXPLAINED, seed
+            jobs.append((held, Task(imaging, rows["ctf"], *terms, insert=False)))
+        visits, tested = context.visit(jobs), []
+        classes, priors = visits[: len(known)], np.full(len(known), EXPLAINED / len(known))
+        alone = memberships(classes, [*priors])[1]
+        margin = 0.0 if self.inside else LEAST_ADDED
+        for visit in visits[len(known) :]:
+            weights, gain = memberships([*classes, visit], [*priors / 2, EXPLAINED / 2])
+            tested.append((Evidence.of(gain - alone, margin), float(weights[-1].mean())))
         return tested
 
     def _visits(self, context: Context, indices: HostArray, radius: int) -> list[Visit]:
-        volumes = [start.volume for start in self.starts]
-        visits = self._evaluated(context, indices, radius, volumes, True)
-        return weighed(visits, [EXPLAINED / len(visits)] * len(visits))
-
-    def _evaluated(
-        self, context: Context, indices: HostArray, radius: int, volumes: list[Array], on_grid: bool
-    ) -> list[Visit]:
         rows, solver = context.rows(indices, self.calibration, self.geometry), self.solver(context)
         imaging, seed = self.calibration.imaging(self.geometry, radius, rows), context.seed()
         jobs: list[Job] = []
-        for volume in volumes:
-            terms = solver.reference(volume), radius, "C1", EXPLAINED, seed
-            jobs.append(
-                (indices, Task(imaging, rows["ctf"], *terms, on_grid=on_grid, insert=False))
-            )
-        return context.visit(jobs)
+        for start in self.starts:
+            terms = solver.reference(start.volume), radius, "C1", EXPLAINED, seed
+            jobs.append((indices, Task(imaging, rows["ctf"], *terms, on_grid=True, insert=False)))
+        return weighed(context.visit(jobs), [EXPLAINED / len(jobs)] * len(jobs))
 
 
 def _newest(context: Context, indices: HostArray, weights: HostArray) -> list[HostArray]:
@@ -171,15 +171,15 @@ def members_of(context: Context, indices: HostArray, weights: HostArray) -> tupl
 
 
 def poorly_explained(
-    context: Context, indices: HostArray, weights: HostArray, gains: HostArray
+    context: Context, indices: HostArray, weights: HostArray, gains: HostArray, suspects: list[bool]
 ) -> tuple[HostArray, float]:
     """The newest picks worth a search, shuffled, and their share of the picks that they are from.
 
     `weights` are by class. Any molecule fits another's map better than bare ice does. So of the
-    picks in doubt, those that fit worst are left out, and members that fit poorly are added.
+    picks in doubt, those that fit worst are left out, and a suspect class's poor fits are added.
     """
     total = weights.sum(axis=0)
-    for members in weights > 0.5:
+    for members in weights[suspects] > 0.5:
         if members.any():
             bar = max(WELL_FITTED * float(np.median(gains[members])), 1e-6)
             poor = members & (gains < bar)

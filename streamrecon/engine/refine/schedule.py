@@ -8,7 +8,7 @@ import numpy as np
 IMPROVEMENT = 0.005
 # Sweeps go on until this many particle visits in a row have not helped, within the bounds:
 # small sets are cheap to sweep, and creep forward for longer.
-PATIENCE_VISITS, PATIENCE_SWEEPS = 15_000, (1, 6)
+PATIENCE_VISITS, PATIENCE_SWEEPS = 15_000, (1, 3)
 # In a session of more than `PATIENCE_VISITS`, a sweep passes over subsets that were fitted to a map
 # within this share of the present one's area. Visits then stay few, however long it runs.
 FRESH_ENOUGH = 0.02
