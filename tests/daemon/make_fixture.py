@@ -12,16 +12,17 @@ from pathlib import Path
 from streamrecon.simulate.phantom import write_session
 from tests.daemon.support import FREE_PORTS
 
-PARTICLES, BOX = 600, 16
+PARTICLES, BOX = 1000, 20
 
 
 def make_fixture(out):
     with tempfile.TemporaryDirectory() as scratch:
-        write_session(Path(scratch, "project"), particles=PARTICLES, box=BOX)
+        write_session(Path(scratch, "project"), particles=PARTICLES, box=BOX, bound=0.5)
         command = [sys.executable, "-m", "streamrecon", "run", "project", "--out", "run"]
         ports = [f"--{name}={address}" for name, address in FREE_PORTS.items()]
-        rarely = ["--snapshot-seconds=1000", "--checkpoint-seconds=1000"]
-        subprocess.run([*command, "--until-idle", *ports, *rarely], cwd=scratch, check=True)
+        rarely = ["--snapshot-seconds=1000", "--checkpoint-seconds=1000", "--keep-snapshots=1"]
+        options = ["--until-idle", "--classes=2", *ports, *rarely]
+        subprocess.run([*command, *options], cwd=scratch, check=True)
         # These name the machine and its folders.
         local = shutil.ignore_patterns("endpoints.json", "streamrecon.lock", "ingest")
         shutil.copytree(Path(scratch, "run"), out, symlinks=True, ignore=local)

@@ -21,6 +21,8 @@ def test_a_stored_run_is_resumed(kept, tmp_path, caplog):
         wait_for(lambda: "resumed at" in caplog.text or "cannot be used" in caplog.text, 120)
     after = daemon.summary.now()
     assert f"resumed at iteration {before.summary['iteration']} " in caplog.text
+    if classes := before.summary.get("classes"):
+        assert [c["number"] for c in after["classes"]] == [c["number"] for c in classes]
     assert "checkpoint_damaged" not in warning_codes(after)
     assert (
         after["particles_used"] == after["particles_accepted"] == before.summary["particles_used"]
