@@ -20,7 +20,7 @@ def make_fixture(out):
         write_session(Path(scratch, "project"), particles=PARTICLES, box=BOX, bound=0.5)
         command = [sys.executable, "-m", "streamrecon", "run", "project", "--out", "run"]
         ports = [f"--{name}={address}" for name, address in FREE_PORTS.items()]
-        rarely = ["--snapshot-seconds=1000", "--checkpoint-seconds=1000", "--keep-snapshots=1"]
+        rarely = ["--snapshot-seconds=1000", "--checkpoint-seconds=1000"]
         options = ["--until-idle", "--classes=2", *ports, *rarely]
         subprocess.run([*command, *options], cwd=scratch, check=True)
         # These name the machine and its folders.
