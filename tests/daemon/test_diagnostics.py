@@ -103,6 +103,7 @@ def test_the_first_resolution_is_published_without_waiting_for_the_interval(tmp_
         with outlet_to(daemon) as outlet:
             outlet.deliver(batch(range(50)))
         wait_for(lambda: daemon.summary.now()["particles_used"] == 50)
+        wait_for(lambda: (tmp_path / "latest").exists() and saved(tmp_path)["resolution_angstrom"])
         assert (saved(tmp_path)["particles_used"], saved(tmp_path)["snapshots"]) == (30, 2)
 
 

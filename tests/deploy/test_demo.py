@@ -6,6 +6,7 @@ from contextlib import closing
 from types import SimpleNamespace
 
 import mrcfile
+import pandas as pd
 import pytest
 import starfile
 from matplotlib.image import imread
@@ -22,7 +23,7 @@ from tests.web.support import chromium, surface_pixels, watched_tab
 
 pytestmark = pytest.mark.xdist_group("demo")
 
-PARTICLES = 3000
+PARTICLES = 4400
 # No GPU is in use, and there is no forecast when the working box limits the map.
 MAY_BE_UNKNOWN = re.compile("device_memory|forecast_needed_particles|forecast_target|bfactor")
 
@@ -98,6 +99,14 @@ def test_the_alerts_read_metrics_that_exist_and_notice_the_end(demo):
     wait_for(lambda: demo.prometheus.values('ALERTS{alertname="StreamreconDaemonDown"}'))
 
 
+def both_classes(export):
+    """One table of their particles, which makes one map only if the two share a frame."""
+    tables = [starfile.read(path) for path in export.glob("classes/*/particles.star")]
+    rows = pd.concat([table["particles"] for table in tables])
+    starfile.write(tables[0] | {"particles": rows}, export / "both.star")
+    return export / "both.star"
+
+
 def test_relion_rebuilds_the_molecule_in_either_hand_from_a_running_daemon(demo):
     project, run = demo.out / "microscope", demo.out / "run"
     daemon = demo.processes.start("daemon", "--out", run)
@@ -117,7 +126,7 @@ def test_relion_rebuilds_the_molecule_in_either_hand_from_a_running_daemon(demo)
     assert 0.4 < (table.rlnRandomSubset == 1).mean() < 0.6
     phantom = mrcfile.read(demo.out / "phantom.mrc")
     rebuilt = {
-        hand: relion_map(project, project / hand / "particles.star") for hand in ("same", "other")
+        hand: relion_map(project, both_classes(project / hand)) for hand in ("same", "other")
     }
     for hand, volume in rebuilt.items():
         assert correlation(volume, mrcfile.read(project / hand / "reference.mrc")) > 0.8

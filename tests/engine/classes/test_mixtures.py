@@ -26,6 +26,10 @@ def both_claimed(progress):
     return len(progress.classes) > 1 and all(c.resolution_angstrom for c in progress.classes)
 
 
+def all_sorted(engine):
+    return not any(one.subsets.has_new for one in engine.mixture.classes)
+
+
 def members(engine, number, count):
     found = engine.assignments(number)
     return np.isin(np.arange(count), found.indices[found.inlier > 0.5])
@@ -80,7 +84,7 @@ def test_a_species_that_arrives_late_gets_a_class_and_the_first_keeps_its_number
     engine = from_truth(source, 1200, symmetry="C1")
     before, first = run_until(engine, has_resolution), engine.maps().full
     engine.extend(len(source))
-    progress = run_until(engine, both_claimed)
+    progress = run_until(engine, lambda now: both_claimed(now) and all_sorted(engine))
     old, new = progress.classes
     assert (old.number, new.number, progress.frame) == (1, 2, before.frame)
     assert old.family != new.family

@@ -28,9 +28,9 @@ def undecided_final(beads, signal):
 
 
 def test_a_hinted_group_that_beats_c1_wins():
-    race = undecided_final(phantom_beads("D6"), 40)
-    assert race.starts[0].symmetry == "D6"
-    assert "a start in D6" in race.decided
+    race = undecided_final(phantom_beads("D5"), 40)
+    assert race.starts[0].symmetry == "D5"
+    assert "a start in D5" in race.decided
 
 
 def test_a_wrong_guess_loses(monkeypatch):
