@@ -84,7 +84,7 @@ def _look_within(mixture: Mixture, one: Class, growth: float) -> bool:
 def _send_scout(mixture: Mixture, growth: float) -> bool:
     session, fitted = mixture.session, mixture.fitted
     # Picks that have yet to be weighed against a class would seem to belong to none.
-    if any(one.fitted < fitted for one in mixture.classes):
+    if not mixture.evenly_fitted:
         return False
     # Another species can show as variation too, and a split would only give it a poor start.
     if not any(one.member.suspect for one in mixture.classes):
@@ -215,7 +215,7 @@ def _review(mixture: Mixture, one: Class, growth: float) -> bool:
     classes, fitted = mixture.classes, mixture.fitted
     if len(classes) == 1 or _wanted(mixture) or not one.member.reviews.due(fitted, growth):
         return False
-    if any(other.fitted < fitted for other in classes):
+    if not mixture.evenly_fitted:
         return False
     one.member.reviews.take(fitted)
     older = classes[: classes.index(one)]

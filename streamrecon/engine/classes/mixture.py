@@ -86,6 +86,11 @@ class Mixture:
     def fitted(self) -> int:
         return max(one.fitted for one in self.classes)
 
+    @property
+    def evenly_fitted(self) -> bool:
+        """Every pick that has been weighed against one class has been weighed against all."""
+        return len({one.fitted for one in self.classes}) == 1
+
     def size(self, one: Class) -> float:
         """Its particles. A class that has begun again has its usual share of those still to fit."""
         return one.particles + one.member.prior * (self.fitted - one.fitted)
@@ -159,7 +164,7 @@ class Mixture:
                 self.clear_suspects()
                 if self._take_turn(newest, more_expected):
                     return True
-            if newest.member.unsorted and self.round():
+            if self.on_trial and self.round():
                 return True
         first = self.session.iteration % len(self.classes)
         in_turn = self.classes[first:] + self.classes[:first]
@@ -257,7 +262,7 @@ class Mixture:
         return np.concatenate(indices), np.concatenate(weights, axis=1)
 
     def all_gains(self) -> HostArray:
-        """In the order of `all_weights`, once every class has been weighed against every pick."""
+        """In the order of `all_weights`, while the classes are `evenly_fitted`."""
         fits = (subset.fit for subset in self.classes[0].subsets.all.values())
         return np.concatenate([fit.gain for fit in fits if fit is not None])
 
