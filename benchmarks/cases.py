@@ -83,7 +83,7 @@ class Score:
     mirrored: bool = False
 
     def __str__(self) -> str:
-        return f"{self.resolution:5.1f} Å, correlation {self.correlation:.3f}"
+        return f"{self.resolution:5.2f} Å, correlation {self.correlation:.3f}"
 
 
 def case(name: str) -> Case:

@@ -1,4 +1,7 @@
-"""Mixtures with no options: each class's map, share and particles against the truth."""
+"""Mixtures with no options: each class's map, share and particles against the truth.
+
+Options that it does not know go to the run.
+"""
 
 import argparse
 import shutil
@@ -66,10 +69,10 @@ def report(chosen: Case, last: TimedMap, export: Path) -> None:
     print(f"  {right / molecules.sum():.1%} of the true particles are in their class", flush=True)
 
 
-def measure(chosen: Case, seed: int, seconds: float, folder: Path) -> TimedMap:
-    project, options = chosen.project, [f"--seed={seed}", "--until-idle"]
+def measure(chosen: Case, seed: int, seconds: float, folder: Path, given: list[str]) -> TimedMap:
+    project, options = chosen.project, [*given, f"--seed={seed}", "--until-idle"]
     if chosen.name == "three":
-        project, options = folder / "project", options[:1]
+        project, options = folder / "project", options[:-1]
         arriving_late(chosen, project).start()
     end = {"state": "converged", "particles_used": len(particles_of(chosen.picks))}
     maps = run_ours(project, folder, seconds, *options, until=end)
@@ -100,17 +103,17 @@ def beside_relion(chosen: Case, last: TimedMap, seconds: float, folder: Path) ->
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=MIXTURES, action="append")
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser.add_argument("--only", choices=MIXTURES, nargs="+", default=MIXTURES)
     parser.add_argument("--seeds", type=int, nargs="+", default=range(5))
     parser.add_argument("--seconds", type=float, default=600)
     parser.add_argument("--relion", type=float, metavar="SECONDS", help="also run it on mixture")
-    options = parser.parse_args()
+    options, given = parser.parse_known_args()
     compile_kernels()
-    for chosen in map(case, options.only or MIXTURES):
+    for chosen in map(case, options.only):
         with tempfile.TemporaryDirectory() as scratch:
             for seed in options.seeds:
-                last = measure(chosen, seed, options.seconds, Path(scratch, "ours"))
+                last = measure(chosen, seed, options.seconds, Path(scratch, "ours"), given)
                 shutil.rmtree(Path(scratch, "ours"))
             if options.relion and chosen.name == "mixture":
                 beside_relion(chosen, last, options.relion, Path(scratch, "relion"))

@@ -12,6 +12,7 @@ import starfile
 from scipy import fft
 
 from benchmarks.microscope import PER_MICROGRAPH
+from benchmarks.runs import compile_kernels
 from benchmarks.session import Session
 from streamrecon.formats.mrc import write_stack
 from streamrecon.formats.star import block_header
@@ -100,6 +101,7 @@ def main() -> None:
     parser.add_argument("--particles", type=int, default=12_000, help="of 256 px")
     parser.add_argument("--rows", type=int, default=1_000_000)
     options = parser.parse_args()
+    compile_kernels()
     for part, size in ((large_stacks, options.particles), (long_table, options.rows)):
         with tempfile.TemporaryDirectory() as scratch:
             part(Path(scratch), size)

@@ -19,6 +19,7 @@ from watchdog.events import FileOpenedEvent, FileSystemEventHandler
 from watchdog.observers import Observer
 
 from benchmarks.microscope import PER_MICROGRAPH
+from benchmarks.runs import compile_kernels
 from benchmarks.session import POLL_SECONDS, Session, Summary
 
 # Shares of the session: 40,000, 100,000 and 400,000 of a million.
@@ -206,6 +207,7 @@ def main() -> None:
     needed = 1.1 * options.particles * 4 * options.box**2 + 1e9
     if shutil.disk_usage(options.scratch).free < needed:
         parser.error(f"{options.scratch} needs {needed / 1e9:.0f} GB free; give --scratch")
+    compile_kernels()
     with tempfile.TemporaryDirectory(dir=options.scratch) as folder:
         session = Session(
             Path(folder),

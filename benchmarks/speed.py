@@ -150,6 +150,11 @@ def first_visits(_: Path) -> tuple[float, str]:
     return 1 / rate, f"{rate:,.0f} a second"
 
 
+def intake(_: Path) -> tuple[float, str]:
+    rate = printed("ingest", r"stored from 256 px: ([\d,]+)")
+    return 1 / rate, f"{rate:,.0f} a second"
+
+
 def two_workers(_: Path) -> tuple[float, str]:
     gain = printed("workers", r"speed-up ([\d.]+)")
     return gain, f"{gain:.2f} times"
@@ -270,6 +275,7 @@ ROWS: dict[str, tuple[str, Callable[[Bench], None]]] = {
         "First visits on groel at 10 Å; target 2 times the rate",
         lambda bench: bench.each(first_visits, "times the rate"),
     ),
+    "intake": ("Intake, while the engine computes", lambda b: b.each(intake, "times the rate")),
     "fine": ("The fine case at 3.5 Å; target 100 new particles a second in under 8 GB", fine),
     "workers": ("Two workers against one; target 1.75", lambda bench: bench.each(two_workers)),
     "memory": ("Memory over tenfold the particles, in 48 px; target 1.5 times", memory),
