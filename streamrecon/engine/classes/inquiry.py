@@ -17,8 +17,9 @@ from streamrecon.engine.refine.schedule import Challenges
 
 log = logging.getLogger(__name__)
 
-# A question is put again when the particles have grown by this factor; sooner in spare time.
-GROWTH, GROWTH_WHEN_IDLE = 2.5, 1.2
+# A question is put again when the particles have grown by a factor: behind a backlog, without one,
+# and in spare time.
+GROWTH, GROWTH_WHEN_CAUGHT_UP, GROWTH_WHEN_IDLE = 2.5, 1.5, 1.2
 # Behind a backlog, the scout first goes out when this many particles have been fitted.
 SCOUTING_BACKLOG = 20_000
 # A trial lasts two visits of every particle, or this many visits if that is sooner.
@@ -34,12 +35,17 @@ def inquire(mixture: Mixture, idle: bool) -> bool:
         return False
     if unsorted := [one for one in classes if one.member.unsorted]:
         length = min(2 * mixture.context.partition.alive, TRIAL_VISITS)
-        racing = any(one.state.race is not None for one in unsorted)
+        # A race holds the trial up only while it may still give the class the detail that it needs.
+        racing = any(
+            one.state.race is not None and measured_shell(mixture.context, one.state) is None
+            for one in unsorted
+        )
         over = idle or (min(one.member.visited for one in unsorted) >= length and not racing)
         if over:
             _end_trial(mixture, unsorted)
         return over
-    growth = GROWTH_WHEN_IDLE if idle else GROWTH
+    growth = GROWTH if classes[0].subsets.has_new else GROWTH_WHEN_CAUGHT_UP
+    growth = GROWTH_WHEN_IDLE if idle else growth
     return (
         any(_look_within(mixture, one, growth) for one in classes)
         or _send_scout(mixture, growth)

@@ -73,6 +73,8 @@ FAINT_STAGES = (
 )
 # The sign is that the starts' domains agree less than this, and yet gain the same within so much.
 FORMED_FSC, SAME_NATS = 0.6, 0.25
+# Once faint starts agree this well, what is left between them is mostly noise, so they fade slowly.
+CLOSE_FSC, CLOSE_FADE = 0.75, 0.88
 # The two best starts have stopped gaining if two epochs added less than this to their gains.
 LEAST_PROGRESS, LEAST_NATS = 0.02, 0.1
 # They go on regardless while two epochs add this much to their agreement.
@@ -190,9 +192,11 @@ class Race:
             for start, reference in zip(self.starts, references, strict=True)
         ]
         visits = context.visit(jobs)
+        close = self.faint and max(self.agreed, default=0.0) >= CLOSE_FSC
+        fade = CLOSE_FADE if close else stage.fade
         context.backend.map(
             lambda i: self.starts[i].absorb(
-                key, visits[i].share, stage.fade, solver, radius, context.options
+                key, visits[i].share, fade, solver, radius, context.options
             ),
             range(len(visits)),
         )

@@ -35,7 +35,7 @@ from streamrecon.engine.visit.transfer import fetched, sent
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import plane_frequencies, shell_ends
 from streamrecon.model.grid_symmetry import grid_symmetry
-from streamrecon.model.outliers import outlier_gain
+from streamrecon.model.outliers import outlier_gain, shape_gain
 from streamrecon.model.poses import SHIFT_REACH
 
 # Draws that stand for the exhaustive posterior.
@@ -168,18 +168,19 @@ def evaluate(backend: Backend, images: Array, task: Task) -> Visit:
         found = heaviest_peaks(climb.landscape, climb.peaks)
     power = backend.shell_power(observed.spectra, task.imaging.radius)
     products = _products(backend, observed, found, task, given.slopes)
-    results: tuple[Scored, Array, Array, Array] = (
+    outline = min(task.imaging.geometry.join_radius, task.radius)
+    results: tuple[Scored, Array, Array, Array, Array] = (
         found,
         power,
         products,
         climb.peaks.scores if climb else None,
+        observed.spectra[:, : shell_ends(outline)[-1]],
     )
-    found, power, products, scores = fetched(backend, results)
+    found, power, products, scores, outlines = fetched(backend, results)
 
     counts, within = np.diff(shell_ends(task.imaging.radius), prepend=0), slice(task.radius + 1)
     freedom = (observed.kept * counts).astype(np.float32)
-    junk = outlier_gain(power[:, within], freedom[within], task.imaging.geometry.diameter)
-    junk += LEFT_OUT_NATS * task.imaging.left_out
+    junk = _junk_evidence(task.imaging, power[:, within], freedom[within], outlines, outline)
     if climb is None:
         assert given.search is not None
         size = len(given.search.rotations) * len(given.search.shifts)
@@ -206,6 +207,18 @@ def evaluate(backend: Backend, images: Array, task: Task) -> Visit:
         posterior.evidence,
         junk,
     )
+
+
+def _junk_evidence(
+    imaging: Imaging, power: HostArray, freedom: HostArray, spectra: HostArray, radius: int
+) -> HostArray:
+    """`spectra` are the images' whitened coefficients, up to the shell `radius`."""
+    geometry, noise = imaging.geometry, imaging.noise[imaging.group, : radius + 1]
+    mask = geometry.image_mask(imaging.shift_sigma, imaging.radius)
+    bright = spectra * np.sign(imaging.contrast)[:, None]
+    shaped = shape_gain(bright, noise, geometry.diameter, mask)
+    gain = outlier_gain(power, freedom, geometry.diameter, shaped)
+    return gain + LEFT_OUT_NATS * imaging.left_out
 
 
 def rebuild(backend: Backend, images: Array, task: Rebuild) -> Array:

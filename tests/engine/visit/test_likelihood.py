@@ -246,3 +246,22 @@ def test_ice_and_contaminants_fall_to_the_outlier_class():
     inlier = evaluate(backend, images, scene.task).fit.inlier
     assert inlier[:60].mean() < 0.05
     assert inlier[60:].mean() > 0.95
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("shape", ["lump", "band", "edge"])
+def test_junk_that_is_no_stronger_than_a_faint_molecule_stays_out_of_its_map(shape, sign):
+    scene, rng = Scene(200, SEARCH_RADIUS, signal=40.0), np.random.default_rng(2)
+    y, x = np.indices((BOX, BOX))[:, None] - BOX // 2 - rng.normal(0, 1, (2, 100, 1, 1))
+    angle = rng.uniform(0, 2 * np.pi, (100, 1, 1))
+    across = x * np.cos(angle) + y * np.sin(angle)
+    junk = {"lump": np.hypot(x, y) < 5, "band": np.abs(across) < 2, "edge": across < 3}[shape]
+    junk = junk - junk.mean(axis=(1, 2), keepdims=True)
+    images = scene.images.copy()
+    images[:100] = junk * (60 / (junk**2).sum(axis=(1, 2), keepdims=True)) ** 0.5
+    images[:100] += rng.normal(size=junk.shape)
+    imaging = replace(scene.imaging, contrast=sign * scene.imaging.contrast)
+    task = replace(scene.task, imaging=imaging, inlier_prior=0.5)
+    inlier = evaluate(backend, sign * images, task).fit.inlier
+    assert inlier[:100].mean() < 0.05
+    assert inlier[100:].mean() > 0.9
