@@ -211,17 +211,25 @@ class Controller:
         if sharp or state.sweeps.number > 1 or claimed_resolution(self.context, state):
             state.preview = None
 
+    @property
+    def review_is_due(self) -> bool:
+        state, context = self.state, self.context
+        if state.refinement is None or self._stays_in_c1(state.refinement):
+            return False
+        shell, alive = measured_shell(context, state), context.partition.alive
+        return shell is not None and state.findings.due(shell, alive, state.sweeps.settled)
+
+    def _stays_in_c1(self, refinement: Refinement) -> bool:
+        return self.context.options.symmetry != AUTO and refinement.symmetry == "C1"
+
     def _review(self, refinement: Refinement) -> bool:
         """Test the group, and look for a larger one. False if that is not due."""
-        state, context, declared = self.state, self.context, self.context.options.symmetry
-        if declared != AUTO and refinement.symmetry == "C1":
+        state, context = self.state, self.context
+        if self._stays_in_c1(refinement):
             state.findings.shell = None
+        if not self.review_is_due:
             return False
         shell = measured_shell(context, state)
-        if shell is None or not state.findings.due(
-            shell, context.partition.alive, state.sweeps.settled
-        ):
-            return False
         # A copy, so that a step that fails leaves nothing behind.
         findings = replace(state.findings, shell=shell, broken=dict(state.findings.broken))
         assert state.verdict is not None

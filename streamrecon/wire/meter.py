@@ -21,7 +21,8 @@ from zmq.utils.monitor import recv_monitor_message
 
 log = logging.getLogger(__name__)
 
-LOOK_MS, IDLE_MS = 25, 200
+# Between looks: while bytes arrive, while the connections are silent, and while there are none.
+LOOK_MS, SILENT_MS, IDLE_MS = 25, 100, 200
 # For the handshake, pings, and what ZeroMQ reads ahead.
 SLACK_BYTES = 2**20
 # Linux's struct tcp_info, as far as tcpi_bytes_received.
@@ -63,16 +64,20 @@ class Meter:
         self._monitor.close(linger=0)
 
     def _watch(self) -> None:
+        taken, busy = 0, False
         while not self._stop.is_set():
-            if self._monitor.poll(LOOK_MS if self._open else IDLE_MS):
+            if self._monitor.poll(LOOK_MS if busy else SILENT_MS if self._open else IDLE_MS):
                 event = recv_monitor_message(self._monitor)
                 accepted = event["event"] == zmq.EVENT_ACCEPTED
                 (self._open.add if accepted else self._open.discard)(int(event["value"]))
+            before, taken = taken, 0
             for descriptor in list(self._open):
                 with suppress(OSError), self._borrowed(descriptor) as connection:
-                    self._look(descriptor, connection)
+                    taken += self._look(descriptor, connection)
+            busy = taken != before
 
-    def _look(self, descriptor: int, connection: socket.socket) -> None:
+    def _look(self, descriptor: int, connection: socket.socket) -> int:
+        """Returns how much the connection has taken in."""
         peer, taken = connection.getpeername(), _taken_in(connection)
         sender, delivered = self._delivered.get(descriptor, (None, 0))
         if taken - (delivered if sender == peer else 0) > self._limit:
@@ -81,6 +86,7 @@ class Meter:
             self._cuts += 1
             if self._cuts.bit_count() == 1:
                 log.warning("cut off %s, whose message is over the size limit", peer[0])
+        return taken
 
     @contextmanager
     def _borrowed(self, descriptor: int) -> Iterator[socket.socket]:

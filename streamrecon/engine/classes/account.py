@@ -80,9 +80,7 @@ def assignments_to(mixture: Mixture, chosen: Class) -> Assignments:
 
 
 def _counts_as(mixture: Mixture, one: Class) -> Class | None:
-    if one.member.number:
-        return one
-    return next((other for other in mixture.published if other.member.unsorted), None)
+    return one if one.member.number else mixture.splitting
 
 
 def _is_chimera(mixture: Mixture, one: Class) -> bool:

@@ -9,7 +9,7 @@ from streamrecon.engine.classes.scout import Scout
 from streamrecon.engine.classes.variability import Variation
 from streamrecon.engine.context import Context
 from streamrecon.engine.refine.refinement import LOOK_AHEAD, Refinement
-from streamrecon.engine.refine.schedule import Sweeps
+from streamrecon.engine.refine.schedule import Challenges, Sweeps
 from streamrecon.engine.search.starts import Start
 from streamrecon.engine.state import Frame, State
 from streamrecon.engine.visit.evaluate import Fit
@@ -59,6 +59,10 @@ def settle(mixture: Mixture, scout: Scout, start: Start, share: float) -> Class:
     for one in mixture.classes:
         one.member.prior = max(room * one.member.prior, LEAST_PRIOR)
         one.member.suspect, one.state.race = True, None
+        # The new class's particles may have hidden its group, which is reviewed once they are out.
+        one.state.findings.particles = 0
+        if one.member.unsorted:
+            one.member.visited, one.state.challenges = 0, Challenges()
     refinement = Refinement.begin(context, scout.geometry, scout.calibration, start)
     # Its own races number their starts from 1.
     state = State(refinement=refinement, lineage=0, starts_entered=1, frame=Frame(start=0))

@@ -33,19 +33,14 @@ def inquire(mixture: Mixture, idle: bool) -> bool:
     classes = mixture.classes
     if classes[0].state.refinement is None:
         return False
-    if unsorted := [one for one in classes if one.member.unsorted]:
-        length = min(2 * mixture.context.partition.alive, TRIAL_VISITS)
-        # A race holds the trial up only while it may still give the class the detail that it needs.
-        racing = any(
-            one.state.race is not None and measured_shell(mixture.context, one.state) is None
-            for one in unsorted
-        )
-        over = idle or (min(one.member.visited for one in unsorted) >= length and not racing)
-        if over:
-            _end_trial(mixture, unsorted)
-        return over
     growth = GROWTH if classes[0].subsets.has_new else GROWTH_WHEN_CAUGHT_UP
     growth = GROWTH_WHEN_IDLE if idle else growth
+    if mixture.on_trial:
+        tried = [one for one in classes if not one.member.number]
+        if over := next((one for one in tried if idle or _has_had_its_trial(mixture, one)), None):
+            _end_trial(mixture, over)
+            return True
+        return any(_scout_within(mixture, one, growth) for one in tried if _is_elusive(one))
     return (
         any(_look_within(mixture, one, growth) for one in classes)
         or _send_scout(mixture, growth)
@@ -54,6 +49,18 @@ def inquire(mixture: Mixture, idle: bool) -> bool:
         or any(_review(mixture, one, growth) for one in classes)
         or _make_up_the_number(mixture)
     )
+
+
+def _has_had_its_trial(mixture: Mixture, one: Class) -> bool:
+    """A race holds the trial up only while it may still give the class the detail that it lacks."""
+    if one.member.visited < min(2 * mixture.context.partition.alive, TRIAL_VISITS):
+        return False
+    return one.state.race is None or measured_shell(mixture.context, one.state) is not None
+
+
+def _is_elusive(one: Class) -> bool:
+    """Starts on its picks find no domains in common, as they would not on two molecules."""
+    return one.state.race is not None and one.state.race.faint
 
 
 def _wanted(mixture: Mixture) -> int | None:
@@ -101,11 +108,8 @@ def _send_scout(mixture: Mixture, growth: float) -> bool:
         if not any(_is_known(mixture, one) for one in mixture.classes):
             return False
     session.scoutings.take(fitted)
-    oldest, (indices, weights) = mixture.classes[0], mixture.all_weights()
-    suspects = [one.member.suspect for one in mixture.classes]
-    picks, share = poorly_explained(
-        mixture.context, indices, weights, mixture.all_gains(), suspects
-    )
+    oldest, suspects = mixture.classes[0], [one.member.suspect for one in mixture.classes]
+    picks, share = poorly_explained(mixture.context, mixture.all_fits(), suspects)
     if len(picks) >= FEWEST_PICKS:
         session.scout = Scout.begin(mixture.context, oldest.refinement, picks, share)
     else:
@@ -122,12 +126,14 @@ def _scout_within(mixture: Mixture, one: Class, growth: float) -> bool:
     disputed = not state.confirmed and state.race is None and state.sweeps.number > 0
     if not (_has_room(mixture) and (disputed or len(mixture.classes) > 1)):
         return False
-    if one.subsets.due or particles < FEWEST_PICKS or not member.scoutings.due(particles, growth):
+    if one.subsets.due or not mixture.evenly_fitted:
         return False
-    if measured_shell(mixture.context, state) is None:
+    if particles < FEWEST_PICKS or not member.scoutings.due(particles, growth):
+        return False
+    if not (_is_elusive(one) or measured_shell(mixture.context, state)):
         return False
     member.scoutings.take(particles)
-    indices, weights = mixture.all_weights()
+    indices, weights, _ = mixture.all_fits()
     picks, share = members_of(mixture.context, indices, weights[mixture.classes.index(one)])
     if len(picks) >= FEWEST_PICKS:
         scout = Scout.begin(mixture.context, one.refinement, picks, share)
@@ -176,15 +182,16 @@ def _make_up_the_number(mixture: Mixture) -> bool:
     return bool(found)
 
 
-def _end_trial(mixture: Mixture, unsorted: list[Class]) -> None:
-    new = unsorted[-1]
+def _end_trial(mixture: Mixture, new: Class) -> None:
+    parent = mixture.splitting
+    unsorted = [new] if parent is None else [parent, new]
     others = [one for one in mixture.classes if one is not new]
     distances = _distances(mixture, new, others)
     nearest = others[int(np.argmin(distances))]
     fault = _fault(mixture, new, min(distances))
     if measured_shell(mixture.context, new.state) is None:
         fault = fault or "its halves do not agree"
-    elif len(unsorted) == 1:
+    elif parent is None:
         solver, volume = (
             new.refinement.solver(mixture.context),
             new.refinement.volume(mixture.context),
@@ -202,18 +209,19 @@ def _end_trial(mixture: Mixture, unsorted: list[Class]) -> None:
     session.numbers_used += 1
     member.number = session.numbers_used
     log.info("class %d is adopted, %.2f unlike the nearest", member.number, min(distances))
-    if len(unsorted) > 1 and distances[others.index(unsorted[0])] > OTHER_SPECIES:
+    if parent is not None and distances[others.index(parent)] > OTHER_SPECIES:
         # What two starts had agreed on was a chimera.
         member.family = max(one.member.family for one in mixture.classes) + 1
         for one in unsorted:
             one.state.confirmed, one.state.challenges = False, Challenges()
-    if len(unsorted) == 1:
+    if parent is None:
+        session.scoutings.particles = 0
         # Their shapes were found with the new class's particles among their own.
-        for one in others:
-            one.state.challenges = Challenges()
+        for one in mixture.published:
+            if one is not new:
+                one.state.challenges = Challenges()
     for one in mixture.classes:
         one.member.mixed, one.member.variations.particles = False, 0
-    session.scoutings.particles = 0 if len(unsorted) == 1 else session.scoutings.particles
 
 
 def _review(mixture: Mixture, one: Class, growth: float) -> bool:

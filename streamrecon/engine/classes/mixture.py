@@ -8,7 +8,7 @@ import numpy as np
 
 from streamrecon.engine.classes.likeness import adopt_frame
 from streamrecon.engine.classes.members import Member, Session
-from streamrecon.engine.classes.weighing import visit_together
+from streamrecon.engine.classes.weighing import Weighed, visit_together
 from streamrecon.engine.context import Context
 from streamrecon.engine.controller import Controller
 from streamrecon.engine.judge.claims import measured_shell
@@ -80,7 +80,12 @@ class Mixture:
 
     @property
     def on_trial(self) -> bool:
-        return self.classes[-1].member.unsorted
+        return any(one.member.unsorted for one in self.classes)
+
+    @property
+    def splitting(self) -> Class | None:
+        """The class whose second state is on trial. Otherwise those on trial are new species."""
+        return next((one for one in self.published if one.member.unsorted), None)
 
     @property
     def fitted(self) -> int:
@@ -156,20 +161,26 @@ class Mixture:
 
     def work(self, more_expected: bool) -> bool:
         """One step of the next class that has something to do."""
+        seekers: list[Class] = []
         if len(self.classes) > 1:
             if self.classes[0].controller.is_starved:
                 return self.start_over()
-            newest = self.classes[-1]
-            if self._seeks_its_shape(newest):
+            if seekers := [one for one in self.classes if self._seeks_its_shape(one)]:
                 self.clear_suspects()
-                if self._take_turn(newest, more_expected):
-                    return True
-            if self.on_trial and self.round():
+            elif self.on_trial and self.round():
                 return True
+
+        def patience(one: Class) -> int:
+            # A race is long, and no other class should be left without its group or its claim.
+            if one.controller.review_is_due or one.fitted < self.fitted:
+                return 0
+            # A round serves every class and takes as long as a dozen steps of a race.
+            return 1 if one in seekers or one.state.race is not None else 2
+
         first = self.session.iteration % len(self.classes)
         in_turn = self.classes[first:] + self.classes[:first]
-        # A round serves every class and takes as long as a dozen steps of a race.
-        in_turn.sort(key=lambda one: one.state.race is None)
+        if len(in_turn) > 1:
+            in_turn.sort(key=patience)
         return any(self._take_turn(one, more_expected) for one in in_turn)
 
     def clear_suspects(self) -> None:
@@ -179,7 +190,7 @@ class Mixture:
     def _seeks_its_shape(self, one: Class) -> bool:
         """An outline from the scout that gains no detail from its picks is raced on them."""
         member, state = one.member, one.state
-        if not member.unsorted or any(c.member.unsorted for c in self.classes if c is not one):
+        if not member.unsorted or self.splitting:
             return False
         if state.race is not None or state.challenges.races:
             return state.race is not None
@@ -256,15 +267,12 @@ class Mixture:
                 row[: len(subset.fitted)] = subset.fit.inlier
         return indices, weights
 
-    def all_weights(self) -> tuple[HostArray, HostArray]:
-        """The same for every fitted particle."""
-        indices, weights = zip(*map(self.weights, self.classes[0].subsets.all), strict=True)
-        return np.concatenate(indices), np.concatenate(weights, axis=1)
-
-    def all_gains(self) -> HostArray:
-        """In the order of `all_weights`, while the classes are `evenly_fitted`."""
-        fits = (subset.fit for subset in self.classes[0].subsets.all.values())
-        return np.concatenate([fit.gain for fit in fits if fit is not None])
+    def all_fits(self) -> Weighed:
+        """Of every fitted particle. The classes must be `evenly_fitted`."""
+        subsets = self.classes[0].subsets.all
+        indices, weights = zip(*map(self.weights, subsets), strict=True)
+        gains = [subset.fit.gain for subset in subsets.values() if subset.fit is not None]
+        return Weighed(np.concatenate(indices), np.hstack(weights), np.concatenate(gains))
 
     def _regroup(self) -> None:
         self.session.members = [one.member for one in self.classes]

@@ -8,7 +8,7 @@ import numpy as np
 
 from streamrecon.engine.classes.likeness import SMOOTH_CYCLES, is_molecular
 from streamrecon.engine.classes.variability import WELL_FITTED
-from streamrecon.engine.classes.weighing import memberships, weighed
+from streamrecon.engine.classes.weighing import Weighed, memberships, weighed
 from streamrecon.engine.context import Context
 from streamrecon.engine.judge.rule import FEWEST_JUDGED, Evidence
 from streamrecon.engine.partition import SUBSET_SIZE
@@ -39,6 +39,8 @@ NEWEST_PICKS, SURE, HOPELESS = 8000, 0.9, 0.35
 LEAST_NATS = 0.15
 # Picks chosen for fitting a map poorly fit even a rough copy of it better, but by less than this.
 LEAST_ADDED = 0.6
+# Two rough maps of one molecule fit its own picks better than one does, but by less than this.
+LEAST_ADDED_INSIDE = 0.2
 
 
 @dataclass
@@ -139,9 +141,13 @@ class Scout:
             terms = solver.reference(solver.resized(volume)), radius, symmetry, EXPLAINED, seed
             jobs.append((held, Task(imaging, rows["ctf"], *terms, insert=False)))
         visits, tested = context.visit(jobs), []
-        classes, priors = visits[: len(known)], np.full(len(known), EXPLAINED / len(known))
+        classes = visits[: len(known)]
+        if self.inside:
+            # The others would only take prior from the picks' own class, and flatter any copy of it.
+            classes = [max(classes, key=lambda visit: float(visit.fit.gain.sum()))]
+        priors = np.full(len(classes), EXPLAINED / len(classes))
         alone = memberships(classes, [*priors])[1]
-        margin = 0.0 if self.inside else LEAST_ADDED
+        margin = LEAST_ADDED_INSIDE if self.inside else LEAST_ADDED
         for visit in visits[len(known) :]:
             weights, gain = memberships([*classes, visit], [*priors / 2, EXPLAINED / 2])
             tested.append((Evidence.of(gain - alone, margin), float(weights[-1].mean())))
@@ -171,13 +177,14 @@ def members_of(context: Context, indices: HostArray, weights: HostArray) -> tupl
 
 
 def poorly_explained(
-    context: Context, indices: HostArray, weights: HostArray, gains: HostArray, suspects: list[bool]
+    context: Context, fitted: Weighed, suspects: list[bool]
 ) -> tuple[HostArray, float]:
     """The newest picks worth a search, shuffled, and their share of the picks that they are from.
 
-    `weights` are by class. Any molecule fits another's map better than bare ice does. So of the
-    picks in doubt, those that fit worst are left out, and a suspect class's poor fits are added.
+    Any molecule fits another's map better than bare ice does. So of the picks in doubt, those that
+    fit worst are left out, and a suspect class's poor fits are added.
     """
+    indices, weights, gains = fitted
     total = weights.sum(axis=0)
     for members in weights[suspects] > 0.5:
         if members.any():

@@ -1,6 +1,7 @@
 """A round with several classes: the class is marginalised, beside the pose and junk."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp
@@ -16,6 +17,14 @@ FINER = 1.2
 # There, a particle with less weight than this keeps only its best peak.
 STRANGER = 0.05
 LEAST_JUNK = 0.02
+
+
+class Weighed(NamedTuple):
+    indices: HostArray
+    weights: HostArray
+    """(classes, n)."""
+    gains: HostArray
+    """(n,) of all classes together, over junk."""
 
 
 def memberships(visits: list[Visit], priors: list[float]) -> tuple[HostArray, HostArray]:

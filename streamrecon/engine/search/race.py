@@ -255,7 +255,7 @@ class Race:
         agreements = self._agreements(context) if self.stage else []
         self.agreed.append(max(agreements, default=0.0))
         if len(stage.survivors) > 1:
-            self.confirmed = self.agreed[-1] >= AGREEMENT_FSC
+            self.confirmed = self.agreed[-1] >= AGREEMENT_FSC or self._shell_leads()
         elif len(agreements) > 1 and min(agreements) >= UNANIMOUS_FSC:
             # Three starts have the same domains, so finer shells have nothing to tell apart.
             self.confirmed, self.stage = True, FINAL - 1
@@ -277,6 +277,12 @@ class Race:
                 self._look_for_shell(context)
             if self.stage == FINAL:
                 self._begin_final(context)
+
+    def _shell_leads(self) -> bool:
+        """Two starts of the shell search have reached the leader's shape."""
+        leader, held = self.starts[0], self.defender
+        found = bool(self.decided) and not self.guess
+        return found and held is not None and leader.number != held.number
 
     def _look_for_shell(self, context: Context) -> None:
         if groups := [name for name in POLYHEDRA if self._wanted(context) in (AUTO, name)]:
