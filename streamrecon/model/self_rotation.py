@@ -24,7 +24,7 @@ GROUPS = (*(f"{kind}{fold}" for kind in "CD" for fold in FOLDS), "T", "O", "I")
 AXES, RING_POINTS, RINGS_ACROSS = 600, 64, 10
 SPHERES = (0.3, 0.5, 0.7, 0.9)
 # An axis of the scan is refined from this correlation, and a group is proposed from that.
-PROMISING, PLAUSIBLE = 0.3, 0.55
+PROMISING, PLAUSIBLE = 0.3, 0.45
 MOST_FOLDS, NEARLY_AS_WELL = 4, 0.75
 _GOLDEN = (1 + np.sqrt(5)) / 2
 # Each polyhedron by the fold of its main axis, and where that axis lies.

@@ -59,8 +59,7 @@ def settle(mixture: Mixture, scout: Scout, start: Start, share: float) -> Class:
     for one in mixture.classes:
         one.member.prior = max(room * one.member.prior, LEAST_PRIOR)
         one.member.suspect, one.state.race = True, None
-        # The new class's particles may have hidden its group, which is reviewed once they are out.
-        one.state.findings.particles = 0
+        one.state.findings.doubt()
         if one.member.unsorted:
             one.member.visited, one.state.challenges = 0, Challenges()
     refinement = Refinement.begin(context, scout.geometry, scout.calibration, start)

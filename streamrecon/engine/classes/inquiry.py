@@ -220,6 +220,7 @@ def _end_trial(mixture: Mixture, new: Class) -> None:
         for one in mixture.published:
             if one is not new:
                 one.state.challenges = Challenges()
+                one.state.findings.doubt()
     for one in mixture.classes:
         one.member.mixed, one.member.variations.particles = False, 0
 

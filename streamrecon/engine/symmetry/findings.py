@@ -43,6 +43,10 @@ class Findings:
             return True
         return shell > self.shell * (FINER_ONCE_SETTLED if settled else FINER)
 
+    def doubt(self) -> None:
+        """Particles of another kind may have hidden a group or broken one, so look again."""
+        self.particles, self.broken = 0, {}
+
     def barred(self, particles: int) -> list[str]:
         return [
             name
