@@ -126,12 +126,11 @@ class Finisher:
         hand = hands.get(one.family) or hand_of(one, self.progress, self.record)
         before = entry_of(one, self.progress, self.record)
         made = sharpening_of(one, self.progress, self.record)
-        if (
-            before
-            and made
-            and (before.hand.mirrored != hand.mirrored or made.box != len(maps.full))
-        ):
+        # A grid grows only a few times, and the sharp map should not vanish each time that it does.
+        outgrown = made is not None and made.box != len(maps.full)
+        if outgrown or (before and before.hand.mirrored != hand.mirrored):
             made = None
+        affordable |= outgrown
         folder.mkdir(parents=True, exist_ok=True)
         due = affordable and one.resolution_angstrom is not None and self._has_changed(made, maps)
         if due:

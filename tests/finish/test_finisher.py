@@ -95,21 +95,23 @@ def test_a_sharp_map_follows_its_class_when_the_main_one_changes(run):
 
 
 @pytest.mark.parametrize(
-    ("one", "box"),
-    [
-        (species(frame=1), 32),
-        (species(symmetry="C2"), 32),
-        (species(resolution_angstrom=None), 32),
-        (species(), 40),
-    ],
+    "one", [species(frame=1), species(symmetry="C2"), species(resolution_angstrom=None)]
 )
-def test_an_outdated_sharp_map_is_dropped_even_with_no_time_for_another(run, one, box):
+def test_an_outdated_sharp_map_is_dropped_even_with_no_time_for_another(run, one):
     run.budget = TimeBudget()
     run.publish()
-    shown = run.publish(one, maps_of=lambda number: noisy_maps(number, box=box))
-    assert shown["resolution_masked_angstrom"] is None
+    assert run.publish(one)["resolution_masked_angstrom"] is None
     assert not (run.folder / "map_sharp.mrc").exists()
     assert run.publish(final=True)["resolution_masked_angstrom"]
+
+
+def test_the_sharp_map_follows_a_finer_grid_at_once(run):
+    run.budget = TimeBudget()
+    run.publish()
+    assert not run.budget.allows()
+    shown = run.publish(maps_of=lambda number: noisy_maps(number, box=40))
+    assert shown["resolution_masked_angstrom"]
+    assert run.read("map_sharp").shape == run.read("map").shape == (40, 40, 40)
 
 
 def test_post_processing_keeps_to_its_share_of_the_time():
