@@ -1,8 +1,13 @@
 """Sessions with more than one kind of particle."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from streamrecon.engine.classes import births
+from streamrecon.engine.classes.scout import Scout
+from streamrecon.engine.search.starts import Start, carried_over, first_volume
 from streamrecon.simulate.phantom import bead_volume, partner_beads
 from tests.engine.support import (
     codes,
@@ -91,6 +96,36 @@ def test_a_species_that_arrives_late_gets_a_class_and_the_first_keeps_its_number
     assert correlation(first, engine.maps(1).full) > 0.97
     assert score(engine.maps(2).full, other.truth)[0] > 0.9
     assert np.mean(members(engine, 2, len(source)) == late) > 0.95
+
+
+def put_on_trial(engine, volume):
+    """As if the scout had found this outline."""
+    context, picks = engine.context, engine.context.partition.training()
+    scout = Scout.begin(context, engine.state.refinement, picks, 0.3)
+    solver, few = scout.solver(context), picks[:32]
+    shape = carried_over(volume, replace(scout.geometry, padded_box=BOX), solver)
+    images = context.source.images(few).astype(np.float32)
+    outline = first_volume(solver, scout.calibration, shape, images, context.source.rows(few))
+    births.settle(engine.mixture, scout, Start(0, outline), 0.3)
+
+
+def test_two_species_can_be_on_trial_together_and_through_a_restart():
+    source, kinds = phantom_source(1800, BOX), np.arange(1800) % 3
+    others = [phantom_source(600, BOX, symmetry=name, seed=1) for name in ("C3", "D2")]
+    for kind, other in enumerate(others, 1):
+        source.all_images[kinds == kind] = other.all_images
+        source.all_rows["ctf"][kinds == kind] = other.all_rows["ctf"]
+    engine = from_truth(source, symmetry="C1", classes=3)
+    for other in others:
+        put_on_trial(engine, other.truth)
+        engine.step(False)
+    twin = restored(engine, source, symmetry="C1", classes=3)
+    assert [one.member.number for one in twin.mixture.classes] == [1, 0, 0]
+    assert "heterogeneous" in codes(twin.progress())
+    progress = run_until(twin, lambda _: not twin.mixture.on_trial)
+    assert len({one.family for one in progress.classes}) == 3
+    for kind in range(3):
+        assert np.mean(members(twin, kind + 1, len(source)) == (kinds == kind)) > 0.9
 
 
 def test_junk_with_a_shape_of_its_own_is_not_a_class():
