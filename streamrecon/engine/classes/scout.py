@@ -143,7 +143,7 @@ class Scout:
         visits, tested = context.visit(jobs), []
         classes = visits[: len(known)]
         if self.inside:
-            # The others would only take prior from the picks' own class, and flatter any copy of it.
+            # Other classes would take prior from the picks' own, and so flatter any copy of it.
             classes = [max(classes, key=lambda visit: float(visit.fit.gain.sum()))]
         priors = np.full(len(classes), EXPLAINED / len(classes))
         alone = memberships(classes, [*priors])[1]

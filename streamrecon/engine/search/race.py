@@ -21,6 +21,17 @@ from streamrecon.engine.search.ranking import (
     ranked,
 )
 from streamrecon.engine.search.round_shells import POLYHEDRA, ShellSearch
+from streamrecon.engine.search.stages import (
+    CLOSE_FADE,
+    CLOSE_FSC,
+    FAINT_STAGES,
+    FINAL,
+    FORMED_FSC,
+    SAME_NATS,
+    STAGES,
+    Stage,
+    has_stalled,
+)
 from streamrecon.engine.search.starts import Start, agreement, first_volume, random_blobs
 from streamrecon.engine.visit.calibration import (
     FIRST_INLIER_PRIOR,
@@ -30,7 +41,7 @@ from streamrecon.engine.visit.calibration import (
 )
 from streamrecon.engine.visit.evaluate import Task
 from streamrecon.engine.visit.exhaustive import SHIFT_STEP
-from streamrecon.engine.visit.geometry import DETAIL_CYCLES, DOMAIN_CYCLES, OUTLINE_CYCLES, Geometry
+from streamrecon.engine.visit.geometry import DOMAIN_CYCLES, Geometry
 from streamrecon.engine.visit.workers import Job
 from streamrecon.model.alignment import symmetrised
 from streamrecon.model.arrays import Array, HostArray
@@ -40,45 +51,7 @@ from streamrecon.particles import Grid
 
 log = logging.getLogger(__name__)
 
-
-@dataclass(frozen=True)
-class Stage:
-    cycles: float
-    """The frequency limit, in cycles across the particle."""
-    iterations: int
-    """Of each epoch, after which the starts are judged."""
-    survivors: tuple[int, ...]
-    """After each epoch. A stage ends early once two starts agree, or the best stop gaining."""
-    fade: float = 0.7
-    """What is left of each table entry after an iteration."""
-
-
 STARTS = 4
-STAGES = (
-    Stage(OUTLINE_CYCLES, 10, (4,)),
-    Stage(DOMAIN_CYCLES, 15, (4,)),
-    Stage(DETAIL_CYCLES, 10, (4, 3, 3, *[2] * 11)),
-    # The final is run only to try a symmetry or to challenge a map. It fades more slowly, which
-    # averages out the noise.
-    Stage(DETAIL_CYCLES, 10, (4, 4, 4), 0.8),
-)
-FINAL = len(STAGES) - 1
-# Faint images of a roundish molecule say little of their poses, so a start leaves the sphere by a
-# few per cent at each step. Two starts then take many long steps instead.
-FAINT_STAGES = (
-    STAGES[0],
-    Stage(DOMAIN_CYCLES, 25, (2,) * 6, 0.5),
-    Stage(DETAIL_CYCLES, 25, (2,) * 14),
-    STAGES[FINAL],
-)
-# The sign is that the starts' domains agree less than this, and yet gain the same within so much.
-FORMED_FSC, SAME_NATS = 0.6, 0.25
-# Once faint starts agree this well, what is left between them is mostly noise, so they fade slowly.
-CLOSE_FSC, CLOSE_FADE = 0.75, 0.88
-# The two best starts have stopped gaining if two epochs added less than this to their gains.
-LEAST_PROGRESS, LEAST_NATS = 0.02, 0.1
-# They go on regardless while two epochs add this much to their agreement.
-LEAST_APPROACH = 0.05
 # Images from which the diameter, the contrast's sign and the noise are first measured.
 CALIBRATION_IMAGES = 600
 SCALING_IMAGES = 32
@@ -267,7 +240,8 @@ class Race:
             self.stage = len(STAGES)
             return
         alone = len(self.starts) == 1 and self.epoch > 1
-        stalled = self._has_stalled(spread)
+        creeping = self.faint and (self.stage == 1 or spread < SAME_NATS)
+        stalled = not creeping and has_stalled(self.gains, self.agreed, self.epoch)
         if self.confirmed or alone or stalled or self.epoch == len(stage.survivors):
             self.stage, self.epoch, self.gains, self.agreed = self.stage + 1, 0, [], []
             solver = self.solver(context)
@@ -290,16 +264,6 @@ class Race:
             self.shell_search = ShellSearch.begin(
                 context, self.calibration, self.geometry, outline, groups, self.last_resort
             )
-
-    def _has_stalled(self, spread: float) -> bool:
-        if self.faint and (self.stage == 1 or spread < SAME_NATS):
-            return False
-        if len(self.agreed) > 2 and self.agreed[-1] > self.agreed[-3] + LEAST_APPROACH:
-            return False
-        if len(self.gains) <= 3:
-            # With none held out, nothing can show progress.
-            return self.epoch > 3
-        return self.gains[-1] < max(self.gains[-3], 0) * (1 + LEAST_PROGRESS) + LEAST_NATS
 
     def _rank(self, context: Context) -> float:
         """Returns how far the best start's gain is above the worst's."""

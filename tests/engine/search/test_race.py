@@ -1,6 +1,7 @@
 import numpy as np
 
-from streamrecon.engine.search.race import FINAL, Race
+from streamrecon.engine.search.race import Race
+from streamrecon.engine.search.stages import FINAL
 from streamrecon.engine.search.starts import Start
 from streamrecon.simulate.phantom import bead_volume, phantom_beads
 from tests.engine.support import phantom_source, started
