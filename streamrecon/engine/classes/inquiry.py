@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from streamrecon.engine.classes import births
-from streamrecon.engine.classes.likeness import OTHER_SPECIES, SAME_STATE, is_molecular, unlikeness
+from streamrecon.engine.classes.likeness import OTHER_SPECIES, SAME_STATE, unlikeness
 from streamrecon.engine.classes.members import Looks
 from streamrecon.engine.classes.mixture import Class, Mixture
 from streamrecon.engine.classes.scout import FEWEST_PICKS, Scout, members_of, poorly_explained
@@ -52,10 +52,12 @@ def inquire(mixture: Mixture, idle: bool) -> bool:
 
 
 def _has_had_its_trial(mixture: Mixture, one: Class) -> bool:
-    """A race holds the trial up only while it may still give the class the detail that it lacks."""
+    """A new species is not turned down for want of a shape before it has been raced for."""
     if one.member.visited < min(2 * mixture.context.partition.alive, TRIAL_VISITS):
         return False
-    return one.state.race is None or measured_shell(mixture.context, one.state) is not None
+    if mixture.splitting:
+        return one.state.race is None
+    return not mixture.seeks_its_shape(one) or mixture.has_a_shape(one)
 
 
 def _is_elusive(one: Class) -> bool:
@@ -191,12 +193,8 @@ def _end_trial(mixture: Mixture, new: Class) -> None:
     fault = _fault(mixture, new, min(distances))
     if measured_shell(mixture.context, new.state) is None:
         fault = fault or "its halves do not agree"
-    elif parent is None:
-        solver, volume = (
-            new.refinement.solver(mixture.context),
-            new.refinement.volume(mixture.context),
-        )
-        fault = fault or ("" if is_molecular(solver, volume) else "it is junk")
+    elif parent is None and not mixture.has_a_shape(new):
+        fault = fault or "it is junk"
     mixture.clear_suspects()
     for one in unsorted:
         one.member.unsorted = False

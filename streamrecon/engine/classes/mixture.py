@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from streamrecon.engine.classes.likeness import adopt_frame
+from streamrecon.engine.classes.likeness import adopt_frame, is_molecular
 from streamrecon.engine.classes.members import Member, Session
 from streamrecon.engine.classes.weighing import Weighed, visit_together
 from streamrecon.engine.context import Context
@@ -165,7 +165,7 @@ class Mixture:
         if len(self.classes) > 1:
             if self.classes[0].controller.is_starved:
                 return self.start_over()
-            if seekers := [one for one in self.classes if self._seeks_its_shape(one)]:
+            if seekers := [one for one in self.classes if self.seeks_its_shape(one)]:
                 self.clear_suspects()
             elif self.on_trial and self.round():
                 return True
@@ -187,8 +187,8 @@ class Mixture:
         for one in self.classes:
             one.member.suspect = False
 
-    def _seeks_its_shape(self, one: Class) -> bool:
-        """An outline from the scout that gains no detail from its picks is raced on them."""
+    def seeks_its_shape(self, one: Class) -> bool:
+        """An outline from the scout that its picks do not make a molecule of is raced on them."""
         member, state = one.member, one.state
         if not member.unsorted or self.splitting:
             return False
@@ -196,7 +196,14 @@ class Mixture:
             return state.race is not None
         picked_out = member.visited >= min(self.context.partition.alive, PICKS_FOR_A_RACE)
         preferred = state.verdict is not None and state.verdict.significant
-        return picked_out and preferred and measured_shell(self.context, state) is None
+        return picked_out and preferred and not self.has_a_shape(one)
+
+    def has_a_shape(self, one: Class) -> bool:
+        """Its halves agree, and on more than a ball. Any outline's agree after two sweeps."""
+        context, refinement = self.context, one.refinement
+        if measured_shell(context, one.state) is None:
+            return False
+        return is_molecular(refinement.solver(context), refinement.volume(context))
 
     def _take_turn(self, one: Class, more_expected: bool) -> bool:
         refinement = one.state.refinement

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from streamrecon.engine.classes import births
+from streamrecon.engine.classes import births, mixture
 from streamrecon.engine.classes.scout import Scout
+from streamrecon.engine.judge.claims import measured_shell
 from streamrecon.engine.search.starts import Start, carried_over, first_volume
 from streamrecon.simulate.phantom import bead_volume, partner_beads
 from tests.engine.support import (
@@ -126,6 +127,19 @@ def test_two_species_can_be_on_trial_together_and_through_a_restart():
     assert len({one.family for one in progress.classes}) == 3
     for kind in range(3):
         assert np.mean(members(twin, kind + 1, len(source)) == (kinds == kind)) > 0.9
+
+
+def test_a_species_whose_halves_agree_on_a_mere_outline_is_raced_before_it_is_judged(monkeypatch):
+    source, other = phantom_source(1600, BOX), phantom_source(800, BOX, symmetry="C3", seed=1)
+    source.all_images[::2], source.all_rows["ctf"][::2] = other.all_images, other.all_rows["ctf"]
+    engine = from_truth(source, symmetry="C1")
+    put_on_trial(engine, other.truth)
+    new = engine.mixture.classes[-1]
+    monkeypatch.setattr(mixture, "is_molecular", lambda *_: False)
+    run_until(engine, lambda _: new.state.race or not engine.mixture.on_trial)
+    assert measured_shell(engine.context, new.state) is not None
+    assert new in engine.mixture.classes
+    assert new.state.race is not None
 
 
 def test_junk_with_a_shape_of_its_own_is_not_a_class():
