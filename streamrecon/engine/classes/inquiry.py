@@ -14,6 +14,7 @@ from streamrecon.engine.classes.variability import FEWEST_PARTICLES, Variation, 
 from streamrecon.engine.judge.claims import BEYOND_SHARED, is_unchallenged, measured_shell
 from streamrecon.engine.options import MOST_CLASSES
 from streamrecon.engine.refine.schedule import Challenges
+from streamrecon.engine.search.stages import FORMED_FSC
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +27,8 @@ SCOUTING_BACKLOG = 20_000
 TRIAL_VISITS = 16_000
 # A class with a smaller share of the picks that are not junk is retired.
 LEAST_SHARE = 0.03
+# The scout's starts can miss a second molecule by chance, and cost about one epoch of a race.
+STUCK_EPOCHS = 3
 
 
 def inquire(mixture: Mixture, idle: bool) -> bool:
@@ -63,6 +66,14 @@ def _has_had_its_trial(mixture: Mixture, one: Class) -> bool:
 def _is_elusive(one: Class) -> bool:
     """Starts on its picks find no domains in common, as they would not on two molecules."""
     return one.state.race is not None and one.state.race.faint
+
+
+def _is_stuck(one: Class) -> bool:
+    """Some more epochs of such a race have ended, and its starts are as far apart as ever."""
+    race = one.state.race
+    if race is None or not race.faint or race.iteration or race.epoch % STUCK_EPOCHS:
+        return False
+    return race.epoch > 0 and max(race.agreed) < FORMED_FSC
 
 
 def _wanted(mixture: Mixture) -> int | None:
@@ -130,7 +141,7 @@ def _scout_within(mixture: Mixture, one: Class, growth: float) -> bool:
         return False
     if one.subsets.due or not mixture.evenly_fitted:
         return False
-    if particles < FEWEST_PICKS or not member.scoutings.due(particles, growth):
+    if particles < FEWEST_PICKS or not (member.scoutings.due(particles, growth) or _is_stuck(one)):
         return False
     if not (_is_elusive(one) or measured_shell(mixture.context, state)):
         return False
