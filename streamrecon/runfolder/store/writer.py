@@ -9,8 +9,9 @@ import logging
 import sqlite3
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +28,7 @@ from streamrecon.wire.messages import MAX_PARTICLES
 log = logging.getLogger(__name__)
 
 # Older SQLite libraries take at most 999 values in a statement.
-KEYS_PER_QUERY = 900
+VALUES_AT_ONCE = 900
 
 _json = json.JSONEncoder(separators=(",", ":")).encode
 
@@ -187,8 +188,8 @@ class Store(StoreReader):
     def _positions(self, keys: list[bytes]) -> dict[bytes, int | None]:
         """Of the keys ever stored; None for one that is withdrawn."""
         found: dict[bytes, int | None] = {}
-        for start in range(0, len(keys), KEYS_PER_QUERY):
-            part = keys[start : start + KEYS_PER_QUERY]
+        for start in range(0, len(keys), VALUES_AT_ONCE):
+            part = keys[start : start + VALUES_AT_ONCE]
             marks = ",".join("?" * len(part))
             found.update(
                 self._query(f"SELECT key, position FROM keys WHERE key IN ({marks})", part)
@@ -266,14 +267,20 @@ class Store(StoreReader):
     def _list(self, batch: ParticleBatch, chosen: list[int], first: int) -> None:
         placed = list(enumerate(chosen, first))
         coordinates, cells = batch.coordinates.tolist(), self._cells(batch)
-        self._database.executemany(
-            "INSERT INTO particles VALUES (?, ?, ?, ?, ?, ?)",
+        self._insert(
+            "INSERT INTO particles",
             [
                 (position, batch.image_names[n], *coordinates[n], *cells[n])
                 for position, n in placed
             ],
         )
-        self._database.executemany(
-            "INSERT OR REPLACE INTO keys VALUES (?, ?)",
-            [(batch.keys[n], position) for position, n in placed],
-        )
+        self._insert("INSERT OR REPLACE INTO keys", [(batch.keys[n], at) for at, n in placed])
+
+    def _insert(self, statement: str, rows: Sequence[Sequence[object]]) -> None:
+        """`executemany` would give up the GIL at every row, and wait for the engine to yield it."""
+        marks, step = f"({','.join('?' * len(rows[0]))})", VALUES_AT_ONCE // len(rows[0])
+        for start in range(0, len(rows), step):
+            part = rows[start : start + step]
+            self._database.execute(
+                f"{statement} VALUES {','.join([marks] * len(part))}", [*chain(*part)]
+            )
