@@ -42,7 +42,20 @@ BEAT, BEAT_SECONDS = b"\0", 1.0
 
 
 class ChildIngester:
-    def __init__(self, daemon: "Daemon") -> None:
+    """The child starts at once, so that it loads its code while the daemon loads its own."""
+
+    def __init__(self) -> None:
+        self._settings = Settings.model_construct()
+        self._process: subprocess.Popen[bytes] | None = None
+        self._relay: threading.Thread | None = None
+        self._started = self._next_start = 0.0
+        self._failures = 0
+        self._patience_seconds = HUNG_SECONDS
+        self._silent_seconds, self._last_look = 0.0, time.monotonic()
+        self._launch()
+
+    def feed(self, daemon: "Daemon") -> None:
+        """Set the child to work."""
         self._settings = daemon.settings.model_copy(
             update={
                 "connect": str(daemon.ports.intake.address.from_this_host()),
@@ -51,15 +64,10 @@ class ChildIngester:
                 "daemon_key": daemon.settings.secret_key,
             }
         )
-        self._process: subprocess.Popen[bytes] | None = None
-        self._relay: threading.Thread | None = None
-        self._started = self._next_start = 0.0
-        self._failures = 0
-        self._patience_seconds = HUNG_SECONDS
-        self._silent_seconds, self._last_look = 0.0, time.monotonic()
+        self._instruct()
 
     def keep_alive(self) -> None:
-        """Start the child, or start it again if it has died or hung."""
+        """Start the child again if it has died or hung."""
         now = time.monotonic()
         # Time in which this process did not run either, as after Ctrl-Z, is not the child's.
         self._silent_seconds += min(now - self._last_look, BEAT_SECONDS)
@@ -73,7 +81,8 @@ class ChildIngester:
             self.close()
             self._note_death(code)
         if self._process is None and time.monotonic() >= self._next_start:
-            self._start()
+            self._launch()
+            self._instruct()
 
     def close(self) -> None:
         process, self._process = self._process, None
@@ -101,7 +110,7 @@ class ChildIngester:
         log.warning("the ingester %s; starting it again", how)
         self._next_start = now + min(2 ** min(self._failures, 10) - 1, LONGEST_PAUSE_SECONDS)
 
-    def _start(self) -> None:
+    def _launch(self) -> None:
         self._started, self._silent_seconds = time.monotonic(), 0.0
         self._process = process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
@@ -112,15 +121,18 @@ class ChildIngester:
             env={name: value for name, value in os.environ.items() if name != "NOTIFY_SOCKET"},
             start_new_session=True,
         )
-        assert process.stdin
         self._relay = threading.Thread(
             target=_relay, args=[process.stdout, self._beat], daemon=True
         )
         self._relay.start()
+
+    def _instruct(self) -> None:
+        pipe = self._process and self._process.stdin
+        assert pipe
         values = self._settings.model_dump(exclude_defaults=True, exclude={"symmetry"})
         with suppress(BrokenPipeError):
-            process.stdin.write(json.dumps(values, default=str).encode() + b"\n")
-            process.stdin.flush()
+            pipe.write(json.dumps(values, default=str).encode() + b"\n")
+            pipe.flush()
 
 
 def _relay(lines: IO[bytes], on_beat: Callable[[], None]) -> None:
@@ -147,10 +159,10 @@ def _follow_parent(stop: threading.Event) -> None:
 def _child_main() -> None:
     stop = stop_on_signals()
     start_logging(stamped=False)
-    settings = Settings.model_validate(json.loads(sys.stdin.readline() or "{}"))
-    threading.Thread(target=_follow_parent, args=[stop], daemon=True).start()
     from streamrecon.cli.ingester import serve_ingester
 
+    settings = Settings.model_validate(json.loads(sys.stdin.readline() or "{}"))
+    threading.Thread(target=_follow_parent, args=[stop], daemon=True).start()
     next_beat = 0.0
 
     def beat() -> None:

@@ -62,7 +62,6 @@ def run_together(
 ) -> None:
     """A daemon in this process, fed by an ingester in a child."""
     from streamrecon.cli.child import ChildIngester
-    from streamrecon.daemon.service import open_daemon
 
     watch = _watched(settings)
     if settings.out and watch.resolve().is_relative_to(settings.out.resolve()):
@@ -71,13 +70,17 @@ def run_together(
         raise SettingsError(f"{watch}: no such folder")
     # The default port is left for `daemon`, since `ingest` would take this run for that one.
     settings = settings.model_copy(update={"listen": settings.listen or str(ANY_FREE_PORT)})
-    with open_daemon(settings) as service, closing(ChildIngester(service)) as child:
+    with closing(ChildIngester()) as child:
+        from streamrecon.daemon.service import open_daemon
 
         def on_tick(summary: dict[str, Any]) -> None:
             child.keep_alive()
             show(summary)
 
-        service.serve(stop, on_tick, promised_particles)
+        # The child ends before the daemon does.
+        with open_daemon(settings) as service, closing(child):
+            child.feed(service)
+            service.serve(stop, on_tick, promised_particles)
     show(service.summary.now())
 
 

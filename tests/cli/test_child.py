@@ -12,8 +12,9 @@ def test_a_child_is_started_again_when_it_hangs_and_not_while_it_idles(tmp_path,
     (tmp_path / "watch").mkdir()
     with (
         running(tmp_path / "out", watch=tmp_path / "watch") as daemon,
-        closing(child.ChildIngester(daemon)) as ingester,
+        closing(child.ChildIngester()) as ingester,
     ):
+        ingester.feed(daemon)
 
         def keep_alive_until(condition):
             wait_for(lambda: ingester.keep_alive() or condition(), 120)
