@@ -140,9 +140,9 @@ def _model(name: str, draft: Path) -> Path:
     return files[1]
 
 
-def score(truth: Path, maps: Sequence[Path]) -> list[Score]:
+def score(truth: Path, maps: Sequence[Path], fine: bool = False) -> list[Score]:
     """The resolution is where the FSC with the truth falls to 0.5."""
-    options = ["--fine"] if truth.parent.name in FINE_CASES else []
+    options = ["--fine"] if fine or truth.parent.name in FINE_CASES else []
 
     def one(path: Path) -> Score:
         command = [sys.executable, SHARED / "tools/score_map.py", truth, path, *options]

@@ -2,18 +2,21 @@
 
 import argparse
 import shutil
+import subprocess
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import mrcfile
+import numpy as np
 import starfile
 
 from benchmarks.cases import SIMULATED, Case, case, score
 from benchmarks.runs import compile_kernels, run_ours
 
-NAMES = ["noise", "betagal", "betagal-wrong", "misfit", "apoferritin", "betagal-fine"]
-NAMES += ["fine", "fine-tilt"]
+NAMES = ["noise", "betagal", "betagal-wrong", "misfit", "synthase", "apoferritin"]
+NAMES += ["betagal-fine", "fine", "fine-tilt"]
 # Four of betagal's ten micrographs, and the factor on each one's listed defoci.
 WRONG = {"_00022_": 0.45, "_00025_": 3.0, "_00027_": 0.6, "_00030_": 1.8}
 # A listed defocus that is off by this share counts as wrong.
@@ -59,6 +62,23 @@ def naming(chosen: Case, wrong: list[dict[str, Any]]) -> str:
     )
 
 
+def by_relion(snapshot: Path, summary: dict[str, Any], folder: Path) -> str:
+    """On the same halves and mask. Its fit ends where the halves do, short of Nyquist."""
+    with mrcfile.open(snapshot / "mask.mrc", header_only=True) as file:
+        pixel = float(file.voxel_size.x)
+        width = pixel * int(file.header.nx)
+    filled = int(np.flatnonzero(summary["fsc_masked"])[-1])
+    command = ["relion_postprocess", "--i", snapshot / "half1.mrc", "--i2", snapshot / "half2.mrc"]
+    command += ["--mask", snapshot / "mask.mrc", "--force_mask", "--angpix", str(pixel)]
+    command += ["--auto_bfac", "--autob_highres", str(width / (filled + 0.5)), "--o", folder / "pp"]
+    if subprocess.run(command, capture_output=True).returncode:
+        return "relion_postprocess fails on these halves"
+    found = starfile.read(folder / "pp.star")["general"]
+    resolution, b = found["rlnFinalResolution"], found["rlnBfactorUsedForSharpening"]
+    shells = width / summary["resolution_masked_angstrom"] - width / resolution
+    return f"RELION gives {resolution:.2f} Å ({shells:.0f} shells short of ours), B {b:.0f} Å²"
+
+
 def measure(name: str, folder: Path, seconds: float, options: list[str]) -> str:
     chosen = with_wrong_defoci(case("betagal"), folder) if name == "betagal-wrong" else case(name)
     last = run_ours(chosen.project, folder, seconds, "--until-idle", *options)[-1]
@@ -72,10 +92,11 @@ def measure(name: str, folder: Path, seconds: float, options: list[str]) -> str:
     if name in SIMULATED or name == "betagal-wrong":
         lines.append(naming(chosen, summary["ctf"]["wrong"]))
     if masked := summary["resolution_masked_angstrom"]:
-        (found,) = score(chosen.truth, [sharp])
+        (found,) = score(chosen.truth, [sharp], fine=True)
         lines += [
             f"claims {masked:.2f} Å masked, B {summary['sharpening_b_angstrom2']:.0f} Å²",
             f"scores {found.resolution:.2f} Å; hand {summary['hand']}, mirrored {found.mirrored}",
+            by_relion(sharp.parent, summary, folder),
         ]
     return "\n    ".join(lines if masked else [*lines, "no masked claim"])
 

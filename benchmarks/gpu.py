@@ -133,7 +133,7 @@ def rest_of_a_round(size: int) -> Counter[str]:
     engine.extend(len(source))
     run_until(engine, lambda _: engine.state.rounds == 1)
     context, refinement = engine.context, engine.state.refinement
-    keys = engine.subsets.choose(LARGEST_ROUND, [], context.rng)
+    keys = engine.subsets.choose(LARGEST_ROUND, [], context.rng, context.options.optimiser)
     planned = refinement.plan(context, engine.subsets, keys)
     made = dict(zip(planned.jobs, context.visit(list(planned.jobs.values())), strict=True))
 
