@@ -71,7 +71,7 @@ def _is_elusive(one: Class) -> bool:
 def _is_stuck(one: Class) -> bool:
     """Some more epochs of such a race have ended, and its starts are as far apart as ever."""
     race = one.state.race
-    if race is None or not race.faint or race.iteration or race.epoch % STUCK_EPOCHS:
+    if race is None or not _is_elusive(one) or race.iteration or race.epoch % STUCK_EPOCHS:
         return False
     return race.epoch > 0 and max(race.agreed) < FORMED_FSC
 
@@ -86,12 +86,17 @@ def _has_room(mixture: Mixture) -> bool:
 
 def _is_known(mixture: Mixture, one: Class) -> bool:
     """Its poses mean something. In a mixture, starts may never agree, but fine detail tells too."""
-    shell = measured_shell(mixture.context, one.state)
+    state, shell = one.state, measured_shell(mixture.context, one.state)
     # Under a wrong group, which has yet to be tested, one state looks like several.
-    if shell is None or not one.state.findings.finest_claim:
+    if shell is None or not state.findings.finest_claim:
         return False
-    detailed = shell >= BEYOND_SHARED * one.refinement.geometry.detail_radius
-    return detailed or not is_unchallenged(one.state)
+    if not is_unchallenged(state):
+        return True
+    # So it does under a wrong shape, which keeps the detail of the group that it was found in.
+    ended = state.challenges.races - (state.race is not None)
+    if ended < 1 or (state.race is not None and state.race.confirmed):
+        return False
+    return shell >= BEYOND_SHARED * one.refinement.geometry.detail_radius
 
 
 def _look_within(mixture: Mixture, one: Class, growth: float) -> bool:

@@ -1,6 +1,6 @@
 """The classes together: whose turn it is, and the rounds that they share."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -48,6 +48,12 @@ class Class:
     @property
     def particles(self) -> float:
         return max(self.refinement.statistics.inliers, 0.0) if self.state.refinement else 0.0
+
+    @property
+    def frame(self) -> Hashable:
+        """Equal for states that share their poses. The two sides of a split may prove not to."""
+        member = self.member
+        return self if member.unsorted else (member.family, self.refinement.symmetry)
 
     @property
     def fitted(self) -> int:
@@ -247,7 +253,7 @@ class Mixture:
     def _visit(self, keys: list[int]) -> None:
         context, priors = self.context, [one.member.prior for one in self.classes]
         rounds = [one.refinement.plan(context, one.subsets, keys) for one in self.classes]
-        found = visit_together(context, rounds, priors)
+        found = visit_together(context, rounds, priors, [one.frame for one in self.classes])
         for one, planned, visits in zip(self.classes, rounds, found, strict=True):
             one.refinement.absorb(context, one.subsets, planned, visits, one.state.sweeps.number)
             count = sum(len(visit.fit.inlier) for visit in visits.values())

@@ -1,5 +1,6 @@
 """A round with several classes: the class is marginalised, beside the pose and junk."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -47,12 +48,12 @@ def weighed(visits: list[Visit], priors: list[float]) -> list[Visit]:
 
 
 def visit_together(
-    context: Context, rounds: list[Round], priors: list[float]
+    context: Context, rounds: list[Round], priors: list[float], frames: list[Hashable]
 ) -> list[dict[int, Visit]]:
     """Each class's visits, by subset.
 
     Classes are weighed at the frequency limit of the coarsest, and on the same terms. Otherwise the
-    best resolved would win the others' particles.
+    best resolved would win the others' particles. Those with equal `frames` share their searches.
     """
     shared, keys = min(planned.radius for planned in rounds), list(rounds[0].jobs)
     classes = range(len(rounds))
@@ -64,7 +65,7 @@ def visit_together(
         return indices, replace(task, radius=shared, insert=False)
 
     jobs = {(k, key): weighing(k, key) for key in keys for k in classes}
-    visits = dict(zip(jobs, context.visit(list(jobs.values())), strict=True))
+    visits = _sharing_searches(context, jobs, frames)
     for key in keys:
         for k, visit in enumerate(weighed([visits[k, key] for k in classes], priors)):
             visits[k, key] = visit
@@ -82,6 +83,30 @@ def visit_together(
     for pair, share in zip(rebuilds, context.shares(list(rebuilds.values())), strict=True):
         visits[pair] = replace(visits[pair], share=share)
     return [{key: visits[k, key] for key in keys} for k in classes]
+
+
+def _sharing_searches(
+    context: Context, jobs: dict[tuple[int, int], tuple[HostArray, Task]], frames: list[Hashable]
+) -> dict[tuple[int, int], Visit]:
+    """Of one frame's classes that would search a subset, one does, at random, for them all."""
+    searchers: dict[Hashable, tuple[int, int]] = {}
+    follows: dict[tuple[int, int], tuple[int, int]] = {}
+    for (k, key), (_, task) in sorted(jobs.items(), key=lambda item: item[1][1].seed):
+        if task.exhaustive and searchers.setdefault((frames[k], key), (k, key)) != (k, key):
+            follows[k, key] = searchers[frames[k], key]
+    first: dict[tuple[int, int], Job] = {p: job for p, job in jobs.items() if p not in follows}
+    visits = dict(zip(first, context.visit(list(first.values())), strict=True))
+    then: list[Job] = [
+        (jobs[pair][0], _from_peaks_of(jobs[pair][1], visits[searcher].fit))
+        for pair, searcher in follows.items()
+    ]
+    return visits | dict(zip(follows, context.visit(then), strict=True))
+
+
+def _from_peaks_of(task: Task, fit: Fit) -> Task:
+    known = [(fit.poses, fit.weights), *([task.previous] if task.previous else [])]
+    poses, weights = (np.hstack(parts) for parts in zip(*known, strict=True))
+    return replace(task, exhaustive=False, previous=(poses, weights))
 
 
 def _finer(task: Task, fit: Fit) -> Task:

@@ -1,13 +1,16 @@
 """Sessions with more than one kind of particle."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from streamrecon.engine.classes import births, mixture
+from streamrecon.engine.classes import births, inquiry, mixture
 from streamrecon.engine.classes.scout import Scout
+from streamrecon.engine.controller import Controller
 from streamrecon.engine.judge.claims import measured_shell
+from streamrecon.engine.refine.schedule import Challenges
 from streamrecon.engine.search.starts import Start, carried_over, first_volume
 from streamrecon.simulate.phantom import bead_volume, partner_beads
 from tests.engine.support import (
@@ -18,6 +21,7 @@ from tests.engine.support import (
     restored,
     run_until,
     score,
+    started,
 )
 from tests.maps import correlation
 
@@ -59,6 +63,41 @@ def test_a_partner_that_is_sometimes_absent_gives_two_classes_in_one_frame():
     assert np.mean(members(engine, bound.number, len(source)) == source.bound) > 0.9
     difference = engine.maps(bound.number).full - engine.maps(free.number).full
     assert correlation(difference, bead_volume(partner_beads(), BOX)) > 0.5
+
+
+def test_two_states_search_new_particles_once_between_them(monkeypatch):
+    source = phantom_source(3600, BOX, bound=0.35)
+    engine, searches = from_truth(source, 2400, symmetry="C1"), Counter()
+    run_until(engine, lambda now: both_claimed(now) and all_sorted(engine))
+    visit = engine.context.visit
+
+    def counting(jobs):
+        searches.update(i for own, task in jobs if task.exhaustive for i in own[own >= 2400])
+        return visit(jobs)
+
+    monkeypatch.setattr(engine.context, "visit", counting)
+    monkeypatch.setattr(Controller, "_judge", lambda *_: None)
+    engine.extend(len(source))
+    engine.mixture.round()
+    new = np.array(list(searches))
+    assert len(new) > 200
+    assert set(searches.values()) == {1}
+    bound = members(engine, engine.progress().classes[1].number, len(source))
+    assert np.mean(bound[new] == source.bound[new]) > 0.9
+
+
+def test_a_shape_that_no_race_has_borne_out_is_not_split_before_one_has(monkeypatch):
+    # So small a box holds no finer detail than a race's.
+    monkeypatch.setattr(inquiry, "BEYOND_SHARED", 0.5)
+    source = two_states()
+    engine = started(source, initial_map=(source.truth, source.grid.pixel_angstrom), symmetry="C1")
+    run_until(engine, lambda _: engine.state.refinement is not None)
+    # As after a group that the search had presumed is refuted.
+    engine.state.confirmed, engine.state.challenges = False, Challenges()
+    run_until(engine, lambda _: engine.state.confirmed or len(engine.mixture.classes) > 1)
+    assert engine.state.confirmed
+    assert len(run_until(engine, lambda _: engine.mixture.on_trial).classes) == 1
+    assert engine.mixture.splitting is engine.mixture.main
 
 
 def test_one_class_by_request_warns_and_claims_nothing_for_the_average():
