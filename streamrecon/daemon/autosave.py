@@ -4,9 +4,11 @@ import logging
 import math
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from functools import partial
 
 from streamrecon.daemon.alarms import Alarms
@@ -23,6 +25,8 @@ log = logging.getLogger(__name__)
 # Copies are written while the engine goes on. On a finer grid they would take the memory that its
 # next step needs, unless that is a device's.
 LARGEST_COPIED_BOX = 128
+# There a busy engine works this many times as long as a write held it up, before the next.
+LEAST_PAUSE = 7
 
 
 @dataclass
@@ -32,10 +36,20 @@ class Chore:
     interval_seconds: float
     last_tried: float
     needed: bool = False
+    delays: deque[float] = field(default_factory=lambda: deque(maxlen=3))
+    """How long the engine waited for it lately. Some snapshots take longer, to be sharpened."""
 
-    def due(self, final: bool) -> bool:
-        overdue = time.monotonic() - self.last_tried >= self.interval_seconds
+    def due(self, final: bool, busy: bool) -> bool:
+        pause = LEAST_PAUSE * min(self.delays, default=0) if busy else 0
+        overdue = time.monotonic() - self.last_tried >= max(self.interval_seconds, pause)
         return self.needed and (final or overdue)
+
+    @contextmanager
+    def timed(self, aside: bool) -> Iterator[None]:
+        started = time.monotonic()
+        yield
+        if not aside:
+            self.delays.append(time.monotonic() - started)
 
 
 class Autosave:
@@ -119,21 +133,24 @@ class Autosave:
     def _due(
         self, engine: Steppable, contents: Contents, final: bool, copy: bool
     ) -> Iterator[Callable[[], None]]:
-        if final and self._checkpoint.due(final):
+        progress = engine.progress()
+        if final and self._checkpoint.needed:
             # First, because sharpening large maps may outlast the patience of systemd.
             yield from self._checkpoint_of(engine, contents, copy)
-        self._snapshot.needed |= self._publisher.owes_a_sharp_map(engine.progress(), final)
+        self._snapshot.needed |= self._publisher.owes_a_sharp_map(progress, final)
         if not self._snapshot.needed:
             self._publisher.maps_are_current()
-        elif self._snapshot.due(final):
+        elif self._snapshot.due(final, busy=not progress.idle):
             self._snapshot.needed = False
-            if publish := self._publisher.prepare(engine, final, copy):
-                yield partial(self._publish, publish)
-                del publish  # Its maps may be large.
-            else:
-                self._publisher.maps_are_current()
-        if not final and self._checkpoint.due(final):
-            yield from self._checkpoint_of(engine, contents, copy)
+            with self._snapshot.timed(aside=copy):
+                if publish := self._publisher.prepare(engine, final, copy):
+                    yield partial(self._publish, publish)
+                    del publish  # Its maps may be large.
+                else:
+                    self._publisher.maps_are_current()
+        if not final and self._checkpoint.due(final, busy=not progress.idle):
+            with self._checkpoint.timed(aside=copy):
+                yield from self._checkpoint_of(engine, contents, copy)
 
     def _publish(self, publish: Callable[[], bool]) -> None:
         if not publish():

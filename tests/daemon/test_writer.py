@@ -1,6 +1,7 @@
 """Snapshots and checkpoints are written beside the engine, and show it as it was."""
 
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -45,6 +46,23 @@ def test_large_maps_are_not_copied(tmp_path, monkeypatch, largest, thread):
     with running(tmp_path) as daemon:
         feed(daemon, range(10))
     assert names == [thread]
+
+
+@pytest.mark.parametrize(
+    ("aside", "busy", "pause"), [(False, True, 28), (False, False, 10), (True, True, 10)]
+)
+def test_writes_that_hold_a_busy_engine_up_come_less_often(monkeypatch, aside, busy, pause):
+    clock = SimpleNamespace(now=0, monotonic=lambda: clock.now)
+    monkeypatch.setattr(autosave, "time", clock)
+    chore = autosave.Chore(10, last_tried=0, needed=True)
+    for seconds in (4, 30):
+        with chore.timed(aside):
+            clock.now += seconds
+    chore.last_tried, clock.now = clock.now, clock.now + pause - 1
+    assert chore.due(final=True, busy=busy)
+    assert not chore.due(final=False, busy=busy)
+    clock.now += 1
+    assert chore.due(final=False, busy=busy)
 
 
 def test_a_checkpoint_holds_the_engine_as_it_was_when_prepared(tmp_path):

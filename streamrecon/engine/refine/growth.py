@@ -26,13 +26,14 @@ OUTDATED_SHARE = 0.1
 
 # The memory budget binds only grids beyond the one that a run starts on.
 FIRST_BOX = 128
-# Bytes for each voxel of the padded box: of all that a step and a snapshot hold whatever the
-# round's size, and of the old and the new entry of one subset in a round.
-STANDING_BYTES, SUBSET_BYTES = 220, 12
+# Bytes for each voxel of the padded box: of all that a step holds whatever the round's size, and of
+# the old and the new entry of one subset in a round. A snapshot takes the smallest round's place.
+STANDING_BYTES, SUBSET_BYTES = 172, 12
 PROGRAM_BYTES = 7e8
 # What a device needs besides: a subset's images and spectra, a batch of the search, and FFT plans.
 DEVICE_BYTES = 1e9
-SMALLEST_ROUND = 2
+# There is always room for so many subsets, or solving would take longer than visiting.
+SMALLEST_ROUND = 6
 
 
 def wanted_box(

@@ -10,7 +10,7 @@ from streamrecon.engine.refine.solve import Solver, Sums
 from streamrecon.engine.report import Maps
 from streamrecon.engine.visit.handicap import view_poses
 from streamrecon.model.arrays import Array, HostArray
-from streamrecon.model.fourier import half_plane
+from streamrecon.model.fourier import half_plane, inner_part
 from streamrecon.model.fsc import GOLD_STANDARD, crossing, whole_map_fsc
 
 # Beyond the resolution, a filter falls to zero over this many shells.
@@ -39,6 +39,11 @@ class Halves:
 
         sums, spectra, filled = zip(*solver.backend.map(prepare, totals), strict=True)
         return cls(solver, list(sums), list(spectra), solver.fsc(*spectra) * filled[0] * filled[1])
+
+    def on(self, solver: Solver, sums: list[Sums]) -> "Halves":
+        """With the same FSC, but other sums, on a grid that is no larger."""
+        spectra = [inner_part(spectrum, solver.size) for spectrum in self.spectra]
+        return Halves(solver, sums, spectra, self.fsc)
 
     @property
     def area(self) -> float:
@@ -72,18 +77,19 @@ class Halves:
 
         return solver.backend.map(reference, self.sums)
 
-    def leads(self, radius: int) -> list[HostArray]:
+    def leads(self) -> list[HostArray]:
         """For each reference, the signal power that it keeps by view and shell, less the mean.
 
         Up to the search's limit there is none: those shells tell unlike views apart, and so keep
         particles out of views that are truly empty.
         """
-        solver, curve, plane = self.solver, self.supported(), half_plane(radius)
+        solver, radius = self.solver, self.solver.radius
+        curve, plane = self.supported()[: radius + 1], half_plane(radius)
         backend, xp, geometry = solver.backend, solver.xp, solver.geometry
         shells = plane.shell_matrix()
-        counted = (np.arange(radius + 1) > geometry.search_radius) & (curve[: radius + 1] > 1e-3)
+        counted = (np.arange(radius + 1) > geometry.search_radius) & (curve > 1e-3)
         means = xp.asarray(shells * counted / np.maximum(shells.sum(axis=0), 1))
-        power = solver.signal_power(*self.spectra)[: radius + 1]
+        power = solver.signal_power(*self.spectra)
         views, frequencies = xp.asarray(view_poses()), xp.asarray(plane.frequencies)
 
         def leads(sums: Sums) -> HostArray:

@@ -37,6 +37,10 @@ LOOK_AHEAD = 1.6
 ROUND_SHARE, FIRST_ROUND, LARGEST_ROUND = 0.15, 6, 12
 # New particles take nothing out of the table, so more of them can be aligned to one map.
 BACKLOG_SHARE, BACKLOG_ROUND = 0.35, 24
+# A half can spare one subset in this many from its reference.
+SPARED = 3
+# Beyond this size a solution costs as much as several visits, so a round takes all that is spared.
+DEAR_SIZE = 128
 # The shift prior is never narrower than this many pixels.
 LEAST_SHIFT_PIXELS = 0.5
 
@@ -115,6 +119,9 @@ class Refinement:
             share, most = BACKLOG_SHARE, max(BACKLOG_ROUND // context.classes, LARGEST_ROUND)
         wanted = min(share * entries, most) if entries else FIRST_ROUND
         wanted = width * max(1, round(wanted / width))
+        if self.geometry.size(self.reach) > DEAR_SIZE:
+            spared = min(len(table.weights) for table in self.tables) // SPARED
+            wanted = max(wanted, min(2 * spared, most))
         return int(min(wanted, growth.largest_round(context, self.geometry)))
 
     def follow(self, grid: Grid) -> None:
@@ -202,20 +209,21 @@ class Refinement:
         if not self.has_halves:
             return self.volumes, [None, None], self.radius
         halves = self.halves(context)
-
-        def others(role: int) -> Sums:
-            own = {key: share for key, share in old.items() if chosen[key].role == role}
-            table = self.tables[role]
-            if not own or 3 * len(own) > len(table.weights):
-                return halves.sums[role]
-            return halves.solver.sums(table.without(own))
-
         radius = max(int(halves.crossing(ALIGNMENT_FSC)) + 1, self.geometry.search_radius)
         radius = min(radius, self.reach)
         if context.options.optimiser == "plain":
             return self.volumes, [None, None], radius
-        rest = replace(halves, sums=context.backend.map(others, HALVES))
-        return rest.references(context.options.prior), rest.leads(radius), radius
+        solver = solver_for(context.backend, self.geometry, radius)
+
+        def others(role: int) -> Sums:
+            own = {key: share for key, share in old.items() if chosen[key].role == role}
+            table = self.tables[role]
+            if not own or len(own) > len(table.weights) // SPARED:
+                return solver.sums(table.total)
+            return solver.sums(table.without(own, solver.size))
+
+        rest = halves.on(solver, context.backend.map(others, HALVES))
+        return rest.references(context.options.prior), rest.leads(), radius
 
     def _job(
         self,

@@ -167,7 +167,8 @@ class Solver:
         geometry, box = self.geometry, self.geometry.grid.box
         # Undo the transforms' normalisation, so that summing along z gives an image's values.
         scale = 1 / (box * geometry.oversampling**3)
-        if geometry.padded_box % 2:
+        # On the host, three matrix products take less time than two transforms.
+        if self.xp is np or geometry.padded_box % 2:
             grids = geometry.volume_grid(len(volume)), geometry.grid
             return (resample_volume(self.backend.to_host(volume), *grids) * scale).astype("f4")
         padded = int(geometry.padded_box)

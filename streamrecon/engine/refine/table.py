@@ -37,11 +37,16 @@ class GradientTable:
         }
         self.dense = {key: share for key, share in self.dense.items() if key in self.weights}
 
-    def without(self, shares: dict[int, Array]) -> Array:
-        """The sum as it would be without the entries whose shares are given, as float32."""
-        total = self.total.astype(np.float32)
+    def without(self, shares: dict[int, Array], size: int | None = None) -> Array:
+        """The sum as it would be without the entries whose shares are given, as float32.
+
+        With `size`, only the part that a spectrum of that size covers.
+        """
+        total = inner_part(self.total, min(size or len(self.total), len(self.total)))
+        total = total.astype(np.float32)
         for key, share in shares.items():
-            inner_part(total, len(share))[...] -= self._faded(key, share)
+            common = min(len(share), len(total))
+            inner_part(total, common)[...] -= self._faded(key, inner_part(share, common))
         return total
 
     def remove(self, key: int, share: Array) -> None:

@@ -93,7 +93,7 @@ def test_growth_keeps_to_the_options(fine):
     box = growth.largest_box(context(), geometry)
     full = growth.on_finer_grid(geometry, Grid(box, 256 / box))
     assert full.oversampling == pytest.approx(geometry.oversampling)
-    assert 2 <= growth.largest_round(context(), full) < 3
+    assert 6 <= growth.largest_round(context(), full) < 7
     assert growth.table_bytes(context(), full) < 2e8 < growth.table_bytes(context(), geometry)
 
 
@@ -101,7 +101,7 @@ def test_growth_keeps_to_the_options(fine):
 @pytest.mark.parametrize("box", [128, 256])
 def test_rounds_and_the_table_fit_the_device(fine, box, options):
     geometry, sizes = Geometry.around(Grid(box, 256 / box), 0.5), []
-    least = growth.DEVICE_BYTES + (growth.STANDING_BYTES + 2 * growth.SUBSET_BYTES) * box**3
+    least = growth.DEVICE_BYTES + (growth.STANDING_BYTES + 6 * growth.SUBSET_BYTES) * box**3
     for capacity in (least + 1e8, least + 2e9):
         backend = hybrid_backend(Device(int(capacity)))
         context = engine_for(fine, backend, **options).context

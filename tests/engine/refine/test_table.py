@@ -26,6 +26,9 @@ def test_the_running_sum_is_a_fresh_sum_after_adding_revisiting_and_fading(visit
     share = entries[key][0]
     rest = fresh - resize_spectrum(share, len(fresh))
     np.testing.assert_allclose(table.without({key: share}), rest, atol=1e-5)
+    for size in (2, 4, 2 * len(rest)):
+        inner = resize_spectrum(rest, min(size, len(rest)))
+        np.testing.assert_allclose(table.without({key: share}, size), inner, atol=1e-5)
 
 
 def test_the_line_search_finds_the_curvature_along_the_gradient():

@@ -1,0 +1,40 @@
+"""How many subsets a round takes, and the references that they are aligned to."""
+
+import numpy as np
+import pytest
+
+from streamrecon.engine.refine import refinement
+from tests.engine.support import from_truth, phantom_source, run_until
+from tests.maps import correlation
+
+
+@pytest.fixture(scope="module")
+def engine():
+    source = phantom_source(3000, 48)
+    # Noise drowns the outer shells, so that the frequency limit stays short of the box's.
+    outer = np.hypot(*np.meshgrid(np.fft.rfftfreq(48), np.fft.fftfreq(48))) > 0.3
+    noise = np.fft.rfft2(np.random.default_rng(0).normal(0, 10, source.all_images.shape))
+    source.all_images += np.fft.irfft2(noise * outer).astype(np.float16)
+    engine = from_truth(source, symmetry="C1", classes=1)
+    run_until(engine, lambda _: not engine.subsets.has_new)
+    return engine
+
+
+def test_large_volumes_take_rounds_as_large_as_the_references_can_spare(engine, monkeypatch):
+    own = engine.state.refinement
+    assert min(len(table.weights) for table in own.tables) in (6, 7, 8)
+    assert own.round_size(engine.context) == 2
+    monkeypatch.setattr(refinement, "DEAR_SIZE", 16)
+    assert own.round_size(engine.context) == 4
+
+
+def test_references_solved_up_to_the_frequency_limit_are_those_of_the_whole_reach(engine):
+    own, context = engine.state.refinement, engine.context
+    planned = own.plan(context, engine.subsets, [])
+    solver = refinement.solver_for(context.backend, own.geometry, planned.radius)
+    whole = own.halves(context).references(context.options.prior)
+    assert len(planned.volumes[0]) == solver.size < len(whole[0])
+    for pair in zip(planned.volumes, map(solver.resized, whole), strict=True):
+        ours, theirs = (solver.low_passed(volume, planned.radius) for volume in pair)
+        assert correlation(ours, theirs) > 0.995
+        assert np.linalg.norm(ours) == pytest.approx(np.linalg.norm(theirs), rel=0.03)
