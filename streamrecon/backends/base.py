@@ -215,6 +215,9 @@ class Backend(Protocol):
         A repeated draw's weight goes to the first of its copies, which lie side by side.
         """
 
+    def log_chances(self, scatter: Scatter) -> Array:
+        """(n, p) each draw's log posterior on the grid; `UNUSED_SCORE` for one without weight."""
+
     def best_first(self, keys: Array, count: int, *arrays: Array) -> list[Array]:
         """Up to `count` entries of one to four arrays (n, p, ...), by falling `keys` (n, p).
 

@@ -136,6 +136,7 @@ class _Operations:
             "shell_power": lambda: (backend.shell_power(seen.data, RADIUS - 2),),
             "shell_products": self.shell_products,
             "grid_poses": self.grid_poses,
+            "log_chances": self.log_chances,
             "handicapped": lambda: backend.handicapped(poses, shares, *views, seen.weight, 9),
             "strongest": self.strongest,
             "joined": lambda: backend.joined(poses, shares, self.peaks, "D2", 3.0),
@@ -179,14 +180,21 @@ class _Operations:
         poses, scores, *rest = self.backend.strongest(self.peaks, 2, "D2", 3.0, (4.0, 0.03))
         return poses, self.backend.xp.maximum(scores, 0), *rest
 
+    def scatter(self) -> Scatter:
+        given, picks = self.given, self.given["picks"]
+        terms = given["images"], given["slices"], given["rotation_bias"], given["shift_bias"]
+        weights = (picks % 5).astype(np.float32)
+        return Scatter(given["shares"][:, 0], None, weights, 4000 * picks, terms, 0.0)
+
+    def log_chances(self) -> tuple[Array, ...]:
+        return (self.backend.xp.maximum(self.backend.log_chances(self.scatter()), -100),)
+
     def propose(self) -> tuple[Array, ...]:
         given = self.given
         poses, shares, rows = given["poses"], given["shares"], given["group"]
-        terms = given["images"], given["slices"], given["rotation_bias"], given["shift_bias"]
-        scatter = Scatter(shares[:, 0], None, None, 4000 * given["picks"], terms, 0.0)
         kernels = Kernels(1.5, 15.0, given["deviates"], given["offsets"])
         kept = Thinned(poses[::-1], shares, given["picks"][:, ::13])
-        return self.backend.propose(self.peaks, kernels, scatter, rows, kept, "D2")
+        return self.backend.propose(self.peaks, kernels, self.scatter(), rows, kept, "D2")
 
     def weigh(self) -> tuple[Array, ...]:
         poses, scores, shares = (

@@ -13,7 +13,7 @@ from tests.backends.emulator.modules import kernel_names
 KERNELS = {"ctf", "project", "score", "polish", "insert", "sum_runs", "draw_poses", "symmetrise"}
 KERNELS |= {"whiten", "shell_power", "orthonormal", "best_first", "grid_poses", "strongest"}
 KERNELS |= {"shell_products", "handicapped", "joined", "laplace"}
-KERNELS |= {"thin", "draw_near", "place_far", "weigh"}
+KERNELS |= {"log_chances", "thin", "draw_near", "place_far", "weigh"}
 
 
 def compiled(source, architecture):

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.transform import Rotation
 from scipy.special import logsumexp, softmax
 
-from streamrecon.backends.base import UNUSED_SCORE, Peaks
+from streamrecon.backends.base import UNUSED_SCORE, Peaks, Scatter
 from streamrecon.model.fourier import half_plane
 from streamrecon.model.grid_symmetry import grid_symmetry
 from streamrecon.model.poses import displaced, sphere_points
@@ -123,6 +123,20 @@ def test_grid_poses(backend, draws):
         assert_allclose(
             own * draws, [row.count(p) * (row.index(p) == j) for j, p in enumerate(row)], 1e-6
         )
+
+
+@pytest.mark.parametrize("draws", [1, 70])
+def test_log_chances(backend, draws):
+    rng = np.random.default_rng(draws)
+    terms = [rng.standard_normal(shape, "f4") for shape in ((3, 5, 2, 7), (2, 7, 4), (3, 4), (5,))]
+    even, odd = np.einsum("nshr,hrm->hnsm", *terms[:2])
+    logs = np.stack([even + odd, even - odd], 1) + terms[2][:, None, None] + terms[3][:, None]
+    picks, evidence = rng.integers(40, size=(3, draws), dtype="i4"), rng.random(3, "f4")
+    weights = (rng.random(picks.shape) < 0.7).astype("f4")
+    given = [backend.xp.asarray(part) for part in (evidence, weights, picks, *terms)]
+    found = backend.log_chances(Scatter(given[0], None, *given[1:3], tuple(given[3:]), 0.0))
+    expected = np.take_along_axis(logs.reshape(3, -1), picks, axis=1) - evidence[:, None]
+    assert_allclose(backend.to_host(found), np.where(weights, expected, UNUSED_SCORE), 1e-6, 1e-5)
 
 
 def crowded_peaks(given, symmetry, seed=0):

@@ -18,7 +18,7 @@ from tests import needs
 OPERATIONS = ["ctf", "project", "search", "score", "polish", "insert", "symmetrise"]
 OPERATIONS += ["whiten", "shell_power", "orthonormal", "best_first"]
 OPERATIONS += ["shell_products", "grid_poses", "handicapped", "strongest", "joined", "laplace"]
-OPERATIONS += ["thin", "propose", "weigh"]
+OPERATIONS += ["log_chances", "thin", "propose", "weigh"]
 
 
 def refusal():

@@ -234,6 +234,7 @@ class CpuBackend:
         mass = top + np.log(total) + (shares * peaks.handicaps).sum(axis=1) / total
         return mass, poses, weights / weights.sum(axis=1, keepdims=True)
 
+    log_chances = staticmethod(sampling.log_chances)
     thin = staticmethod(sampling.thin)
     propose = staticmethod(sampling.propose)
     weigh = staticmethod(sampling.weigh)

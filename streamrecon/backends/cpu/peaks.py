@@ -33,6 +33,29 @@ def grid_poses(
 
 
 @kernel
+def log_weights(
+    images: HostArray,
+    slices: HostArray,
+    rotation_bias: HostArray,
+    shift_bias: HostArray,
+    rows: HostArray,
+    picks: HostArray,
+    out: HostArray,
+) -> None:
+    """Of some poses of `Backend.search`, whose terms these are, but with `slices` as (M, 2, r)."""
+    half, shifts = len(slices), len(shift_bias)
+    for i in range(len(rows)):
+        for j in range(picks.shape[1]):
+            row, shift, turn = rows[i], picks[i, j] // half % shifts, picks[i, j] % half
+            even = odd = np.float32(0)
+            for r in range(slices.shape[2]):
+                even += images[row, shift, 0, r] * slices[turn, 0, r]
+                odd += images[row, shift, 1, r] * slices[turn, 1, r]
+            signed = odd if picks[i, j] < half * shifts else -odd
+            out[i, j] = even + signed + rotation_bias[row, turn] + shift_bias[shift]
+
+
+@kernel
 def _lies_on(
     pose: HostArray, peak: HostArray, factor: HostArray, group: HostArray, same_squared: float
 ) -> bool:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from streamrecon.backends.base import UNUSED_SCORE, Kernels, Peaks, Proposal, Scatter, Thinned
+from streamrecon.backends.cpu.peaks import log_weights
 from streamrecon.model.arrays import HostArray, constant
 from streamrecon.model.outliers import log_sum_exp
 from streamrecon.model.poses import compose, displaced
@@ -35,7 +36,7 @@ def propose(
     pairs = np.minimum(pairs, kernels.deviates.shape[1])
     near, active = _near(peaks, kernels, shares, pairs)
     log_counts = np.log(kept.weights + np.float32(1e-30))
-    log_counts -= _log_chances(scatter, rows[:, None], kept.places)
+    log_counts -= _log_chances(scatter, rows, scatter.picks[rows[:, None], kept.places])
     return Proposal(
         np.hstack([near, _folded(kept.poses, peaks, symmetry)]),
         np.hstack([active, kept.weights > 0]),
@@ -63,15 +64,20 @@ def _near(
     return poses, np.repeat(slots < pairs, 2, axis=1)
 
 
-def _log_chances(scatter: Scatter, rows: HostArray, places: HostArray) -> HostArray:
-    """The log posterior of the draws `places` (b, c) of particles `rows` (b, 1)."""
+def log_chances(scatter: Scatter) -> HostArray:
+    rows = np.arange(len(scatter.picks))
+    chances = _log_chances(scatter, rows, scatter.picks)
+    return np.where(scatter.weights > 0, chances, np.float32(UNUSED_SCORE))
+
+
+def _log_chances(scatter: Scatter, rows: HostArray, picks: HostArray) -> HostArray:
+    """The log posterior of the grid's poses `picks` (b, c) for particles `rows` (b,)."""
     images, slices, rotation_bias, shift_bias = scatter.terms
-    picks, half, shifts = scatter.picks[rows, places], slices.shape[2], len(shift_bias)
-    shift, turn = picks // half % shifts, picks % half
-    products = np.vecdot(images[rows, shift], slices.transpose(2, 0, 1)[turn])
-    odd = np.where(picks < half * shifts, products[..., 1], -products[..., 1])
-    biases = rotation_bias[rows, turn] + shift_bias[shift]
-    return products[..., 0] + odd + biases - scatter.evidence[rows]
+    terms = images, slices.transpose(2, 0, 1), rotation_bias, shift_bias
+    logs = np.empty(picks.shape, np.float32)
+    places = np.ascontiguousarray(rows, np.int32), np.ascontiguousarray(picks, np.int32)
+    log_weights(*(np.ascontiguousarray(term, np.float32) for term in terms), *places, logs)
+    return logs - scatter.evidence[rows, None]
 
 
 def _folded(poses: HostArray, peaks: Peaks, symmetry: str) -> HostArray:

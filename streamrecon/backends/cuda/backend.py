@@ -189,6 +189,15 @@ class CudaBackend:
         self._launch("grid_poses", len(picks), WARP, *inputs, *outputs)
         return outputs
 
+    def log_chances(self, scatter: Scatter) -> Array:
+        (particles, draws), terms = scatter.picks.shape, (scatter.evidence, *scatter.terms)
+        sizes = len(scatter.terms[3]), *scatter.terms[1].shape[1:]
+        drawn = self._integers(scatter.picks), self._floats(scatter.weights), draws
+        chances = self.xp.empty((particles, draws), np.float32)
+        inputs = *drawn, *map(self._floats, terms), *sizes, UNUSED_SCORE
+        self._launch("log_chances", particles, 2 * WARP, *inputs, chances)
+        return chances
+
     def best_first(self, keys: Array, count: int, *arrays: Array) -> list[Array]:
         (particles, given), keys = keys.shape, self._floats(keys)
         outputs = self._empty((particles, min(count, given)), *(a.shape[2:] for a in arrays))

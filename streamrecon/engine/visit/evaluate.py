@@ -258,7 +258,7 @@ def _on_grid(backend: Backend, observed: Observed, task: Task, given: _Given) ->
     seen = observed.up_to(task.radius, backend)
     found = search_grid(backend, task.reference, seen, given.search, 1.0)
     cross, norm = backend.score(task.reference, seen, found.poses, found.weights > 0)
-    evidence, weights = corrected(found, 2 * cross - norm, given.search, backend.xp)
+    evidence, weights = corrected(backend, found, 2 * cross - norm, given.search)
     return Scored(evidence, found.poses, weights, cross, norm)
 
 

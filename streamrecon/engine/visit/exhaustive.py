@@ -13,7 +13,7 @@ import numpy as np
 
 from streamrecon.backends.base import UNUSED_SCORE, Backend, Observations, Scatter, Spectrum
 from streamrecon.engine.visit.geometry import Geometry
-from streamrecon.model.arrays import Array, HostArray, Namespace, constant
+from streamrecon.model.arrays import Array, HostArray, constant
 from streamrecon.model.fourier import half_plane
 from streamrecon.model.poses import ROTATION_VOLUME, SHIFT_REACH, rotation_grid, shift_grid
 from streamrecon.model.symmetry import point_group
@@ -157,19 +157,18 @@ def search_grid(
     return Scatter(evidence, poses, weights, picks, terms, search.density)
 
 
-def corrected(found: Scatter, exact: Array, search: Search, xp: Namespace) -> tuple[Array, Array]:
+def corrected(
+    backend: Backend, found: Scatter, exact: Array, search: Search
+) -> tuple[Array, Array]:
     """The evidence and the weights, given each draw's `exact` log-likelihood gain.
 
     What the subspace drops takes no part in the draws. It is mostly density far from the centre,
     such as a stalk, which uncorrected would fade a little with every step.
     """
-    (images, slices, rotation_bias, _), picks = found.terms, found.picks
-    rows, half, shifts = xp.arange(len(exact))[:, None], slices.shape[2], len(search.shifts)
-    shift, turn = picks // half % shifts, picks % half
-    products = (images[rows, shift] * slices.transpose(2, 0, 1)[turn]).sum(axis=-1)
-    odd = xp.where(picks < half * shifts, products[..., 1], -products[..., 1])
-    norms = search.log_rotation_weights[turn] - rotation_bias[rows, turn]
-    lost = exact - (products[..., 0] + odd - norms)
+    xp, half = backend.xp, len(search.rotations) // 2
+    priors = search.log_shift_weights[found.picks // half % len(search.shifts)]
+    priors += search.log_rotation_weights[found.picks % half]
+    lost = exact + priors - (backend.log_chances(found) + found.evidence[:, None])
     lost = xp.where(found.weights > 0, lost, np.float32(UNUSED_SCORE))
     most = lost.max(axis=1, keepdims=True)
     weights = found.weights * xp.exp(lost - most)

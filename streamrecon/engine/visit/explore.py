@@ -8,8 +8,8 @@ from streamrecon.engine.visit.exhaustive import Search, search_grid
 from streamrecon.engine.visit.peaks import PEAKS, SAME_PEAK, Landscape, stage_radii
 from streamrecon.model.arrays import Array
 
-# For each unit of s0, at the search's frequency limit: the draws in search of peaks, the distinct
-# ones among them that take a step, and those that then climb on. With more shells, fewer peaks keep
+# For each unit of s0, at the search's frequency limit: the draws in search of peaks, the likeliest
+# among them that take a step, and those that then climb on. With more shells, fewer peaks keep
 # any mass and each is dearer to follow, so the counts fall.
 PEAK_DRAWS, PEAK_STARTS, PEAKS_FOLLOWED = 16.0, 8.0, 2.0
 # Likewise: a posterior is broad if its evidence is below this many nats. The bar falls as more
@@ -62,6 +62,8 @@ def explore(backend: Backend, spectrum: Spectrum, low: Observations, search: Sea
     power = (xp.abs(backend.project(spectrum, some, low.frequencies)) ** 2).sum(axis=0)
     scale = 2 * GRID_LOSS / len(some)
     sharpness = (1 / scale) / xp.maximum(low.weight @ power, LEAST_TEMPERATURE / scale)
+    # Beside a tempered likelihood, the whole prior would hide an off-centre pick's peak.
+    search = search._replace(log_shift_weights=search.log_shift_weights * sharpness.mean())
     return search_grid(backend, spectrum, low, search, sharpness[:, None])
 
 
@@ -80,8 +82,8 @@ def find_peaks(
         assert previous is not None
         poses, active = previous[0], previous[1] > 0
     else:
-        starts = effort.count(PEAK_STARTS, 1)
-        poses, weights = backend.best_first(found.weights, starts, found.poses, found.weights)
+        starts, chances = effort.count(PEAK_STARTS, 1), backend.log_chances(found)
+        poses, weights = backend.best_first(chances, starts, found.poses, found.weights)
         peaks = landscape.climb(poses, weights > 0, effort.coarse, 1)
         peaks = Peaks(*backend.best_first(peaks.scores, effort.count(PEAKS_FOLLOWED, 0.7), *peaks))
         for radius, following in pairwise(radii):

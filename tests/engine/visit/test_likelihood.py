@@ -143,7 +143,7 @@ def test_what_the_subspace_drops_is_given_back_to_the_grid_s_draws():
 
     exact, (search, found) = searched(10**6)[1].evidence, searched(grid.rank // 2)
     cross, norm = backend.score(*terms[1:], found.poses, found.weights > 0)
-    evidence, weights = corrected(found, 2 * cross - norm, search, np)
+    evidence, weights = corrected(backend, found, 2 * cross - norm, search)
     assert np.abs(evidence - exact).mean() < np.abs(found.evidence - exact).mean() / 2
     np.testing.assert_allclose(weights.sum(axis=1), 1, rtol=1e-5)
 
@@ -172,6 +172,17 @@ def test_importance_sampling_converges_on_the_exact_sum_and_its_gradient():
     assert (many < usual).all() and (usual < few).all()
     assert (usual < [0.1, 6]).all()
     assert (many < [0.04, 2]).all()
+
+
+def test_climbs_start_from_anywhere_on_the_grid_when_no_draw_is_repeated(monkeypatch):
+    scene, starts, drawn = Scene(20, SEARCH_RADIUS, signal=10), [], []
+    polish, grid_poses = backend.polish, backend.grid_poses
+    monkeypatch.setattr(backend, "polish", lambda *a: starts.append(a[2]) or polish(*a))
+    monkeypatch.setattr(backend, "grid_poses", lambda *a: drawn.append(a) or grid_poses(*a))
+    evaluate(backend, scene.images, scene.task)
+    rotations = drawn[0][1][:, :4]
+    chosen = (starts[0][..., :4] @ rotations.T).argmax(axis=2)
+    assert np.mean(chosen >= len(rotations) // 2) == pytest.approx(0.5, abs=0.15)
 
 
 def test_a_symmetric_map_has_the_same_evidence_whether_or_not_its_group_is_declared():

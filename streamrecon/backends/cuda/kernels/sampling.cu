@@ -79,6 +79,34 @@ KERNEL draw_near(const float* __restrict__ peaks, const float* __restrict__ scor
     }
 }
 
+// Of the grid's pose `pick` for particle `row`, from the terms of the search.
+INLINE float log_weight(int pick, size_t row, const float* images, const float* slices,
+                        const float* rotation_bias, const float* shift_bias, int shifts, int rank,
+                        int half) {
+    const int shift = pick / half % shifts, turn = pick % half;
+    const float* image = images + (row * shifts + shift) * 2 * rank;
+    float even = 0.0f, odd = 0.0f;
+    for (int r = 0; r < rank; ++r) {
+        even += image[r] * slices[(size_t)r * half + turn];
+        odd += image[rank + r] * slices[(size_t)(rank + r) * half + turn];
+    }
+    const float biases = rotation_bias[row * half + turn] + shift_bias[shift];
+    return even + (pick < half * shifts ? odd : -odd) + biases;
+}
+
+KERNEL log_chances(const int* __restrict__ picks, const float* __restrict__ weights, int draws,
+                   const float* __restrict__ evidence, const float* __restrict__ images,
+                   const float* __restrict__ slices, const float* __restrict__ rotation_bias,
+                   const float* __restrict__ shift_bias, int shifts, int rank, int half,
+                   float unused_score, float* __restrict__ chances) {
+    const size_t row = blockIdx.x;
+    for (size_t j = row * draws + threadIdx.x; j < (row + 1) * draws; j += blockDim.x) {
+        const float own =
+            log_weight(picks[j], row, images, slices, rotation_bias, shift_bias, shifts, rank, half);
+        chances[j] = weights[j] > 0.0f ? own - evidence[row] : unused_score;
+    }
+}
+
 // The last `count` of them. The terms are those of `search`, and `rank` is each part's.
 KERNEL place_far(const float* __restrict__ peaks, const float* __restrict__ scores, int given,
                  float unused_score, const float* __restrict__ group, int members,
@@ -108,16 +136,8 @@ KERNEL place_far(const float* __restrict__ peaks, const float* __restrict__ scor
 #pragma unroll
         for (int a = 0; a < POSE; ++a) poses[to * POSE + a] = mate.at[a];
 
-        const int pick = picks[row * draws + places[from]];
-        const int shift = pick / half % shifts, turn = pick % half;
-        const float* image = images + (row * shifts + shift) * 2 * rank;
-        float even = 0.0f, odd = 0.0f;
-        for (int r = 0; r < rank; ++r) {
-            even += image[r] * slices[(size_t)r * half + turn];
-            odd += image[rank + r] * slices[(size_t)(rank + r) * half + turn];
-        }
-        const float biases = rotation_bias[row * half + turn] + shift_bias[shift];
-        const float chance = even + (pick < half * shifts ? odd : -odd) + biases - evidence[row];
+        const float chance = log_weight(picks[row * draws + places[from]], row, images, slices,
+                                        rotation_bias, shift_bias, shifts, rank, half) - evidence[row];
         active[to] = counts[from] > 0.0f, log_counts[to] = logf(counts[from] + 1e-30f) - chance;
     }
 }
