@@ -79,13 +79,14 @@ def by_relion(snapshot: Path, summary: dict[str, Any], folder: Path) -> str:
     return f"RELION gives {resolution:.2f} Å ({shells:.0f} shells short of ours), B {b:.0f} Å²"
 
 
-def measure(name: str, folder: Path, seconds: float, options: list[str]) -> str:
+def measure(name: str, folder: Path, seconds: float, options: list[str], hand: bool = False) -> str:
     chosen = with_wrong_defoci(case("betagal"), folder) if name == "betagal-wrong" else case(name)
-    last = run_ours(chosen.project, folder, seconds, "--until-idle", *options)[-1]
+    until = {"hand": "determined"} if hand else None
+    last = run_ours(chosen.project, folder, seconds, "--until-idle", *options, until=until)[-1]
     summary, sharp = last.summary, folder / "run/latest/map_sharp.mrc"
     lines = [
         f"{summary['state']} at {last.seconds:.0f} s, {last.peak_memory_bytes / 1e9:.1f} GB, "
-        f"{summary['box']} px, {summary['symmetry']}",
+        f"{summary['box']} px, {summary['symmetry']}, {len(summary['classes'])} classes",
         f"warnings {[warning['code'] for warning in summary['warnings']]}",
         f"refined {summary['ctf']['refined']}, tilt {summary['ctf']['beam_tilt_mrad']}",
     ]
@@ -106,14 +107,14 @@ def main() -> None:
     parser.add_argument("--cases", nargs="+", default=NAMES, choices=NAMES)
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--seconds", type=float, default=1200)
+    parser.add_argument("--until-hand", action="store_true", help="stop once it is determined")
     arguments, options = parser.parse_known_args()
     compile_kernels()
     for name in arguments.cases:
         for seed in range(arguments.seeds):
             with tempfile.TemporaryDirectory() as scratch:
-                found = measure(
-                    name, Path(scratch), arguments.seconds, [f"--seed={seed}", *options]
-                )
+                given = [f"--seed={seed}", *options]
+                found = measure(name, Path(scratch), arguments.seconds, given, arguments.until_hand)
             print(f"{name}, seed {seed}: {found}", flush=True)
 
 

@@ -14,7 +14,7 @@ from scipy import fft, linalg, special
 
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.ctf import electron_wavelength
-from streamrecon.model.fourier import half_plane
+from streamrecon.model.fourier import CHUNK_PIXELS, half_plane
 from streamrecon.particles import CTF_PREMULTIPLIED, Grid
 
 # Coarser power is mostly junk and gradients; finer rings are too close for a particle's box.
@@ -93,11 +93,11 @@ def ring_profile(
         return None
     if (ctf["correction"] == CTF_PREMULTIPLIED).any():
         return None
-    total = np.zeros(len(ring))
-    for some in np.array_split(images, 1 + len(images) // 32):
-        spectra = fft.rfft2(some.astype(np.float32)).reshape(len(some), -1)
-        total += (np.abs(spectra[:, positions]) ** 2).sum(axis=0)
-    power = np.bincount(ring, total) / rings.counts
+    total = np.zeros(2 * grid.box * (grid.box // 2 + 1))
+    for some in np.array_split(images, 1 + images.size // CHUNK_PIXELS):
+        parts = fft.rfft2(np.asarray(some, np.float32)).view(np.float32).reshape(-1, len(total))
+        total += np.einsum("nk,nk->k", parts, parts)
+    power = np.bincount(ring, (total[::2] + total[1::2])[positions]) / rings.counts
     if last_shell:
         power[rings.frequencies * grid.width_angstrom > last_shell] = 1e-6 * power.max()
     if not (np.isfinite(power) & (power > 0)).all():

@@ -74,9 +74,10 @@ def _log_chances(scatter: Scatter, rows: HostArray, picks: HostArray) -> HostArr
     """The log posterior of the grid's poses `picks` (b, c) for particles `rows` (b,)."""
     images, slices, rotation_bias, shift_bias = scatter.terms
     terms = images, slices.transpose(2, 0, 1), rotation_bias, shift_bias
+    images, slices, rotation_bias, shift_bias = (np.ascontiguousarray(t, np.float32) for t in terms)
+    rows, picks = (np.ascontiguousarray(part, np.int32) for part in (rows, picks))
     logs = np.empty(picks.shape, np.float32)
-    places = np.ascontiguousarray(rows, np.int32), np.ascontiguousarray(picks, np.int32)
-    log_weights(*(np.ascontiguousarray(term, np.float32) for term in terms), *places, logs)
+    log_weights(images, slices, rotation_bias, shift_bias, rows, picks, logs)
     return logs - scatter.evidence[rows, None]
 
 

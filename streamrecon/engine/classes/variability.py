@@ -14,6 +14,7 @@ from scipy import linalg, ndimage, special
 from scipy.spatial.transform import Rotation
 
 from streamrecon.backends.base import Spectrum
+from streamrecon.backends.cpu.images import widened
 from streamrecon.engine.context import Context
 from streamrecon.engine.judge.rule import Evidence
 from streamrecon.engine.partition import HALVES
@@ -79,12 +80,14 @@ def variation_of(context: Context, refinement: Refinement, subsets: Subsets) -> 
     )
     readings = np.concatenate([part[0] for part in parts], axis=1)
     signal = float(np.concatenate([part[1] for part in parts]).mean())
-    evidence = _excess(_tamed(readings), halves, LEAST_EXCESS)[0]
 
     gains = np.concatenate([s.fit.gain[members[key]] for key, s in sample.items() if s.fit])
     typical = gains >= min(WELL_FITTED * np.median(gains), np.median(gains))
     margin = max(LEAST_EXCESS, LEAST_DIFFERENCE * signal / 2)
-    substantial, scores = _excess(_tamed(readings[:, typical]), halves[typical], margin)
+    (evidence, _), (substantial, scores) = context.backend.map_on_host(
+        lambda test: _excess(_tamed(readings[:, test[0]]), halves[test[0]], test[1]),
+        [(np.ones_like(typical), LEAST_EXCESS), (typical, margin)],
+    )
     log.debug("variation on a signal of %.1f nats: %s; typical: %s", signal, evidence, substantial)
     found = _rarer_side(scores)
     rarer = np.full(len(halves), found.mean(), np.float32)
@@ -150,7 +153,7 @@ def _readings(
         refinement.calibration.imaging(refinement.geometry, radius, rows),
         contrast=fit.imaging.contrast[own],
     )
-    images = xp.asarray(context.source.images(indices).astype(np.float32))
+    images = xp.asarray(widened(context.source.images(indices)))
     seen = observe(backend, images, rows["ctf"], imaging).seen
     model = backend.project(reference, xp.asarray(poses), seen.frequencies)
     # Each image's own contrast is fitted, or it would be the strongest mode.

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from streamrecon.backends.cpu.images import widened
 from streamrecon.engine.context import Context
 from streamrecon.engine.optics.state import Finding
 from streamrecon.model.arrays import HostArray
@@ -68,9 +69,9 @@ def _profile(context: Context, number: int, own: HostArray) -> tuple[object, Rin
         return known
     if len(own) < FEWEST_IMAGES:
         return made_from, None
-    rows = source.rows(own)
+    rows, images = source.rows(own), widened(source.images(own))
     last_shell = min(rows["last_shell"][rows["last_shell"] > 0].tolist(), default=None)
-    return made_from, ring_profile(source.images(own), rows["ctf"], source.grid, last_shell)
+    return made_from, ring_profile(images, rows["ctf"], source.grid, last_shell)
 
 
 def _pools(groups: dict[int, int]) -> list[list[int]]:

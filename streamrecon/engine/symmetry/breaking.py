@@ -25,6 +25,7 @@ from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import half_plane
 from streamrecon.model.interpolation import Spline
 from streamrecon.model.outliers import log_sum_exp
+from streamrecon.model.postprocess.spectra import along_each_axis
 from streamrecon.model.symmetry import point_group, symmetry_mates
 
 log = logging.getLogger(__name__)
@@ -181,7 +182,8 @@ def departures(
 def _blurred(solver: Solver, volume: Array, diameters: float) -> Array:
     """As a share of its peak."""
     width = diameters * solver.geometry.diameter * solver.size / solver.geometry.oversampling
-    blurred = ndimage.gaussian_filter(solver.backend.to_host(volume), width)
+    matrix = ndimage.gaussian_filter1d(np.eye(solver.size, dtype=np.float32), width, axis=0)
+    blurred = along_each_axis(matrix, solver.backend.to_host(volume))
     return solver.xp.asarray(blurred / (blurred.max() + np.float32(1e-30)))
 
 
