@@ -75,7 +75,9 @@ def measure(chosen: Case, seed: int, seconds: float, folder: Path, given: list[s
         project, options = folder / "project", options[:-1]
         arriving_late(chosen, project).start()
     end = {"state": "converged", "particles_used": len(particles_of(chosen.picks))}
-    maps = run_ours(project, folder, seconds, *options, until=end)
+    maps = run_ours(
+        project, folder, seconds, *options, until=lambda now: end.items() <= now.items()
+    )
     last, count = maps[-1], len(maps[-1].summary["classes"])
     claims = (
         one.seconds

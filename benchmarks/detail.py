@@ -81,7 +81,10 @@ def by_relion(snapshot: Path, summary: dict[str, Any], folder: Path) -> str:
 
 def measure(name: str, folder: Path, seconds: float, options: list[str], hand: bool = False) -> str:
     chosen = with_wrong_defoci(case("betagal"), folder) if name == "betagal-wrong" else case(name)
-    until = {"hand": "determined"} if hand else None
+
+    def until(summary: dict[str, Any]) -> bool:
+        return hand and summary["hand"] == "determined"
+
     last = run_ours(chosen.project, folder, seconds, "--until-idle", *options, until=until)[-1]
     summary, sharp = last.summary, folder / "run/latest/map_sharp.mrc"
     lines = [

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -58,9 +59,9 @@ def run_ours(
     cap_seconds: float,
     *options: str,
     claims: int | None = None,
-    until: dict[str, Any] | None = None,
+    until: Callable[[dict[str, Any]], bool] = lambda _: False,
 ) -> list[TimedMap]:
-    """The run is stopped once `claims` maps have claimed a resolution, or a summary has `until`."""
+    """The run is stopped once `claims` maps have claimed a resolution, or `until` a summary."""
     folder.mkdir(parents=True, exist_ok=True)
     out, maps, seen, peak = folder / "run", [], set(), 0
     command = [*STREAMRECON, "run", project, "--out", out, f"--max-seconds={cap_seconds}"]
@@ -77,7 +78,7 @@ def run_ours(
                 summary = json.loads((latest / "summary.json").read_text())
                 maps.append(TimedMap(seconds, copy, summary, peak))
                 claimed = sum(bool(one.summary["resolution_angstrom"]) for one in maps)
-                if claimed == claims or (until and until.items() <= summary.items()):
+                if claimed == claims or until(summary):
                     process.terminate()
             if ended:
                 break

@@ -11,7 +11,7 @@ from streamrecon.engine.classes.members import Member, Session
 from streamrecon.engine.classes.weighing import Weighed, visit_together
 from streamrecon.engine.context import Context
 from streamrecon.engine.controller import Controller
-from streamrecon.engine.judge.claims import measured_shell
+from streamrecon.engine.judge.claims import is_unchallenged, measured_shell
 from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.subsets import Subsets
@@ -181,7 +181,10 @@ class Mixture:
             if one.controller.review_is_due or one.fitted < self.fitted:
                 return 0
             # A round serves every class and takes as long as a dozen steps of a race.
-            return 1 if one in seekers or one.state.race is not None else 2
+            if one in seekers or one.state.race is not None:
+                return 1
+            # A short race that would give a class its claim need not wait for another's long one.
+            return 1 if is_unchallenged(one.state) and not self.on_trial else 2
 
         first = self.session.iteration % len(self.classes)
         in_turn = self.classes[first:] + self.classes[:first]
