@@ -49,7 +49,9 @@ SCHEMA: dict[type, Record] = {
         added="optics",
     ),
     Member: Record(
-        "slot number family state prior visited unsorted mixed suspect variations scoutings reviews"
+        "slot number family state prior visited unsorted mixed suspect variations scoutings "
+        "reviews",
+        added="bent",
     ),
     Looks: Record("count particles"),
     Scout: Record("geometry calibration picks share starts iteration inside"),

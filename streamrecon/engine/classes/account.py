@@ -86,7 +86,7 @@ def _counts_as(mixture: Mixture, one: Class) -> Class | None:
 def _is_chimera(mixture: Mixture, one: Class) -> bool:
     """Junk can make a class suspect too, so that counts only once the scout has found something."""
     member = one.member
-    return member.mixed or member.unsorted or (member.suspect and mixture.on_trial)
+    return member.mixed or member.unsorted or member.bent or (member.suspect and mixture.on_trial)
 
 
 def _described(mixture: Mixture, one: Class, pooled: FitStatistics) -> Progress:
@@ -104,7 +104,7 @@ def _heterogeneity(mixture: Mixture) -> list[Notice]:
         text = "some picks are of another molecule, whose shape is being sought; wait for its class"
         return [Notice("heterogeneous", text)] if mixture.on_trial else []
     wanted = mixture.context.options.classes
-    pending = mixture.on_trial or any(one.member.suspect for one in mixture.classes)
+    pending = mixture.on_trial or any(c.member.suspect or c.member.bent for c in mixture.classes)
     if pending or len(mixture.classes) < (wanted or MOST_CLASSES):
         remedy = "wait while they are sorted"
     elif wanted:

@@ -62,6 +62,9 @@ def settle(mixture: Mixture, scout: Scout, start: Start, share: float) -> Class:
         one.state.findings.doubt()
         if one.member.unsorted:
             one.member.visited, one.state.challenges = 0, Challenges()
+        # A blend would not have passed the tests of a point group.
+        elif one.refinement.symmetry == "C1":
+            one.member.bent, one.state.challenges = True, Challenges()
     refinement = Refinement.begin(context, scout.geometry, scout.calibration, start)
     # Its own races number their starts from 1.
     state = State(refinement=refinement, lineage=0, starts_entered=1, frame=Frame(start=0))

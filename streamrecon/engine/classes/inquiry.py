@@ -88,7 +88,7 @@ def _is_known(mixture: Mixture, one: Class) -> bool:
     """Its poses mean something. In a mixture, starts may never agree, but fine detail tells too."""
     state, shell = one.state, measured_shell(mixture.context, one.state)
     # Under a wrong group, which has yet to be tested, one state looks like several.
-    if shell is None or not state.findings.finest_claim:
+    if shell is None or not state.findings.finest_claim or one.member.bent:
         return False
     if not is_unchallenged(state):
         return True
@@ -175,7 +175,7 @@ def follow_scout(mixture: Mixture, scout: Scout) -> None:
 
 
 def _split(mixture: Mixture, one: Class) -> bool:
-    if not (one.member.mixed and _has_room(mixture)):
+    if one.member.bent or not (one.member.mixed and _has_room(mixture)):
         return False
     variation = variation_of(mixture.context, one.refinement, one.subsets)
     one.member.mixed = False
@@ -218,6 +218,8 @@ def _end_trial(mixture: Mixture, new: Class) -> None:
     if fault and _wanted(mixture) is None:
         log.info("the class on trial is dropped: %s", fault)
         mixture.drop(new, nearest)
+        if len(mixture.classes) == 1:
+            nearest.member.bent = False
         return
     session, member = mixture.session, new.member
     session.numbers_used += 1

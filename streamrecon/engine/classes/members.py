@@ -50,11 +50,13 @@ class Member:
     variations: Looks = field(default_factory=Looks)
     scoutings: Looks = field(default_factory=Looks)
     reviews: Looks = field(default_factory=Looks)
+    bent: bool = False
+    """Its shape may be a blend with a species that was found since. A race on its picks tells."""
 
     def begin_again(self) -> None:
         """The class has another map, of which nothing is known."""
         self.visited = self.variations.particles = self.scoutings.particles = 0
-        self.mixed = self.suspect = False
+        self.mixed = self.suspect = self.bent = False
 
 
 @dataclass

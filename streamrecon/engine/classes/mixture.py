@@ -181,7 +181,7 @@ class Mixture:
             if one.controller.review_is_due or one.fitted < self.fitted:
                 return 0
             # A round serves every class and takes as long as a dozen steps of a race.
-            if one in seekers or one.state.race is not None:
+            if one in seekers or one.member.bent or one.state.race is not None:
                 return 1
             # A short race that would give a class its claim need not wait for another's long one.
             return 1 if is_unchallenged(one.state) and not self.on_trial else 2
@@ -215,10 +215,12 @@ class Mixture:
         return is_molecular(refinement.solver(context), refinement.volume(context))
 
     def _take_turn(self, one: Class, more_expected: bool) -> bool:
-        refinement = one.state.refinement
+        refinement, race = one.state.refinement, one.state.race
         with self.turn_of(one):
             worked = one.controller.work(more_expected)
         one.state.iteration += worked
+        if race is not None and race.finished:
+            one.member.bent = False
         if one.state.refinement is not refinement:
             one.member.begin_again()
             if len(self.classes) > 1:

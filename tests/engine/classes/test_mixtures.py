@@ -149,6 +149,21 @@ def put_on_trial(engine, volume):
     births.settle(engine.mixture, scout, Start(0, outline), 0.3)
 
 
+def test_a_shape_found_among_another_species_is_not_claimed_until_a_race_on_its_own_picks():
+    source, other = phantom_source(1600, BOX), phantom_source(800, BOX, symmetry="C3", seed=1)
+    source.all_images[::2], source.all_rows["ctf"][::2] = other.all_images, other.all_rows["ctf"]
+    engine = from_truth(source, symmetry="C1")
+    put_on_trial(engine, other.truth)
+    engine = restored(engine, source, symmetry="C1")
+    first = engine.mixture.classes[0]
+    progress = run_until(engine, lambda now: first.state.race or has_resolution(now))
+    assert (progress.resolution_angstrom, "heterogeneous" in codes(progress)) == (None, True)
+    progress = run_until(engine, both_claimed)
+    assert both_claimed(progress)
+    assert "heterogeneous" not in codes(progress)
+    assert score(engine.maps(1).full, source.truth)[0] > 0.9
+
+
 def test_two_species_can_be_on_trial_together_and_through_a_restart():
     source, kinds = phantom_source(1800, BOX), np.arange(1800) % 3
     others = [phantom_source(600, BOX, symmetry=name, seed=1) for name in ("C3", "D2")]
