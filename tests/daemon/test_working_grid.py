@@ -4,6 +4,7 @@ import re
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -172,3 +173,24 @@ def test_the_grid_leaves_a_source_that_was_withdrawn(tmp_path):
         wait_for(lambda: box_of(daemon) == wider.box)
     with closing(StoreReader(tmp_path / "store")) as store:
         np.testing.assert_array_equal(store.images(np.array([20]))[0], image(20, wider.box))
+
+
+@pytest.mark.parametrize(("working", "reviews"), [(True, 10), (False, 2)])
+def test_a_long_review_is_seldom_repeated_while_nothing_changes(monkeypatch, working, reviews):
+    clock, made = SimpleNamespace(now=0, monotonic=lambda: clock.now), []
+    monkeypatch.setattr(working_grid, "time", clock)
+    contents = SimpleNamespace(grid=COARSE, placements=0)
+    store = SimpleNamespace(contents=contents, grid=COARSE, finer_indices=lambda *_: [])
+    engine = SimpleNamespace(progress=lambda: SimpleNamespace(iteration=working and clock.now))
+    grid = working_grid.WorkingGrid(None, store, None, None, None)
+
+    def review(*_):
+        made.append(clock.now)
+        clock.now += 1
+        return True
+
+    monkeypatch.setattr(grid, "_review", review)
+    while clock.now < 200:
+        grid.attend(engine)
+        clock.now += 1
+    assert len(made) == reviews

@@ -22,6 +22,8 @@ log = logging.getLogger(__name__)
 
 # A review is made this often, and takes at most the given share of the engine's time.
 REVIEW_SECONDS, REVIEW_SHARE = 1.0, 0.05
+# While the map and the store stay as they were, only an ingester or the disk can bring news.
+QUIET_SHARE = 0.01
 # A grid that is finer by less is not worth bringing every image again; and one that leaves less
 # of the stacks' detail unused takes the rest too.
 WORTHWHILE = 1.1
@@ -48,6 +50,7 @@ class WorkingGrid:
         self._settings, self._store, self._wishes = settings, store, wishes
         self._ingesters, self._alarms = ingesters, alarms
         self._started, self._next_review = time.monotonic(), -math.inf
+        self._next_quiet_review = -math.inf
         self._asking: Grid | None = None
         """A finer grid whose images are on their way."""
         self._placements = 0
@@ -59,7 +62,9 @@ class WorkingGrid:
         """Whether the grid is right for what the engine and the store hold, with no image due."""
         started, progress, contents = time.monotonic(), engine.progress(), self._store.contents
         state = contents, progress.iteration
-        if started >= self._next_review:
+        if started >= (
+            self._next_quiet_review if self._quiet_as_of == state else self._next_review
+        ):
             quiet = self._review(engine, progress)
             finer = self._store.finer_indices(self._placements, contents.placements)
             self._placements = contents.placements
@@ -69,6 +74,7 @@ class WorkingGrid:
             self._quiet_as_of = state if quiet else None
             spent = time.monotonic() - started
             self._next_review = started + max(REVIEW_SECONDS, spent / REVIEW_SHARE)
+            self._next_quiet_review = started + max(REVIEW_SECONDS, spent / QUIET_SHARE)
         return self._quiet_as_of == state
 
     def _review(self, engine: Steppable, progress: Progress) -> bool:
