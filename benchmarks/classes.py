@@ -97,7 +97,10 @@ def measure(chosen: Case, seed: int, seconds: float, folder: Path, given: list[s
 
 def beside_relion(chosen: Case, last: TimedMap, seconds: float, folder: Path) -> None:
     diameter = MASK_MARGIN * max(one["diameter_angstrom"] for one in last.summary["classes"])
-    newest = run_relion(chosen, folder, seconds, diameter, classes=2)[-1]
+    if not (written := run_relion(chosen, folder, seconds, diameter, classes=2)):
+        print(f"RELION with K = 2 wrote no map within {seconds:.0f} s")
+        return
+    newest = written[-1]
     maps = [newest.path, newest.path.with_name(newest.path.name.replace("class001", "class002"))]
     for kind in (1, 3):
         best = max(score(truth_of(chosen, kind), maps), key=lambda one: one.correlation)

@@ -80,14 +80,13 @@ def variation_of(context: Context, refinement: Refinement, subsets: Subsets) -> 
     )
     readings = np.concatenate([part[0] for part in parts], axis=1)
     signal = float(np.concatenate([part[1] for part in parts]).mean())
+    del parts
+    evidence = _excess(_tamed(readings), halves, LEAST_EXCESS)[0]
 
     gains = np.concatenate([s.fit.gain[members[key]] for key, s in sample.items() if s.fit])
     typical = gains >= min(WELL_FITTED * np.median(gains), np.median(gains))
     margin = max(LEAST_EXCESS, LEAST_DIFFERENCE * signal / 2)
-    (evidence, _), (substantial, scores) = context.backend.map_on_host(
-        lambda test: _excess(_tamed(readings[:, test[0]]), halves[test[0]], test[1]),
-        [(np.ones_like(typical), LEAST_EXCESS), (typical, margin)],
-    )
+    substantial, scores = _excess(_tamed(readings[:, typical]), halves[typical], margin)
     log.debug("variation on a signal of %.1f nats: %s; typical: %s", signal, evidence, substantial)
     found = _rarer_side(scores)
     rarer = np.full(len(halves), found.mean(), np.float32)
