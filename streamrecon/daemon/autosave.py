@@ -36,7 +36,7 @@ class Chore:
     interval_seconds: float
     last_tried: float
     needed: bool = False
-    delays: deque[float] = field(default_factory=lambda: deque(maxlen=3))
+    delays: deque[float] = field(default_factory=lambda: deque([0.0], maxlen=3))
     """How long the engine waited for it lately. Some snapshots take longer, to be sharpened."""
 
     def due(self, final: bool, busy: bool) -> bool:

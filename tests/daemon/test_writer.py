@@ -55,7 +55,7 @@ def test_writes_that_hold_a_busy_engine_up_come_less_often(monkeypatch, aside, b
     clock = SimpleNamespace(now=0, monotonic=lambda: clock.now)
     monkeypatch.setattr(autosave, "time", clock)
     chore = autosave.Chore(10, last_tried=0, needed=True)
-    for seconds in (4, 30):
+    for seconds in (5, 4, 30):
         with chore.timed(aside):
             clock.now += seconds
     chore.last_tried, clock.now = clock.now, clock.now + pause - 1
