@@ -50,12 +50,14 @@ class SharpMaps:
 def sharpened(maps: Maps, symmetry: str) -> SharpMaps | None:
     """None if the halves support no masked resolution. Equal halves give equal results."""
     halves = maps.half1, maps.half2, maps.voxel_angstrom
-    rng = np.random.default_rng(0)
+    rng, last_shell = np.random.default_rng(0), int(np.flatnonzero(maps.fsc).max(initial=0))
     try:
-        processed = postprocess(*halves, rng, shared_shell=maps.shared_shell, symmetry=symmetry)
+        processed = postprocess(
+            *halves, rng, shared_shell=maps.shared_shell, last_shell=last_shell, symmetry=symmetry
+        )
         if processed is None:
             return None
-        local = local_resolution(*halves, processed.resolution_angstrom)
+        local = local_resolution(*halves, processed.resolution_angstrom, last_shell)
     except (ValueError, MemoryError) as error:
         log.warning("there is no sharp map: %s", str(error) or "out of memory")
         return None

@@ -18,6 +18,8 @@ from streamrecon.particles import Grid
 # Up to this shell, two matrix products give an image's coefficients sooner than an FFT does. Their
 # cost for each pixel grows with the radius, and the FFT's hardly does.
 LARGEST_MATRIX_RADIUS = 32
+# Likewise for the way back, into a box of at least this many pixels for each shell.
+SPARSE_BOX = 5
 # Images are transformed this many pixels at a time, so that each step finds them in the cache.
 CHUNK_PIXELS = 2**17
 
@@ -132,11 +134,26 @@ def _fourier_matrices(radius: int, box: int) -> tuple[HostArray, ...]:
 def spectra_to_images(spectra: HostArray, radius: int, box: int) -> HostArray:
     """The inverse of `image_spectra`, with zeros outside its shells."""
     plane = half_plane(radius)
+    if box >= SPARSE_BOX * radius:
+        return _sparse_images(spectra, radius, box)
     flat = np.zeros((len(spectra), box * (box // 2 + 1)), np.complex64)
     flat[:, plane.positions(box)] = spectra * plane.centring_phases(box).conj()
     full = flat.reshape(len(spectra), box, -1)
     full[:, -1 : -radius - 1 : -1, 0] = full[:, 1 : radius + 1, 0].conj()
     return fft.irfft2(full, s=(box, box), norm="forward")
+
+
+def _sparse_images(spectra: HostArray, radius: int, box: int) -> HostArray:
+    kx, ky = half_plane(radius).frequencies.astype(np.int64)
+    half = np.zeros((len(spectra), 2 * radius + 1, radius + 1), np.complex64)
+    half[:, ky + radius, kx] = spectra
+    angles = 2 * np.pi / box * np.outer(np.arange(box) - box // 2, np.arange(-radius, radius + 1))
+    waves = np.exp(1j * angles).astype(np.complex64)
+    # The other half-plane doubles the real part, and cancels the imaginary.
+    along_x = np.ascontiguousarray(2 * waves[:, radius:].conj()).view(np.float32).T
+    return ((waves @ half).view(np.float32).reshape(-1, len(along_x)) @ along_x).reshape(
+        -1, box, box
+    )
 
 
 def volume_spectrum(volume: Array, xp: Namespace = np, transforms: Namespace = fft) -> Array:
@@ -233,5 +250,9 @@ def resample_images(images: HostArray, source: Grid, target: Grid) -> HostArray:
 
 
 def resample_volume(volume: HostArray, source: Grid, target: Grid) -> HostArray:
-    sections = resample_images(volume, source, target)
-    return np.tensordot(resampling_matrix(source, target), sections, axes=1)
+    return along_each_axis(resampling_matrix(source, target), volume.astype(np.float32))
+
+
+def along_each_axis(matrix: HostArray, volume: HostArray) -> HostArray:
+    """A cube with the (new, old) matrix applied along z, y and x."""
+    return np.tensordot(matrix, matrix @ volume @ matrix.T, axes=1)

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.model.fourier import resample_volume
-from streamrecon.model.postprocess.spectra import along_each_axis
+from streamrecon.model.fourier import along_each_axis, resample_volume
 from streamrecon.particles import Grid
 
 # A browser triangulates this box in a fraction of a second, from 4 MB.

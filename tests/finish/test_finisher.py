@@ -8,10 +8,12 @@ import pytest
 from streamrecon.engine.report import Maps
 from streamrecon.finish.finisher import Finisher, TimeBudget, is_behind
 from streamrecon.finish.mirror import inverted
+from streamrecon.finish.sharp import sharpened
 from streamrecon.finish.standing import figures
 from streamrecon.model.postprocess.hand import judge_hand
 from streamrecon.runfolder.errors import RunError
 from streamrecon.runfolder.finish_record import NAME, FinishRecord, read_record, write_record
+from tests.engine.support import from_truth, phantom_source
 from tests.finish.support import helices_say, noisy_maps, progress_of, species
 from tests.maps import correlation
 from tests.model.postprocess.molecules import density, deposited, halves
@@ -71,6 +73,15 @@ def test_halves_that_agree_only_where_they_are_shared_get_no_sharp_map(run):
     assert shown["resolution_masked_angstrom"] is None
     assert not (run.folder / "map_sharp.mrc").exists()
     assert not is_behind(run.progress, run.record)
+
+
+def test_nothing_is_claimed_beyond_the_shells_that_particles_were_inserted_to():
+    source, last_shell = phantom_source(1600, 64, signal=3000.0), 14
+    engine = from_truth(source, resolution_angstrom=source.grid.width_angstrom / (last_shell - 0.5))
+    assert engine.state.refinement.geometry.oversampling > 1
+    sharp, finest = sharpened(engine.maps(), "C1"), source.grid.width_angstrom / last_shell
+    assert sharp.processed.resolution_angstrom == pytest.approx(finest)
+    assert sharp.local.angstroms.min() == pytest.approx(finest)
 
 
 @pytest.mark.parametrize("ending", [{"idle": True}, {"final": True}])

@@ -27,6 +27,15 @@ def test_image_spectra(box, radius, dtype):
     close(found, whole[:, ky, kx])
 
 
+@pytest.mark.parametrize(("box", "radius"), [(8, 3), (19, 4), (20, 4), (31, 5), (72, 12)])
+def test_spectra_to_images(box, radius):
+    kx, ky = fourier.half_plane(radius).frequencies.astype(int)
+    spectra, whole = noise(7, len(kx), 2).view(np.complex64)[..., 0], np.zeros((7, box, box), "c16")
+    whole[:, ky, kx], whole[:, -ky, -kx] = spectra, spectra.conj()
+    expected = np.fft.fftshift(np.fft.ifft2(whole, norm="forward"), axes=(1, 2)).real
+    close(fourier.spectra_to_images(spectra, radius, box), expected)
+
+
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 @pytest.mark.parametrize("size", [2, 8, 9, 10])
 def test_a_volume_s_spectrum_and_back_leave_their_input_alone(size, dtype):

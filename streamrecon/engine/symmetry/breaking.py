@@ -19,13 +19,13 @@ from streamrecon.engine.judge.rule import FEWEST_JUDGED, Evidence
 from streamrecon.engine.refine.solve import Solver, solver_for
 from streamrecon.engine.search.posed import Posed
 from streamrecon.engine.visit.calibration import Calibration
+from streamrecon.engine.visit.evaluate import of_rows
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.engine.visit.peaks import stage_radii, take
 from streamrecon.model.arrays import Array, HostArray
-from streamrecon.model.fourier import half_plane
+from streamrecon.model.fourier import along_each_axis, half_plane
 from streamrecon.model.interpolation import Spline
 from streamrecon.model.outliers import log_sum_exp
-from streamrecon.model.postprocess.spectra import along_each_axis
 from streamrecon.model.symmetry import point_group, symmetry_mates
 
 log = logging.getLogger(__name__)
@@ -105,8 +105,16 @@ class Residuals:
 
     def terms(self, departure: Spectrum) -> tuple[Array, Array]:
         """Cross and norm (n, mates). What all mates share is symmetric, and earns nothing."""
-        active = self.solver.xp.ones(self.mates.shape[:2], bool)
-        cross, norm = self.solver.backend.score(departure, self.seen, self.mates, active)
+        backend, xp = self.solver.backend, self.solver.xp
+        active, step = xp.ones(self.mates.shape[:2], bool), -(-len(self.mates) // backend.threads)
+
+        def score(first: int) -> tuple[Array, Array]:
+            some = slice(first, first + step)
+            seen = of_rows(self.seen, some)
+            return backend.score(departure, seen, self.mates[some], active[some])
+
+        parts = backend.map(score, range(0, len(self.mates), step))
+        cross, norm = map(xp.concatenate, zip(*parts, strict=True))
         return cross - cross.mean(axis=1, keepdims=True), norm
 
     def gains(self, terms: tuple[Array, Array], scale: float) -> HostArray:
@@ -115,13 +123,13 @@ class Residuals:
         total = log_sum_exp(2 * scale * cross - scale**2 * norm, self.solver.xp)
         return self.solver.backend.to_host(total) - np.log(cross.shape[1])
 
-    def mean(self, chosen: Array) -> Array:
-        """The volume that the residuals give, each at its chosen mate."""
+    def mean(self, chosen: Array, envelope: HostArray) -> Array:
+        """The volume that the residuals give, each at its chosen mate, damped by shell."""
         solver, xp = self.solver, self.solver.xp
         poses = xp.ascontiguousarray(take(self.mates, chosen[:, None], xp))
         weights, oversampling = xp.ones((len(poses), 1), np.float32), solver.geometry.oversampling
         share = solver.backend.insert(self.seen, poses, weights, solver.size, oversampling)
-        return solver.volume(solver.estimate(solver.sums(share)))
+        return solver.volume(solver.estimate(solver.sums(share)) * solver.by_shell(envelope))
 
 
 def departures(
@@ -200,15 +208,14 @@ def _fitted(
     envelope = np.exp(-DAMPING * np.linspace(0, 1, solver.radius + 1) ** 2)
     if start is None:
         count, order = last.mates.shape[:2]
-        start = last.mean(solver.xp.asarray(rng.integers(order, size=count)))
-        departure, turns = solver.filtered(start, envelope) * support, FIRST_TURNS
+        start = last.mean(solver.xp.asarray(rng.integers(order, size=count)), envelope)
+        departure, turns = start * support, FIRST_TURNS
     else:
         departure, turns = solver.resized(start), LATER_TURNS
     for turn in range(turns):
         batch, before = batches[turn % len(batches)], departure
         cross, norm = terms = batch.terms(solver.reference(departure))
-        mean = batch.mean((2 * cross - norm).argmax(axis=1))
-        departure = solver.filtered(mean, envelope) * support
+        departure = batch.mean((2 * cross - norm).argmax(axis=1), envelope) * support
         if turn >= turns - LATER_TURNS:
             departure *= _blurred(solver, departure**2, LOCAL_BLUR) ** LOCAL_POWER
     return (before + departure) / 2, max(SCALES, key=lambda one: batch.gains(terms, one).mean())

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamrecon.model.arrays import HostArray
+from streamrecon.model.fourier import along_each_axis
 from streamrecon.model.postprocess.spectra import (
-    along_each_axis,
     check_halves,
     correlation_of,
     cropped,
@@ -40,7 +40,11 @@ class LocalResolution:
 
 
 def local_resolution(
-    half1: HostArray, half2: HostArray, voxel_angstrom: float, resolution_angstrom: float
+    half1: HostArray,
+    half2: HostArray,
+    voxel_angstrom: float,
+    resolution_angstrom: float,
+    last_shell: int | None = None,
 ) -> LocalResolution:
     """From unfiltered halves and their masked resolution, which sets the window and the range."""
     check_halves(half1, half2)
@@ -49,7 +53,7 @@ def local_resolution(
     size = size_holding((BANDS[-1] + BAND_WIDTH) * shell, len(half1))
     spectra = low_spectrum(half1, size), low_spectrum(half2, size)
     products = shell_products(*spectra)
-    filled = last_filled_shell(products)
+    filled = last_filled_shell(products, last_shell)
     shells = np.arange(filled + 1)
     # Unwhitened, a band would speak for its coarse side, where the power is.
     power = (products[1] + products[2])[shells]

@@ -79,16 +79,18 @@ def postprocess(
     rng: np.random.Generator,
     *,
     shared_shell: int = 0,
+    last_shell: int | None = None,
     symmetry: str = "C1",
 ) -> PostProcessed | None:
     """None when the halves support no masked resolution.
 
     The halves are unfiltered cubes of one even size, with protein positive. Up to `shared_shell`,
-    in cycles a box, they agree by construction. `symmetry` is the group imposed on them.
+    in cycles a box, they agree by construction, and beyond `last_shell` they hold no data.
+    `symmetry` is the group imposed on them.
     """
     check_halves(half1, half2)
     size, width = len(half1), len(half1) * voxel_angstrom
-    spectra, unmasked = _resolved_spectra(half1, half2, shared_shell)
+    spectra, unmasked = _resolved_spectra(half1, half2, shared_shell, last_shell)
     plain_shell = last_resolved_shell(unmasked, shared_shell)
     if not _is_trustworthy(unmasked, plain_shell, shared_shell, len(point_group(symmetry))):
         return None
@@ -104,7 +106,7 @@ def postprocess(
         if not cut_short or TAIL * shell < len(fsc):
             break
         del spectra
-        spectra, unmasked = _resolved_spectra(half1, half2, shared_shell, shell)
+        spectra, unmasked = _resolved_spectra(half1, half2, shared_shell, last_shell, shell)
         if len(spectra[0]) == len(mask):
             break
     if shell < plain_shell:
@@ -129,7 +131,11 @@ def postprocess(
 
 
 def _resolved_spectra(
-    half1: HostArray, half2: HostArray, shared_shell: int, least_shell: int = 0
+    half1: HostArray,
+    half2: HostArray,
+    shared_shell: int,
+    last_shell: int | None,
+    least_shell: int = 0,
 ) -> tuple[tuple[HostArray, HostArray], HostArray]:
     """The spectra on the smallest grid that will do, and their FSC as far as they are filled.
 
@@ -141,7 +147,7 @@ def _resolved_spectra(
         products = shell_products(a, b)
         if not np.isfinite(products).all():
             raise ValueError("the half-maps hold values that are not finite")
-        filled = last_filled_shell(products)
+        filled = last_filled_shell(products, last_shell)
         fsc = correlation_of(products)[: filled + 1]
         shell = max(last_resolved_shell(fsc, shared_shell), least_shell)
         wanted = MASK_GAIN * shell if filled == size // 2 - 1 else min(MASK_GAIN * shell, filled)

@@ -94,11 +94,6 @@ def mean_amplitudes(spectrum: HostArray) -> HostArray:
     return sums[: size // 2] / counts[: size // 2]
 
 
-def along_each_axis(matrix: HostArray, volume: HostArray) -> HostArray:
-    """A cube with the (new, old) matrix applied along z, y and x."""
-    return np.tensordot(matrix, matrix @ (volume @ matrix.T), axes=1)
-
-
 def check_halves(half1: HostArray, half2: HostArray) -> None:
     size = len(half1)
     if half1.shape != (size,) * 3 or half2.shape != half1.shape or size % 2:
@@ -111,8 +106,12 @@ def check_halves(half1: HostArray, half2: HostArray) -> None:
 _EMPTY_SHELL = 1e-4
 
 
-def last_filled_shell(products: HostArray) -> int:
-    """Where a reconstruction that has not reached Nyquist ends, from `shell_products`."""
-    power = products[1] + products[2]
+def last_filled_shell(products: HostArray, last_shell: int | None) -> int:
+    """Where a reconstruction that has not reached Nyquist ends, from `shell_products`.
+
+    Its maker has to say so, with `last_shell`, if the halves were cut out of a wider box. That
+    spreads their lowest shells thinly over all others, where they then agree.
+    """
+    power = (products[1] + products[2])[: None if last_shell is None else last_shell + 1]
     empty = np.flatnonzero(power[2:] <= _EMPTY_SHELL * power[1:-1])
     return int(empty[0]) + 1 if len(empty) else len(power) - 1
