@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
 
+from streamrecon.backends.cpu.heap import keep_freed_memory
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.service import run_ingester
 from streamrecon.notify import Notifier
@@ -33,6 +34,7 @@ def serve_ingester(
     name = settings.name or f"{socket.gethostname()}:{watch.resolve()}"
     state_dir = settings.state_dir or _default_state_dir(f"{watch.resolve()}\0{name}\0{address}")
     notifier = Notifier()
+    keep_freed_memory()
 
     def heartbeat() -> None:
         on_beat()

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from streamrecon.ingest.send.images import prepare, working_grid
+from streamrecon.ingest.send.images import _narrow, prepare, working_grid
 from streamrecon.particles import CTF_PHASE_FLIPPED, CTF_PREMULTIPLIED, Grid
 from tests.ingest.support import (
     MICROSCOPE,
@@ -139,6 +139,15 @@ def test_cropping_keeps_the_centre_and_normalises_the_background(size):
     assert correlation(out[0], spot(32)) > 0.9999
     assert out[1:].astype(float).mean() == pytest.approx(0, abs=0.02)
     assert out[1:].astype(float).std() == pytest.approx(1, abs=0.02)
+
+
+def test_images_are_narrowed_to_the_nearest_half_precision_number():
+    halves = np.arange(0x7C00, dtype=np.uint16).view(np.float16)
+    low, step = halves[:-1].astype(np.float32), np.diff(halves.astype(np.float32))
+    values = np.outer([1, -1], low + np.float32([[0], [0.49], [0.51]]) * step).astype(np.float32)
+    out = np.empty(values.shape, np.float16)
+    _narrow(values.copy(), out)
+    assert np.array_equal(out, values.astype(np.float16))
 
 
 def test_the_working_box_follows_the_resolution_and_never_exceeds_the_source():
