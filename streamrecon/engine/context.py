@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from streamrecon.backends.base import Backend
+from streamrecon.backends.cpu.images import widened
 from streamrecon.engine.optics.state import Optics
 from streamrecon.engine.options import EngineOptions
 from streamrecon.engine.partition import Partition
@@ -43,12 +44,16 @@ class Context:
     def seed(self) -> int:
         return int(self.rng.integers(2**62))
 
+    def images(self, indices: HostArray) -> HostArray:
+        """On the host, in single precision."""
+        return widened(self.source.images(indices))
+
     def rows(self, indices: HostArray, calibration: Calibration, geometry: Geometry) -> HostArray:
         """The particles' rows and adjustments, once any new optics group is calibrated."""
         rows = self.source.rows(indices)
         unknown = calibration.unknown(rows, geometry)
         if unknown.any():
-            images = self.source.images(indices[unknown]).astype(np.float32)
+            images = self.images(indices[unknown])
             calibration.add_groups(images, rows[unknown], geometry, self.options.contrast)
         return self.optics.attached(self.source, indices, rows)
 

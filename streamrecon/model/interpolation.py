@@ -45,6 +45,38 @@ def _linear(cube: HostArray, size: int, points: HostArray, out: HostArray) -> No
         out[i] = value
 
 
+def projected_sums(
+    pictures: HostArray, points: HostArray, axes: HostArray, centres: HostArray
+) -> HostArray:
+    """(n, p): the pixels of each picture that lie nearest to `points` (p, m, 3), summed over m.
+
+    A point falls at `point @ axes[i] + centres[i]` in picture i. That is x + iy in pixels from the
+    first, and the edge stands for what lies beyond.
+    """
+    rows = np.column_stack([axes, centres + (0.5 + 0.5j)])
+    given = pictures, points, np.hstack([rows.real, rows.imag])
+    out = np.empty((len(pictures), len(points)), np.float32)
+    _projected(*(np.require(part, np.float32, ["C", "W"]) for part in given), out)
+    return out
+
+
+@_compiled
+def _projected(pictures: HostArray, points: HostArray, maps: HostArray, out: HostArray) -> None:
+    last = np.float32(pictures.shape[1] - 1)
+    for i in range(len(out)):
+        a, b, c, d = maps[i, 0], maps[i, 1], maps[i, 2], maps[i, 3]
+        e, f, g, h = maps[i, 4], maps[i, 5], maps[i, 6], maps[i, 7]
+        for p in range(len(points)):
+            total = zero = np.float32(0)
+            for m in range(points.shape[1]):
+                u, v, w = points[p, m, 0], points[p, m, 1], points[p, m, 2]
+                x, y = a * u + b * v + c * w + d, e * u + f * v + g * w + h
+                x, y = (x if x > 0 else zero), (y if y > 0 else zero)
+                x, y = (x if x < last else last), (y if y < last else last)
+                total += pictures[i, np.uint32(y), np.uint32(x)]
+            out[i, p] = total
+
+
 class Spline:
     """The cubic spline through a cube's voxels."""
 

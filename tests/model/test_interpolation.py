@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
-from streamrecon.model.interpolation import Spline, linear_values
+from streamrecon.model.interpolation import Spline, linear_values, projected_sums
 
 
 @pytest.mark.parametrize("size", [2, 9, 12])
@@ -31,3 +31,14 @@ def test_a_moved_spline(size):
     assert_allclose(Spline(volume).moved(matrix, shift), expected, atol=1e-5, strict=True)
     assert_allclose(Spline(volume).moved(np.eye(3), np.zeros(3)), volume, atol=1e-5)
     assert not Spline(volume).moved(matrix, shift + np.nan).any()
+
+
+def test_projected_sums_read_the_nearest_pixel_or_the_edge():
+    rng = np.random.default_rng(0)
+    pictures, points = rng.normal(size=(5, 9, 9)), rng.normal(size=(30, 3, 3))
+    axes, centres = rng.normal(size=(5, 3, 2)) @ [2, 2j], rng.uniform(3, 5, (5, 2)) @ [1, 1j]
+    found = projected_sums(pictures, points, axes, centres)
+    for picture, sums, own, centre in zip(pictures, found, axes, centres, strict=True):
+        places = points @ own + centre
+        read = ndimage.map_coordinates(picture, [places.imag, places.real], order=0, mode="nearest")
+        assert_allclose(sums, read.sum(axis=1), atol=1e-5)

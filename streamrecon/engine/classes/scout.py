@@ -60,7 +60,7 @@ class Scout:
     def begin(cls, context: Context, beside: Refinement, picks: HostArray, share: float) -> "Scout":
         source, sample = context.source, np.sort(picks[:MEASURED_IMAGES])
         rows = context.rows(sample, beside.calibration, beside.geometry)
-        images = source.images(sample).astype(np.float32)
+        images = context.images(sample)
         sign = contrast_sign(images, context.options.contrast)
         geometry = Geometry.around(
             source.grid, estimate_diameter(sign * images, rows["ctf"], source.grid)

@@ -8,13 +8,13 @@ turned about the molecule's centre, which gives the null.
 
 import logging
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import linalg, ndimage, special
 from scipy.spatial.transform import Rotation
 
 from streamrecon.backends.base import Spectrum
-from streamrecon.backends.cpu.images import widened
 from streamrecon.engine.context import Context
 from streamrecon.engine.judge.rule import Evidence
 from streamrecon.engine.partition import HALVES
@@ -25,6 +25,7 @@ from streamrecon.engine.search.starts import BODY_BLUR, BODY_LEVEL
 from streamrecon.engine.visit.observe import observe
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.fourier import half_plane, spectra_to_images
+from streamrecon.model.interpolation import projected_sums
 from streamrecon.model.symmetry import point_group
 
 log = logging.getLogger(__name__)
@@ -78,17 +79,18 @@ def variation_of(context: Context, refinement: Refinement, subsets: Subsets) -> 
         lambda key: _readings(context, refinement, reference, sample[key], points, seed + key),
         [key for key, own in members.items() if own.any()],
     )
-    readings = np.concatenate([part[0] for part in parts], axis=1)
     signal = float(np.concatenate([part[1] for part in parts]).mean())
+    readings = np.concatenate([part[0] for part in parts], axis=1)
     del parts
-    evidence = _excess(_tamed(readings), halves, LEAST_EXCESS)[0]
-
+    _tame(readings)
     gains = np.concatenate([s.fit.gain[members[key]] for key, s in sample.items() if s.fit])
     typical = gains >= min(WELL_FITTED * np.median(gains), np.median(gains))
+    along = np.moveaxis(readings @ _modes(context, readings, halves, typical), -1, 0)
+    evidence = _excess(along[:2], halves, LEAST_EXCESS)
     margin = max(LEAST_EXCESS, LEAST_DIFFERENCE * signal / 2)
-    substantial, scores = _excess(_tamed(readings[:, typical]), halves[typical], margin)
+    substantial = _excess(along[2:4, :, typical], halves[typical], margin)
     log.debug("variation on a signal of %.1f nats: %s; typical: %s", signal, evidence, substantial)
-    found = _rarer_side(scores)
+    found = _rarer_side(_standardised(along[4][:, typical])[0])
     rarer = np.full(len(halves), found.mean(), np.float32)
     rarer[typical] = found
     sides, ends = {}, np.cumsum([own.sum() for own in members.values()])
@@ -98,15 +100,27 @@ def variation_of(context: Context, refinement: Refinement, subsets: Subsets) -> 
     return Variation(evidence, substantial, sides)
 
 
-def _excess(readings: HostArray, halves: HostArray, margin: float) -> tuple[Evidence, HostArray]:
-    """The evidence of variation, and each particle's place along the strongest mode."""
-    scatters = [_scatters(readings[:, halves == half]) for half in HALVES]
-    crossed = np.empty(readings.shape[:2])
+def _modes(
+    context: Context, readings: HostArray, halves: HostArray, typical: HostArray
+) -> HostArray:
+    """(points, 5): the strongest of each half, of each half's typical particles, and of both's."""
+    groups = [some & (halves == half) for some in (typical, ~typical) for half in HALVES]
+    scatters = context.backend.map_on_host(partial(_scatters, readings), groups)
+    whole = [scatters[half] + scatters[2 + half] for half in HALVES]
+    # The readings are centred on all particles, and so not on the typical ones.
+    mean = (typical / typical.sum()).astype(np.float32) @ readings
+    offset = _scatters(mean[:, None], np.ones(1, bool))
+    own = [scatters[half] - int(groups[half].sum()) * offset for half in HALVES]
+    return np.stack(context.backend.map_on_host(_mode, [*whole, *own, own[0] + own[1]]), axis=1)
+
+
+def _excess(along: HostArray, halves: HostArray, margin: float) -> Evidence:
+    """`along` (2, 1 + TURNS, n) is each reading's place along each half's mode."""
+    crossed = np.empty(along.shape[1:])
     for half in HALVES:
-        crossed[:, halves != half] = _along(readings[:, halves != half], _mode(scatters[half]))
+        crossed[:, halves != half] = _standardised(along[half][:, halves != half])
     squares = np.minimum(crossed**2, CLIP**2 * crossed.var(axis=1, keepdims=True))
-    evidence = Evidence.of(squares[0] - squares[1:].mean(axis=0), margin)
-    return evidence, _along(readings, _mode(scatters[0] + scatters[1]))[0]
+    return Evidence.of(squares[0] - squares[1:].mean(axis=0), margin)
 
 
 def _sample(subsets: Subsets, rng: np.random.Generator) -> dict[int, Subset]:
@@ -152,7 +166,7 @@ def _readings(
         refinement.calibration.imaging(refinement.geometry, radius, rows),
         contrast=fit.imaging.contrast[own],
     )
-    images = xp.asarray(widened(context.source.images(indices)))
+    images = xp.asarray(context.images(indices))
     seen = observe(backend, images, rows["ctf"], imaging).seen
     model = backend.project(reference, xp.asarray(poses), seen.frequencies)
     # Each image's own contrast is fitted, or it would be the strongest mode.
@@ -161,34 +175,29 @@ def _readings(
     residual = backend.to_host(seen.data - scale[:, None] * seen.weight * model)
     residual *= np.exp(-((half_plane(radius).shells / radius) ** 2))
     box = PIXELS_A_SHELL * radius
-    pixels = spectra_to_images(residual, radius, box).reshape(len(poses), -1)
+    pictures = spectra_to_images(residual, radius, box)
 
-    axes = Rotation.from_quat(poses[:, :4]).as_matrix()[..., :2].astype(np.float32, order="C")
-    places = box * (points.reshape(-1, 3) @ axes).view(np.complex64)[..., 0]
-    centres = (box // 2 + 0.5) * (1 + 1j) - box * (poses[:, 4:5] + 1j * poses[:, 5:])
+    axes = Rotation.from_quat(poses[:, :4]).as_matrix()
     jitter = np.random.default_rng(seed).uniform(-0.3, 0.3, (1 + TURNS, len(poses), 1))
     jitter[0] = 0
     turns = np.exp(2j * np.pi * (np.arange(1 + TURNS)[:, None, None] + jitter) / (1 + TURNS))
-    readings = []
-    for turn in turns.astype(np.complex64):
-        turned = places * turn + centres.astype(np.complex64)
-        x, y = (part.astype(np.int32).clip(0, box - 1) for part in (turned.real, turned.imag))
-        read = np.take_along_axis(pixels, y * box + x, axis=1)
-        readings.append(read.reshape(len(poses), *points.shape[:2]).sum(axis=2))
+    turned = box * (axes[..., 0] + 1j * axes[..., 1]) * turns
+    centres = (box // 2) * (1 + 1j) - box * (poses[:, 4] + 1j * poses[:, 5])
+    readings = [projected_sums(pictures, points, one, centres) for one in turned]
     return np.stack(readings), backend.to_host(norm)
 
 
-def _tamed(readings: HostArray) -> HostArray:
-    """Centred, and with no image louder than the median one."""
-    readings = readings - readings.mean(axis=1, keepdims=True)
-    power = (readings[1:] ** 2).mean(axis=(0, 2))
-    return readings / np.sqrt(np.maximum(power, np.median(power)) + 1e-30)[:, None]
+def _tame(readings: HostArray) -> None:
+    """Centre them, and leave no image louder than the median one."""
+    readings -= readings.mean(axis=1, keepdims=True)
+    power = np.vecdot(readings[1:], readings[1:]).mean(axis=0) / readings.shape[2]
+    readings /= np.sqrt(np.maximum(power, np.median(power)) + 1e-30)[:, None]
 
 
-def _scatters(readings: HostArray) -> HostArray:
-    """(2, points, points): of the residuals as they lie, and of the null."""
-    turned = readings[1:].reshape(-1, readings.shape[2])
-    return np.stack([readings[0].T @ readings[0], turned.T @ turned / TURNS])
+def _scatters(readings: HostArray, chosen: HostArray) -> HostArray:
+    """(2, points, points): of the `chosen` residuals as they lie, and of their null."""
+    found, *turned = (part.T @ part for part in (one[chosen] for one in readings))
+    return np.stack([found, sum(turned) / TURNS])
 
 
 def _mode(scatters: HostArray) -> HostArray:
@@ -198,10 +207,9 @@ def _mode(scatters: HostArray) -> HostArray:
     return linalg.eigh(found - null, damped, subset_by_index=[count - 1] * 2)[1][:, 0]
 
 
-def _along(readings: HostArray, mode: HostArray) -> HostArray:
-    """(1 + TURNS, n) in standard deviations of the null."""
-    scores = readings @ mode
-    scores -= scores.mean(axis=1, keepdims=True)
+def _standardised(scores: HostArray) -> HostArray:
+    """(1 + TURNS, n), centred, in standard deviations of the null."""
+    scores = scores - scores.mean(axis=1, keepdims=True)
     return scores / (scores[1:].std() + 1e-30)
 
 

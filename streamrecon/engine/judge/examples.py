@@ -24,7 +24,7 @@ def examples(context: Context, refinement: Refinement, subsets: Subsets) -> Host
     fit, chosen = subset.fit, np.flatnonzero(subset.fit.inlier > 0.5)[:EXAMPLES]
     indices, radius = subset.fitted[chosen], min(geometry.detail_radius, fit.imaging.radius)
     imaging = replace(fit.imaging.of(chosen), radius=radius)
-    images = backend.xp.asarray(context.source.images(indices).astype(np.float32))
+    images = backend.xp.asarray(context.images(indices))
     observed = observe(backend, images, context.source.rows(indices)["ctf"], imaging)
     solver = solver_for(backend, geometry, radius)
     reference = solver.reference(solver.resized(refinement.halves(context).whole) * solver.mask)

@@ -4,7 +4,6 @@ from collections import defaultdict
 
 import numpy as np
 
-from streamrecon.backends.cpu.images import widened
 from streamrecon.engine.context import Context
 from streamrecon.engine.optics.state import Finding
 from streamrecon.model.arrays import HostArray
@@ -69,7 +68,7 @@ def _profile(context: Context, number: int, own: HostArray) -> tuple[object, Rin
         return known
     if len(own) < FEWEST_IMAGES:
         return made_from, None
-    rows, images = source.rows(own), widened(source.images(own))
+    rows, images = source.rows(own), context.images(own)
     last_shell = min(rows["last_shell"][rows["last_shell"] > 0].tolist(), default=None)
     return made_from, ring_profile(images, rows["ctf"], source.grid, last_shell)
 

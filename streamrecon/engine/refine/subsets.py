@@ -6,7 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from streamrecon.engine.options import OptimiserName
-from streamrecon.engine.partition import HALVES, HELD_OUT, ROLES, SUBSET_SIZE, Partition
+from streamrecon.engine.partition import (
+    HALVES,
+    HELD_OUT,
+    HELD_OUT_PERIOD,
+    ROLES,
+    SUBSET_SIZE,
+    Partition,
+)
 from streamrecon.engine.report import Assignments
 from streamrecon.engine.visit.evaluate import Fit
 from streamrecon.model.arrays import HostArray
@@ -112,8 +119,11 @@ class Subsets:
         each_half = math.ceil(count / 2)
         for role in HALVES:
             self._fill(role, queues[role], each_half, rng)
-        # Held-out particles come a tenth as fast as either half's, and wait for a full subset.
-        if self.partition.waiting(HELD_OUT) >= SUBSET_SIZE or not any(queues):
+        # Held-out particles add nothing to the map. Behind a backlog they wait for their turn and
+        # a full subset, and otherwise for a fair part of one.
+        their_share = sum(map(self.partition.waiting, HALVES)) / (HELD_OUT_PERIOD - 1)
+        least = max(SUBSET_SIZE, their_share) if their_share else SUBSET_SIZE // 4
+        if self.partition.waiting(HELD_OUT) >= least or not any(queues):
             self._fill(HELD_OUT, queues[HELD_OUT], 1, rng)
         for key in stale:
             if key not in self.due:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamrecon.backends.base import Observations
-from streamrecon.backends.cpu.images import widened
 from streamrecon.engine.context import Context
 from streamrecon.engine.partition import SUBSET_SIZE
 from streamrecon.engine.refine.solve import solver_for
@@ -41,7 +40,7 @@ class Posed:
 
         def some(part: HostArray) -> Observations:
             imaging = calibration.imaging(geometry, radius, rows[part], self.contrast[part])
-            images = backend.xp.asarray(widened(context.source.images(self.indices[part])))
+            images = backend.xp.asarray(context.images(self.indices[part]))
             return observe(backend, images, rows["ctf"][part], imaging).seen
 
         parts = backend.map(some, _subsets(np.arange(len(rows))))

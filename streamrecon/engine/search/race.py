@@ -101,7 +101,7 @@ class Race:
         source, options = context.source, context.options
         training = context.partition.training()
         sample = context.rng.choice(training, min(len(training), CALIBRATION_IMAGES), False)
-        images, rows = source.images(sample).astype(np.float32), source.rows(sample)
+        images, rows = context.images(sample), source.rows(sample)
         if options.diameter_angstrom:
             diameter = min(options.diameter_angstrom / source.grid.width_angstrom, 1.0)
         else:
@@ -232,6 +232,9 @@ class Race:
         elif len(agreements) > 1 and min(agreements) >= UNANIMOUS_FSC:
             # Three starts have the same domains, so finer shells have nothing to tell apart.
             self.confirmed, self.stage = True, FINAL - 1
+        elif len(agreements) > 1 and np.mean(agreements) >= AGREEMENT_FSC:
+            # They have one shape, and it takes only two to confirm its detail.
+            self.starts = self.starts[:2]
         elif agreements and max(agreements) < FORMED_FSC and spread < SAME_NATS:
             self.faint, stage = True, FAINT_STAGES[1]
             self.starts = self.starts[: stage.survivors[0]]

@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 
+from streamrecon.engine.partition import HELD_OUT, SUBSET_SIZE, Partition
 from streamrecon.engine.refine import refinement
-from tests.engine.support import from_truth, phantom_source, run_until
+from streamrecon.engine.refine.subsets import Subsets
+from streamrecon.particles import ROW_DTYPE
+from tests.engine.support import MemorySource, from_truth, phantom_source, run_until
 from tests.maps import correlation
 
 
@@ -38,3 +41,17 @@ def test_references_solved_up_to_the_frequency_limit_are_those_of_the_whole_reac
         ours, theirs = (solver.low_passed(volume, planned.radius) for volume in pair)
         assert correlation(ours, theirs) > 0.995
         assert np.linalg.norm(ours) == pytest.approx(np.linalg.norm(theirs), rel=0.03)
+
+
+def test_held_out_particles_keep_to_their_share_of_a_backlog():
+    rng, rows = np.random.default_rng(0), np.zeros(30_000, ROW_DTYPE)
+    rows["hash"] = rng.integers(2**63, size=len(rows))
+    subsets = Subsets(partition := Partition(MemorySource(None, rows, None)))
+    partition.extend(len(rows))
+    visited = np.zeros(3)
+    while subsets.has_new:
+        for key in subsets.choose(2, [], rng, "preconditioned"):
+            visited[subsets.all[key].role] += len(subsets.all[key].indices)
+            subsets.due.remove(key)
+        assert abs(visited[HELD_OUT] - visited.sum() / 20) <= 1.5 * SUBSET_SIZE
+    assert visited.sum() == len(rows)
