@@ -46,8 +46,9 @@ def members(context: Context, micrographs: HostArray) -> list[HostArray]:
 
 
 def survey(context: Context, new: HostArray) -> None:
+    """The newest of `new`, which are also the first to be visited."""
     optics, seen = context.optics, context.optics.seen
-    new = new[:POOL]
+    new = new[-POOL:]
     earlier = np.setdiff1d(np.flatnonzero(optics.surveyed), new)
     numbers = np.concatenate([earlier[max(len(earlier) + len(new) - POOL, 0) :], new])
     chosen = dict(zip(numbers.tolist(), members(context, numbers), strict=True))

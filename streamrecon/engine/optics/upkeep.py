@@ -10,6 +10,7 @@ from streamrecon.engine.optics import survey
 from streamrecon.engine.optics.estimate import Gathered, estimated, gather
 from streamrecon.engine.optics.measured import Measured, adjustments_of, twins_of
 from streamrecon.engine.optics.trial import Trial
+from streamrecon.engine.partition import MIXING_WINDOW
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.schedule import RESWEEP_GROWTH, changed_by
 from streamrecon.engine.refine.subsets import Subsets
@@ -17,9 +18,11 @@ from streamrecon.engine.visit.slopes import INNER, OUTER, shows_optics
 
 # While there is other work, a survey waits for this many new micrographs.
 SURVEY_BATCH = 8
-# A backlog is surveyed at once if this share of the micrographs has been wrong. Otherwise the
-# survey keeps pace with the particles that are used, and does not delay the first map.
-TROUBLE = 0.02
+# A backlog is surveyed at once until this many micrographs are known, and while this share of them
+# has been wrong. Otherwise the survey keeps pace with the particles that are used.
+FIRST_SURVEYED, TROUBLE = 16, 0.02
+# Behind a backlog it keeps pace with this share of them, so that it does not delay the map.
+BACKLOG_PACE = 0.25
 # Estimates are renewed once this share of the subsets has been visited, but at least this many or
 # all. With nothing else to do, the third figure is enough.
 LOOK_SHARE, LOOK_SUBSETS, IDLE_LOOK_SHARE = 0.25, 24, 0.05
@@ -43,8 +46,9 @@ def prepare(context: Context) -> None:
     optics.seen.extend(context.source, context.partition.count)
     survey.forget_withdrawn(context)
     new, done = survey.waiting(context), int(np.count_nonzero(optics.surveyed))
-    behind = optics.surveyed.sum() <= context.partition.used
-    urgent = behind or done < survey.POOL or len(optics.findings) >= TROUBLE * done
+    used, alive = context.partition.used, context.partition.alive
+    behind = optics.surveyed.sum() <= used * (BACKLOG_PACE if alive - used > MIXING_WINDOW else 1)
+    urgent = behind or done < FIRST_SURVEYED or len(optics.findings) >= TROUBLE * done
     if urgent and len(new) >= np.clip(done, 1, SURVEY_BATCH):
         survey.survey(context, new)
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.engine.codec import TREE
-
+# The array in which formats 1 and 2 keep their JSON.
+TREE = "tree"
 Arrays = dict[str, NDArray[Any]]
 
 

@@ -101,6 +101,20 @@ def test_wrong_micrographs_are_named_before_there_is_a_map_and_repaired():
     assert wrong_numbers(engine.progress()) == [7]
 
 
+def test_behind_a_backlog_the_newest_rings_are_read_first_and_all_in_the_end(monkeypatch):
+    monkeypatch.setattr("streamrecon.engine.optics.survey.POOL", 16)
+    monkeypatch.setattr("streamrecon.engine.optics.upkeep.MIXING_WINDOW", 100)
+    source = session(24, 100)
+    mislist(source, {1: 0.45})
+    engine = from_truth(source)
+    progress = run_until(engine, lambda now: now.particles_used > 1600)
+    engine.step(False)
+    assert np.flatnonzero(engine.context.optics.surveyed).tolist() == list(range(8, 24))
+    assert progress.backlog > 100
+    assert wrong_numbers(run_until(engine)) == [1]
+    assert engine.context.optics.surveyed.all()
+
+
 def test_the_map_finds_a_wrong_defocus_that_the_rings_miss(monkeypatch):
     monkeypatch.setattr("streamrecon.engine.optics.survey._conclude", lambda *_: None)
     source = session(10, 100)
