@@ -119,10 +119,13 @@ def visits(backend: Backend, trial: Trial, radius: int) -> dict[str, Callable[[]
     }
 
 
-def faint_visit(backend: Backend, particles: int) -> Callable[[], object]:
-    """At the search's frequency limit, where posteriors are broad."""
-    trial = Trial(BOX // 4, particles, signal_energy=100.0)
-    return visits(backend, trial, trial.task(backend).imaging.geometry.search_radius)["First"]
+def faint_visits(
+    backend: Backend, particles: int, beyond: float = 1.0
+) -> dict[str, Callable[[], object]]:
+    """At `beyond` times the search's frequency limit, where posteriors are broad."""
+    trial = Trial(2 * round(beyond * BOX / 8), particles, signal_energy=100.0)
+    radius = trial.task(backend).imaging.geometry.search_radius
+    return visits(backend, trial, int(beyond * radius))
 
 
 def rest_of_a_round(size: int) -> Counter[str]:
@@ -173,7 +176,7 @@ def main() -> None:
         host: list[float] = []
         costs[name] = tally(device, lambda w=work, h=host: h.append(host_seconds(w))), host[0]
         print(f"{row(name, costs[name][0])}; {1e3 * host[0]:.1f} ms of NumPy", flush=True)
-    print(row("First, faint and sampled", tally(device, faint_visit(backend, particles))))
+    print(row("First, faint and sampled", tally(device, faint_visits(backend, particles)["First"])))
     size = trial.task(backend).imaging.geometry.size(round(LOOK_AHEAD * RADIUS))
     print(row(f"The rest of a round of {LARGEST_ROUND}", rest := rest_of_a_round(size)))
     print(f"The target for a visit is at most {TARGET}.")

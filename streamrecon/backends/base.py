@@ -123,6 +123,8 @@ class Backend(Protocol):
     name: str
     threads: int
     """How many subsets it works on at once."""
+    waits_are_dear: bool
+    """Work whose result may not be needed costs less than a `fetch` to find out."""
     xp: Namespace
     fft: Namespace
     """Has `rfft2`, `rfftn` and `irfftn`, which keep single precision."""

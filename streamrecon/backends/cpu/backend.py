@@ -75,6 +75,7 @@ def _images(seen: Observations, poses: HostArray) -> Images:
 
 class CpuBackend:
     name = "cpu"
+    waits_are_dear = False
     xp: Namespace = np
     fft: Namespace = fft
 

@@ -50,6 +50,7 @@ def _half_turn_signs() -> HostArray:
 class CudaBackend:
     name = "cuda"
     threads = 1
+    waits_are_dear = True
 
     def __init__(self, libraries: Libraries) -> None:
         self._libraries = libraries

@@ -81,6 +81,10 @@ class Task:
     inserted_later: bool = False
     """The fit keeps its draws although the visit does not insert, for a `Rebuild`."""
 
+    @property
+    def searches(self) -> bool:
+        return self.on_grid or self.exhaustive or self.previous is None
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -135,6 +139,23 @@ class Rebuild:
     symmetry: str
 
 
+class _Lots(NamedTuple):
+    """What is sent to the device for sampling b particles."""
+
+    each: Array
+    """0 to b - 1."""
+    search: Search | None
+    """If the visit has none of its own."""
+    chances: Chances
+
+    @classmethod
+    def of(cls, particles: int, task: Task, rng: np.random.Generator) -> "_Lots":
+        search = None if task.searches else search_for(task, particles, rng)
+        return cls(
+            np.arange(particles, dtype=np.int32), search, Chances.of(particles, task.s0, rng)
+        )
+
+
 class _Given(NamedTuple):
     """What a visit sends to the device, besides the images."""
 
@@ -143,23 +164,26 @@ class _Given(NamedTuple):
     previous: tuple[Array, Array] | None
     handicaps: Handicaps | None
     slopes: Array | None
+    lots: _Lots | None
+    """For sampling every posterior, before the host knows which of them are broad."""
 
     @classmethod
-    def of(cls, images: Array, task: Task, rng: np.random.Generator) -> "_Given":
-        searches = task.on_grid or task.exhaustive or task.previous is None
+    def of(cls, backend: Backend, images: Array, task: Task, rng: np.random.Generator) -> "_Given":
+        may_sample = not task.on_grid and effort_for(task).broad_nats is not None
         return cls(
             ImageTerms.of(images.shape[-1], task.ctf, task.imaging),
-            search_for(task, len(images), rng) if searches else None,
+            search_for(task, len(images), rng) if task.searches else None,
             task.previous,
             Handicaps.of(task.leads),
             slope_coefficients(task.ctf, task.imaging) if task.slopes else None,
+            _Lots.of(len(images), task, rng) if may_sample and backend.waits_are_dear else None,
         )
 
 
 def evaluate(backend: Backend, images: Array, task: Task) -> Visit:
-    """The host waits for the device once, and once more if any posterior is sampled."""
+    """The host waits for the device once."""
     rng = np.random.default_rng(task.seed)
-    given = sent(backend, _Given.of(images, task, rng))
+    given = sent(backend, _Given.of(backend, images, task, rng))
     observed = given.terms.observed(backend, images)
     if task.on_grid:
         climb, found = None, _on_grid(backend, observed, task, given)
@@ -169,14 +193,15 @@ def evaluate(backend: Backend, images: Array, task: Task) -> Visit:
     power = backend.shell_power(observed.spectra, task.imaging.radius)
     products = _products(backend, observed, found, task, given.slopes)
     outline = min(task.imaging.geometry.join_radius, task.radius)
-    results: tuple[Scored, Array, Array, Array, Array] = (
+    results: tuple[Scored, Array, Array, Array, Array, Sample | None] = (
         found,
         power,
         products,
         climb.peaks.scores if climb else None,
         observed.spectra[:, : shell_ends(outline)[-1]],
+        climb.sample(given.lots) if climb and given.lots else None,
     )
-    found, power, products, scores, outlines = fetched(backend, results)
+    found, power, products, scores, outlines, sample = fetched(backend, results)
 
     counts, within = np.diff(shell_ends(task.imaging.radius), prepend=0), slice(task.radius + 1)
     freedom = (observed.kept * counts).astype(np.float32)
@@ -187,7 +212,7 @@ def evaluate(backend: Backend, images: Array, task: Task) -> Visit:
         posterior = Posterior.on_grid(found, size * len(images))
     else:
         posterior = Posterior.at_peaks(found, climb.landscape, (scores > UNUSED_SCORE / 2).sum())
-        posterior = climb.sampled_where_broad(posterior, junk - LOST_NATS, rng)
+        posterior = climb.sampled_where_broad(posterior, junk - LOST_NATS, sample, rng)
     odds = posterior.evidence - junk + float(np.log(task.inlier_prior))
     gain = np.logaddexp(odds, np.float32(np.log1p(-task.inlier_prior)))
     inlier = np.exp(odds - gain) if task.membership is None else task.membership
@@ -291,32 +316,46 @@ class _Climb:
         return cls(task, observed, landscape, scatter, peaks)
 
     def sampled_where_broad(
-        self, posterior: Posterior, hopeless: HostArray, rng: np.random.Generator
+        self,
+        posterior: Posterior,
+        hopeless: HostArray,
+        whole: Sample | None,
+        rng: np.random.Generator,
     ) -> Posterior:
-        """Particles whose peaks hold less evidence than `hopeless` are not worth sampling."""
-        task, backend, effort = self.task, self.landscape.backend, effort_for(self.task)
-        if effort.broad_nats is None:
+        """Particles whose peaks hold less evidence than `hopeless` are not worth sampling.
+
+        `whole` is a sample of every particle, if one has been taken.
+        """
+        backend, broad_nats = self.landscape.backend, effort_for(self.task).broad_nats
+        if broad_nats is None:
             return posterior
-        broad = (posterior.evidence < effort.broad_nats) & (posterior.evidence > hopeless)
+        broad = (posterior.evidence < broad_nats) & (posterior.evidence > hopeless)
         if not len(owners := np.flatnonzero(broad)):
             return posterior
-        scatter, xp = self.scatter, backend.xp
-        search = search_for(task, len(owners), rng) if scatter is None else None
-        places = owners.astype(np.int32), np.arange(len(owners), dtype=np.int32)
-        given = places, search, Chances.of(len(owners), task.s0, rng)
-        (rows, each), search, chances = sent(backend, given)
-        landscape = replace(self.landscape, seen=of_rows(self.landscape.seen, rows))
-        peaks, searched = Peaks(*(xp.take(part, rows, axis=0) for part in self.peaks)), rows
-        if search is not None:
-            low = of_rows(self.observed.up_to(effort.coarse, backend), rows)
-            scatter, searched = explore(backend, task.reference, low, search), each
+        if whole is not None:
+            return posterior.with_sample(whole.of(owners), owners, self.landscape)
+        given = sent(backend, (_Lots.of(len(owners), self.task, rng), owners.astype(np.int32)))
+        return posterior.with_sample(fetched(backend, self.sample(*given)), owners, self.landscape)
+
+    def sample(self, lots: _Lots, rows: Array | None = None) -> Sample:
+        """Of the particles `rows`, or of all."""
+        task, landscape, peaks, scatter = self.task, self.landscape, self.peaks, self.scatter
+        backend, searched = landscape.backend, lots.each
+        if rows is not None:
+            landscape = replace(landscape, seen=of_rows(landscape.seen, rows))
+            peaks, searched = Peaks(*(part[rows] for part in peaks)), rows
+        if lots.search is not None:
+            low = self.observed.up_to(effort_for(task).coarse, backend)
+            low = low if rows is None else of_rows(low, rows)
+            scatter, searched = explore(backend, task.reference, low, lots.search), lots.each
         assert scatter is not None
-        (poses, weights, sums), kept = sampled(landscape, peaks, scatter, searched, chances), None
-        if task.insert or task.inserted_later:
-            mates = len(grid_symmetry(task.symmetry).inserted)
-            count = max(round(INSERTED_DRAWS * task.s0 / mates), 2 * PEAKS)
-            kept = backend.thin(poses, weights, each, count, chances.kept_offsets)[:2]
-        return posterior.with_sample(fetched(backend, Sample(sums, kept)), owners, landscape)
+        poses, weights, sums = sampled(landscape, peaks, scatter, searched, lots.chances)
+        if not (task.insert or task.inserted_later):
+            return Sample(sums, None)
+        mates = len(grid_symmetry(task.symmetry).inserted)
+        count = max(round(INSERTED_DRAWS * task.s0 / mates), 2 * PEAKS)
+        kept = backend.thin(poses, weights, lots.each, count, lots.chances.kept_offsets)
+        return Sample(sums, (kept.poses, kept.weights))
 
 
 def of_rows(seen: Observations, rows: Array) -> Observations:

@@ -62,6 +62,9 @@ class Sample(NamedTuple):
     kept: tuple[Array, Array] | None
     """The poses and weights to insert."""
 
+    def of(self, rows: HostArray) -> "Sample":
+        return Sample(self.sums[rows], self.kept and (self.kept[0][rows], self.kept[1][rows]))
+
 
 class Chances(NamedTuple):
     """The random numbers for sampling b particles."""
