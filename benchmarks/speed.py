@@ -19,6 +19,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.autorefine import auto_refine
 from benchmarks.cases import Case, case, score
 from benchmarks.microscope import PER_MICROGRAPH
@@ -37,6 +39,8 @@ a.align_to(*numpy.random.default_rng(0).random((2, 8, 8, 8), "f4"))"""
 FINE_ANGSTROM = 3.5
 # The fine case's map is built from this share of its micrographs, and the others are timed.
 FINE_FIRST_SHARE = 2 / 3
+# Particles a second, and how long the map of those before them is given.
+FINE_RATE, FIRST_SECONDS = 100, 75
 MEMORY_BOX, MEMORY_GROWTH = 48, 10
 
 
@@ -191,6 +195,43 @@ def fine(bench: Bench) -> None:
     bench.each(measure, "times the rate")
 
 
+def fine_live(bench: Bench) -> None:
+    """The last two thirds come at the target's rate, when the others have given a map."""
+    chosen = case("fine")
+    exposures = read_project(chosen.project)
+    counts = [len(exposure.rows) for exposure in exposures]
+    first, total = sum(counts[: len(counts) // 3]), sum(counts)
+
+    def measure(folder: Path) -> tuple[float, str]:
+        (folder / "project").mkdir()
+        run, began, behind = (
+            Run(folder / "project", folder, f"--resolution={FINE_ANGSTROM}"),
+            [],
+            [],
+        )
+
+        def pace(written: int, _: int) -> None:
+            if written == first:
+                run.wait(lambda now: at_rest(now) and now["particles_used"] == first, FIRST_SECONDS)
+                began.extend([time.monotonic(), run.summary["frequency_limit_angstrom"]])
+            elif written > first:
+                time.sleep(max(began[0] + (written - first) / FINE_RATE - time.monotonic(), 0))
+                behind.append(written - run.look()["particles_used"])
+
+        with running(run):
+            replay(exposures, run.watch, math.inf, on_progress=pace)
+            late = run.wait(lambda now: now["particles_used"] == total, bench.cap_seconds)
+        most = " and ".join(f"{max(part):,}" for part in np.array_split(behind, 2))
+        limits = f"{began[1]:.1f} to {run.summary['frequency_limit_angstrom']:.1f} Å"
+        peak = max(size for _, size in run.memory) / 1e9
+        return math.nan, (
+            f"at most {most} wait in the first half and the second, and none {late or math.nan:.0f}"
+            f" s after the last; aligned to {limits}, in {peak:.1f} GB"
+        )
+
+    bench.each(measure)
+
+
 def memory(bench: Bench) -> None:
     def stream(session: Session, goal: int) -> tuple[float, float]:
         """MB in all, as the most of the last ten looks, and in the table's entries."""
@@ -277,6 +318,7 @@ ROWS: dict[str, tuple[str, Callable[[Bench], None]]] = {
     ),
     "intake": ("Intake, while the engine computes", lambda b: b.each(intake, "times the rate")),
     "fine": ("The fine case at 3.5 Å; target 100 new particles a second in under 8 GB", fine),
+    "fine-live": ("The same while they come at that rate", fine_live),
     "workers": ("Two workers against one; target 1.75", lambda bench: bench.each(two_workers)),
     "memory": ("Memory over tenfold the particles, in 48 px; target 1.5 times", memory),
     "initial-model": ("groel, past RELION's initial model; target 60 times sooner", initial_model),
