@@ -1,5 +1,6 @@
 """From the race's winner to the finest map: two independent halves, each with its own table."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from streamrecon.engine.context import Context
-from streamrecon.engine.partition import HALVES, HELD_OUT
+from streamrecon.engine.partition import HALVES, HELD_OUT, SUBSET_SIZE
 from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.halves import Halves
 from streamrecon.engine.refine.plain import PlainSagd
@@ -39,8 +40,9 @@ ROUND_SHARE, FIRST_ROUND, LARGEST_ROUND = 0.15, 6, 12
 BACKLOG_SHARE, BACKLOG_ROUND = 0.35, 24
 # A half can spare one subset in this many from its reference.
 SPARED = 3
-# Beyond this size a solution costs as much as several visits, so a round takes all that is spared.
-DEAR_SIZE = 128
+# Beyond this size a solution costs as much as several visits, so a round takes all that is spared,
+# or all that wait, up to this share of the subsets.
+DEAR_SIZE, DEAR_BACKLOG_SHARE = 128, 0.7
 # The shift prior is never narrower than this many pixels.
 LEAST_SHIFT_PIXELS = 0.5
 
@@ -121,7 +123,9 @@ class Refinement:
         wanted = width * max(1, round(wanted / width))
         if self.geometry.size(self.reach) > DEAR_SIZE:
             spared = min(len(table.weights) for table in self.tables) // SPARED
-            wanted = max(wanted, min(2 * spared, most))
+            waiting = sum(map(context.partition.waiting, HALVES)) / SUBSET_SIZE
+            new = min(math.ceil(waiting), DEAR_BACKLOG_SHARE * entries)
+            wanted = max(wanted, int(min(max(2 * spared, new), most)))
         return int(min(wanted, growth.largest_round(context, self.geometry)))
 
     def follow(self, grid: Grid) -> None:

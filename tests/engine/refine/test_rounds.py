@@ -6,6 +6,7 @@ import pytest
 from streamrecon.engine.partition import HELD_OUT, SUBSET_SIZE, Partition
 from streamrecon.engine.refine import refinement
 from streamrecon.engine.refine.subsets import Subsets
+from streamrecon.engine.refine.table import GradientTable
 from streamrecon.particles import ROW_DTYPE
 from tests.engine.support import MemorySource, from_truth, phantom_source, run_until
 from tests.maps import correlation
@@ -29,6 +30,15 @@ def test_large_volumes_take_rounds_as_large_as_the_references_can_spare(engine, 
     assert own.round_size(engine.context) == 2
     monkeypatch.setattr(refinement, "DEAR_SIZE", 16)
     assert own.round_size(engine.context) == 4
+
+
+@pytest.mark.parametrize(("waiting", "size"), [(550, 6), (5000, 9)])
+def test_and_all_that_wait_up_to_a_share_of_the_table(engine, monkeypatch, waiting, size):
+    own = engine.state.refinement
+    monkeypatch.setattr(refinement, "DEAR_SIZE", 16)
+    monkeypatch.setattr(engine.context.partition, "waiting", lambda _: waiting)
+    monkeypatch.setattr(own, "tables", [GradientTable(weights=dict.fromkeys(range(7), 1.0))] * 2)
+    assert own.round_size(engine.context) == size
 
 
 def test_references_solved_up_to_the_frequency_limit_are_those_of_the_whole_reach(engine):
