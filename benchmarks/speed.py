@@ -8,27 +8,25 @@ import argparse
 import math
 import os
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.autorefine import auto_refine
-from benchmarks.cases import Case, case, score
+from benchmarks.bench import Bench, at_rest, claims, last_map, running, time_until
+from benchmarks.beside_relion import initial_model, refinement
+from benchmarks.cases import case, score
 from benchmarks.microscope import PER_MICROGRAPH
 from benchmarks.million import AHEAD
-from benchmarks.resolution import MASK_MARGIN, run_relion, scored
-from benchmarks.runs import STREAMRECON, compile_kernels, run_ours
+from benchmarks.runs import compile_kernels, run_ours
 from benchmarks.session import POLL_SECONDS, Run, Session, Summary
-from benchmarks.trees import Tree, both_trees, leave_out_avx512
+from benchmarks.trees import both_trees, leave_out_avx512
 from streamrecon.ingest.project import read_project
 from streamrecon.simulate.replay import replay
 
@@ -42,57 +40,6 @@ FINE_FIRST_SHARE = 2 / 3
 # Particles a second, and how long the map of those before them is given.
 FINE_RATE, FIRST_SECONDS = 100, 75
 MEMORY_BOX, MEMORY_GROWTH = 48, 10
-
-
-@dataclass
-class Bench:
-    trees: list[Tree]
-    scratch: Path
-    cap_seconds: float
-    particles: int
-
-    def each(self, measure: Callable[[Path], tuple[float, str]], ratio: str = "") -> None:
-        """`measure` gets an empty folder, and gives a figure (NaN for none) and its description."""
-        figures = []
-        for tree in self.trees:
-            with tree.in_use(), self.folder() as folder:
-                figure, words = measure(folder)
-            print(f"  {tree.name:<10}{words}", flush=True)
-            figures.append(figure)
-        if ratio and len(figures) > 1 and math.isfinite(gain := figures[0] / figures[-1]):
-            print(f"  {gain:.2f} {ratio}", flush=True)
-
-    @contextmanager
-    def folder(self) -> Iterator[Path]:
-        with tempfile.TemporaryDirectory(dir=self.scratch) as name:
-            Path(name).chmod(0o755)
-            yield Path(name)
-
-
-@contextmanager
-def running(run: Run) -> Iterator[Run]:
-    run.start()
-    try:
-        yield run
-    finally:
-        run.stop()
-
-
-def claims(angstrom: float) -> Callable[[Summary], bool]:
-    return lambda now: (now.get("resolution_angstrom") or math.inf) <= angstrom
-
-
-def at_rest(now: Summary) -> bool:
-    ingested = any(each["caught_up"] for each in now.get("ingesters", ()))
-    return ingested and now["idle"] and now["particles_used"] == now["particles_accepted"] > 0
-
-
-def time_until(run: Run, done: Callable[[Summary], bool], cap_seconds: float) -> float:
-    """NaN if the run comes to rest first, or meets the cap."""
-    started = time.monotonic()
-    with running(run):
-        run.wait(lambda now: done(now) or at_rest(now), cap_seconds)
-        return time.monotonic() - started if done(run.summary) else math.nan
 
 
 def compiling(_: Path) -> tuple[float, str]:
@@ -132,13 +79,6 @@ def to_rest(bench: Bench, name: str) -> None:
         return last.seconds, f"{state}, {last.peak_memory_bytes / 1e9:.1f} GB; {words}"
 
     bench.each(measure, "times sooner")
-
-
-def last_map(run: Run, chosen: Case) -> str:
-    path, claimed = run.out / "latest/map.mrc", run.summary.get("resolution_angstrom")
-    if not (claimed and path.exists()):
-        return "nothing is claimed"
-    return f"claims {claimed:.2f} Å, and against the truth {score(chosen.truth, [path])[0]}"
 
 
 def printed(module: str, pattern: str) -> float:
@@ -251,52 +191,6 @@ def memory(bench: Bench) -> None:
         return growth, f"{sizes}: {growth:.2f} times, and {rest:.2f} without the table"
 
     bench.each(measure)
-
-
-def initial_model(bench: Bench) -> None:
-    chosen, curves = case("groel"), {}
-    with bench.folder() as folder:
-        for tree in bench.trees:
-            with tree.in_use():
-                options = (bench.cap_seconds, "--until-idle", "--snapshot-seconds=1")
-                maps = run_ours(chosen.project, folder / tree.name, *options, claims=2)
-            # Maps are scored from a little before the first claim.
-            waiting = sum(not one.summary["resolution_angstrom"] for one in maps)
-            curves[tree.name] = scored(tree.name, chosen, maps[max(waiting - 5, 0) :])
-        diameter = MASK_MARGIN * maps[-1].summary["diameter_angstrom"]
-        maps = run_relion(chosen, folder / "relion", bench.cap_seconds, diameter)
-        if not maps:
-            print("  RELION wrote no map within the cap")
-            return
-        when, best = min(scored("RELION", chosen, maps), key=lambda point: point[1].resolution)
-    print(f"  RELION's best is {best.resolution:.1f} Å, at {when:.0f} s")
-    for name, curve in curves.items():
-        if sooner := [t for t, found in curve if found.resolution <= best.resolution]:
-            print(f"  {name:<10}is there at {sooner[0]:.1f} s, {when / sooner[0]:.0f} times sooner")
-
-
-def refinement(bench: Bench) -> None:
-    """Both go on from the export of our first claim. RELION's claims are unmasked, as ours are."""
-    chosen = case("apoferritin")
-    with bench.trees[-1].in_use(), bench.folder() as folder:
-        run = Run(chosen.project, folder, "--symmetry=O")
-        if math.isnan(time_until(run, claims(1e6), bench.cap_seconds)):
-            print("  no resolution was claimed, so there is no start to export")
-            return
-        subprocess.run([*STREAMRECON, "export", run.out, "--to", folder / "start"], check=True)
-        print(f"  the start   {last_map(run, chosen)}")
-        shutil.copytree(run.out, folder / "kept/run", symlinks=True)
-        options = (bench.cap_seconds, "--symmetry=O", "--until-idle", "--snapshot-seconds=3")
-        ours = scored("this tree", chosen, run_ours(chosen.project, folder / "kept", *options))
-        maps = auto_refine(chosen.project, folder / "start", folder / "relion", bench.cap_seconds)
-        if not maps:
-            print("  RELION finished no iteration within the cap")
-            return
-        when, best = min(scored("RELION", chosen, maps), key=lambda point: point[1].resolution)
-    print(f"  RELION's best within {bench.cap_seconds:.0f} s is {best.resolution:.1f} Å")
-    with suppress(StopIteration):
-        sooner = next(t for t, found in ours if found.resolution <= best.resolution)
-        print(f"  it is there at {when:.0f} s, and this tree at {sooner:.0f} s")
 
 
 ROWS: dict[str, tuple[str, Callable[[Bench], None]]] = {
