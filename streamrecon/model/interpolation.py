@@ -55,8 +55,9 @@ def projected_sums(
     """
     rows = np.column_stack([axes, centres + (0.5 + 0.5j)])
     given = pictures, points, np.hstack([rows.real, rows.imag])
+    pictures, points, maps = (np.require(part, np.float32, ["C", "W"]) for part in given)
     out = np.empty((len(pictures), len(points)), np.float32)
-    _projected(*(np.require(part, np.float32, ["C", "W"]) for part in given), out)
+    _projected(pictures, points, maps, out)
     return out
 
 
