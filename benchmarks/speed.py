@@ -104,6 +104,12 @@ def two_workers(_: Path) -> tuple[float, str]:
     return gain, f"{gain:.2f} times"
 
 
+def fine_run(folder: Path) -> Run:
+    """On a project that is still empty."""
+    (folder / "project").mkdir()
+    return Run(folder / "project", folder, f"--resolution={FINE_ANGSTROM}")
+
+
 def fine(bench: Bench) -> None:
     """The last micrographs come at once, when the map of the others is as fine as it gets."""
     chosen = case("fine")
@@ -112,8 +118,7 @@ def fine(bench: Bench) -> None:
     first, total = sum(counts[: round(FINE_FIRST_SHARE * len(counts))]), sum(counts)
 
     def measure(folder: Path) -> tuple[float, str]:
-        (folder / "project").mkdir()
-        run, began = Run(folder / "project", folder, f"--resolution={FINE_ANGSTROM}"), []
+        run, began = fine_run(folder), []
 
         def ready(now: Summary) -> bool:
             used = now.get("particles_used") == first
@@ -143,12 +148,7 @@ def fine_live(bench: Bench) -> None:
     first, total = sum(counts[: len(counts) // 3]), sum(counts)
 
     def measure(folder: Path) -> tuple[float, str]:
-        (folder / "project").mkdir()
-        run, began, behind = (
-            Run(folder / "project", folder, f"--resolution={FINE_ANGSTROM}"),
-            [],
-            [],
-        )
+        run, began, behind = fine_run(folder), [], []
 
         def pace(written: int, _: int) -> None:
             if written == first:

@@ -40,7 +40,7 @@ class Chore:
     """How long the engine waited for it lately. Some snapshots take longer, to be sharpened."""
 
     def due(self, final: bool, busy: bool) -> bool:
-        pause = LEAST_PAUSE * min(self.delays, default=0) if busy else 0
+        pause = LEAST_PAUSE * min(self.delays) if busy else 0
         overdue = time.monotonic() - self.last_tried >= max(self.interval_seconds, pause)
         return self.needed and (final or overdue)
 

@@ -133,9 +133,9 @@ def _fourier_matrices(radius: int, box: int) -> tuple[HostArray, ...]:
 
 def spectra_to_images(spectra: HostArray, radius: int, box: int) -> HostArray:
     """The inverse of `image_spectra`, with zeros outside its shells."""
-    plane = half_plane(radius)
     if box >= SPARSE_BOX * radius:
         return _sparse_images(spectra, radius, box)
+    plane = half_plane(radius)
     flat = np.zeros((len(spectra), box * (box // 2 + 1)), np.complex64)
     flat[:, plane.positions(box)] = spectra * plane.centring_phases(box).conj()
     full = flat.reshape(len(spectra), box, -1)
