@@ -1,6 +1,7 @@
-"""Write a tiny stored run: `python -m tests.daemon.make_fixture tests/daemon/runs/RELEASE`.
+"""Write the tiny stored runs of a release: `python -m tests.daemon.make_fixture NAME`.
 
-Every later release must open each run kept there, so add a folder and never replace one.
+Run it at the release's own commit. Every later release must open each run kept in `runs/`, so add
+folders and never replace one.
 """
 
 import shutil
@@ -12,21 +13,25 @@ from pathlib import Path
 from streamrecon.simulate.phantom import write_session
 from tests.daemon.support import FREE_PORTS
 
-PARTICLES, BOX = 1000, 20
+RUNS = Path(__file__).with_name("runs")
 
 
-def make_fixture(out):
+def make_fixture(out, *options, **session):
     with tempfile.TemporaryDirectory() as scratch:
-        write_session(Path(scratch, "project"), particles=PARTICLES, box=BOX, bound=0.5)
+        write_session(Path(scratch, "project"), **session)
         command = [sys.executable, "-m", "streamrecon", "run", "project", "--out", "run"]
         ports = [f"--{name}={address}" for name, address in FREE_PORTS.items()]
         rarely = ["--snapshot-seconds=1000", "--checkpoint-seconds=1000"]
-        options = ["--until-idle", "--classes=2", *ports, *rarely]
+        options = ["--until-idle", *options, *ports, *rarely]
         subprocess.run([*command, *options], cwd=scratch, check=True)
         # These name the machine and its folders.
         local = shutil.ignore_patterns("endpoints.json", "streamrecon.lock", "ingest")
         shutil.copytree(Path(scratch, "run"), out, symlinks=True, ignore=local)
+    for between in sorted((out / "snapshots").iterdir())[1:-1]:
+        shutil.rmtree(between)
 
 
 if __name__ == "__main__":
-    make_fixture(Path(sys.argv[1]))
+    # The tests in `tests/promises` go on from the first of these.
+    make_fixture(RUNS / sys.argv[1], particles=600, box=16)
+    make_fixture(RUNS / f"{sys.argv[1]}-classes", "--classes=2", particles=1000, box=20, bound=0.5)

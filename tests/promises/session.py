@@ -1,4 +1,4 @@
-"""One story, told to the release by the recorder and to today's code by the tests.
+"""One story, told to a release by the recorder and to today's code by the tests.
 
 The release's stored run is exported and resumed, and the release's ingester brings new particles.
 """
@@ -14,7 +14,6 @@ from streamrecon.client import Client
 from streamrecon.simulate.phantom import write_session
 from tests.cli.processes import Processes, status_when
 from tests.promises import surface
-from tests.promises.release import STORED_RUN
 
 # The stored run holds the first 600 of them.
 PARTICLES, STORED_PARTICLES, BOX = 1000, 600, 16
@@ -25,24 +24,24 @@ ROUTES = (
 )
 
 
-def play(folder, release, requests, while_serving=lambda session: None):
-    """`release` holds the variables that select its code; `requests` are [socket, frame] pairs."""
+def play(folder, release, variables, requests, while_serving=lambda session: None):
+    """`variables` select the release's code; `requests` are [socket, frame] pairs."""
     session = SimpleNamespace(folder=folder, out=folder / "run", project=folder / "project")
-    shutil.copytree(STORED_RUN, session.out, symlinks=True)
+    shutil.copytree(release.stored_run, session.out, symlinks=True)
     # Other particles than the stored ones, whose identities depend on the last bit of each pixel.
     write_session(session.project, PARTICLES - STORED_PARTICLES, BOX, seed=1)
     with closing(Processes(folder)) as session.processes:
         session.processes.run("export", "run", "--to", "export")
         daemon = session.processes.start("daemon", "--out", "run", "--snapshot-seconds", 0.2)
-        _feed(session, release)
+        _feed(session, variables)
         while_serving(session)
-        session.seen = _look(session, requests)
+        session.seen = _look(session, (*ROUTES, *release.later_routes), requests)
         daemon.terminate()
         session.processes.expect_exit(daemon)
     return session
 
 
-def _feed(session, release):
+def _feed(session, variables):
     session.summaries = []
 
     def all_used(summary):
@@ -56,21 +55,21 @@ def _feed(session, release):
     session.endpoints = json.loads(endpoints.read_text())
     session.ingest = ["ingest", "project", "--connect", session.endpoints["listen"]]
     session.ingest += ["--state-dir", "ledger"]
-    ingester = session.processes.start(*session.ingest, **release)
+    ingester = session.processes.start(*session.ingest, **variables)
     status_when(session.out, all_used)
     ingester.terminate()
     session.processes.expect_exit(ingester)
     session.snapshot = Client(session.out).snapshot()
 
 
-def _look(session, requests):
+def _look(session, routes, requests):
     http = session.endpoints["http"]
-    pages = {route: surface.get(http, route) for route in ROUTES}
+    pages = {route: surface.get(http, route) for route in routes}
     archive = zipfile.ZipFile(io.BytesIO(pages["/snapshot.zip"][1]))
     snapshot = surface.files((session.out / "latest").resolve())
     session.replies = surface.converse(session.endpoints, requests)
     session.summaries.append(Client(session.out).status())
-    documents = {route: json.loads(pages[route][1]) for route in ROUTES if route.endswith(".json")}
+    documents = {route: json.loads(pages[route][1]) for route in routes if route.endswith(".json")}
     return {
         "routes": {route: headers["Content-Type"] for route, (headers, _) in pages.items()},
         "metrics": surface.metrics(http),

@@ -1,4 +1,4 @@
-"""What the release offered without a daemon at work. Additions pass; losses and changes fail."""
+"""What each release offered without a daemon at work. Additions pass; losses and changes fail."""
 
 import shutil
 
@@ -11,7 +11,6 @@ from streamrecon import client
 from streamrecon.wire import messages
 from streamrecon.wire.batches import to_batch
 from tests.promises import surface
-from tests.promises.release import STORED_RUN
 
 
 def test_every_command_takes_the_flags_and_arguments_that_it_took(recorded):
@@ -48,16 +47,17 @@ def test_the_client_can_be_called_as_before(recorded):
         assert all(each in then for each in today[name] if each[2] == "required"), name
 
 
-def test_the_client_reads_the_stored_run_as_before(tmp_path):
-    out = shutil.copytree(STORED_RUN, tmp_path / "run", symlinks=True)
+def test_the_client_reads_the_stored_run_as_before(release, tmp_path):
+    out = shutil.copytree(release.stored_run, tmp_path / "run", symlinks=True)
     with client.Client(out, timeout_seconds=1) as reader:
         status, snapshot, followed = reader.status(), reader.snapshot(), next(reader.follow())
-    assert (status["running"], status["state"], status["iteration"]) == (False, "converged", 49)
+    assert (status["running"], status["state"]) == (False, "converged")
+    assert status["iteration"] == release.stored_summary["iteration"]
     assert isinstance(snapshot, client.Snapshot)
     assert snapshot.summary["snapshot_id"] == followed.summary["snapshot_id"]
     assert snapshot.voxel_angstrom == 18
     for name in ("map", "half1", "half2"):
-        stored = STORED_RUN / "latest" / f"{name}.mrc"
+        stored = release.stored_run / "latest" / f"{name}.mrc"
         np.testing.assert_array_equal(getattr(snapshot, name), mrcfile.read(stored), strict=True)
         snapshot.save(tmp_path / "saved.mrc", name)
         assert (tmp_path / "saved.mrc").read_bytes() == stored.read_bytes()
@@ -70,7 +70,7 @@ def test_the_client_raises_its_own_error(tmp_path, source):
 
 
 def test_every_message_is_read_and_written_with_the_fields_that_it_had(frames):
-    kinds = {"hello", "particles", "withdraw", "report"}
+    kinds = {"hello", "particles", "withdraw", "report", "finer", "decline"}
     for frame in [frame for _, frame in frames["requests"]]:
         fields = msgpack.unpackb(frame)
         expected = messages.INTAKE_REQUESTS if fields["type"] in kinds else messages.QUERIES

@@ -1,6 +1,5 @@
-"""Today's daemon on the release's stored run, with the release's ingester and subscriber."""
+"""Today's daemon on each release's stored run, with that release's ingester and subscriber."""
 
-import json
 import subprocess
 import sys
 import time
@@ -14,24 +13,26 @@ import starfile
 from tests.cli.processes import status_when
 from tests.maps import correlation
 from tests.promises import surface
-from tests.promises.release import STORED_RUN
 from tests.promises.session import PARTICLES, play
 
 pytestmark = pytest.mark.xdist_group("promises")
 
-STORED = json.loads((STORED_RUN / "latest/summary.json").read_text())
-STORED_MAP = mrcfile.read(STORED_RUN / "latest/map.mrc")
+
+@pytest.fixture
+def stored_map(release):
+    return mrcfile.read(release.stored_run / "latest/map.mrc")
 
 
 @pytest.fixture(scope="module")
-def session(release, frames, tmp_path_factory):
+def session(release, variables, frames, tmp_path_factory):
     def while_serving(session):
         run = session.processes
         pull = ["pull", session.endpoints["publish"], "--halves", "--to", "pulled.mrc"]
-        run.expect_exit(run.start(*pull, **release))
+        run.expect_exit(run.start(*pull, **variables))
         session.after_upgrade = upgrade_the_ingester(session)
 
-    return play(tmp_path_factory.mktemp("promises"), release, frames["requests"], while_serving)
+    folder = tmp_path_factory.mktemp("promises")
+    return play(folder, release, variables, frames["requests"], while_serving)
 
 
 def upgrade_the_ingester(session):
@@ -48,13 +49,13 @@ def upgrade_the_ingester(session):
     return summary
 
 
-def test_the_release_is_what_runs_under_its_variables(release, tmp_path):
-    """Only the release has this module, so with today's code the command would fail."""
-    probe = [sys.executable, "-c", "import streamrecon.daemon.wording"]
-    assert subprocess.run(probe, cwd=tmp_path, env=release).returncode == 0
+def test_the_release_is_what_runs_under_its_variables(variables, tmp_path):
+    probe = [sys.executable, "-c", "import streamrecon.daemon as found; print(found.__file__)"]
+    found = subprocess.check_output(probe, cwd=tmp_path, env=variables, text=True)
+    assert found.startswith(variables["PYTHONPATH"])
 
 
-def test_the_stored_run_exports_its_particles_and_its_map(session):
+def test_the_stored_run_exports_its_particles_and_its_map(session, stored_map):
     tables = [
         starfile.read(path)["particles"]
         for name in ("particles", "junk", "unfitted")
@@ -62,21 +63,21 @@ def test_the_stored_run_exports_its_particles_and_its_map(session):
     ]
     assert sum(map(len, tables)) == 600
     assert len(tables[0]) > 590
-    assert correlation(mrcfile.read(session.folder / "export/map.mrc"), STORED_MAP) > 0.99
+    assert correlation(mrcfile.read(session.folder / "export/map.mrc"), stored_map) > 0.99
 
 
-def test_the_stored_run_goes_on_from_its_map(session):
-    last = session.snapshot.summary
-    assert (last["store_id"], last["symmetry"]) == (STORED["store_id"], "C1")
-    assert last["iteration"] > STORED["iteration"]
-    assert last["resolution_angstrom"] <= STORED["resolution_angstrom"] + 1e-6
+def test_the_stored_run_goes_on_from_its_map(session, release, stored_map):
+    stored, last = release.stored_summary, session.snapshot.summary
+    assert (last["store_id"], last["symmetry"]) == (stored["store_id"], "C1")
+    assert last["iteration"] > stored["iteration"]
+    assert last["resolution_angstrom"] <= stored["resolution_angstrom"] + 1e-6
     for summary in session.summaries:
-        assert summary["iteration"] >= STORED["iteration"]
-        assert summary["frame"] == STORED["frame"]
+        assert summary["iteration"] >= stored["iteration"]
+        assert summary["frame"] == stored["frame"]
         assert summary["state"] in ("refining", "converged")
         assert "checkpoint_damaged" not in [warning["code"] for warning in summary["warnings"]]
-    assert not np.array_equal(session.snapshot.map, STORED_MAP)
-    assert correlation(session.snapshot.map, STORED_MAP) > 0.95
+    assert not np.array_equal(session.snapshot.map, stored_map)
+    assert correlation(session.snapshot.map, stored_map) > 0.95
 
 
 def test_the_releases_ingester_feeds_the_daemon_and_nothing_is_stored_twice(session):
