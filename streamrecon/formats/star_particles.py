@@ -103,11 +103,6 @@ class Columns:
         self.bad.setdefault(row, f"line {self.lines[row]}: {fault}")
 
 
-def read_optics(path: Path) -> Optics:
-    """Empty if the file has no optics table."""
-    return read_optics_table(path)[0]
-
-
 def read_optics_table(path: Path) -> tuple[Optics, Unused]:
     optics: Optics = {}
     unused: Unused = {}

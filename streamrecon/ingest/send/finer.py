@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamrecon.formats.errors import FormatError
+from streamrecon.formats.identity import particle_key
 from streamrecon.formats.rows import Rows
 from streamrecon.formats.stack import Stack
 from streamrecon.ingest.cut.recut import Recuts
 from streamrecon.ingest.ledger import Ledger
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.send.images import Images, prepare
-from streamrecon.ingest.send.sender import BATCH_BYTES, overwritten, particle_key
+from streamrecon.ingest.send.sender import BATCH_BYTES, overwritten
 from streamrecon.particles import Outlet
 
 Opener = Callable[[], Images]

@@ -1,13 +1,11 @@
 """Making what the daemon holds of one stack equal to what the tables list of it."""
 
-import hashlib
 import os
 import posixpath
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
-from functools import lru_cache
 from itertools import islice
 from typing import Any
 
@@ -15,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamrecon.formats.errors import FormatError
+from streamrecon.formats.identity import particle_key
 from streamrecon.formats.labels import GROUP_NAME
 from streamrecon.formats.rows import Listing, Rows
 from streamrecon.ingest.ledger import ACKNOWLEDGED, SENT, UNSURE, UNUSABLE, Ledger
@@ -24,7 +23,6 @@ from streamrecon.particles import (
     CTF_DTYPE,
     CTF_PHASE_FLIPPED,
     CTF_PREMULTIPLIED,
-    KEY_BYTES,
     Grid,
     Outlet,
     ParticleBatch,
@@ -41,17 +39,6 @@ _PREPARERS = ThreadPoolExecutor(THREADS, "prepare")
 _CTF_FIELDS = [name for name in CTF_DTYPE.names or () if name != "correction"]
 # The same value differs by this much between a table's text and a header's float.
 SAME_VALUE = 1e-4
-
-
-def particle_key(stack: str, slot: int, sample: bytes) -> bytes:
-    """The same wherever the project is mounted or moved to, and different for other pixels."""
-    identity = b"%b\0%d\0%b" % (_file_name(stack), slot, sample)
-    return hashlib.blake2b(identity, digest_size=KEY_BYTES).digest()
-
-
-@lru_cache(maxsize=1)
-def _file_name(stack: str) -> bytes:
-    return os.fsencode(posixpath.basename(stack))
 
 
 def same_values(old: Rows, new: Rows) -> NDArray[np.bool_]:
