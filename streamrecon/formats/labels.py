@@ -15,6 +15,8 @@ _KNOWN = """
 """
 _PROPER = {f"rln{name.lower()}": f"rln{name}" for name in _KNOWN.split()}
 GROUP_NAME = "rlnOpticsGroupName"
+OVERRULED_PIXEL = "streamreconListedImagePixelSize"
+"""Our own column of the optics: the stack's pixel size before `--pixel-size` overruled it."""
 
 
 def proper_case(label: str) -> str:

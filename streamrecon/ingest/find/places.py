@@ -30,6 +30,16 @@ def as_windows_text(name: str) -> str:
     return _RAW_BYTE.sub(lambda raw: bytes([ord(raw[0]) & 255]).decode("cp1252", "replace"), name)
 
 
+def in_folder_of(shown: str, spelling: str, names: list[str]) -> list[str]:
+    """A table's other file names, with the folder that its stack's `spelling` has gained.
+
+    That is a grid's own folder, where one watched folder holds the projects of several grids.
+    """
+    ending = f"/{clean_name(spelling)}"
+    folder = shown.removesuffix(ending) if shown.endswith(ending) else ""
+    return [name and posixpath.join(folder, name) for name in names]
+
+
 def is_under(path: str, folder: str) -> bool:
     return f"{path}/".startswith(folder.rstrip("/") + "/")
 

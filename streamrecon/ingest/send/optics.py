@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from streamrecon.formats.errors import FormatError, IncompleteError
 from streamrecon.formats.files import signature
+from streamrecon.formats.labels import OVERRULED_PIXEL
 from streamrecon.formats.rows import OPTICS, Listing, Rows
 from streamrecon.formats.star_particles import Optics, Unused, read_optics_table
 from streamrecon.ingest.choose.choice import is_per_micrograph
@@ -90,8 +91,20 @@ class OpticsFinder:
         some, why = implausible_ctf(rows)
         return wrong | some, reason or why
 
-    def columns(self, listing: Listing, table: str) -> Unused:
-        """The optics that are only passed on, found in the same order as those that are used."""
+    def columns(self, listing: Listing, table: str, stack: Images) -> Unused:
+        """The optics that are only passed on, with the pixel size that an option has overruled."""
+        columns = dict(self._unused(listing, table))
+        if given := self._given.get("pixel_angstrom"):
+            for group in set(listing.rows["group"].tolist()):
+                row = listing.rows[listing.rows["group"] == group][:1]
+                _fill(row, {name: self._given.get(name, math.nan) for name in _MICROSCOPE})
+                listed = float(self._completed(row, group, table, stack)["pixel_angstrom"][0])
+                if listed > 0 and not math.isclose(listed, given, rel_tol=1e-4):
+                    columns[group] = columns.get(group, {}) | {OVERRULED_PIXEL: f"{listed:.6g}"}
+        return columns
+
+    def _unused(self, listing: Listing, table: str) -> Unused:
+        """Found in the same order as the optics that are used."""
         if listing.optics or not table.lower().endswith(".star"):
             return listing.optics
         folders = [Path(folder) for folder in self._places.folders_above(table)]

@@ -16,7 +16,7 @@ from streamrecon.formats.rows import Listing, Rows, merged
 from streamrecon.formats.stack import Stack
 from streamrecon.ingest.choose.catalogue import Catalogue
 from streamrecon.ingest.choose.selection import Selection
-from streamrecon.ingest.find.places import OutsideError, Places
+from streamrecon.ingest.find.places import OutsideError, Places, in_folder_of
 from streamrecon.ingest.find.scanner import FILES_A_SCAN, Rota
 from streamrecon.ingest.ledger import UNSURE, UNUSABLE, Ledger
 from streamrecon.ingest.problems import Problems
@@ -190,7 +190,9 @@ class Stacks:
                 source = self._catalogue.source(table)
                 project = source.project if source.job else ""
                 shown = self._places.as_from_project(str(path), listing.stack, project)
-                whole = replace(listing, rows=rows, optics=self._optics.columns(listing, table))
+                optics = self._optics.columns(listing, table, stack)
+                micrographs = in_folder_of(shown, listing.stack, listing.micrographs)
+                whole = replace(listing, rows=rows, optics=optics, micrographs=micrographs)
                 self._sender.send(name, shown, stack, whole.only(ready))
         wait = None
         if (due & ~ready).any():
