@@ -1,8 +1,12 @@
+import errno
+import os
+
 import mrcfile
 import pytest
 
 from streamrecon.client import Client, ClientError
 from tests.daemon.support import feed, running
+from tests.promises.release import FIRST
 
 
 @pytest.mark.parametrize("by", ["address", "folder"])
@@ -54,3 +58,14 @@ def test_wrong_sources_are_explained(tmp_path):
         pytest.raises(ClientError, match="--publish address"),
     ):
         client.status()
+
+
+def test_a_full_disk_is_reported_with_the_file_that_was_to_be_written(tmp_path, monkeypatch):
+    def no_room(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    snapshot = Client(FIRST.stored_run).snapshot()
+    monkeypatch.setattr(os, "fsync", no_room)
+    with pytest.raises(OSError, match=r"No space left.*/mine\.mrc"):
+        snapshot.save(tmp_path / "mine.mrc")
+    assert not list(tmp_path.iterdir())

@@ -28,7 +28,8 @@ def export(
     ] = None,
 ) -> None:
     """Write the particles, their poses and the maps for RELION or cryoSPARC."""
-    from streamrecon.export.folder import require_free, write_export
+    from streamrecon.export.folder import write_export
+    from streamrecon.export.replacing import require_free
     from streamrecon.runfolder.stored_run import open_stored_run
 
     require_free(to)
@@ -53,6 +54,8 @@ def _report(folder: Path, written: dict[str, Any]) -> Iterator[str]:
         for one in written["classes"]:
             place = (folder / one["map"]).parent
             yield f"{place}: {one['particles']:,} particles of {class_line(one)}"
+    for name, free in written["renamed"].items():
+        yield f"{folder / name} was your own file, or had been changed; it is now {folder / free}"
     yield from (f"Warning: {warning['message']}" for warning in written["warnings"])
     yield "Image names are relative to the project folder, so run RELION there."
     if cut := written["cut_from_micrographs"]:

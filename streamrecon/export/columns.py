@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamrecon.formats.star import write_star
+from streamrecon.wire.messages import as_on_disk
 
 FLAT_MTF = "flat_mtf.star"
 
@@ -34,14 +35,19 @@ def with_listed(ours: dict[str, Any], listed: dict[str, NDArray[np.object_]]) ->
         known = set(values.tolist())
         if not known - {None}:
             continue
-        spelt = {text: _quotable(text) for text in known - {None}}
+        spelt = {text: _quotable(as_on_disk(text)) for text in known - {None}}
         spelt[None] = _neutral(label, next(text for text in values if text is not None))
         name = label
         while name.lower() in taken:
-            name = f"streamreconListed{name.removeprefix('rln')}"
+            name = listed_label(name)
         taken.add(name.lower())
         columns[name] = [spelt[text] for text in values.tolist()]
     return columns
+
+
+def listed_label(label: str) -> str:
+    """The label for the user's own values, where ours take their place."""
+    return f"streamreconListed{label.removeprefix('rln')}"
 
 
 def for_relion(

@@ -9,32 +9,19 @@ from typing import Any, get_args
 from streamrecon.engine.report import EngineCode
 from streamrecon.export.classes import Classes, Results
 from streamrecon.export.columns import for_relion
-from streamrecon.export.micrographs import NAMES, CutParticles
+from streamrecon.export.micrographs import CutParticles
+from streamrecon.export.replacing import drafting, replace_export, require_free
 from streamrecon.export.tables import Tables
 from streamrecon.formats.star import write_star
-from streamrecon.runfolder.class_files import CLASSES, SHARP_NAMES
-from streamrecon.runfolder.durable import jsonable, read_json, write_json
+from streamrecon.runfolder.class_files import CLASSES
+from streamrecon.runfolder.durable import jsonable, read_json
 from streamrecon.runfolder.errors import RunError
 from streamrecon.runfolder.finish_record import read_record
-from streamrecon.runfolder.layout import MAP_NAMES, SUMMARY, Layout
+from streamrecon.runfolder.layout import SUMMARY, Layout
 from streamrecon.runfolder.store.reader import StoreReader
 
 FORMAT_VERSION = 1
-MARKER = "streamrecon-export.json"
-"""Describes the export, and keeps an ingester from taking its tables for new picks."""
 _TABLES = ("particles", "junk", "unfitted")
-# What an earlier export may have put at the top, or in a class's folder.
-_REPLACED = (
-    *(f"{name}.star" for name in (*_TABLES, "fsc")),
-    *(f"{name}.mrc" for name in (*MAP_NAMES, *SHARP_NAMES, "reference")),
-)
-
-
-def require_free(folder: Path) -> None:
-    if folder.exists() and not folder.is_dir():
-        raise RunError(f"{folder} is a file; give --to a new folder")
-    if folder.exists() and any(folder.iterdir()) and not (folder / MARKER).exists():
-        raise RunError(f"{folder} holds files that are not an export's; give --to a new folder")
 
 
 def write_export(
@@ -61,12 +48,9 @@ def write_export(
     blocks = {name: tables.blocks(name) for name, own in tables.positions.items() if len(own)}
     cut = CutParticles(blocks, folder, stacks_from)
     description |= {"cut_from_micrographs": len(cut), "stacks": bool(cut and stacks_from)}
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / MARKER).touch()
-    draft = folder / ".draft"
-    try:
-        shutil.rmtree(draft, ignore_errors=True)
-        draft.mkdir()
+    if stacks_from:
+        cut.require_same_pixels(tables.keys_by_image())
+    with drafting(folder) as draft:
         description |= _write_classes(draft, classes, tables)
         for name, own in blocks.items():
             write_star(draft / f"{name}.star", for_relion(cut.renamed(own), draft, folder))
@@ -74,28 +58,7 @@ def write_export(
             draft / "particles.star", draft / CLASSES / str(progress.main_class) / "particles.star"
         )
         cut.write(draft)
-        _replace(folder, draft)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
-    write_json(folder / MARKER, description)
-    return description
-
-
-def _replace(folder: Path, draft: Path) -> None:
-    """Leaves the user's own files, and nothing of an earlier export."""
-    for name in NAMES:
-        shutil.rmtree(folder / name, ignore_errors=True)
-        (folder / name).unlink(missing_ok=True)
-    written = {path.relative_to(draft) for path in draft.rglob("*") if not path.is_dir()}
-    for place in (*folder.glob(f"{CLASSES}/*/"), folder):
-        for name in _REPLACED:
-            if (place / name).relative_to(folder) not in written:
-                (place / name).unlink(missing_ok=True)
-        if place != folder and not any(place.iterdir()):
-            place.rmdir()
-    for path in written:
-        (folder / path).parent.mkdir(parents=True, exist_ok=True)
-        (draft / path).replace(folder / path)
+        return replace_export(folder, draft, description)
 
 
 def _write_classes(draft: Path, classes: Classes, tables: Tables) -> dict[str, Any]:

@@ -3,7 +3,8 @@
 import posixpath
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -12,7 +13,9 @@ import mrcfile
 import numpy as np
 from numpy.typing import NDArray
 
+from streamrecon.export.tables import is_cut
 from streamrecon.formats.errors import FormatError
+from streamrecon.formats.identity import was_cut_from
 from streamrecon.formats.picks.cutter import Cutter, normalised, slots_at
 from streamrecon.formats.star import write_star
 from streamrecon.runfolder.errors import RunError
@@ -23,9 +26,7 @@ Blocks = dict[str, Columns]
 MICROGRAPHS, PAIRS, SUFFIX = "micrographs.star", "coordinates.star", "_pick.star"
 COORDINATES, STACKS = "coordinates", "stacks"
 # RELION 3.1 takes the folder and the ending of the picks from this file's own name.
-_NODE = f"{COORDINATES}/coords_suffix{SUFFIX}"
-NAMES = (MICROGRAPHS, PAIRS, COORDINATES, STACKS)
-"""All that may be written, which an earlier export must not leave behind."""
+NODE = f"{COORDINATES}/coords_suffix{SUFFIX}"
 
 _XY = ("rlnCoordinateX", "rlnCoordinateY")
 _CTF = ("rlnDefocusU", "rlnDefocusV", "rlnDefocusAngle", "rlnPhaseShift")
@@ -118,12 +119,29 @@ class CutParticles:
             del particles["rlnImageName"]
         return blocks | {"particles": particles}
 
+    def require_same_pixels(self, keys: Mapping[str, bytes]) -> None:
+        """Refuse micrographs that have been replaced. `keys` are by image name."""
+        assert self._project, "only stacks need the micrographs"
+        replaced = []
+        for name, one in self._micrographs.items():
+            path, box, slot = self._project / name, int(one.optics["rlnImageSize"]), one.slots[0]
+            with _reading(path):
+                if not was_cut_from(path, box, slot, keys[f"{slot + 1:06d}@{name}"]):
+                    replaced.append(path)
+        if replaced:
+            others = f", nor do {len(replaced) - 1:,} more micrographs" * (len(replaced) > 1)
+            raise RunError(
+                f"{replaced[0]} does not hold the pixels that the poses were found on{others}; "
+                "give --stacks-from the folder with the original micrographs, or let the run read "
+                "the new ones and export again"
+            )
+
     def write(self, draft: Path) -> None:
         if not self._micrographs:
             return
         write_star(draft / MICROGRAPHS, self._micrograph_blocks())
         (draft / COORDINATES).mkdir()
-        (draft / _NODE).write_text(f"{self._home}/{MICROGRAPHS}\n", "utf-8", "surrogateescape")
+        (draft / NODE).write_text(f"{self._home}/{MICROGRAPHS}\n", "utf-8", "surrogateescape")
         picked = {name: one for name, one in self._micrographs.items() if one.kept}
         files = [f"{COORDINATES}/{one.stem}{SUFFIX}" for one in picked.values()]
         for file, one in zip(files, picked.values(), strict=True):
@@ -156,19 +174,25 @@ class CutParticles:
         assert self._project, "stacks are written only on request"
         box, slots = int(one.optics["rlnImageSize"]), np.array(one.slots)
         path.parent.mkdir(parents=True, exist_ok=True)
-        try:
+        with _reading(self._project / name):
             cutter = Cutter(self._project / name, box)
-        except (FormatError, OSError) as error:
-            cause = (
-                f"{self._project / name}: {error.strerror}" if isinstance(error, OSError) else error
-            )
-            raise RunError(f"{cause}; give --stacks-from the folder that was watched") from None
         with cutter, path.open("wb") as file:
             file.write(_header(len(slots), box, float(one.optics["rlnImagePixelSize"])))
             start = file.tell()
             for index in np.argsort(slots).tolist():
                 file.seek(start + 4 * index * box**2)
-                file.write(normalised(cutter.read(slots[index : index + 1])[0]).tobytes())
+                with _reading(cutter.path):
+                    (image,) = cutter.read(slots[index : index + 1])
+                file.write(normalised(image).tobytes())
+
+
+@contextmanager
+def _reading(micrograph: Path) -> Iterator[None]:
+    try:
+        yield
+    except (FormatError, OSError) as error:
+        cause = f"{micrograph}: {error.strerror}" if isinstance(error, OSError) else error
+        raise RunError(f"{cause}; give --stacks-from the folder that was watched") from None
 
 
 def _header(count: int, box: int, pixel_angstrom: float) -> bytes:
@@ -191,8 +215,7 @@ def _cut_rows(particles: Columns) -> dict[str, list[int]]:
         for row, (slot, image, name) in enumerate(
             zip(_slots(particles).tolist(), *names, strict=True)
         ):
-            # A stack without micrographs stands in for them, but has no pick at its own number.
-            if slot and image == f"{slot + 1:06d}@{name}":
+            if is_cut(image, name, slot):
                 rows[name].append(row)
     return rows
 

@@ -1,17 +1,22 @@
 """A store's particles and their poses, as the columns of RELION 3.1's tables."""
 
+import math
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from streamrecon.engine.report import Assignments, Maps
-from streamrecon.export.columns import with_listed
+from streamrecon.export.columns import listed_label, with_listed
+from streamrecon.formats.labels import OVERRULED_PIXEL
+from streamrecon.formats.picks.cutter import slots_at
 from streamrecon.model.poses import relion_angles
 from streamrecon.particles import CTF_PHASE_FLIPPED, CTF_PREMULTIPLIED, Grid
 from streamrecon.runfolder.class_files import CLASSES
-from streamrecon.runfolder.store.reader import StoreReader
+from streamrecon.runfolder.store.reader import OpticsGroup, StoreReader
+from streamrecon.wire.messages import as_on_disk
 
 Columns = dict[str, Any]
 
@@ -19,6 +24,7 @@ Columns = dict[str, Any]
 INLIER_THRESHOLD = 0.5
 
 _GROUP_NAME, _MOVIE_PIXEL = "rlnOpticsGroupName", "rlnMicrographOriginalPixelSize"
+_MICROGRAPH_PIXEL = "rlnMicrographPixelSize"
 _OPTICS_LABELS = {
     "voltage_kv": "rlnVoltage",
     "cs_mm": "rlnSphericalAberration",
@@ -49,11 +55,16 @@ class Tables:
         if assignments.ctf is not None:
             self._rows["ctf"][assignments.indices] = assignments.ctf
         names, self._coordinates = store.origins(0, count)
-        self._image_names = np.array(names, object)
+        self._image_names = np.array([*map(as_on_disk, names)], object)
         self._listed = store.columns(0, count)
-        self._micrograph_names = np.array([each.name for each in store.micrographs()], object)
+        micrographs = [as_on_disk(each.name) for each in store.micrographs()]
+        self._micrograph_names = np.array(micrographs, object)
         self._dark = _dark_groups(self._rows["group"], assignments)[self._rows["group"]]
         present = np.setdiff1d(np.arange(count), store.withdrawn_indices())
+        self._groups = [
+            _recalibrated(group, self._is_cut(self._rows["group"] == number))
+            for number, group in enumerate(store.optics_groups())
+        ]
         likely = assignments.inlier >= INLIER_THRESHOLD
         kept = np.intersect1d(present, assignments.indices[likely])
         self.positions = {
@@ -82,6 +93,19 @@ class Tables:
     def count(self, number: int) -> int:
         return len(self.positions.get(self.name_of(number), ()))
 
+    def keys_by_image(self) -> dict[str, bytes]:
+        """The first eight bytes of each exported particle's key."""
+        positions = np.concatenate([*self.positions.values()])
+        starts = (value.to_bytes(8, "little") for value in self._rows["hash"][positions].tolist())
+        return dict(zip(self._image_names[positions], starts, strict=True))
+
+    def _is_cut(self, members: NDArray[np.bool_]) -> bool:
+        """Whether these particles were cut from micrographs, as the first one shows."""
+        first = int(members.argmax())
+        places = np.nan_to_num(self._coordinates[first : first + 1]).astype(np.int64)
+        micrograph = self._micrograph_names[self._rows["micrograph"][first]]
+        return is_cut(self._image_names[first], micrograph, int(slots_at(places)[0]))
+
     def blocks(self, name: str) -> dict[str, Columns]:
         """The optics and particles of one table, which must not be empty."""
         positions = self.positions[name]
@@ -99,7 +123,7 @@ class Tables:
         """Of the first optics group of that class, which RELION wants a reference to match."""
         name = self.name_of(number) if self.count(number) else "particles"
         first = self._rows["group"][self.positions[name]].min()
-        return self._store.optics_groups()[first].source_grid
+        return self._groups[first].source_grid
 
     def _optics(self, rows: NDArray[np.void]) -> tuple[Columns, NDArray[np.intp]]:
         """A stored group is split if its rows differ in what RELION keeps for a whole group."""
@@ -107,9 +131,8 @@ class Tables:
         traits = [ctf[field] for field in _OPTICS_LABELS]
         traits = [rows["group"], ctf["correction"] == CTF_PREMULTIPLIED, *traits]
         distinct, numbers = np.unique(np.stack(traits, axis=1), axis=0, return_inverse=True)
-        stored = self._store.optics_groups()
-        groups = [stored[int(number)] for number in distinct[:, 0]]
-        names = [group.columns.get(_GROUP_NAME) or group.name for group in groups]
+        groups = [self._groups[int(number)] for number in distinct[:, 0]]
+        names = [as_on_disk(group.columns.get(_GROUP_NAME) or group.name) for group in groups]
         labels = {
             label: None for group in groups for label in group.columns if label != _GROUP_NAME
         }
@@ -165,6 +188,34 @@ class Tables:
             "rlnRandomSubset": fit.half[chosen],
             "rlnParticleFigureOfMerit": fit.inlier[chosen],
         }
+
+
+def is_cut(image: str, micrograph: str, slot: int) -> bool:
+    """Whether a particle is named for its micrograph, and for the `slot` of its place on that."""
+    # A stack without micrographs stands in for them, but has no pick at its own number.
+    return bool(slot) and image == f"{slot + 1:06d}@{micrograph}"
+
+
+def _recalibrated(group: OpticsGroup, cut: bool) -> OpticsGroup:
+    """With the micrographs' and movies' pixel sizes changed as `--pixel-size` changed the images'.
+
+    Images that were `cut` have their micrograph's pixel.
+    """
+    columns = dict(group.columns)
+    listed = _size(columns.get(_MICROGRAPH_PIXEL if cut else OVERRULED_PIXEL))
+    factor = group.source_grid.pixel_angstrom / listed if listed else 1
+    for label in () if math.isclose(factor, 1, rel_tol=1e-4) else (_MICROGRAPH_PIXEL, _MOVIE_PIXEL):
+        if size := _size(columns.get(label)):
+            columns[listed_label(label)], columns[label] = columns[label], f"{size * factor:.6f}"
+    return replace(group, columns=columns)
+
+
+def _size(text: str | None) -> float | None:
+    try:
+        size = float(text or "nan")
+    except ValueError:
+        return None
+    return size if 0 < size < math.inf else None
 
 
 def _dark_groups(groups: NDArray[np.uint32], fit: Assignments) -> NDArray[np.bool_]:

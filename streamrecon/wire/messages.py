@@ -1,5 +1,6 @@
 """Every message of the protocol, and the checks it passes before anyone acts on it."""
 
+import re
 from typing import Annotated, Literal, TypeVar
 
 import msgpack
@@ -244,3 +245,10 @@ def explain(error: ValidationError) -> MessageError:
 def sendable(text: str) -> str:
     """`text` within the length limit, with any undecodable bytes of a file name spelt out."""
     return text.encode(errors="backslashreplace").decode()[:MAX_TEXT]
+
+
+def as_on_disk(text: str) -> str:
+    """A file name with the bytes put back that `sendable` spelt out."""
+    if "\\" not in text:
+        return text
+    return re.sub(r"\\u(dc[89a-f][0-9a-f])", lambda found: chr(int(found[1], 16)), text)

@@ -79,9 +79,8 @@ class SocketOutlet:
         if self._wants_finer:
             reply = self._answer(messages.GetWanted(ingester=self._name))
             if isinstance(reply, messages.WantedImages):
-                return Wanted(
-                    reply.box, split_keys(reply.keys), reply.image_names, reply.source_box
-                )
+                names = [messages.as_on_disk(name) for name in reply.image_names]
+                return Wanted(reply.box, split_keys(reply.keys), names, reply.source_box)
         self._wants_finer = False
         return None
 

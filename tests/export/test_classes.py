@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 import starfile
 
-from streamrecon.export.folder import MARKER, write_export
+from streamrecon.export.folder import write_export
+from streamrecon.export.inventory import MARKER
 from streamrecon.finish.mirror import inverted
 from streamrecon.runfolder.finish_record import ClassRecord, FinishRecord, Hand, write_record
 from streamrecon.runfolder.store.writer import Store

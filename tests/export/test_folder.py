@@ -11,8 +11,10 @@ import pytest
 import starfile
 
 from streamrecon.engine.report import Assignments, Maps
-from streamrecon.export.folder import MARKER, write_export
+from streamrecon.export.folder import write_export
+from streamrecon.export.inventory import MARKER
 from streamrecon.formats.errors import FormatError
+from streamrecon.formats.labels import OVERRULED_PIXEL
 from streamrecon.formats.mrc import write_stack
 from streamrecon.formats.star import write_star
 from streamrecon.model.ctf import ctf_coefficients, ctf_values
@@ -246,3 +248,13 @@ def test_nothing_is_written_without_poses(store, tmp_path, assignments, cause):
     with pytest.raises(RunError, match=cause):
         export(store, assignments)
     assert not (tmp_path / "export").exists()
+
+
+@pytest.mark.parametrize(
+    ("overruled", "sizes"), [({}, [0.8, 0.4]), ({OVERRULED_PIXEL: "1.6"}, [1, 0.5])]
+)
+def test_the_pixel_of_binned_stacks_micrographs_follows_the_option(store, overruled, sizes):
+    listed = {"rlnMicrographPixelSize": "0.8", "rlnMicrographOriginalPixelSize": "0.4"}
+    store.add(replace(batch(range(4)), optics_columns=listed | overruled))
+    optics = starfile.read(export(store, fit(range(4))) / "particles.star")["optics"].iloc[0]
+    assert optics[["rlnImagePixelSize", *listed]].tolist() == [2, *sizes]
