@@ -35,8 +35,10 @@ __all__ = ["Client", "ClientError", "Snapshot"]
 _FOLDER_POLL_SECONDS = 0.5
 # A daemon on this host answers at once. If it does not, its folder has a summary nearly as new.
 _LOCAL_TIMEOUT_SECONDS = 1.0
-# A map may be hundreds of megabytes on a slow link, so a follower is patient.
-_FOLLOW_TIMEOUT_SECONDS = 600.0
+# After so long a silence the daemon's host may have vanished, so a follower connects again.
+_FOLLOW_TIMEOUT_SECONDS = 120.0
+# A daemon that turns a client away sends it less than this.
+_GREETING_BYTES = 1024
 
 _Volume = Literal["map", "half1", "half2", "map_sharp", "mask", "local_resolution"]
 
@@ -127,7 +129,9 @@ class Client:
         except WireError as error:
             raise ClientError(str(error)) from None
         place = _locate(source)
-        self._source = place if isinstance(place, Layout) else Requester(place, self._credentials)
+        self._source = (
+            place if isinstance(place, Layout) else Requester(place, self._credentials, pings=False)
+        )
 
     def __enter__(self) -> Self:
         return self
@@ -228,10 +232,15 @@ def _ask_status(requester: Requester, timeout_seconds: float) -> dict[str, Any]:
 
 
 def _ask(requester: Requester, query: messages.Query, timeout_seconds: float) -> messages.Reply:
-    deadline = time.monotonic() + timeout_seconds
+    """The timeout is for silence: a large reply may take as long as it keeps arriving."""
+    last_heard, received = time.monotonic(), requester.received_bytes
 
     def while_waiting() -> None:
-        if time.monotonic() > deadline:
+        nonlocal last_heard, received
+        before, received, now = received, requester.received_bytes, time.monotonic()
+        if received > max(before, _GREETING_BYTES):
+            last_heard = now
+        if now - last_heard > timeout_seconds:
             raise _NoAnswerError(
                 f"no answer from {requester.address}; check that a daemon publishes there and "
                 "allows your key if it uses keys, or give the run's --out folder"

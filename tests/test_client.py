@@ -1,11 +1,16 @@
 import errno
 import os
+import select
+import socket
+import threading
+from types import SimpleNamespace
 
 import mrcfile
 import pytest
 
 from streamrecon.client import Client, ClientError
-from tests.daemon.support import feed, running
+from streamrecon.particles import Grid
+from tests.daemon.support import CountingEngine, feed, maps, running
 from tests.promises.release import FIRST
 
 
@@ -69,3 +74,36 @@ def test_a_full_disk_is_reported_with_the_file_that_was_to_be_written(tmp_path, 
     with pytest.raises(OSError, match=r"No space left.*/mine\.mrc"):
         snapshot.save(tmp_path / "mine.mrc")
     assert not list(tmp_path.iterdir())
+
+
+def test_maps_that_keep_arriving_may_take_longer_than_the_timeout(tmp_path, monkeypatch):
+    """The link passes on 16 kB at a time, and each piece takes ten of the client's seconds."""
+    clock, looked = SimpleNamespace(seconds=0.0), threading.Semaphore(0)
+
+    def monotonic():
+        looked.release()
+        return clock.seconds
+
+    def relay(entrance, address):
+        with entrance.accept()[0] as near, socket.create_connection(address) as far:
+            while data := (ready := select.select([near, far], [], [])[0][0]).recv(2**14):
+                if ready is far and len(data) == 2**14:
+                    while looked.acquire(blocking=False):
+                        pass
+                    # The second look began after the piece before had arrived.
+                    assert looked.acquire(timeout=30) and looked.acquire(timeout=30)
+                    clock.seconds += 10
+                (near if ready is far else far).sendall(data)
+
+    class Engine(CountingEngine):
+        def maps(self):
+            return maps(self.used, Grid(22, 4.0)) if self.used else None
+
+    with running(tmp_path, Engine) as daemon, socket.create_server(("127.0.0.1", 0)) as entrance:
+        feed(daemon, range(5))
+        monkeypatch.setattr("streamrecon.client.time", SimpleNamespace(monotonic=monotonic))
+        address = "127.0.0.1", daemon.ports.publish.address.port
+        threading.Thread(target=relay, args=[entrance, address], daemon=True).start()
+        with Client(f"127.0.0.1:{entrance.getsockname()[1]}", timeout_seconds=30) as client:
+            assert client.snapshot().map.mean() == 5
+    assert clock.seconds > 30

@@ -1,9 +1,7 @@
 """What the daemon serves for the page. Every name is fixed here: a request picks only a class."""
 
-import io
 import json
 import re
-import zipfile
 from collections.abc import Callable
 from functools import lru_cache, partial
 from http import HTTPStatus
@@ -20,6 +18,7 @@ from streamrecon.runfolder.class_files import (
 )
 from streamrecon.runfolder.durable import read_json
 from streamrecon.runfolder.layout import MAP_NAMES, MICROGRAPHS, SUMMARY, Layout
+from streamrecon.web.downloads import Download, ZipDownload
 from streamrecon.web.micrographs import plot_points
 from streamrecon.web.pictures import PARTICLES, PREVIEW
 from streamrecon.web.server import Response
@@ -98,7 +97,7 @@ def _of_class(layout: Layout, number: int | None, name: str) -> Response:
 
 def _file(path: Path) -> Response:
     try:
-        return _found(path.read_bytes(), path.suffix)
+        return _found(Download(path), path.suffix)
     except FileNotFoundError:
         return _not_yet(path.name)
 
@@ -127,19 +126,18 @@ def _micrographs(folder: Path) -> Response:
 
 
 def _archive(folder: Path) -> Response:
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for path in sorted(folder.rglob("*")):
-            if path.name in (*SNAPSHOT_FILES, SUMMARY):
-                archive.write(path, f"snapshot-{folder.name}/{path.relative_to(folder)}")
-    return _found(content.getvalue(), ".zip")
+    paths = (path for path in sorted(folder.rglob("*")) if path.name in (*SNAPSHOT_FILES, SUMMARY))
+    members = {f"snapshot-{folder.name}/{path.relative_to(folder)}": path for path in paths}
+    return _found(ZipDownload(members), ".zip")
 
 
 def _json(content: object) -> Response:
     return _found(json.dumps(content).encode(), ".json")
 
 
-def _found(body: bytes, suffix: str, headers: dict[str, str] | None = None) -> Response:
+def _found(
+    body: bytes | Download | ZipDownload, suffix: str, headers: dict[str, str] | None = None
+) -> Response:
     headers = {"Content-Security-Policy": POLICY, **(headers or {})}
     return Response(body, CONTENT_TYPES[suffix], headers=headers)
 

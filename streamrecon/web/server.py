@@ -5,11 +5,13 @@ import socket
 import socketserver
 import threading
 from collections.abc import Callable
+from contextlib import closing, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from typing import Any
 
+from streamrecon.web.downloads import PIECE_BYTES, Download, ZipDownload
 from streamrecon.wire.addresses import Address
 
 log = logging.getLogger(__name__)
@@ -17,7 +19,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Response:
-    body: bytes
+    body: bytes | Download | ZipDownload
     content_type: str = "text/plain; charset=utf-8"
     status: HTTPStatus = HTTPStatus.OK
     headers: dict[str, str] = field(default_factory=dict)
@@ -62,17 +64,36 @@ class HttpServer(socketserver.ThreadingTCPServer):
 class _Handler(BaseHTTPRequestHandler):
     server: HttpServer
     server_version, sys_version = "streamrecon", ""
-    # A client that stalls gives its thread back.
+    # A client that takes no piece for this long has stalled, and gives its thread back.
     timeout = 30
 
+    def setup(self) -> None:
+        super().setup()
+        # Otherwise the kernel queues megabytes, and takes no more until a third of them have gone.
+        with suppress(OSError):
+            self.connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, PIECE_BYTES)
+
     def do_GET(self) -> None:
-        self.wfile.write(self._send_head().body)
+        response = self.server.respond(self.path.partition("?")[0])
+        body = response.body
+        with nullcontext() if isinstance(body, bytes) else closing(body):
+            self._send_head(response)
+            if self.command == "HEAD":
+                return
+            if isinstance(body, bytes):
+                self._send(memoryview(body))
+            else:
+                body.send(self._send)
 
     def do_HEAD(self) -> None:
-        self._send_head()
+        self.do_GET()
 
-    def _send_head(self) -> Response:
-        response = self.server.respond(self.path.partition("?")[0])
+    def _send(self, data: memoryview) -> None:
+        """In pieces, since the timeout is for one whole write."""
+        for start in range(0, len(data), PIECE_BYTES):
+            self.wfile.write(data[start : start + PIECE_BYTES])
+
+    def _send_head(self, response: Response) -> None:
         self.send_response(response.status)
         headers = {
             "Content-Type": response.content_type,
@@ -84,7 +105,6 @@ class _Handler(BaseHTTPRequestHandler):
         for name, value in headers.items():
             self.send_header(name, value)
         self.end_headers()
-        return response
 
     def log_message(self, format: str, *args: Any) -> None:
         """Scrapes are not news."""

@@ -54,7 +54,7 @@ class Meter:
         with suppress(OSError, zmq.ZMQError):
             descriptor = int(frame.get(zmq.SRCFD))
             with self._borrowed(descriptor) as connection:
-                self._delivered[descriptor] = connection.getpeername(), _taken_in(connection)
+                self._delivered[descriptor] = connection.getpeername(), taken_in(connection)
 
     def close(self) -> None:
         self._stop.set()
@@ -78,7 +78,7 @@ class Meter:
 
     def _look(self, descriptor: int, connection: socket.socket) -> int:
         """Returns how much the connection has taken in."""
-        peer, taken = connection.getpeername(), _taken_in(connection)
+        peer, taken = connection.getpeername(), taken_in(connection)
         sender, delivered = self._delivered.get(descriptor, (None, 0))
         if taken - (delivered if sender == peer else 0) > self._limit:
             connection.shutdown(socket.SHUT_RDWR)
@@ -90,21 +90,24 @@ class Meter:
 
     @contextmanager
     def _borrowed(self, descriptor: int) -> Iterator[socket.socket]:
-        """ZeroMQ may close a connection at any time, and its number then goes to another file."""
-        copy = os.dup(descriptor)
-        try:
-            connection = socket.socket(fileno=copy)
-        except OSError:
-            os.close(copy)
-            raise
-        with connection:
+        with borrowed(descriptor) as connection:
             over_ip = connection.family in (socket.AF_INET, socket.AF_INET6)
             if not over_ip or connection.getsockname()[1] != self._port:
                 raise OSError("the connection has ended")
             yield connection
 
 
-def _taken_in(connection: socket.socket) -> int:
+def borrowed(descriptor: int) -> socket.socket:
+    """A copy of a connection. ZeroMQ may close its own at any time, and reuse the number."""
+    copy = os.dup(descriptor)
+    try:
+        return socket.socket(fileno=copy)
+    except OSError:
+        os.close(copy)
+        raise
+
+
+def taken_in(connection: socket.socket) -> int:
     """Bytes that ZeroMQ has read. Raises `OSError` where the system does not count them."""
     if not hasattr(socket, "TCP_INFO"):
         raise OSError("no TCP_INFO")
