@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from streamrecon.cli.text import duration, printable
-from streamrecon.daemon.headline import class_line, headline
+from streamrecon.daemon.headline import class_line, headline, masked_age
 
 log = logging.getLogger(__name__)
 
@@ -66,7 +66,8 @@ def _model_rows(summary: dict[str, Any]) -> Iterator[Row]:
     """A summary of release 0.1.0 has none of these keys."""
     if masked := summary.get("resolution_masked_angstrom"):
         b_factor = summary["sharpening_b_angstrom2"]
-        yield "Masked", f"{masked:.1f} Å; sharpened with B = {b_factor:.0f} Å²"
+        age = masked_age(summary, summary["iteration"])
+        yield "Masked", f"{masked:.1f} Å{age}; sharpened with B = {b_factor:.0f} Å²"
         yield "Hand", f"{summary['hand']}: {summary['hand_evidence']}"
     if evidence := summary.get("symmetry_evidence"):
         yield "Symmetry", f"{summary['symmetry']}: {evidence}"
@@ -74,7 +75,7 @@ def _model_rows(summary: dict[str, Any]) -> Iterator[Row]:
         yield "CTF", optics
     classes = summary.get("classes", [])
     for one in classes if len(classes) > 1 else []:
-        line = class_line(one)
+        line = class_line(one, summary["iteration"])
         line += f", {one['diameter_angstrom']:.0f} Å across" if one["diameter_angstrom"] else ""
         line += ", true hand" if one["hand"] == "determined" else ""
         kin = [other["number"] for other in classes if other["family"] == one["family"]]

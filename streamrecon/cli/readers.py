@@ -105,7 +105,8 @@ def _save(snapshot: Snapshot, path: Path, halves: bool, sharp: bool) -> None:
     snapshot.save(path)
     classes = snapshot.summary.get("classes", [])
     own = [one for one in classes if one["number"] == snapshot.class_number and len(classes) > 1]
-    about = [headline(snapshot.summary), *(f"this is {class_line(one)}" for one in own)]
+    about = [headline(snapshot.summary)]
+    about += [f"this is {class_line(one, snapshot.summary['iteration'])}" for one in own]
     if sharp and not snapshot.has_sharp_map:
         older = f", so {beside('sharp')} is of an earlier one" if beside("sharp").exists() else ""
         about.append(f"it has no sharp map yet{older}")

@@ -14,7 +14,7 @@ def headline(summary: dict[str, Any]) -> str:
     if summary["resolution_angstrom"] is not None:
         parts.append(f"{summary['resolution_angstrom']:.1f} Å")
     if masked := summary.get("resolution_masked_angstrom"):
-        parts.append(f"{masked:.1f} Å masked")
+        parts.append(f"{masked:.1f} Å masked{masked_age(summary, summary['iteration'])}")
     if summary["symmetry"] != "C1":
         parts.append(summary["symmetry"])
     if len(classes := summary.get("classes", [])) > 1:
@@ -24,9 +24,15 @@ def headline(summary: dict[str, Any]) -> str:
     return f"{summary['state']}: {', '.join(parts)}"
 
 
-def class_line(one: dict[str, Any]) -> str:
+def masked_age(figures: dict[str, Any], iteration: int) -> str:
+    """Post-processing is done now and then, so its resolution may be of an earlier map."""
+    made = figures.get("masked_iteration")
+    return f" as of step {made:,}" if made is not None and made < iteration else ""
+
+
+def class_line(one: dict[str, Any], iteration: int = 0) -> str:
     """An entry of the summary's `classes`."""
     resolution, masked = one["resolution_angstrom"], one["resolution_masked_angstrom"]
     quality = f"{resolution:.1f} Å" if resolution else "no resolution yet"
-    quality += f" ({masked:.1f} Å masked)" if masked else ""
+    quality += f" ({masked:.1f} Å masked{masked_age(one, iteration)})" if masked else ""
     return f"class {one['number']}: {one['share']:.0%}, {quality}, {one['symmetry']}"

@@ -105,6 +105,8 @@ class Publisher:
     def _commit(self, moment: _Moment, record: FinishRecord) -> None:
         progress, described, maps, started = moment
         described = described | figures(progress, record)
+        if record.flips > self._summary.record.flips:
+            self._summary.note_mirroring()
         with self._lock:
             summary = self._summary.now(described)
             number = self._snapshots.number + 1

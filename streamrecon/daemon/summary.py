@@ -21,6 +21,9 @@ from streamrecon.runfolder.store.reader import StoreReader
 FORMAT_VERSION = 1
 # Files wait for a moment whenever they are being written. Only a long wait is a warning.
 LONG_WAIT_SECONDS = 60.0
+# The engine tells of a change of frame for a step or two. People and scrapes need longer.
+FRAME_NEWS_SECONDS = 600.0
+FRAME_CHANGED = "frame_changed"
 
 _LASTING_FACTS: dict[str, Any] = {
     "snapshot_id": None,
@@ -56,10 +59,14 @@ class Summary:
         """Of the newest snapshot."""
         blank = jsonable(Progress()) | figures(Progress(), self.record)
         self.progress: dict[str, Any] = _carried(blank, previous)
+        self._frame_change, self._frame_change_unix = "", 0.0
+        for warning in self.progress["warnings"]:
+            if warning["code"] == FRAME_CHANGED:
+                self._note_frame_change(warning["message"], previous.get("updated_unix", 0.0))
         self.progress["warnings"] = [
             warning
             for warning in self.progress["warnings"]
-            if warning["code"] in get_args(EngineCode)
+            if warning["code"] in get_args(EngineCode) and warning["code"] != FRAME_CHANGED
         ]
         self.facts: dict[str, Any] = {
             "version": version("streamrecon"),
@@ -76,6 +83,9 @@ class Summary:
         """The engine's latest figures. The large ones are converted only when they are new."""
         with self._taking:
             before, self._taken = self._taken, progress
+            for warning in progress.warnings:
+                if warning.code == FRAME_CHANGED:
+                    self._note_frame_change(warning.message, time.time())
             self.progress = {
                 name: self.progress[name]
                 if dataclasses.is_dataclass(value) and value is getattr(before, name)
@@ -89,6 +99,12 @@ class Summary:
             self.record = record
             self.progress = self.progress | figures(self._taken, record)
 
+    def note_mirroring(self) -> None:
+        self._note_frame_change("the map was mirrored to the other hand", time.time())
+
+    def _note_frame_change(self, why: str, when_unix: float) -> None:
+        self._frame_change, self._frame_change_unix = why, when_unix
+
     def now(self, progress: dict[str, Any] | None = None) -> dict[str, Any]:
         """With the engine's figures as in `progress`, or else its latest."""
         progress = progress or self.progress
@@ -99,6 +115,9 @@ class Summary:
             *self._ingesters.notices(),
             *_ingest_notices(ingest, self.facts["running"]),
         ]
+        told = any(warning["code"] == FRAME_CHANGED for warning in progress["warnings"])
+        if not told and time.time() - self._frame_change_unix < FRAME_NEWS_SECONDS:
+            notices.insert(0, Notice(FRAME_CHANGED, self._frame_change))
         return {
             "format_version": FORMAT_VERSION,
             "store_id": contents.id,

@@ -74,6 +74,7 @@ def figures(progress: Progress, record: FinishRecord) -> dict[str, Any]:
 def _findings(made: Sharpening | None, hand: Hand) -> dict[str, Any]:
     return {
         "resolution_masked_angstrom": made and made.resolution_angstrom,
+        "masked_iteration": made.iteration if made and made.resolution_angstrom else None,
         "sharpening_b_angstrom2": made and made.b_angstrom2,
         "hand": "determined" if hand.determined else "unknown",
         "hand_evidence": _hand_in_words(hand),

@@ -11,9 +11,11 @@ from rich.console import Console
 from streamrecon.cli.display import table
 from streamrecon.cli.readers import pull
 from streamrecon.client import Client, ClientError
+from streamrecon.daemon.headline import headline
 from streamrecon.engine.report import CtfProgress
 from streamrecon.finish.finisher import TimeBudget
 from streamrecon.finish.mirror import inverted
+from streamrecon.particles import Notice
 from streamrecon.wire import messages
 from streamrecon.wire.requester import Requester
 from tests.daemon.test_metrics import samples
@@ -130,3 +132,39 @@ def test_status_and_the_metrics_say_which_optics_are_repaired_and_refined(scene)
     found = samples(scene.daemon)
     assert [found["ctf_wrong_micrographs", end] for end in ("repaired", "left_out")] == [3, 1]
     assert [found["ctf_refined", kind] for kind in ("beam_tilt", "micrograph_defocus")] == [1, 0]
+
+
+def test_a_change_of_frame_is_told_until_it_is_old_news(scene, monkeypatch):
+    scene.publish(warnings=[Notice("frame_changed", "D2 is now imposed")])
+    scene.publish(warnings=[])
+    told = [{"code": "frame_changed", "message": "D2 is now imposed"}]
+    assert scene.daemon.summary.now()["warnings"] == told
+    scene.stop()
+    scene.start()
+    scene.publish()
+    assert scene.daemon.summary.now()["warnings"] == told
+    monkeypatch.setattr("streamrecon.daemon.summary.FRAME_NEWS_SECONDS", 0)
+    assert scene.daemon.summary.now()["warnings"] == []
+
+
+def test_a_change_of_hand_is_a_change_of_frame(scene, monkeypatch):
+    helices_say(monkeypatch, "mirrored", -7)
+    scene.publish_classes(species())
+    (warning,) = Client(scene.daemon.layout.root).snapshot().summary["warnings"]
+    assert warning["code"] == "frame_changed" and "mirrored" in warning["message"]
+
+
+def test_status_says_when_the_masked_resolution_is_of_an_earlier_map(scene, monkeypatch):
+    def shown():
+        summary = scene.daemon.summary.now()
+        with (console := Console(width=200)).capture() as captured:
+            console.print(table(summary))
+        return f"{captured.get()} {headline(summary)}"
+
+    scene.publish_classes(*TWO)
+    made = scene.daemon.summary.now()["iteration"]
+    assert "Masked" in shown() and "as of" not in shown()
+    monkeypatch.setattr(TimeBudget, "allows", lambda _: False)
+    scene.publish()
+    # In the row of the masked resolution, in that of its class, and in the log's line.
+    assert shown().count(f"as of step {made}") == 3

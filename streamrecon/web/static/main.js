@@ -64,8 +64,9 @@ function showMap() {
   facts.splice(2, 0, ...opticsFacts(summary.ctf));
   byId("map-facts").textContent = summary.snapshot_id ? facts.join(" · ") : "";
   byId("map-facts").title = capitalised(one.hand_evidence);
+  const stale = one.masked_iteration < summary.iteration ? ` as of step ${count(one.masked_iteration)}` : "";
   byId("finish-facts").textContent = one.map_sharp
-    ? `${angstroms(one.resolution_masked_angstrom)} masked · B ${count(one.sharpening_b_angstrom2).replace("-", "−")} Å²`
+    ? `${angstroms(one.resolution_masked_angstrom)} masked${stale} · B ${count(one.sharpening_b_angstrom2).replace("-", "−")} Å²`
     : "";
   const wanted = `${summary.snapshot_id} ${one.path}`;
   if (wanted === mapShown || loading) return;
