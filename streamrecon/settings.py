@@ -95,6 +95,9 @@ class Settings(BaseModel):
 
     watch: Place | None = _option(None, "WATCH", "The project folder that particles appear in.")
     out: Place | None = _option(None, "DIR", "Folder for the maps and the run's state.")
+    add_project: bool = _option(
+        False, "", "Let the run in --out take particles from WATCH, though it is another project."
+    )
 
     diameter: Positive | None = _option(None, "Å", "Particle diameter. Default: estimated.")
     symmetry: Annotated[str, AfterValidator(_symmetry)] = _option(

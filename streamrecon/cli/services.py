@@ -13,7 +13,7 @@ from streamrecon.settings import Settings, SettingsError
 from streamrecon.wire.addresses import ANY_FREE_PORT
 
 
-@with_settings({"Options": ("watch", "out"), **RECONSTRUCTION, **READING, **SERVING})
+@with_settings({"Options": ("watch", "out", "add_project"), **RECONSTRUCTION, **READING, **SERVING})
 def run(settings: Settings) -> None:
     """Watch a project folder and build the map: an ingester and a daemon together."""
     stop = stop_on_signals()
@@ -78,7 +78,7 @@ def run_together(
             show(summary)
 
         # The child ends before the daemon does.
-        with open_daemon(settings) as service, closing(child):
+        with open_daemon(settings, project=watch) as service, closing(child):
             child.feed(service)
             service.serve(stop, on_tick, promised_particles)
     show(service.summary.now())

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any
 
 from streamrecon.daemon import summary as summaries
@@ -32,6 +33,7 @@ from streamrecon.runfolder.history import History
 from streamrecon.runfolder.layout import Layout
 from streamrecon.runfolder.lock import locked
 from streamrecon.runfolder.micrograph_table import MicrographTable
+from streamrecon.runfolder.projects import bind_project
 from streamrecon.runfolder.snapshots import Snapshots
 from streamrecon.settings import Settings
 from streamrecon.web.routes import class_routes, page_routes
@@ -47,22 +49,29 @@ STOP_GRACE_SECONDS = 20.0
 
 
 @contextmanager
-def open_daemon(settings: Settings, opener: ComputeOpener = open_compute) -> Iterator["Daemon"]:
-    """A daemon at work. Leaving the block writes a last snapshot and checkpoint."""
+def open_daemon(
+    settings: Settings, opener: ComputeOpener = open_compute, project: Path | None = None
+) -> Iterator["Daemon"]:
+    """A daemon at work. Leaving the block writes a last snapshot and checkpoint.
+
+    `project` is the folder that `run` watches, which must be this run's.
+    """
     if settings.out is None:
         raise RunError("give --out DIR, the folder for the maps and the run's state")
     check_cluster_options(settings)
     with ExitStack() as closer:
         closer.enter_context(locked(settings.out, "stop that one, or use another --out"))
         require_features(settings.out)
-        daemon = Daemon(settings, Layout(settings.out), closer)
+        daemon = Daemon(settings, Layout(settings.out), closer, project)
         closer.callback(daemon.finish)
         daemon.start(opener)
         yield daemon
 
 
 class Daemon:
-    def __init__(self, settings: Settings, layout: Layout, closer: ExitStack) -> None:
+    def __init__(
+        self, settings: Settings, layout: Layout, closer: ExitStack, project: Path | None
+    ) -> None:
         self.layout = layout
         layout.endpoints.unlink(missing_ok=True)
         self.ports = bind_ports(settings, closer)
@@ -71,6 +80,8 @@ class Daemon:
         require_version(previous.get("format_version"), summaries.FORMAT_VERSION, layout.latest)
         self._custody = Custody(layout, previous, closer)
         self._store = self._custody.store
+        if project:
+            bind_project(layout, self._store, project, settings.add_project)
         self.settings = reconcile(settings, layout, self._store.contents.stored > 0)
         """With those that the run was started with filled in."""
 

@@ -46,6 +46,10 @@ class Layout:
         return self.root / "settings.json"
 
     @property
+    def projects(self) -> Path:
+        return self.root / "projects.json"
+
+    @property
     def initial_map(self) -> Path:
         return self.root / "initial_map.mrc"
 

@@ -25,7 +25,9 @@ def make_fixture(out, *options, **session):
         options = ["--until-idle", *options, *ports, *rarely]
         subprocess.run([*command, *options], cwd=scratch, check=True)
         # These name the machine and its folders.
-        local = shutil.ignore_patterns("endpoints.json", "streamrecon.lock", "ingest")
+        local = shutil.ignore_patterns(
+            "endpoints.json", "projects.json", "streamrecon.lock", "ingest"
+        )
         shutil.copytree(Path(scratch, "run"), out, symlinks=True, ignore=local)
     for between in sorted((out / "snapshots").iterdir())[1:-1]:
         shutil.rmtree(between)

@@ -7,6 +7,7 @@ import math
 import threading
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,8 @@ RESAMPLED_PIXELS = 2**20
 ROUNDING = 1e-6
 # Two copies of an image correlate at over 0.99 on the coarser grid, and two particles at 0.1.
 SAME_PICTURE = 0.9
+# Stricter, for a search among many in which one mistake would decide.
+CERTAIN_COPY = 0.97
 
 Indices = NDArray[np.int64]
 
@@ -146,6 +149,15 @@ def matched(
     scaled *= (shared / own)[:, None, None]
     scaled += means[1][:, None, None]
     return as_float16(scaled), same
+
+
+def is_copy(stored: NDArray[np.float16], grid: Grid, original: NDArray[Any]) -> bool:
+    """Whether `stored`, on `grid`, was cropped in Fourier space from `original`."""
+    with np.errstate(all="ignore"):
+        pixels = original.astype(np.float32)
+        source = Grid(len(pixels), grid.width_angstrom / len(pixels))
+        cropped = on_grid(as_float16((pixels - pixels.mean()) / pixels.std())[None], source, grid)
+        return bool(np.corrcoef(cropped.ravel(), stored.ravel())[0, 1] > CERTAIN_COPY)
 
 
 def as_float16(images: NDArray[np.float32]) -> NDArray[np.float16]:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from streamrecon.particles import CTF_DTYPE, ROW_DTYPE, Grid
 from streamrecon.runfolder.errors import RunError
 from streamrecon.runfolder.store import catalogue
-from streamrecon.runfolder.store.images import ImageFile, Images
+from streamrecon.runfolder.store.images import ImageFile, Images, is_copy
 from streamrecon.runfolder.store.records import RecordFile, require_within
 
 STORED_ROW = np.dtype(
@@ -108,6 +108,11 @@ class StoreReader:
     def images(self, indices: NDArray[np.int64]) -> NDArray[np.float16]:
         require_within(indices, self.contents.stored)
         return self._images.read(indices, self.grid)
+
+    def came_from(self, position: int, image: NDArray[Any]) -> bool:
+        """Whether `image`, as it is in a stack, is the one that was stored at this position."""
+        (stored,), grid = self._images.first_copies(np.array([position]))
+        return is_copy(stored, grid, image)
 
     def columns(self, start: int, stop: int) -> dict[str, NDArray[np.object_]]:
         """The other columns of a run of positions, by label. None where a table had no such."""
