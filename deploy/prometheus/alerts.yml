@@ -132,6 +132,14 @@ groups:
           summary: "{{ $labels.session }}: {{ $labels.code }}"
           description: Do not rely on the map's shape yet. See the page and docs/operating.md.
 
+      - alert: StreamreconPixelSizeSuspect
+        expr: streamrecon_warning{code="pixel_size_suspect"} == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.session }}: the pixel size or the voltage seems wrong"
+          description: The page and `streamrecon status` give the likely value.
+
       - alert: StreamreconFrameChanged
         expr: streamrecon_warning{code="frame_changed"} == 1
         labels: {severity: info}

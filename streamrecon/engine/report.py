@@ -17,6 +17,7 @@ EngineCode = Literal[
     "mostly_junk",
     "no_structure",
     "no_workers",
+    "pixel_size_suspect",
     "preferred_orientation",
     "sample_worse",
     "step_rolled_back",

@@ -9,7 +9,7 @@ format version.
 from streamrecon.engine.classes.members import Looks, Member, Session
 from streamrecon.engine.classes.scout import Scout
 from streamrecon.engine.judge.heldout import Verdict
-from streamrecon.engine.optics.state import Estimates, Finding, Optics, Revisits
+from streamrecon.engine.optics.state import Estimates, Finding, Misscaled, Optics, Revisits
 from streamrecon.engine.refine.plain import PlainSagd
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.schedule import Challenges, Sweeps
@@ -93,7 +93,10 @@ SCHEMA: dict[type, Record] = {
     Fit: Record("imaging poses weights inlier gain cross norm", added="slopes draws"),
     Draws: Record("owners samples"),
     Imaging: Record("geometry radius shift_sigma noise group contrast", added="adjustments"),
-    Optics: Record("surveyed findings tried suspects estimates revisits", derived="seen"),
+    Optics: Record(
+        "surveyed findings tried suspects estimates revisits", added="misscaled", derived="seen"
+    ),
+    Misscaled: Record("factor pixel_angstrom voltage_kv"),
     Finding: Record("listed_angstrom found_angstrom stigmatic"),
     Estimates: Record(
         "looks adopted micrograph_angstrom micrograph_variance particle_variance tilt_mrad"

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import fft, linalg, special
+from scipy import fft, linalg, ndimage, special
 
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.ctf import electron_wavelength
@@ -51,6 +51,14 @@ LIKELY_SCORE, FAILING_SHARE = 3.0, 0.15
 # Rings that no defocus fits within this many times the pool's misfit, as on ice, prove nothing.
 WORST_MISFIT = 3.0
 
+# A wrong pixel size or voltage multiplies every defocus by one factor. These are the ones tried.
+FACTORS = 1.005 ** np.arange(-320, 321)
+# A micrograph's own fit may be off by the first share besides. A common factor must reach the
+# second, or 4 % in the pixel size: very coarse images with right optics show nearly half of that.
+FIT_VARIES, LEAST_FACTOR = 0.03, 0.08
+# The factor must beat every quite different one by this score, and hold for this share of a pool.
+FACTOR_SCORE, NEARLY_ALL = 6.0, 0.8
+
 
 @dataclass(frozen=True)
 class RingProfile:
@@ -78,6 +86,8 @@ class DefocusEvidence:
     """In standard errors: how much better the best fits than any defocus near the listed one."""
     stigmatic: bool
     """The best fit is without the listed astigmatism."""
+    common_factor: float | None = None
+    """The rings' defocus over the listed one, if it is off by what nearly all of its pool are."""
 
 
 def ring_profile(
@@ -177,6 +187,8 @@ class _Fit:
     squared_ctf: HostArray
     """At the working defocus: the best if that is likely, else the best near the listed one."""
     strength: float
+    costs: HostArray
+    """χ² at each of `DEFOCI_ANGSTROM`, less that at the best defocus."""
 
 
 class _Micrograph:
@@ -223,7 +235,8 @@ class _Micrograph:
         best, near = int(cost.argmin()), int(np.where(self.near, cost, np.inf).argmin())
         gain, misfit = float(cost[near] - cost[best]), float(cost[best]) / len(seen)
         working = best if gain > LIKELY_SCORE**2 * max(misfit, 1) else near
-        return _Fit(best, gain, misfit, self.squared_ctfs[working], float(strength[working]))
+        costs = cost.reshape(2, -1).min(axis=0)[-len(DEFOCI_ANGSTROM) :] - cost[best]
+        return _Fit(best, gain, misfit, self.squared_ctfs[working], float(strength[working]), costs)
 
 
 class _Pool:
@@ -257,6 +270,7 @@ class _Pool:
         failing = np.mean(fitting & (scores >= PLAIN_SCORE)) >= FAILING_SHARE
         least = LIKELY_SCORE if failing and len(fits) >= FEWEST_POOLED else PLAIN_SCORE
         wrong = fitting & (scores >= least)
+        factors = self._common_factors(fits, usual)
         return [
             DefocusEvidence(
                 bool(named),
@@ -264,9 +278,38 @@ class _Pool:
                 float(one.defoci[fit.best]),
                 float(score),
                 fit.best >= len(one.defoci) // 2,
+                factor,
             )
-            for one, fit, score, named in zip(self.micrographs, fits, scores, wrong, strict=True)
+            for one, fit, score, named, factor in zip(
+                self.micrographs, fits, scores, wrong, factors, strict=True
+            )
         ]
+
+    def _common_factors(self, fits: list[_Fit], usual_misfit: float) -> list[float | None]:
+        """Rings that are too faint to judge one micrograph can still show what all share."""
+        costs = np.array(
+            [
+                np.interp(one.listed * FACTORS, DEFOCI_ANGSTROM, fit.costs, *[fit.costs.max()] * 2)
+                / max(fit.misfit, usual_misfit)
+                for one, fit in zip(self.micrographs, fits, strict=True)
+            ]
+        )
+        logs = np.log(FACTORS)
+        lenient = ndimage.minimum_filter1d(costs, int((abs(logs) <= FIT_VARIES).sum()), axis=1)
+        # Capped, so that a few failed fits have no more say than any others.
+        total = lenient.clip(max=PLAIN_SCORE**2).sum(axis=0)
+        best = int(total.argmin())
+        agree = lenient[:, best] < PLAIN_SCORE**2
+        around = abs(logs - logs[best]) <= 2 * FIT_VARIES
+        best = int(np.where(around, costs[agree].sum(axis=0), np.inf).argmin())
+        different = (abs(logs - logs[best]) > TOLERANCE) | (logs == 0)
+        holds = (
+            len(fits) >= FEWEST_POOLED
+            and abs(logs[best]) >= LEAST_FACTOR
+            and total[different].min() - total[best] >= FACTOR_SCORE**2
+            and np.mean(agree & (lenient[:, best] < costs[:, len(FACTORS) // 2])) >= NEARLY_ALL
+        )
+        return [float(FACTORS[best]) if holds and own else None for own in agree]
 
     def _alone(self) -> list[_Fit]:
         """With nothing known of the molecule, only strong rings count, and none near 30 Å."""

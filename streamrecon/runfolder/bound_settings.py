@@ -9,7 +9,7 @@ from streamrecon.engine.options import EngineOptions
 from streamrecon.formats.mrc import read_map
 from streamrecon.runfolder.durable import read_json, replacing, write_json
 from streamrecon.runfolder.errors import RunError, require_version
-from streamrecon.runfolder.layout import Layout
+from streamrecon.runfolder.layout import SUMMARY, Layout
 from streamrecon.runfolder.migrations.settings import upgraded
 from streamrecon.settings import Settings, flag
 
@@ -19,10 +19,14 @@ BOUND = ("diameter", "symmetry", "classes", "resolution", "seed", "prior", "opti
 # The stored particles were read under these. A value that was missing may be given later,
 # since that is how a wait for optics is ended.
 BOUND_ONCE_GIVEN = ("voltage", "cs", "amplitude_contrast", "pixel_size")
+# The warning `pixel_size_suspect` asks for one of these to be changed.
+CORRECTABLE = ("voltage", "pixel_size")
 
 
 def reconcile(settings: Settings, layout: Layout, holds_particles: bool) -> Settings:
     """`settings` with the stored ones filled in. One that contradicts them is refused."""
+    warnings = read_json(layout.latest / SUMMARY).get("warnings", [])
+    in_doubt = any(warning["code"] == "pixel_size_suspect" for warning in warnings)
     saved = _read(layout)
     if holds_particles and "settings" not in saved:
         raise RunError(
@@ -34,6 +38,8 @@ def reconcile(settings: Settings, layout: Layout, holds_particles: bool) -> Sett
     wanted["initial_map"] = _digest(settings.initial_map) if settings.initial_map else None
     for name in sorted(stored.keys() & wanted.keys()):
         if name in BOUND_ONCE_GIVEN and stored[name] is None:
+            continue
+        if in_doubt and name in CORRECTABLE and name in settings.model_fields_set:
             continue
         if name in settings.model_fields_set and wanted[name] != stored[name]:
             raise RunError(_contradiction(layout.root, name, stored[name], wanted[name]))

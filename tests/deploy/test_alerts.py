@@ -119,6 +119,7 @@ CASES = {
     "StreamreconMapInDoubt": for_codes(
         30, "unconfirmed_start", "symmetry_not_supported", "heterogeneous"
     ),
+    "StreamreconPixelSizeSuspect": for_codes(2, "pixel_size_suspect"),
     "StreamreconFrameChanged": for_codes(0, "frame_changed"),
 }
 

@@ -139,3 +139,22 @@ def test_profiles_of_different_grids_are_refused():
     first, second = session(2, 0.5)
     with pytest.raises(ValueError, match="one grid"):
         judge_defoci([first, replace(second, grid=Grid(64, 3.0))])
+
+
+def common_factors(profiles):
+    return [evidence.common_factor for evidence in judge_defoci(profiles)]
+
+
+@pytest.mark.parametrize("factor", [0.81, 1.1, 1.27, 2])
+def test_a_factor_that_real_micrographs_have_in_common_is_found(betagal, factor):
+    factors = dict.fromkeys(range(10), 1 / factor) | {4: 0.4 / factor}
+    found = common_factors(mislisted(betagal, factors))
+    assert found.pop(4) is None
+    assert found == pytest.approx([factor] * 9, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "factors", [{}, dict.fromkeys(range(5), 1.3), dict(enumerate(np.geomspace(1.2, 3, 10)))]
+)
+def test_right_fits_and_fits_that_failed_each_in_its_own_way_have_no_factor(betagal, factors):
+    assert common_factors(mislisted(betagal, factors)) == [None] * 10

@@ -8,6 +8,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from streamrecon.engine.context import Context
+from streamrecon.engine.optics.misscaled import pixel_size_warning
 from streamrecon.engine.report import Assignments, CtfProgress, Progress, WrongDefocus
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.ctf import adjusted
@@ -29,7 +30,7 @@ class NamesMicrographs(Protocol):
 
 
 def with_optics(context: Context, progress: Progress) -> Progress:
-    findings, estimates = context.optics.findings, context.optics.estimates
+    findings, estimates = context.optics.failed_fits(), context.optics.estimates
     left_out = sum(finding.found_angstrom is None for finding in findings.values())
     tilts = _beam_tilts(context)
     ctf = CtfProgress(
@@ -42,6 +43,8 @@ def with_optics(context: Context, progress: Progress) -> Progress:
         [] if tilts is None else tilts.astype(float).round(3).tolist(),
     )
     warnings = [*progress.warnings, _warning(ctf)] if findings else progress.warnings
+    if context.optics.misscaled:
+        warnings = [*warnings, pixel_size_warning(context.optics.misscaled.values())]
     return replace(progress, ctf=ctf, warnings=warnings)
 
 

@@ -10,6 +10,7 @@ from streamrecon.engine.partition import HELD_OUT, roles_of
 from streamrecon.engine.report import Refined
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.ctf import ADJUSTMENT_DTYPE
+from streamrecon.model.thon_rings import TOLERANCE
 from streamrecon.particles import CTF_UNCORRECTED, ParticleSource
 
 
@@ -31,6 +32,16 @@ class Finding:
     @property
     def repair_angstrom(self) -> float:
         return 0.0 if self.found_angstrom is None else self.found_angstrom - self.listed_angstrom
+
+
+@dataclass(frozen=True)
+class Misscaled:
+    """A micrograph whose defocus is off by the same factor as nearly all others'."""
+
+    factor: float
+    pixel_angstrom: float
+    """Of its stack, as listed."""
+    voltage_kv: float
 
 
 @dataclass
@@ -70,6 +81,7 @@ class Optics:
     """Micrographs whose defocus was searched against the map, and the FSC's area at the time."""
     suspects: list[int] = field(default_factory=list)
     """Micrographs that fitted the map poorly at the last look, the worst first."""
+    misscaled: dict[int, Misscaled] = field(default_factory=dict)
     estimates: Estimates = field(default_factory=Estimates)
     revisits: Revisits = field(default_factory=Revisits)
     seen: Seen = field(default_factory=Seen)
@@ -123,6 +135,25 @@ class Optics:
             self.findings[micrograph] = finding
         self.estimates.micrograph_angstrom[micrograph : micrograph + 1] = 0
         self.revisits.repaired.append(micrograph)
+
+    def forget(self, micrograph: int) -> None:
+        """Drop all that was concluded from images or optics that it no longer has."""
+        self.record(micrograph, None)
+        self.tried.pop(micrograph, None)
+        self.misscaled.pop(micrograph, None)
+        self.estimates.micrograph_angstrom[micrograph : micrograph + 1] = 0
+
+    def failed_fits(self) -> dict[int, Finding]:
+        """The findings, without repairs that only make up for a factor that all have in common."""
+
+        def is_common(finding: Finding, common: Misscaled | None) -> bool:
+            if common is None or finding.found_angstrom is None:
+                return False
+            expected = common.factor * finding.listed_angstrom
+            return abs(finding.found_angstrom - expected) <= TOLERANCE * abs(expected)
+
+        found = self.findings.items()
+        return {n: one for n, one in found if not is_common(one, self.misscaled.get(n))}
 
 
 def with_adjustments(rows: HostArray, adjustments: HostArray) -> HostArray:

@@ -1,21 +1,24 @@
 """Every new micrograph's listed defocus, checked against its Thon rings. No map is needed."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from streamrecon.engine.context import Context
-from streamrecon.engine.optics.state import Finding
+from streamrecon.engine.optics.state import Finding, Misscaled
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.thon_rings import (
     FEWEST_IMAGES,
     FEWEST_POOLED,
+    TOLERANCE,
     DefocusEvidence,
     RingProfile,
     judge_defoci,
     ring_profile,
 )
-from streamrecon.particles import CTF_UNCORRECTED
+from streamrecon.particles import CTF_UNCORRECTED, Grid
 
 # Micrographs that are judged together. New ones are made up to this with those before them.
 POOL = 40
@@ -27,6 +30,17 @@ REGROWTH = 1.25
 SURE_SCORE = 6.0
 # A listed defocus that has moved by this share comes from a new fit.
 NEW_FIT = 0.03
+
+
+class Group(Protocol):
+    @property
+    def source_grid(self) -> Grid: ...
+
+
+@runtime_checkable
+class ListsGroups(Protocol):
+    def optics_groups(self) -> Sequence[Group]:
+        """Indexed by a row's `group`."""
 
 
 def waiting(context: Context) -> HostArray:
@@ -56,9 +70,22 @@ def survey(context: Context, new: HostArray) -> None:
     seen.profiles = dict(zip(chosen, made, strict=True))
     optics.surveyed[new] = seen.sizes[new]
     profiles = {number: made[1] for number, made in seen.profiles.items() if made[1] is not None}
-    for pool in _pools({number: int(seen.groups[chosen[number][-1]]) for number in profiles}):
+    groups = {number: int(seen.groups[chosen[number][-1]]) for number in profiles}
+    for pool in _pools(groups):
         for number, evidence in zip(pool, judge_defoci([profiles[n] for n in pool]), strict=True):
             _conclude(context, number, evidence, profiles[number])
+            if factor := evidence.common_factor:
+                voltage = float(profiles[number].ctf["voltage_kv"][0])
+                optics.misscaled[number] = Misscaled(
+                    factor, _pixel(context, groups[number]), voltage
+                )
+
+
+def _pixel(context: Context, group: int) -> float:
+    """As the user knows it: the stack's own, before it was cropped in Fourier space."""
+    source = context.source
+    listed = source.optics_groups()[group].source_grid if isinstance(source, ListsGroups) else None
+    return (listed or source.grid).pixel_angstrom
 
 
 def _profile(context: Context, number: int, own: HostArray) -> tuple[object, RingProfile | None]:
@@ -91,26 +118,39 @@ def _conclude(context: Context, number: int, rings: DefocusEvidence, profile: Ri
     if known and abs(rings.listed_angstrom - known.listed_angstrom) > NEW_FIT * abs(
         known.listed_angstrom
     ):
-        optics.record(number, known := None)
-        optics.tried.pop(number, None)
+        optics.forget(number)
+        known = None
     settled = known.found_angstrom is not None if known else number in optics.tried
-    if settled or not rings.wrong:
+    factor = rings.common_factor
+    if settled or not (rings.wrong or (factor and abs(factor - 1) > TOLERANCE)):
         return
     # Phases that were flipped with the wrong defocus stay wrong.
-    if rings.score >= SURE_SCORE and profile.ctf["correction"][0] == CTF_UNCORRECTED:
+    repairable = profile.ctf["correction"][0] == CTF_UNCORRECTED
+    if repairable and rings.score >= SURE_SCORE:
         optics.record(number, Finding(rings.listed_angstrom, rings.best_angstrom, rings.stigmatic))
-    elif known is None:
+    elif repairable and factor:
+        optics.record(number, Finding(rings.listed_angstrom, factor * rings.listed_angstrom))
+    elif rings.wrong and known is None:
         optics.record(number, Finding(rings.listed_angstrom))
 
 
 def forget_withdrawn(context: Context) -> None:
-    """A micrograph that has lost all its particles is no longer wrong."""
-    optics, withdrawn = context.optics, context.partition.count - context.partition.alive
-    if withdrawn == optics.seen.withdrawn:
+    """What was concluded of a micrograph goes with the last of the particles that showed it.
+
+    Corrected optics reach the engine that way: the particles are withdrawn, and then come again.
+    """
+    optics, seen = context.optics, context.optics.seen
+    withdrawn = context.partition.count - context.partition.alive
+    if withdrawn == seen.withdrawn:
         return
-    optics.seen.withdrawn = withdrawn
-    if optics.findings:
-        alive = context.partition.is_alive(np.arange(optics.seen.count))
-        for number in optics.findings.keys() - np.unique(optics.seen.micrographs[alive]).tolist():
-            optics.record(number, None)
-            optics.tried.pop(number, None)
+    seen.withdrawn, positions = withdrawn, np.arange(seen.count)
+    alive = positions[context.partition.is_alive(positions)]
+    first_alive = np.full(len(seen.sizes), seen.count)
+    np.minimum.at(first_alive, seen.micrographs[alive], alive)
+    earlier = seen.micrographs[positions < first_alive[seen.micrographs]]
+    gone = np.bincount(earlier, minlength=len(seen.sizes))
+    judged = np.pad(optics.surveyed, (0, len(gone) - len(optics.surveyed)))
+    replaced = (gone >= judged) & (judged > 0) & (gone < seen.sizes)
+    for number in np.flatnonzero(replaced | (gone == seen.sizes)).tolist():
+        optics.forget(number)
+    optics.surveyed = np.where(replaced, 0, judged).astype(optics.surveyed.dtype)

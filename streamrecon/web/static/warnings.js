@@ -7,6 +7,7 @@ const ADVICE = {
   unconfirmed_start: ["Shape not confirmed", "Keep collecting, and do not rely on the shape yet."],
   heterogeneous: ["A mixture", "That map is a blend of several. Do not interpret it."],
   ctf_wrong: ["Wrong defoci", "Fit those micrographs' CTF again, over a wider range of defocus."],
+  pixel_size_suspect: ["Pixel size in doubt", "Check the pixel size and the voltage. Do not measure the map until then."],
   frame_changed: ["The map has turned", "Download the map again: its orientation or hand may differ."],
   symmetry_not_supported: ["Symmetry not supported", "Check the point group, or start a run without --symmetry."],
   preferred_orientation: ["Preferred orientation", "Tilt the stage, or try thicker ice or another grid."],
