@@ -7,6 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 KEY_BYTES = 16
+# The id of a store ends so if the keys of its cut particles leave out their micrograph's name.
+# The store says this, and not the ingester's ledger, because a ledger may be lost.
+NAMELESS_KEYS = "-2"
 
 # Values of CTF_DTYPE's `correction`: what has already been done to the image.
 CTF_UNCORRECTED, CTF_PHASE_FLIPPED, CTF_PREMULTIPLIED = 0, 1, 2

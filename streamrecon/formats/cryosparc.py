@@ -102,27 +102,45 @@ def joined_columns(path: Path, passthroughs: Sequence[Path], wanted: Wanted) -> 
     return columns
 
 
+def column_pieces(path: Path, field: str) -> Iterator[NDArray[Any]]:
+    """One of `WANTED`'s columns, some rows at a time. Nothing if the file lacks it."""
+    with open_table(path) as file:
+        count, dtype = _read_header(file, path)
+        if _fields_in(path, dtype, {field: WANTED[field]}):
+            yield from (rows[field] for rows in _pieces(file, path, count, dtype))
+
+
 def _read_columns(path: Path, wanted: Wanted) -> Columns:
     with open_table(path) as file:
         count, dtype = _read_header(file, path)
-        found = [name for name in dtype.names or () if name in wanted]
-        for name in found:
-            kinds, shape = wanted[name]
-            if dtype[name].base.kind not in kinds or dtype[name].shape != shape:
-                raise FormatError(f"{path}: its field {name} has the unusual type {dtype[name]}")
-        if not found:
+        if not (found := _fields_in(path, dtype, wanted)):
             return {}
         if os.fstat(file.fileno()).st_size - file.tell() < count * dtype.itemsize:
             raise IncompleteError(f"{path}: waiting for the rest of its {count:,} rows")
-        columns = {name: np.empty(count, dtype[name]) for name in found}
-        step = max(1, BYTES_AT_ONCE // dtype.itemsize)
-        for start in range(0, count, step):
-            size = min(step, count - start) * dtype.itemsize
-            if len(data := file.read(size)) < size:
-                raise IncompleteError(f"{path}: waiting for the rest of its {count:,} rows")
+        columns, start = {name: np.empty(count, dtype[name]) for name in found}, 0
+        for rows in _pieces(file, path, count, dtype):
             for name in found:
-                columns[name][start : start + step] = np.frombuffer(data, dtype)[name]
+                columns[name][start : start + len(rows)] = rows[name]
+            start += len(rows)
     return columns
+
+
+def _fields_in(path: Path, dtype: np.dtype[Any], wanted: Wanted) -> list[str]:
+    found = [name for name in dtype.names or () if name in wanted]
+    for name in found:
+        kinds, shape = wanted[name]
+        if dtype[name].base.kind not in kinds or dtype[name].shape != shape:
+            raise FormatError(f"{path}: its field {name} has the unusual type {dtype[name]}")
+    return found
+
+
+def _pieces(file: BinaryIO, path: Path, count: int, dtype: np.dtype[Any]) -> Iterator[NDArray[Any]]:
+    step = max(1, BYTES_AT_ONCE // dtype.itemsize)
+    for start in range(0, count, step):
+        size = min(step, count - start) * dtype.itemsize
+        if len(data := file.read(size)) < size:
+            raise IncompleteError(f"{path}: waiting for the rest of its {count:,} rows")
+        yield np.frombuffer(data, dtype)
 
 
 def _read_header(file: BinaryIO, path: Path) -> tuple[int, np.dtype[Any]]:

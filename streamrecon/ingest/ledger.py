@@ -11,20 +11,22 @@ import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from streamrecon.formats.rows import TABLE_ROW, Listing, Rows
-from streamrecon.ingest.migrations import from_format_1
-from streamrecon.particles import KEY_BYTES
+from streamrecon.ingest.migrations import from_format_1, from_format_2
+from streamrecon.particles import KEY_BYTES, NAMELESS_KEYS
 
 log = logging.getLogger(__name__)
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FILE_NAME = "ledger.sqlite"
+# Before the name of a micrograph from which particles are cut. No stack's name can begin so.
+CUT_FROM = "\0/"
 
 # UNSURE is written before the daemon is asked, so that a kill leaves no particle unaccounted for.
 UNSURE, ACKNOWLEDGED, UNUSABLE = 0, 1, 2
@@ -49,6 +51,9 @@ CREATE INDEX stacks_by_basename ON stacks (basename);
 CREATE TABLE looks (file BLOB PRIMARY KEY, signature BLOB, facts BLOB);
 CREATE TABLE sent (id INTEGER PRIMARY KEY, stack BLOB, records BLOB);
 CREATE INDEX sent_by_stack ON sent (stack);
+CREATE TABLE origins (
+    micrograph BLOB PRIMARY KEY, picks BLOB, signature BLOB, fingerprint BLOB, digest BLOB);
+CREATE INDEX origins_by_fingerprint ON origins (fingerprint);
 PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """
@@ -60,6 +65,16 @@ class Entry:
 
     table: str
     listing: Listing
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a micrograph's particles were last cut from. What was never noted is empty."""
+
+    picks_file: str = ""
+    signature: str = ""
+    fingerprint: bytes = b""
+    digest: bytes = b""
 
 
 def discard(state_dir: Path) -> None:
@@ -87,16 +102,16 @@ class Ledger:
     def __init__(self, state_dir: Path) -> None:
         state_dir.mkdir(parents=True, exist_ok=True)
         version = self._open(state_dir)
-        if version not in (0, 1, FORMAT_VERSION):
+        if not 0 <= version <= FORMAT_VERSION:
             log.warning("the ledger in %s has format %d; starting a new one", state_dir, version)
             self.close()
             discard(state_dir)
             version = self._open(state_dir)
         if version == 0:
             self._database.executescript(_SCHEMA)
-        elif version == 1:
+        for migrate in (from_format_1, from_format_2)[version - 1 :] if version else ():
             with self.transaction():
-                from_format_1(self._database)
+                migrate(self._database)
 
     def _open(self, state_dir: Path) -> int:
         self._database = sqlite3.connect(state_dir / FILE_NAME, isolation_level=None)
@@ -140,6 +155,9 @@ class Ledger:
             if facts.get(b"store_id") != now[b"store_id"]:
                 self._run("DELETE FROM sent")
                 self._run("DELETE FROM facts")
+                self._run("DELETE FROM origins")
+                if store_id.endswith(NAMELESS_KEYS):
+                    now[b"nameless_keys"] = b""
             self._run("UPDATE stacks SET pending = 1")
             self._database.executemany("INSERT OR REPLACE INTO facts VALUES (?, ?)", now.items())
         return True
@@ -147,6 +165,14 @@ class Ledger:
     def numbers_groups(self) -> bool:
         """Whether the store knows optics groups by number, as format 1's ingester sent them."""
         return bool(self._run("SELECT 1 FROM facts WHERE name = ?", "numbered_groups"))
+
+    def name_in_keys(self, name: str) -> str:
+        """Cut particles are known by their pixels alone, unless the store already has their like.
+
+        Earlier releases put the micrograph's name in the key, and their runs must go on doing so.
+        """
+        query = "SELECT 1 FROM facts WHERE name = ?"
+        return "" if name.startswith(CUT_FROM) and self._run(query, "nameless_keys") else name
 
     def tables(self) -> dict[str, str]:
         """The particle tables, each with its signature when it was last read to the end.
@@ -279,6 +305,9 @@ class Ledger:
         query = "SELECT facts FROM looks WHERE file = ? AND signature = ?"
         return next((facts for (facts,) in self._run(query, file, signature)), None)
 
+    def last_look(self, file: str) -> bytes:
+        return b"".join(row[0] for row in self._run("SELECT facts FROM looks WHERE file = ?", file))
+
     def set_look(self, file: str, signature: str, facts: bytes) -> None:
         self._run("INSERT OR REPLACE INTO looks VALUES (?, ?, ?)", file, signature, facts)
 
@@ -291,18 +320,24 @@ class Ledger:
         records = np.frombuffer(b"".join(blob for (blob,) in blobs), SENT)[::-1]
         return records[np.unique(records["row"]["slot"], return_index=True)[1]]
 
-    def sent_from(self, lead: str) -> list[str]:
-        """The names that begin with `lead`, of those from which something was sent."""
+    def cut_micrographs(self) -> list[str]:
+        """Those from which something was sent."""
         query = "SELECT DISTINCT stack FROM sent WHERE stack BETWEEN ? AND ? AND length(records)"
-        return self._names(query, lead, os.fsencode(lead) + b"\xff" * 2)
+        names = self._names(query, CUT_FROM, os.fsencode(CUT_FROM) + b"\xff" * 2)
+        return [name.removeprefix(CUT_FROM) for name in names]
 
-    def picks_file(self, name: str) -> str:
-        """That gave what was last sent under this name."""
-        return "".join(self._names("SELECT value FROM facts WHERE name = ?", name))
+    def origin(self, micrograph: str) -> Origin:
+        for _, picks, seen, *rest in self._run(
+            "SELECT * FROM origins WHERE micrograph = ?", micrograph
+        ):
+            return Origin(os.fsdecode(picks), seen.decode(), *rest)
+        return Origin()
 
-    def set_picks_file(self, name: str, file: str) -> None:
-        if file != self.picks_file(name):
-            self._run("INSERT OR REPLACE INTO facts VALUES (?, ?)", name, file)
+    def set_origin(self, micrograph: str, origin: Origin) -> None:
+        self._run("REPLACE INTO origins VALUES (?, ?, ?, ?, ?)", micrograph, *astuple(origin))
+
+    def micrographs_with(self, fingerprint: bytes) -> list[str]:
+        return self._names("SELECT micrograph FROM origins WHERE fingerprint = ?", fingerprint)
 
     def add_sent(self, stack: str, records: Rows) -> int:
         self._run("INSERT INTO sent VALUES (NULL, ?, ?)", stack, records.tobytes())

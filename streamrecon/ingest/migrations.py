@@ -17,3 +17,22 @@ def from_format_1(database: sqlite3.Connection) -> None:
     database.execute("UPDATE stacks SET pending = 1")
     database.execute("INSERT INTO facts SELECT ?, x'' FROM sent LIMIT 1", (b"numbered_groups",))
     database.execute("PRAGMA user_version = 2")
+
+
+def from_format_2(database: sqlite3.Connection) -> None:
+    """Format 3 notes the pixels that each micrograph's particles were cut from.
+
+    Those are filled in as the micrographs are next looked at. The keys stay as they are.
+    """
+    database.execute(
+        "CREATE TABLE origins (micrograph BLOB PRIMARY KEY, picks BLOB, signature BLOB, "
+        "fingerprint BLOB, digest BLOB)"
+    )
+    database.execute("CREATE INDEX origins_by_fingerprint ON origins (fingerprint)")
+    is_micrograph = "substr(name, 1, 2) = x'002f'"
+    database.execute(
+        "INSERT INTO origins SELECT substr(name, 3), value, x'', x'', x'' "
+        f"FROM facts WHERE {is_micrograph}"
+    )
+    database.execute(f"DELETE FROM facts WHERE {is_micrograph}")
+    database.execute("PRAGMA user_version = 3")

@@ -1,10 +1,11 @@
+import shutil
 from contextlib import ExitStack, closing
 
 import pytest
 
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.service import Ingester
-from tests.ingest.support import FakeDaemon, turn
+from tests.ingest.support import FakeDaemon, ingest, turn
 
 
 @pytest.fixture
@@ -26,3 +27,15 @@ def look(project, tmp_path):
             return daemon
 
         yield catch_up
+
+
+@pytest.fixture
+def agreed(project, look, tmp_path):
+    """The running ingester's daemon, once one that starts afterwards has agreed with it."""
+
+    def check():
+        shutil.rmtree(tmp_path / "afresh", ignore_errors=True)
+        assert ingest(project, tmp_path / "afresh").held.keys() == look().held.keys()
+        return look()
+
+    return check

@@ -11,6 +11,7 @@ from streamrecon.formats.mrc import write_stack
 from streamrecon.formats.star import write_star
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.service import Ingester
+from streamrecon.particles import NAMELESS_KEYS
 from streamrecon.wire.batches import to_batch, to_messages
 
 BOX, PIXEL = 16, 8.0
@@ -32,8 +33,8 @@ class Held:
 class FakeDaemon:
     """Keeps the `Outlet` contract, and checks each batch as the real one does."""
 
-    def __init__(self):
-        self.id = "first"
+    def __init__(self, name="first", nameless_keys=True):
+        self.id = name + NAMELESS_KEYS * nameless_keys
         self.held, self.batches = {}, []
         self.delivered = self.withdrawn = 0
         self.status = None

@@ -8,6 +8,7 @@ import pytest
 
 from streamrecon.ingest.choose import reader
 from streamrecon.ingest.options import IngestOptions
+from streamrecon.ingest.send import stacks
 from streamrecon.ingest.service import run_ingester
 from tests.ingest.support import (
     JOB,
@@ -137,6 +138,31 @@ def test_a_bad_file_or_image_costs_only_itself_and_is_tried_again(project, look,
     assert (len(look().held), len(look().status.rejections)) == (8, 1)
 
 
+@pytest.mark.parametrize("keeps_original", [False, True], ids=["renamed", "copied"])
+def test_a_stack_under_a_new_name_counts_once(project, look, agreed, keeps_original):
+    put_ctf_job(project)
+    extract(project, "a")
+    look()
+    for path in [] if keeps_original else list((project / JOB / "Movies").iterdir()):
+        path.unlink()
+    extract(project, "b")
+    assert (len(agreed().held), look().problems) == (5, "")
+
+
+def test_images_at_the_ends_of_a_gap_in_a_parallel_copy_are_read_again(
+    project, look, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(stacks, "SETTLE_SECONDS", 0)
+    put_ctf_job(project)
+    images = noise(5)
+    images[2], images[3, :4] = 0, 0
+    extract(project, "a", images=images)
+    assert len(look().held) == 4
+    put_stack(project / JOB / "Movies/a.mrcs")
+    watched, afresh = look(), ingest(project, tmp_path / "afresh")
+    np.testing.assert_array_equal(*([one.image for one in d.particles] for d in (watched, afresh)))
+
+
 def test_a_restart_opens_no_stack(project, tmp_path, monkeypatch):
     warp(project, a=[1, 2, 3], b=[1])
     daemon = ingest(project, tmp_path)
@@ -150,8 +176,7 @@ def test_a_restart_sends_only_what_the_daemon_lacks(project, tmp_path):
     daemon = ingest(project, state)
     warp(project, a=[1, 2, 3], b=[1])
     assert ingest(project, state, daemon).delivered == 4
-    other = FakeDaemon()
-    other.id = "second"
+    other = FakeDaemon("second")
     assert ingest(project, state, other).held.keys() == daemon.held.keys()
     moved = project.rename(tmp_path / "moved")
     assert ingest(moved, tmp_path / "no state").held.keys() == daemon.held.keys()

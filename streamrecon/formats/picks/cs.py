@@ -8,6 +8,7 @@ import numpy as np
 from streamrecon.formats.cryosparc import (
     WANTED,
     Columns,
+    column_pieces,
     fields_of,
     joined_columns,
     row_values,
@@ -17,6 +18,7 @@ from streamrecon.formats.picks.records import (
     Findings,
     Fit,
     Form,
+    PickCounter,
     as_picks,
     by_micrograph,
     checked_name,
@@ -38,19 +40,23 @@ def read_cs(path: Path, passthroughs: Sequence[Path] = ()) -> Findings:
     """Nothing for a table of extracted particles."""
     if "blob/path" in fields_of(path):
         return Findings()
+    counter = PickCounter(path)
+    if is_counted := _PICKED_ON in fields_of(path):
+        for piece in column_pieces(path, _PICKED_ON):
+            counter.add(piece.tolist())
     columns = joined_columns(path, passthroughs, _WANTED)
     if "blob/path" in columns:
         return Findings()
     ctf = _ctf(columns) if "ctf/df1_A" in columns else None
     if {_PICKED_ON, *_PLACE.values()} <= columns.keys():
         names = texts(columns[_PICKED_ON], path)
+        counter.add(() if is_counted else names)
         fields = _PLACE | ({"score": _SCORE} if _SCORE in columns else {})
         picks = as_picks(len(names), **{name: columns[field] for name, field in fields.items()})
         return Findings(list(by_micrograph(path, Form.FRACTIONS, names, picks, ctf)))
     if _FITTED_ON in columns and ctf is not None:
         names = [checked_name(path, name) for name in texts(columns[_FITTED_ON], path)]
-        rejected = "reject" in path.name  # The outputs of a job that curates exposures.
-        fits = [Fit(name, ctf[n : n + 1], rejected=rejected) for n, name in enumerate(names)]
+        fits = [Fit(name, ctf[n : n + 1]) for n, name in enumerate(names)]
         return Findings(fits=fits)
     return Findings()
 

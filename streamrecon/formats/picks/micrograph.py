@@ -22,6 +22,10 @@ FOUR_BITS = 101
 # So many rows, evenly spread, tell one micrograph from another, or from its first half.
 SAMPLED_ROWS = 9
 PIXELS_AT_ONCE = 2**21
+# A detector can have a dead row or two, but so many rows of zeros together were never written.
+UNWRITTEN_ROWS = 4
+# Zeros at the top or the bottom, up to this share of the height, may be padding.
+MAX_PADDING = 0.1
 
 
 class Micrograph:
@@ -51,9 +55,11 @@ class Micrograph:
         chosen = np.linspace(self.height - 1, 0, SAMPLED_ROWS).astype(int).tolist()
         sample = np.concatenate([self.rows(row, row + 1) for row in chosen])
         self.fingerprint = hashlib.blake2b(sample.tobytes(), digest_size=16).digest()
+        """The micrograph's identity, which a new name, place or header does not change."""
         # Bytes were unsigned before MRC2014. Read with the wrong sign, they jump at mid-grey.
         if mode == 0 and sample.view(np.uint8).var() < sample.var():
-            self._dtype = np.dtype(np.uint8)
+            self._dtype, sample = np.dtype(np.uint8), sample.view(np.uint8)
+        self.sampled_rows = sample
 
     def __enter__(self) -> Self:
         return self
@@ -74,6 +80,29 @@ class Micrograph:
             return np.stack([rows & 15, rows >> 4], axis=2).reshape(len(rows), -1)[:, : self.width]
         return rows
 
+    def digest(self) -> bytes:
+        """Of every pixel. `IncompleteError` if a copy has made room for rows but not written them.
+
+        A parallel copy gives a file its full length first, and then fills it in any order.
+        """
+        digest, written = hashlib.sha256(), np.empty(self.height, bool)
+        step = max(1, PIXELS_AT_ONCE // self.width)
+        for first in range(0, self.height, step):
+            rows = np.ascontiguousarray(self.rows(first, min(first + step, self.height)))
+            digest.update((data := rows.view(np.uint8)).data)
+            written[first : first + step] = data.max(axis=1) > 0
+        gaps = np.flatnonzero(np.diff(written, prepend=True, append=True)).reshape(-1, 2).tolist()
+        for first, end in gaps:
+            at_edge = first == 0 or end == self.height
+            centred = len(gaps) == 2 and abs(gaps[0][1] + gaps[1][0] - self.height) <= 1
+            is_padding = at_edge and (centred or end - first <= MAX_PADDING * self.height)
+            if end - first >= UNWRITTEN_ROWS and not is_padding:
+                raise IncompleteError(
+                    f"{self.path}: waiting for rows {first:,} to {end - 1:,} of this micrograph, "
+                    "which are all zero, as in a copy that has not finished"
+                )
+        return digest.digest()[:16]
+
     def binned(self, factor: int) -> NDArray[np.float32]:
         """The sums of `factor` × `factor` pixels. Rows and columns left over are dropped."""
         height, width = self.height // factor, self.width // factor
@@ -86,6 +115,13 @@ class Micrograph:
                 strips = rows.sum(axis=1, dtype=np.float32)[:, : width * factor]
                 sums[first:end] = strips.reshape(end - first, width, factor).sum(axis=2)
         return sums
+
+
+def size_of(path: Path) -> tuple[int, int]:
+    """The width and height of an MRC file's images, be it a micrograph or a movie."""
+    with open_regular(path) as file:
+        header = parse_header(file.read(HEADER_DTYPE.itemsize), path)
+    return int(header["nx"]), int(header["ny"])
 
 
 def _check(path: Path, width: int, height: int, depth: int, mode: int) -> None:

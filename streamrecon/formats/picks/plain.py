@@ -1,19 +1,23 @@
-"""Picks in plain tables: crYOLO's and EMAN's `.box`, the old `.cbox`, and Topaz's."""
+"""Picks in plain tables: crYOLO's and EMAN's `.box`, the old `.cbox`, Topaz's, and x y lists."""
 
 import csv
 import re
+import statistics
 from array import array
 from collections.abc import Iterable
-from contextlib import closing
+from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from streamrecon.formats.errors import FormatError, IncompleteError
+from streamrecon.formats.picks.micrograph import MIN_SIDE
 from streamrecon.formats.picks.records import (
-    MAX_PICKS_A_MICROGRAPH,
     Findings,
     Form,
+    PickCounter,
     Picks,
     as_picks,
     by_micrograph,
@@ -25,27 +29,74 @@ TOPAZ_HEADER = re.compile(r"^.*\bx[_ ]coord\b.*$", re.IGNORECASE | re.MULTILINE)
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A).*", re.DOTALL)
 _BOX_COLUMNS = ("x", "y", "width", "height", "score")
 _TOPAZ_COLUMNS = {"x": "x_coord", "y": "y_coord", "score": "score"}
+# The header that Ximdisp and users' scripts put above a plain list.
+_XY_HEADER = re.compile(r"\W*x\W+y\b", re.IGNORECASE)
+# With more columns than x, y, a box, a score and a class, a table is about something else.
+MAX_LIST_COLUMNS = 6
 
 
-def read_boxes(path: Path, form: Form) -> Findings:
-    """In a `.box` file, what follows the height is no score."""
-    names = _BOX_COLUMNS if form == Form.CBOX else _BOX_COLUMNS[:4]
+def read_boxes(path: Path, form: Form, start: str) -> Findings:
+    """In a `.box` file, what follows the height is no score. `start` is the file's beginning."""
+    if form == Form.BOX and {len(row) for row in _first_rows(start)} == {2}:
+        return _read_rows(path, Form.CENTRES, _BOX_COLUMNS[:2])
+    return _read_rows(path, form, _BOX_COLUMNS if form == Form.CBOX else _BOX_COLUMNS[:4])
+
+
+def read_list(path: Path, start: str) -> Findings:
+    """A plain list of x and y, as RELION extracts from. Nothing if its numbers are not places."""
+    if not (rows := _first_rows(start)) or not _are_places(table := np.array(rows)):
+        return Findings()
+    if table.shape[1] >= 4 and np.ptp(table[:, 2:4]) == 0 and table[0, 2] >= MIN_SIDE / 4:
+        found = _read_rows(path, Form.BOX, _BOX_COLUMNS[:4])
+    elif table.shape[1] > 2 and (table[:, 2] % 1).any():
+        found = _read_rows(path, Form.CENTRES, ("x", "y", "score"))
+    else:
+        found = _read_rows(path, Form.CENTRES, ("x", "y"))
+    return replace(found, picks=[replace(found.picks[0], unlabelled=True)])
+
+
+def _first_rows(start: str) -> list[list[float]]:
+    """The numbers of a file's first lines. Empty unless nearly all are alike in length."""
+    lines = start.splitlines()
+    whole = lines if start.endswith("\n") or len(lines) < 2 else lines[:-1]
+    cells = [one for line in whole if not _XY_HEADER.match(line) and (one := _box_cells(line))]
+    rows = []
+    for values in cells:
+        with suppress(ValueError):
+            rows.append(_numbers(values, 2))
+    width = statistics.mode(map(len, rows)) if rows else 0
+    rows = [row for row in rows if len(row) == width]
+    return rows if 3 * len(rows) >= 2 * len(cells) else []
+
+
+def _are_places(table: NDArray[np.float64]) -> bool:
+    """Programs also list frames' shifts, curves and spectra under a micrograph's name."""
+    if table.shape[1] > MAX_LIST_COLUMNS or not (abs(table) < 1e30).all():
+        return False
+    x, y = table.T[:2]
+    counts_up = len(x) > 2 and np.ptp(np.diff(x)) < 0.01 and x[0] != x[1] and x[0] < MIN_SIDE
+    is_spread = min(np.median(x), np.median(y)) >= MIN_SIDE / 4 and table[:, :2].max() >= MIN_SIDE
+    return bool(is_spread and not counts_up)
+
+
+def _read_rows(path: Path, form: Form, names: tuple[str, ...]) -> Findings:
     rows: list[list[float]] = []
     faults: list[str] = []
+    counter = PickCounter(path)
     with closing(numbered_lines(path)) as lines:
         for number, line in lines:
             if line.startswith("#helix"):
                 raise FormatError(f"{path}: it traces filaments, and only particles can be used")
-            if not (values := _box_cells(line)):
+            if _XY_HEADER.match(line) or not (values := _box_cells(line)):
                 continue
-            if not line[-1].isspace() and (values[2:3] != values[3:4] or not values[3:]):
+            short = len(values) < len(names) or ("width" in names and values[2] != values[3])
+            if short and not line[-1].isspace():
                 raise IncompleteError(_cut_short(path, number))
+            counter.count()
             try:
                 rows.append(_numbers(values[: len(names)], len(names)))
             except ValueError as error:
                 faults.append(f"line {number} {error}")
-            if len(rows) + len(faults) > MAX_PICKS_A_MICROGRAPH:
-                raise FormatError(f"{path}: over the limit of {MAX_PICKS_A_MICROGRAPH:,} picks")
     columns = dict(zip(names, np.reshape(rows, (-1, len(names))).T, strict=True))
     return Findings([Picks("", form, as_picks(len(rows), **columns))], faults=faults)
 
@@ -73,7 +124,7 @@ def _topaz_rows(
     name_at = labels.index("image_name") if "image_name" in labels else None
     numbers, micrographs, faults = array("d"), [], []
     known: dict[str, str] = {}
-    wait = ""
+    wait, counter = "", PickCounter(path)
     for number, line in lines:
         cells = _cells(line, mark)
         # Tables that were joined end to end repeat their header.
@@ -88,12 +139,15 @@ def _topaz_rows(
             numbers.extend(_numbers([cells[at] for at in wanted.values()], len(wanted)))
         except ValueError as error:
             faults.append(f"line {number} {error}")
+            counter.count()
         else:
-            name = "" if name_at is None else cells[name_at]
+            counter.count(name := "" if name_at is None else cells[name_at])
             micrographs.append(known.setdefault(name, name))
     columns = dict(zip(wanted, np.reshape(numbers, (-1, len(wanted))).T, strict=True))
     picks = as_picks(len(micrographs), **columns)
     lists = list(by_micrograph(path, Form.TOPAZ, micrographs, picks))
+    if not (lists or wait):
+        lists = [Picks("", Form.TOPAZ, picks)]
     # The cut may fall among the picks of the last micrograph.
     return Findings(lists[:-1] if wait else lists, faults=faults, wait=wait)
 

@@ -5,15 +5,21 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from streamrecon.formats.picks.cs import read_cs
-from streamrecon.formats.picks.logs import CTFFIND_HEADER, read_ctffind, read_gctf
-from streamrecon.formats.picks.plain import TOPAZ_HEADER, read_boxes, read_topaz
+from streamrecon.formats.picks.logs import (
+    CTFFIND_HEADER,
+    GCTF_HEADER,
+    GCTF_NAMES,
+    read_ctffind,
+    read_gctf,
+)
+from streamrecon.formats.picks.plain import TOPAZ_HEADER, read_boxes, read_list, read_topaz
 from streamrecon.formats.picks.records import Findings, Form
 from streamrecon.formats.picks.stars import read_star
 from streamrecon.formats.picks.text import head
 from streamrecon.formats.picks.warp import WARP_HEADER, read_warp
 
-_TEXT = (".txt", ".tsv", ".csv", ".coord")
-ENDINGS = (".star", ".cs", ".box", ".cbox", ".xml", "_gctf.log", *_TEXT)
+_TEXT = (".txt", ".tsv", ".csv", ".coord", ".coords", ".xy")
+ENDINGS = (".star", ".cs", ".box", ".cbox", ".xml", ".log", *_TEXT)
 _STAR = re.compile(r"^\s*(data_|loop_)", re.IGNORECASE | re.MULTILINE)
 
 
@@ -26,17 +32,17 @@ def read_findings(path: Path, passthroughs: Sequence[Path] = ()) -> Findings:
         return read_star(path)
     if name.endswith(".cs"):
         return read_cs(path, passthroughs)
-    if name.endswith(".box"):
-        return read_boxes(path, Form.BOX)
-    if name.endswith("_gctf.log"):
-        return read_gctf(path)
     start = head(path)
+    if name.endswith(".box"):
+        return read_boxes(path, Form.BOX, start)
     if name.endswith(".cbox"):  # STAR since crYOLO 1.8.
-        return read_star(path) if _STAR.search(start) else read_boxes(path, Form.CBOX)
+        return read_star(path) if _STAR.search(start) else read_boxes(path, Form.CBOX, start)
+    if name.endswith(GCTF_NAMES) or (name.endswith(".log") and GCTF_HEADER.search(start)):
+        return read_gctf(path)
     if name.endswith(".xml") and WARP_HEADER.search(start):
         return read_warp(path)
-    if name.endswith(_TEXT) and CTFFIND_HEADER.search(start):
+    if not name.endswith(_TEXT):
+        return Findings()
+    if CTFFIND_HEADER.search(start):
         return read_ctffind(path)
-    if name.endswith(_TEXT) and TOPAZ_HEADER.search(start):
-        return read_topaz(path)
-    return Findings()
+    return read_topaz(path) if TOPAZ_HEADER.search(start) else read_list(path, start)

@@ -2,8 +2,9 @@
 
 import hashlib
 import unicodedata
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,7 @@ class Form(StrEnum):
     """What the numbers of a pick mean, as far as the format says."""
 
     CENTRES = "centres"
-    """Of RELION, Warp and crYOLO's STAR files."""
+    """Of RELION, Warp and crYOLO's STAR files, and of plain lists."""
     BOX = "box"
     """Corners."""
     CBOX = "cbox"
@@ -46,6 +47,13 @@ class Picks:
     """Of `PICK`, as written."""
     ctf: Rows | None = None
     """A row a pick, where the file has their CTF too."""
+    unlabelled: bool = False
+    """The file is bare numbers, which are picks only if it is named after a micrograph."""
+
+    def only(self, kept: NDArray[np.bool_]) -> "Picks":
+        return replace(
+            self, picks=self.picks[kept], ctf=None if self.ctf is None else self.ctf[kept]
+        )
 
     @property
     def places_digest(self) -> bytes:
@@ -63,7 +71,7 @@ class Fit:
     micrograph: str
     """As for `Picks`."""
     row: Rows
-    """One row. Its pixel size is the micrograph's, and what the file leaves out is NaN."""
+    """One row. Its pixel size is that of the fitted image, and what the file leaves out is NaN."""
     trusts_header: bool = False
     """Whether the fit may be of another binning, so that the micrograph's header knows better."""
     defocus_offsets_angstrom: NDArray[np.float64] | None = None
@@ -74,10 +82,13 @@ class Fit:
     """Those that are only passed on, by RELION's label."""
     optics: dict[str, str] = field(default_factory=dict)
     """The same for its optics group."""
+    defocus_slopes: tuple[float, float] = (0.0, 0.0)
+    """Of a tilted specimen: the Å of defocus gained in each Å from the centre, along x and y."""
 
     @property
     def digest(self) -> bytes:
-        return _digest(self.row, self.defocus_offsets_angstrom, np.array(self.rejected))
+        others = np.array([self.rejected, *self.defocus_slopes])
+        return _digest(self.row, self.defocus_offsets_angstrom, others)
 
 
 @dataclass(frozen=True)
@@ -88,12 +99,34 @@ class Findings:
     fits: list[Fit] = field(default_factory=list)
     pairs: dict[str, str] = field(default_factory=dict)
     """Files of picks, each with its micrograph."""
+    micrographs: list[str] = field(default_factory=list)
+    """All that a table of micrographs lists, with or without their fits."""
     input_table: str = ""
     """The table of the micrographs that this file's job picked."""
     faults: list[str] = field(default_factory=list)
     """Why, for each row that could not be read."""
     wait: str = ""
     """What the file still lacks, if it is cut short but its first part is of use."""
+
+
+class PickCounter:
+    """Counts a file's picks while it is read, so that too many are refused before they are kept."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._counts = path, Counter[object]()
+
+    def add(self, micrographs: Iterable[object]) -> None:
+        """`micrographs` has an entry for each pick."""
+        for micrograph, count in Counter(micrographs).items():
+            self.count(micrograph, count)
+
+    def count(self, micrograph: object = "", picks: int = 1) -> None:
+        self._counts[micrograph] += picks
+        if self._counts[micrograph] > MAX_PICKS_A_MICROGRAPH:
+            raise FormatError(
+                f"{self._path}: its picks on one micrograph are over the limit of "
+                f"{MAX_PICKS_A_MICROGRAPH:,}; raise the picker's threshold"
+            )
 
 
 def _digest(*arrays: NDArray[Any] | None) -> bytes:
@@ -117,11 +150,6 @@ def by_micrograph(
     for index, name in enumerate(names):
         members.setdefault(unicodedata.normalize("NFC", name), []).append(index)
     for name, rows in members.items():
-        if len(rows) > MAX_PICKS_A_MICROGRAPH:
-            raise FormatError(
-                f"{path}: {len(rows):,} picks on one micrograph are over the limit of "
-                f"{MAX_PICKS_A_MICROGRAPH:,}; raise the picker's threshold"
-            )
         yield Picks(checked_name(path, name), form, picks[rows], None if ctf is None else ctf[rows])
 
 

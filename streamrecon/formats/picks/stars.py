@@ -11,6 +11,7 @@ from streamrecon.formats.picks.records import (
     Findings,
     Fit,
     Form,
+    PickCounter,
     Picks,
     as_picks,
     by_micrograph,
@@ -42,6 +43,7 @@ _LABELS = {
         "score": "Confidence",
     },
 }
+_OLD_TOPAZ_SCORE = "rlnParticleScore"
 _PASSED_ON = ("rlnCtfFigureOfMerit", "rlnCtfMaxResolution")
 # crYOLO's mark for a missing value.
 _MISSING = "<NA>"
@@ -51,23 +53,25 @@ _Chunk = tuple[list[str], NDArray[np.void], Rows | None]
 
 def read_star(path: Path) -> Findings:
     """Nothing for a table of extracted particles."""
-    found = Findings()
+    found, counter, has_rows = Findings(), PickCounter(path), False
     chunks: dict[tuple[Form, bool], list[_Chunk]] = {}
     with closing(read_pieces(path)) as pieces:
         for piece in pieces:
             labels = set(piece.labels)
             if "rlnimagename" in labels:
                 return Findings()
+            has_rows |= bool(piece.text)
             if form := _form(piece):
                 if piece.text:
-                    chunk = _picks(path, piece, form, found.faults)
+                    chunk = _picks(path, piece, form, found.faults, counter)
                     chunks.setdefault((form, chunk[2] is None), []).append(chunk)
                 else:
                     found.picks.append(Picks("", form, as_picks(0)))
-            elif {"rlnmicrographname", "rlnmicrographcoordinates"} <= labels:
-                found.pairs.update(_pairs(path, piece))
-            elif {"rlnmicrographname", "rlndefocusu"} <= labels:
-                found.fits.extend(_fits(path, piece, found.faults))
+            elif "rlnmicrographname" in labels:
+                _add_micrographs(path, Columns(piece), found)
+    # For a micrograph without picks, RELION writes a file without a table.
+    if not (has_rows or found.picks):
+        found.picks.append(Picks("", Form.CENTRES, as_picks(0)))
     for (form, plain), parts in chunks.items():
         names = [name for part in parts for name in part[0]]
         picks = np.concatenate([part[1] for part in parts])
@@ -80,8 +84,11 @@ def _form(piece: Piece) -> Form | None:
     return next((form for form in _LABELS if _LABELS[form]["x"].lower() in piece.labels), None)
 
 
-def _picks(path: Path, piece: Piece, form: Form, faults: list[str]) -> _Chunk:
+def _picks(path: Path, piece: Piece, form: Form, faults: list[str], counter: PickCounter) -> _Chunk:
     columns, labels = Columns(piece), _LABELS[form]
+    counter.add([*columns.text("rlnMicrographName"), *[""] * len(columns.faults)])
+    if _OLD_TOPAZ_SCORE in columns:
+        labels = labels | {"score": _OLD_TOPAZ_SCORE}
     for label in (label for name, label in labels.items() if name != "score"):
         if label not in columns:
             raise FormatError(f"{path}: it has {labels['x']} but no {label}")
@@ -98,26 +105,29 @@ def _picks(path: Path, piece: Piece, form: Form, faults: list[str]) -> _Chunk:
         if label in columns
     }
     picks = as_picks(len(columns.lines), **values)
-    picks["score"][picks["score"] == UNSET] = np.nan
+    picks["score"][picks["score"] <= UNSET] = np.nan
     ctf = _ctf(path, columns) if "rlnDefocusU" in columns else None
     good = _good_rows(columns, faults)
     names = columns.text("rlnMicrographName")
     return [names[row] for row in good], picks[good], None if ctf is None else ctf[good]
 
 
-def _pairs(path: Path, piece: Piece) -> dict[str, str]:
-    columns = Columns(piece)
-    pairs = zip(*map(columns.text, ("rlnMicrographCoordinates", "rlnMicrographName")), strict=True)
-    return {checked_name(path, picks): checked_name(path, name) for picks, name in pairs}
+def _add_micrographs(path: Path, columns: Columns, found: Findings) -> None:
+    names = [checked_name(path, name) for name in columns.text("rlnMicrographName")]
+    found.micrographs.extend(names)
+    if "rlnMicrographCoordinates" in columns:
+        files = (checked_name(path, file) for file in columns.text("rlnMicrographCoordinates"))
+        found.pairs.update(zip(files, names, strict=True))
+    elif "rlnDefocusU" in columns:
+        found.fits.extend(_fits(path, columns, found.faults))
 
 
-def _fits(path: Path, piece: Piece, faults: list[str]) -> list[Fit]:
-    columns = Columns(piece)
+def _fits(path: Path, columns: Columns, faults: list[str]) -> list[Fit]:
     rows, names = _ctf(path, columns), columns.text("rlnMicrographName")
     unused, optics = columns.unused(), _optics(path, columns)[1]
     return [
         Fit(
-            checked_name(path, names[n]),
+            names[n],
             rows[n : n + 1],
             columns={label: unused[label][n] for label in _PASSED_ON if label in unused},
             optics=optics.get(int(rows["group"][n]), {}),

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from streamrecon.ingest.choose.catalogue import MAX_NAMED, Catalogue
 from streamrecon.ingest.choose.choice import Kind
-from streamrecon.ingest.choose.contest import Note
+from streamrecon.ingest.choose.outcome import Note
 from streamrecon.particles import Notice
 
 

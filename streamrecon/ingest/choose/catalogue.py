@@ -6,15 +6,9 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection
 
-from streamrecon.ingest.choose.choice import (
-    Chooser,
-    Kind,
-    Source,
-    is_passthrough,
-    is_per_micrograph,
-    is_record,
-)
+from streamrecon.ingest.choose.choice import Chooser, Kind, Source
 from streamrecon.ingest.choose.reader import TableReader
+from streamrecon.ingest.find.names import is_passthrough, is_per_micrograph, is_record
 from streamrecon.ingest.find.places import Places
 from streamrecon.ingest.ledger import Ledger
 from streamrecon.ingest.problems import Problems

@@ -8,12 +8,15 @@ from enum import Enum
 from fnmatch import fnmatchcase
 from functools import cached_property
 
-from streamrecon.formats import live, warp
 from streamrecon.formats.tables import SUFFIXES
+from streamrecon.ingest.find.names import (
+    RECORDS,
+    is_passthrough,
+    is_per_micrograph,
+    is_record,
+    names_rejects,
+)
 from streamrecon.ingest.options import IngestOptions
-
-# Not tables, but what a program records of its user's decisions.
-RECORDS = (live.FILE_NAME, warp.FILE_NAME)
 
 _RELION_JOB = re.compile(r"(.*)/([^/]+)/(job\d+)/")
 _CRYOSPARC_JOB = re.compile(r"(.*)/([JS]\d+)/")
@@ -84,18 +87,6 @@ class Source:
         return f"{self.kind.words} {self.name}"
 
 
-def is_per_micrograph(table: str) -> bool:
-    return table.endswith("_extract.star")
-
-
-def is_passthrough(table: str) -> bool:
-    return table.endswith(".cs") and "passthrough" in posixpath.basename(table)
-
-
-def is_record(file: str) -> bool:
-    return posixpath.basename(file) in RECORDS
-
-
 class Chooser:
     """Tables and folders are named relative to `watch`."""
 
@@ -109,6 +100,11 @@ class Chooser:
     def overruled(self) -> bool:
         """Whether the user has named the tables."""
         return bool(self._include)
+
+    @property
+    def wants_rejects(self) -> bool:
+        """Whether the user has asked by name for files that are called rejects."""
+        return any(map(names_rejects, self._include))
 
     def includes(self, file: str) -> bool:
         return not self._include or self._matches(file, self._include)
@@ -158,6 +154,8 @@ class Chooser:
         project = job[1] if job else folder
         if self._include or (job and len(project) < len(self._watch)):
             return Source(Kind.LOOSE, project, table)
+        if not job and "particles" in name.lower() and names_rejects(name):
+            return Source(Kind.EXCLUDED, project, table)
         if not job:
             return Source(Kind.LATER_JOB if _ITERATION.search(name) else Kind.LOOSE, project, table)
         return (

@@ -1,6 +1,5 @@
 """The listed stacks, by all that may relate one to another: file, pixels, movie and defocus."""
 
-import os
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from dataclasses import dataclass
@@ -10,8 +9,8 @@ from streamrecon.formats.rows import Listing, merged
 from streamrecon.ingest.choose.catalogue import Catalogue
 from streamrecon.ingest.choose.choice import Source
 from streamrecon.ingest.choose.kinship import MAX_NAMESAKES
-from streamrecon.ingest.choose.names import beginnings, movie_of
-from streamrecon.ingest.choose.offers import Claim, Pixels, by_micrograph, fit_of, look_at
+from streamrecon.ingest.choose.offers import Claim, Pixels, by_micrograph, fit_of, look_at, missing
+from streamrecon.ingest.find.names import beginnings, movie_of
 from streamrecon.ingest.find.places import Places
 from streamrecon.ingest.ledger import Ledger
 
@@ -59,6 +58,11 @@ class StackIndex:
     def pixels(self, stack: str) -> Pixels:
         return self._known[stack].pixels
 
+    def count_before(self, source: Source, time_ns: int) -> int:
+        """How many of its stacks had been written by then."""
+        known = self._known.values()
+        return sum(source in one.sources and one.pixels.written_ns < time_ns for one in known)
+
     def has_changed(self, stack: str) -> bool:
         """Whether its file has come, gone or changed since it was learnt."""
         known = self._known.get(stack)
@@ -104,7 +108,7 @@ class StackIndex:
             project = self._catalogue.source(table).project
             return look_at(self._places.find(spelling, table, project), self._ledger)
         except FormatError:
-            return Pixels(os.path.realpath(self._places.absolute(stack)))
+            return missing(self._places.absolute(stack), self._ledger)
 
     def relatives(self, first: str, claims: dict[str, list[Claim]]) -> list[str]:
         """Adds to `claims` what it has to learn."""
@@ -117,7 +121,7 @@ class StackIndex:
                 if key in followed or (len(others) > MAX_NAMESAKES and key[0] != "file"):
                     continue
                 own = self._known[stack].sources
-                if key[0] in ("file", "movie") or any(
+                if key[0] in ("file", "pixels", "movie") or any(
                     self._known[o].sources != own for o in others
                 ):
                     followed.add(key)
@@ -127,15 +131,16 @@ class StackIndex:
 
 
 def _movies(keys: set[Key]) -> Iterator[str]:
-    return (str(value) for kind, value in keys if kind in ("movie", "beginning"))
+    """With the defoci too, by which a micrograph that was renamed is known."""
+    return (str(value) for kind, value in keys if kind in ("movie", "beginning", "named fit"))
 
 
 def _keys(claims: list[Claim]) -> Iterator[Key]:
     """What a stack is indexed by."""
     pixels, tables = claims[0].pixels, {claim.table for claim in claims}
     yield "file", pixels.path
-    if pixels.digest:
-        yield "pixels", pixels.digest
+    if digest := pixels.digest or pixels.former_digest:
+        yield "pixels", digest
     for claim in claims:
         if claim.source.summary and claim.source.summary not in tables:
             yield "unlisted", claim.source.summary

@@ -1,23 +1,20 @@
 """Whether two offers are of one micrograph. Names suggest it; places and defoci decide."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import combinations
 
-from streamrecon.ingest.choose.names import beginnings
 from streamrecon.ingest.choose.offers import Offer, fit_of
-from streamrecon.ingest.choose.overlap import Overlap, are_places, overlap
+from streamrecon.ingest.choose.overlap import Overlap, overlap_of
+from streamrecon.ingest.find.names import beginnings, job_folder, session_of
 
 # Two fits of one micrograph agree to within this share of the defocus, and one fit that two
 # programs have written to within this many Å.
 REFIT, SAME_FIT_ANGSTROM = 0.03, 1.0
 # A name or a defocus that more stacks share does not mark a micrograph.
 MAX_NAMESAKES = 32
-
-_IN_A_JOB = re.compile(r"(^|/)(job\d+|[JS]\d+)/")
 
 
 class Kinship(Enum):
@@ -60,14 +57,13 @@ def _pair(short: Offer, long: Offer) -> Pair | None:
         return None
     if short.source == long.source and not (named and short.micrograph == long.micrograph):
         return None
-    places = None
-    if are_places(short.points) and are_places(long.points):
-        places = overlap(short.points, long.points, short.pixel_angstrom / long.pixel_angstrom)
+    places = overlap_of(short.points, long.points, short.pixel_angstrom / long.pixel_angstrom)
     proven = bool(places and places.proven)
     if short.claim.table == long.claim.table:
         kinship = Kinship.SAME if proven else None
     elif short.movie == long.movie and named:
-        kinship = _of_namesakes(short, long, proven)
+        kinship = of_namesakes(short.defocus_angstrom, long.defocus_angstrom, places)
+        kinship = Kinship.SAME if _name_one_file(short, long) else kinship
     else:
         # With no name in common, it takes more than a near defocus.
         related = alike or short.movie == long.movie
@@ -80,12 +76,19 @@ def _pair(short: Offer, long: Offer) -> Pair | None:
     return Pair(short, long, kinship, places) if kinship else None
 
 
-def _of_namesakes(one: Offer, other: Offer, same_places: bool) -> Kinship:
-    one_file = (one.source.project, one.micrograph) == (other.source.project, other.micrograph)
-    unique = _IN_A_JOB.search(one.micrograph) or (one.source.is_warp and other.source.is_warp)
-    if same_places or (one_file and unique) or _gap(one, other) <= SAME_FIT_ANGSTROM:
+def of_namesakes(defocus: float, other_defocus: float, places: Overlap | None) -> Kinship:
+    """For two sets of picks on micrographs of one name. Defoci are in Å."""
+    gap = abs(defocus - other_defocus)
+    if (places and places.proven) or gap <= SAME_FIT_ANGSTROM:
         return Kinship.SAME
-    return Kinship.UNSURE if _is_near(one, other) else Kinship.NAMESAKE
+    return Kinship.UNSURE if gap <= REFIT * abs(defocus) else Kinship.NAMESAKE
+
+
+def _name_one_file(one: Offer, other: Offer) -> bool:
+    """Only in a job's folder or in Warp's is a name sure to stand for one file."""
+    same = (one.source.project, one.micrograph) == (other.source.project, other.micrograph)
+    in_a_job = job_folder(one.micrograph) or session_of(one.micrograph)
+    return same and bool(in_a_job or (one.source.is_warp and other.source.is_warp))
 
 
 def _may_be_renamed(one: Offer, other: Offer) -> bool:

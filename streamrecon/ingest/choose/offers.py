@@ -22,8 +22,8 @@ from streamrecon.formats.live import LiveExposure
 from streamrecon.formats.rows import Listing, Rows
 from streamrecon.formats.stack import Stack
 from streamrecon.ingest.choose.choice import Source
-from streamrecon.ingest.choose.names import movie_of
 from streamrecon.ingest.choose.overlap import Points
+from streamrecon.ingest.find.names import movie_of
 from streamrecon.ingest.ledger import Ledger
 from streamrecon.particles import MAX_COORDINATE
 
@@ -48,6 +48,8 @@ class Pixels:
     pixel_angstrom: float = 0.0
     digest: bytes = b""
     """Equal for copies."""
+    former_digest: bytes = b""
+    """Of a file that has gone, by which it is known again under another name."""
 
 
 def look_at(path: Path, ledger: Ledger) -> Pixels:
@@ -62,6 +64,11 @@ def look_at(path: Path, ledger: Ledger) -> Pixels:
     count, box, pixel_angstrom = _SIZES.unpack_from(facts)
     linked, digest = real != str(path), facts[_SIZES.size :]
     return Pixels(real, linked, written_ns(seen), count, box, pixel_angstrom, digest)
+
+
+def missing(path: str, ledger: Ledger) -> Pixels:
+    real = os.path.realpath(path)
+    return Pixels(real, former_digest=ledger.last_look(real)[_SIZES.size :])
 
 
 def _facts(path: Path) -> bytes:
@@ -152,9 +159,7 @@ class Offer:
 
     @cached_property
     def defocus_angstrom(self) -> float:
-        defoci = self.rows[_FIT[0]] / 2, self.rows[_FIT[1]] / 2
-        known = np.isfinite(defoci).all(axis=0)
-        return float(np.median(defoci[0][known] + defoci[1][known])) if known.any() else np.nan
+        return mean_defocus(self.rows)
 
     @property
     def pixel_angstrom(self) -> float:
@@ -170,6 +175,13 @@ def places_of(rows: Rows) -> Points:
     """NaN where a row has none that a micrograph could."""
     points = np.stack([rows["x"], rows["y"]], axis=1).astype(np.float64)
     return np.where((abs(points) <= MAX_COORDINATE).all(axis=1, keepdims=True), points, np.nan)
+
+
+def mean_defocus(rows: Rows) -> float:
+    """The median over the rows, in Å. NaN if none has one."""
+    defoci = rows[_FIT[0]] / 2, rows[_FIT[1]] / 2
+    known = np.isfinite(defoci).all(axis=0)
+    return float(np.median(defoci[0][known] + defoci[1][known])) if known.any() else np.nan
 
 
 def fit_of(rows: Rows) -> str:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
+from scipy.special import bdtrc
 
 Points = NDArray[np.float64]
 
@@ -42,24 +44,32 @@ class Overlap:
         return moved
 
 
-def are_places(points: Points) -> bool:
+def _are_places(points: Points) -> bool:
     """Tables without coordinates leave them out, or give every row the same."""
     if not 0 < len(points) <= MAX_PICKS:
+        return False
+    if not np.isfinite(points).all():
         return False
     return bool(np.ptp(points, axis=0).any() if len(points) > 1 else points.any())
 
 
-def overlap(short: Points, long: Points, pixel_ratio: float = 1.0) -> Overlap:
-    """`pixel_ratio`, of the short list's images to the long one's, is one more scale to try."""
-    sample, reach = short[:: math.ceil(len(short) / SAMPLE)], _reach(long)
-    plain = int((_distances(sample, long).min(axis=1) <= reach).sum())
+def overlap_of(one: Points, other: Points, pixel_ratio: float = 1.0) -> Overlap | None:
+    """None if either has no coordinates.
+
+    `pixel_ratio`, of the shorter list's images to the longer one's, is one more scale to try.
+    """
+    short, long = sorted((one, other), key=len)
+    if not (_are_places(short) and _are_places(long)):
+        return None
+    sample, reach, tree = short[:: math.ceil(len(short) / SAMPLE)], _reach(long), KDTree(long)
+    plain = int((tree.query(sample)[0] <= reach).sum())
     if plain >= NEARLY_ALL * len(sample):
         return Overlap(_is_proof(plain, len(sample)), True)
     best, most = Overlap(_is_proof(plain, len(sample)), False), plain
     for scale in _scales(short, long, pixel_ratio):
         for height in (None, _height(sample * scale, long, reach)):
             moved = Overlap(False, False, scale, height).moved(sample)
-            found = int((_distances(moved, long).min(axis=1) <= reach).sum())
+            found = int((tree.query(moved)[0] <= reach).sum())
             free = 0 if height is None else FITTED_PICKS
             # Among so many frames, one fits a few picks by luck.
             if found > max(most, len(sample) / 2) and _is_proof(found - free, len(sample) - free):
@@ -69,21 +79,16 @@ def overlap(short: Points, long: Points, pixel_ratio: float = 1.0) -> Overlap:
 
 def nearest(points: Points, others: Points) -> NDArray[np.intp]:
     """For each of `points`, the index of the nearest of `others`."""
-    starts = range(0, len(points), SAMPLE)
-    return np.concatenate([_distances(points[n : n + SAMPLE], others).argmin(1) for n in starts])
+    return KDTree(others).query(points)[1]
 
 
 def _reach(points: Points) -> float:
     return REACH * float(np.ptp(points, axis=0).mean()) / math.sqrt(len(points)) + 1
 
 
-def _distances(points: Points, others: Points) -> Points:
-    return np.sqrt((points[:, :1] - others[:, 0]) ** 2 + (points[:, 1:] - others[:, 1]) ** 2)
-
-
 def _is_proof(found: int, count: int) -> bool:
-    terms = range(max(0, found), count + 1)
-    return sum(math.comb(count, n) * CHANCE**n * (1 - CHANCE) ** (count - n) for n in terms) < PROOF
+    """By the binomial chance of so many or more."""
+    return found > 0 and bool(bdtrc(found - 1, count, CHANCE) < PROOF)
 
 
 def _scales(short: Points, long: Points, pixel_ratio: float) -> Iterator[float]:

@@ -5,16 +5,17 @@ before a user's table, that before an import, and that before a later job.
 """
 
 import posixpath
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from streamrecon.formats.rows import merged
-from streamrecon.ingest.choose.choice import Kind, Source, is_per_micrograph
+from streamrecon.ingest.choose.choice import Kind, Source
 from streamrecon.ingest.choose.offers import Claim, Offer, Slots, by_micrograph
 from streamrecon.ingest.choose.records import Records
+from streamrecon.ingest.find.names import is_per_micrograph
 from streamrecon.ingest.find.places import is_under
 
 FILTERED = "Warp's filter threw them out"
@@ -60,14 +61,12 @@ def offers_of(claims: Iterable[Claim], project: Project) -> Iterator[Offer]:
 
 
 def _by_images(claims: list[Claim]) -> Iterable[list[Claim]]:
-    """Links and copies go together. Within one source, only links do."""
-    files = {(claim.source, claim.pixels.digest, claim.pixels.path) for claim in claims}
-    counts = Counter(file[:2] for file in files)
-    unsure = {b"", *(digest for (_, digest), count in counts.items() if count > 1)}
+    """Links and copies go together. A stack that was renamed counts only under its new name."""
+    present = {(claim.source.kind, claim.pixels.digest) for claim in claims if claim.pixels.digest}
     groups: dict[bytes | str, list[Claim]] = defaultdict(list)
     for claim in claims:
-        pixels = claim.pixels
-        groups[pixels.path if pixels.digest in unsure else pixels.digest].append(claim)
+        if (claim.source.kind, claim.pixels.former_digest) not in present:
+            groups[claim.pixels.digest or claim.pixels.path].append(claim)
     return groups.values()
 
 

@@ -9,11 +9,8 @@ from streamrecon.formats.errors import FormatError, IncompleteError, NoCtfError
 from streamrecon.formats.files import written_ns
 from streamrecon.formats.rows import Listing, Part
 from streamrecon.formats.tables import read_parts
-from streamrecon.ingest.choose.choice import (
-    is_per_micrograph,
-    is_record,
-)
 from streamrecon.ingest.choose.records import Records
+from streamrecon.ingest.find.names import is_per_micrograph, is_record
 from streamrecon.ingest.find.places import Places, clean_name
 from streamrecon.ingest.ledger import Ledger
 from streamrecon.ingest.problems import Problems

@@ -1,15 +1,12 @@
 """What programs record of their users' decisions: Live's exposures, and Warp's model."""
 
 import posixpath
-import re
 from pathlib import Path
 
 from streamrecon.formats import live, warp
 from streamrecon.formats.files import written_ns
 from streamrecon.ingest.choose.choice import Kind, Source
-from streamrecon.ingest.choose.names import movie_of
-
-_SESSION = re.compile(r"(?:^|/)(S\d+)/")
+from streamrecon.ingest.find.names import movie_of, session_of
 
 
 class Records:
@@ -39,6 +36,6 @@ class Records:
 
     def exposure(self, source: Source, name: str) -> tuple[live.LiveExposure | None, int]:
         """Live's record of a micrograph, whichever job cut it, and when that was written."""
-        session = source.job if source.kind == Kind.LIVE else "".join(_SESSION.findall(name)[-1:])
+        session = source.job if source.kind == Kind.LIVE else session_of(name)
         exposures, written = self._sessions.get(f"{source.project}/{session}", ({}, 0))
         return exposures.get(movie_of(name)), written

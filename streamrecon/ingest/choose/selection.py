@@ -9,10 +9,10 @@ import numpy as np
 
 from streamrecon.ingest.choose.catalogue import Catalogue
 from streamrecon.ingest.choose.choice import Kind, Source
-from streamrecon.ingest.choose.contest import Contest, Note, Rivals, Standing, rivals_of, standing
 from streamrecon.ingest.choose.index import Key, StackIndex
 from streamrecon.ingest.choose.kinship import Kinship
 from streamrecon.ingest.choose.offers import Claim, Slots
+from streamrecon.ingest.choose.outcome import Contest, Note, Rivals, Standing, rivals_of, standing
 from streamrecon.ingest.choose.owners import Project, offers_of
 from streamrecon.ingest.find.places import Places
 from streamrecon.ingest.find.scanner import Rota

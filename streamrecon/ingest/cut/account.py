@@ -8,8 +8,10 @@ from streamrecon.formats.files import written_ns
 from streamrecon.ingest.choose.account import at_most, micrographs
 from streamrecon.ingest.choose.catalogue import MAX_NAMED
 from streamrecon.ingest.cut.cuts import Cuts
+from streamrecon.ingest.cut.fates import UNTRACED, Fate
+from streamrecon.ingest.cut.images import Header, Look
+from streamrecon.ingest.cut.matching import DESELECTED
 from streamrecon.ingest.cut.plans import Plan
-from streamrecon.ingest.cut.rivals import UNTRACED, Fate
 from streamrecon.ingest.cut.rows import Tally
 from streamrecon.ingest.cut.shelf import Shelf
 from streamrecon.ingest.problems import Problems
@@ -29,6 +31,8 @@ class Account:
         self._owners: dict[Hashable, str] = {}
         self._passed_over: list[str] = []
         self.tallies: dict[str, Tally] = {}
+        self.empty: set[str] = set()
+        """The micrographs whose picks land on nothing, unlike their picker's others."""
 
     def update_problems(self, has_extractions: bool) -> None:
         """Those that belong to no one file."""
@@ -60,7 +64,8 @@ class Account:
         else:
             reason = (
                 f"its {count:,} picks land on nothing that stands out from the noise, however they "
-                f"are read; check that they are of these micrographs, or pass {_OPTIONS}, with "
+                f"are read; if the ice is not empty, check that they are of these micrographs, "
+                f"or pass {_OPTIONS}, with "
                 "--extract-box to cut them regardless"
             )
         return (
@@ -72,10 +77,13 @@ class Account:
         if not self._cuts.unpicked:
             return [], []
         present, recent = self._shelf.present, time.monotonic() - PASSED_OVER_SECONDS
-        picked = (name for plan in self._cuts.plans.in_use() for name in plan.members)
+        picked = {name: m for plan in self._cuts.plans.in_use() for name, m in plan.members.items()}
+        sizes = {_size(match.header) for match in picked.values()}
         newest = max((written_ns(present.get(name, "")) for name in picked), default=-1)
         awaited, rest = list[str](), list[str]()
-        for file, since in self._cuts.unpicked.values():
+        for file, header, since in self._cuts.unpicked.values():
+            if sizes and header and _size(header) not in sizes:
+                continue  # A spectrum, a template or a mask.
             is_awaited = since > recent or written_ns(present.get(file, "")) > newest
             (awaited if is_awaited else rest).append(file)
         return awaited, rest
@@ -93,6 +101,13 @@ class Account:
         if count := len(self._cuts.deferred):
             lines.append(
                 f"picks on {micrographs(count)}: left for the extraction that follows them"
+            )
+        if count := self._cuts.deselected:
+            lines.append(f"extracted particles: left out on {micrographs(count)}: {DESELECTED}")
+        if self.empty:
+            lines.append(
+                f"no particles at the picks of {micrographs(len(self.empty))}, as on empty ice "
+                f"(--extract-box cuts them regardless): {', '.join(at_most(sorted(self.empty), 3))}"
             )
         if self._passed_over:
             lines.append(f"no picks on: {', '.join(at_most(self._passed_over))}")
@@ -112,6 +127,10 @@ class Account:
 
     def _fates(self) -> list[tuple[Fate, int]]:
         return sorted((+self._cuts.fates).items(), key=lambda item: str(item[0]))
+
+
+def _size(header: Look) -> tuple[int, int] | None:
+    return (header.width, header.height) if isinstance(header, Header) else None
 
 
 def _doubt(fate: Fate, number: str) -> str:

@@ -2,18 +2,23 @@
 
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from streamrecon.formats.errors import IncompleteError
-from streamrecon.ingest.choose.names import movie_of
+from streamrecon.ingest.choose.kinship import MAX_NAMESAKES
+from streamrecon.ingest.choose.offers import fit_of
+from streamrecon.ingest.choose.ranking import EXTRACTED
 from streamrecon.ingest.cut.extractions import Extracted, Extractions
-from streamrecon.ingest.cut.files import movies_for, unmarked
-from streamrecon.ingest.cut.matching import Header, Match, Matcher
+from streamrecon.ingest.cut.fates import Fate, Fates
+from streamrecon.ingest.cut.images import Header
+from streamrecon.ingest.cut.links import Links
+from streamrecon.ingest.cut.matching import Match, Matcher
 from streamrecon.ingest.cut.plans import Plans
-from streamrecon.ingest.cut.rivals import EXTRACTED, Fate, Rivals
 from streamrecon.ingest.cut.shelf import Shelf
+from streamrecon.ingest.find.names import movie_of, movies_for, unmarked
 from streamrecon.ingest.find.places import Places
 from streamrecon.ingest.find.scanner import Rota
+from streamrecon.ingest.ledger import Origin
 from streamrecon.ingest.problems import Problems
 
 # A micrograph that grows in place, or lies where no scan looks, announces nothing.
@@ -24,7 +29,11 @@ PATIENCE_DELAYS, PATIENCE_SECONDS = 3.0, (20.0, 900.0)
 
 
 class Cuts:
-    """What is to be cut goes to `plans`. `withdrawn` collects the micrographs that have lost."""
+    """What is to be cut goes to `plans`. `withdrawn` collects the micrographs that have lost.
+
+    Files are found by the name of their movie. Movies whose micrographs have the same pixels, as
+    after a file is renamed or copied, are one, and are decided together.
+    """
 
     def __init__(
         self,
@@ -35,13 +44,20 @@ class Cuts:
         problems: Problems,
     ) -> None:
         self._shelf, self._extractions, self._problems = shelf, extractions, problems
-        self.matcher, self._rivals = Matcher(places, shelf), Rivals(extractions, places.absolute)
+        self._places, self._judge = places, Fates(extractions, places.absolute)
         self.plans = plans
         self._due: dict[str, None] = {}
+        self._undecided: dict[str, None] = {}
+        self._matches: dict[str, list[Match]] = {}
+        self._links = Links()
         self._planned: dict[str, set[str]] = {}
-        self._sent: dict[str, set[str]] = {}
+        self._sent: dict[str, dict[str, Origin]] = {}
+        self._deselected: dict[str, list[Extracted]] = {}
         self._displaced: dict[str, dict[str, list[Extracted]]] = {}
         self._longer: dict[str, set[str]] = defaultdict(set)
+        """The movies that an extraction of this name, or with these defoci, may be of."""
+        self._dependants: dict[str, set[str]] = defaultdict(set)
+        """The movies whose picks may need a sum or a fit of this name."""
         self._fates: dict[str, list[Fate]] = {}
         self._waiting: dict[str, list[str]] = {}
         self._rota = Rota()
@@ -49,15 +65,20 @@ class Cuts:
         self._patient_until = 0.0
         self._troubled: set[str] = set()
         self.deferred: set[str] = set()
-        self.unpicked: dict[str, tuple[str, float]] = {}
-        """For each movie that has no picks, one of its files and when that was noticed."""
+        self.unpicked: dict[str, tuple[str, Header | None, float]] = {}
+        """For each movie without picks: a file, its header unless it has a fit, and since when."""
         self.fates: Counter[Fate] = Counter()
         self.withdrawn: dict[str, None] = {}
 
     @property
     def busy(self) -> bool:
         news = self._shelf.changed or self._extractions.changed_movies
-        return self._shelf.busy or bool(news or self._due)
+        return self._shelf.busy or bool(news or self._due or self._undecided)
+
+    @property
+    def deselected(self) -> int:
+        """How many extracted micrographs a later Select job has dropped."""
+        return len(self._deselected)
 
     @property
     def is_contested(self) -> bool:
@@ -65,23 +86,26 @@ class Cuts:
         news = self._extractions.changed_movies
         return bool(self._sent) and not self._sent.keys().isdisjoint(self._affected(news))
 
-    def mark(self, micrograph: str, is_sent: bool) -> None:
-        """Note whether the daemon has particles that were cut from it."""
-        sent = self._sent.setdefault(movie := movie_of(micrograph), set())
-        (sent.add if is_sent else sent.discard)(micrograph)
+    def mark(self, micrograph: str, origin: Origin | None) -> None:
+        """Note what the daemon's particles of it were cut from. None if it has none."""
+        sent = self._sent.setdefault(movie := movie_of(micrograph), {})
+        if origin:
+            sent[micrograph] = origin
+        else:
+            sent.pop(micrograph, None)
         if not sent:
             del self._sent[movie]
         self._displace(movie)
 
-    def resume(self, micrographs: Iterable[str]) -> None:
+    def resume(self, origins: Mapping[str, Origin]) -> None:
         """These were cut before a restart, and stay until something speaks against them."""
-        for micrograph in micrographs:
-            self.mark(micrograph, True)
+        for micrograph, origin in origins.items():
+            self.mark(micrograph, origin)
             self._due[movie_of(micrograph)] = None
 
     def forget_sent(self) -> None:
         for micrograph in [name for names in self._sent.values() for name in names]:
-            self.mark(micrograph, False)
+            self.mark(micrograph, None)
 
     def rescan(self) -> None:
         self._due.update(dict.fromkeys(self._rota.next(self._waiting, RETRIES_A_SCAN)))
@@ -97,55 +121,96 @@ class Cuts:
         if shelf.busy:
             shelf.step()
         elif shelf.changed or extractions.changed_movies:
-            self._due.update(dict.fromkeys(sorted(shelf.changed)))
-            affected = self._affected(extractions.changed_movies)
-            self._due.update({m: None for m in affected if m in self._fates or m in self._sent})
+            for movie in sorted(shelf.changed):
+                dependants = self._dependants.pop(movie, ()) if shelf.has_micrograph(movie) else ()
+                self._due.update(dict.fromkeys([movie, *sorted(dependants)]))
+            for movie in self._affected(extractions.changed_movies):
+                is_selected = bool(shelf.selections) and shelf.has_micrograph(movie)
+                if movie in self._fates or movie in self._sent or is_selected:
+                    self._due[movie] = None
             shelf.changed.clear()
             extractions.changed_movies.clear()
             if (self._due or self._fates) and extractions.refresh():
                 self._due.update(dict.fromkeys(self._fates))
-        else:
-            self._decide(movie := next(iter(self._due)))
+        elif self._due:
+            self._match(movie := next(iter(self._due)))
             del self._due[movie]
-            if not self._due:
-                self._due = dict.fromkeys(sorted(self._rivals.upset()))
+        else:
+            self._decide(movies := self._links.group_of(next(iter(self._undecided))))
+            for movie in movies:
+                self._undecided.pop(movie, None)
+            if not self._undecided:
+                self._due = dict.fromkeys(sorted(self._judge.upset()))
         if not self.busy:
             self._report_files()
 
     def _affected(self, movies: Iterable[str]) -> list[str]:
         return [one for movie in movies for one in (movie, *self._longer.get(movie, ()))]
 
-    def _decide(self, movie: str) -> None:
-        matches, sent = self.matcher.matches(movie), self._sent.get(movie, set())
-        extracted = self._extractions.of(movie) if matches or sent else []
-        for shorter in unmarked(movie)[1:] if matches or sent else ():
+    def _match(self, movie: str) -> None:
+        self._matches[movie] = matches = Matcher(self._places, self._shelf).matches(movie)
+        self._judge.count(movie, matches)
+        origins = self._sent.get(movie, {}).values()
+        names = {movie_of(match.micrograph) for match in matches} - {movie}
+        pixels = {*(m.fingerprint for m in matches), *(one.fingerprint for one in origins)} - {b""}
+        self._undecided.update(dict.fromkeys([movie, *self._links.point(movie, {*names, *pixels})]))
+        for shorter in unmarked(movie)[1:] if matches or origins else ():
             self._longer[shorter].add(movie)
-        fates, self._displaced[movie] = self._rivals.judge(movie, matches, extracted)
-        self._record(movie, list(fates.values()))
+            if (
+                names
+                or self._shelf.has_micrograph(shorter)
+                or any(one.ctf is None for one in matches)
+            ):
+                self._dependants[shorter].add(movie)
+        for ctf in (match.ctf for match in matches):
+            if ctf is not None and len(ctf) and len(self._longer[fit_of(ctf)]) < MAX_NAMESAKES:
+                self._longer[fit_of(ctf)].add(movie)
+
+    def _decide(self, movies: list[str]) -> None:
+        shelf, extractions = self._shelf, self._extractions
+        matches = [match for movie in movies for match in self._matches.get(movie, ())]
+        sent = {name: one for movie in movies for name, one in self._sent.get(movie, {}).items()}
+        wanted = movies if matches or sent or shelf.selections else ()
+        listed = {movie: extractions.of(movie) for movie in wanted}
+        extracted = [one for own in listed.values() for one in own]
+        extracted += [one for match in matches for one in extractions.under_other_names(match)]
+        fates, displaced = self._judge.judge(matches, extracted)
         taken = {match.micrograph: match for match, fate in fates.items() if not fate.why}
         whole = {name for name, match in taken.items() if isinstance(match.header, Header)}
-        if self._is_deferred(movie, bool(whole), fates.values()):
+        self.deferred.difference_update(movies)
+        if self._is_deferred(movies[0], bool(whole), bool(sent), fates.values()):
             taken, whole = {}, set()
-        for micrograph in self._planned.pop(movie, set()) - whole:
-            self.plans.remove(micrograph)
         # Picks that have merely gone take nothing with them, as when a share drops out.
-        rivals = any(not one.lost for one in extracted) and not any(self._displaced[movie].values())
-        if rivals or any(fate.why or not match.missing for match, fate in fates.items()):
-            self.withdrawn.update(dict.fromkeys(sorted(sent - taken.keys())))
-        for micrograph in self._waiting.pop(movie, ()):
-            self._problems.wait(("micrograph", micrograph), micrograph, None)
-            self._problems.reject(("micrograph", micrograph), micrograph, None)
-        for match in taken.values():
-            self._take(movie, match, quietly=bool(sent or extracted))
-        if whole:
-            self._planned[movie] = whole
-        self._displace(movie)
-        self._note_unpicked(movie, bool(matches or sent))
+        rivals = any(not one.lost for one in extracted) and not any(displaced.values())
+        is_settled = rivals or any(fate.why or not match.missing for match, fate in fates.items())
+        for name in sorted(sent.keys() - taken.keys()):
+            if is_settled or shelf.has_dropped(sent[name].picks_file, movie_of(name)):
+                self.withdrawn[name] = None
+        for movie in movies:
+            self._record(movie, [fates[match] for match in self._matches.get(movie, ())])
+            for name in self._planned.pop(movie, set()) - whole:
+                self.plans.remove(name)
+            for name in self._waiting.pop(movie, ()):
+                self._problems.wait(("micrograph", name), name, None)
+                self._problems.reject(("micrograph", name), name, None)
+            self._displaced[movie] = displaced
+            self._deselected[movie] = [
+                one
+                for one in (listed[movie] if shelf.selections else ())
+                if movie_of(one.micrograph) == movie
+                and extractions.is_deselected(one, shelf.selections)
+            ]
+        for name, match in taken.items():
+            self._take(movie_of(name), match, quietly=bool(sent or extracted))
+        for movie in movies:
+            self._displace(movie)
+            self._note_unpicked(movie, bool(matches or sent))
 
     def _take(self, movie: str, match: Match, quietly: bool) -> None:
         name, header = match.micrograph, match.header
         if isinstance(header, Header):
             self.withdrawn.pop(name, None)
+            self._planned.setdefault(movie, set()).add(name)
             self.plans.add(match, header)
             return
         self._waiting.setdefault(movie, []).append(name)
@@ -158,7 +223,10 @@ class Cuts:
         """A stack gives way only to particles that the daemon has, and is to keep."""
         displaced = self._displaced.get(movie, {})
         kept = (name for name in self._sent.get(movie, ()) if name not in self.withdrawn)
-        self._extractions.withhold(movie, [one for name in kept for one in displaced.get(name, ())])
+        replaced = [one for name in kept for one in displaced.get(name, ())]
+        self._extractions.withhold(movie, [*replaced, *self._deselected.get(movie, ())])
+        if not self._deselected.get(movie):
+            self._deselected.pop(movie, None)
         if not displaced:
             self._displaced.pop(movie, None)
 
@@ -170,15 +238,18 @@ class Cuts:
 
     def _note_unpicked(self, movie: str, is_picked: bool) -> None:
         before = self.unpicked.pop(movie, None)
-        if not (is_picked or self._extractions.exist) and (file := self.matcher.sign_of(movie)):
-            self.unpicked[movie] = file, before[1] if before else time.monotonic()
+        matcher = Matcher(self._places, self._shelf)
+        if is_picked or self._extractions.exist or not (file := matcher.awaiting_picks(movie)):
+            return
+        look = None if self._shelf.fits(movie) else matcher.sums.look(file)
+        header = look if isinstance(look, Header) else None
+        self.unpicked[movie] = file, header, before[2] if before else time.monotonic()
 
-    def _is_deferred(self, movie: str, taken: bool, fates: Iterable[Fate]) -> bool:
+    def _is_deferred(self, movie: str, taken: bool, is_sent: bool, fates: Iterable[Fate]) -> bool:
         now = time.monotonic()
-        self.deferred.discard(movie)
         if taken:
             self._first_picked.setdefault(movie, now)
-            if now < self._patient_until and movie not in self._sent:
+            if now < self._patient_until and not is_sent:
                 self.deferred.add(movie)
         elif (since := self._first_picked.pop(movie, None)) and EXTRACTED in {f.why for f in fates}:
             least, most = PATIENCE_SECONDS
@@ -191,7 +262,7 @@ class Cuts:
             file: trouble
             for file, trouble in self._shelf.troubles.items()
             if not self._problems.has(("table", file))
-            and not any(map(self._extractions.lists, movies_for(file, "")))
+            and not any(map(self._extractions.lists, movies_for(file)))
         }
         for file in self._troubled - troubles.keys():
             self._problems.wait(("picks", file), file, None)

@@ -1,19 +1,19 @@
 """What the project's tables of particles say of a micrograph, so that no pick counts twice."""
 
 import posixpath
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-
-import numpy as np
 
 from streamrecon.ingest.choose.catalogue import Catalogue
 from streamrecon.ingest.choose.choice import Kind, Source
-from streamrecon.ingest.choose.names import movie_of
-from streamrecon.ingest.choose.offers import by_micrograph, places_of
-from streamrecon.ingest.choose.overlap import Points
+from streamrecon.ingest.choose.kinship import MAX_NAMESAKES
+from streamrecon.ingest.choose.offers import by_micrograph, fit_of, mean_defocus, places_of
+from streamrecon.ingest.choose.overlap import Points, overlap_of
+from streamrecon.ingest.choose.ranking import is_trial
 from streamrecon.ingest.choose.selection import Selection
-from streamrecon.ingest.cut.files import job_of, movies_for, unmarked
 from streamrecon.ingest.cut.matching import Match
+from streamrecon.ingest.cut.selections import Selections
+from streamrecon.ingest.find.names import job_of, movie_of, movies_for, unmarked
 from streamrecon.ingest.ledger import Ledger
 
 WARPS_OWN = "Warp extracts these picks itself, and its table does not list the micrograph"
@@ -49,6 +49,7 @@ class Extractions:
         self._is_known = is_known
         self.changed_movies = selection.index.changed_movies
         self._warp_models: set[tuple[str, str]] = set()
+        self._sizes_then: dict[tuple[Source, int], int] = {}
         self._chosen: set[Source] | None = None
         self.untraced = ""
         """A stack in use that may be of any micrograph, for all that its table and name say."""
@@ -67,7 +68,7 @@ class Extractions:
         return before != (self.untraced, self._warp_models)
 
     def _is_untraced(self, stack: str) -> bool:
-        traced = any(map(self._is_known, movies_for(stack, "")))
+        traced = any(map(self._is_known, movies_for(stack)))
         return not traced and self._selection.is_taken(stack)
 
     def size_of(self, source: Source) -> int:
@@ -77,26 +78,56 @@ class Extractions:
         return bool(self._stacks(movie))
 
     def of(self, movie: str) -> list[Extracted]:
-        return [one for stack in sorted(self._stacks(movie)) for one in self._in(stack, movie)]
+        return [
+            one
+            for one in self._listed(self._stacks(movie))
+            if (own := movie_of(one.micrograph or one.stack)) in unmarked(movie)
+            or movie in unmarked(own)
+        ]
+
+    def under_other_names(self, match: Match) -> list[Extracted]:
+        """Extractions of a micrograph that was renamed since: of the same defoci and places."""
+        if match.ctf is None or not len(match.ctf):
+            return []
+        stacks = set(self._selection.index.having([("named fit", fit_of(match.ctf))]))
+        stacks -= self._stacks(movie_of(match.micrograph))
+        return [
+            one
+            for one in self._listed(stacks if len(stacks) <= MAX_NAMESAKES else ())
+            if (places := overlap_of(match.points, one.points)) and places.proven
+        ]
+
+    def is_deselected(self, one: Extracted, selections: Selections) -> bool:
+        """Whether a Select job has dropped the micrograph since it was extracted.
+
+        A selection of half of the micrographs or fewer is taken for a sample to try things on.
+        """
+        index, source = self._selection.index, one.source
+
+        def is_sample(count: int, table_ns: int) -> bool:
+            if (source, table_ns) not in self._sizes_then:
+                self._sizes_then[source, table_ns] = index.count_before(source, table_ns)
+            return is_trial(count, self._sizes_then[source, table_ns], count)
+
+        if source.kind != Kind.RELION or self._catalogue.overruled:
+            return False
+        written = index.pixels(one.stack).written_ns
+        return selections.drops(one.stack, written, [one.micrograph], is_sample)
 
     def _stacks(self, movie: str) -> set[str]:
         return self._selection.index.stacks_of(movie, unmarked(movie)[1:])
 
-    def _in(self, stack: str, movie: str) -> Iterator[Extracted]:
+    def _listed(self, stacks: Iterable[str]) -> Iterator[Extracted]:
         selection = self._selection
-        lost = not (selection.index.pixels(stack).count or self._ledger.has_sent(stack))
-        for entry in self._ledger.entries(stack):
-            if not self._catalogue.is_chosen(entry.table):
-                continue
-            source = self._catalogue.source(entry.table)
-            for micrograph, rows in by_micrograph(entry.listing):
-                own = movie_of(micrograph or stack)
-                if own in unmarked(movie) or movie in unmarked(own):
-                    with np.errstate(all="ignore"):
-                        mean = rows["defocus_u_angstrom"] / 2 + rows["defocus_v_angstrom"] / 2
-                    facts = float(np.median(mean)), places_of(rows)
-                    refused = not selection.is_taken(stack)
-                    yield Extracted(source, stack, micrograph, *facts, lost, refused)
+        for stack in sorted(stacks):
+            lost = not (selection.index.pixels(stack).count or self._ledger.has_sent(stack))
+            refused = not selection.is_taken(stack)
+            for entry in self._ledger.entries(stack):
+                if self._catalogue.is_chosen(entry.table):
+                    source = self._catalogue.source(entry.table)
+                    for micrograph, rows in by_micrograph(entry.listing):
+                        facts = mean_defocus(rows), places_of(rows)
+                        yield Extracted(source, stack, micrograph, *facts, lost, refused)
 
     def objection(self, match: Match, absolute: Callable[[str], str]) -> str:
         """Why these picks are not to be cut although no table lists them; empty if they are."""
@@ -114,9 +145,3 @@ class Extractions:
 
     def withhold(self, movie: str, displaced: list[Extracted]) -> None:
         self._selection.withhold(movie, {(one.stack, one.micrograph) for one in displaced})
-
-
-def is_later(match: Match, extracted: Extracted, absolute: Callable[[str], str]) -> bool:
-    """Only job numbers can show that an extraction was not made from these picks."""
-    project, number = job_of(match.file)
-    return absolute(project) == extracted.source.project and number > extracted.source.number > 0

@@ -11,9 +11,11 @@ from streamrecon.ingest.options import IngestOptions
 
 # Topaz scales down by a whole number. Picks can also come from a sum that was binned less.
 SCALES = (*range(1, 17), 1 / 2, 1 / 4)
-# These two pickers list far more than they believe in. The first is crYOLO's own threshold; the
-# second, in log odds, is one chance in twenty.
-MIN_SCORES = {Form.CBOX: 0.3, Form.TOPAZ: -3.0}
+# Topaz and crYOLO list far more than they believe in. Topaz's scores are log odds, and -3 is one
+# chance in twenty. No other picker's go so low, so this limit holds whatever the file's form.
+MIN_LOG_ODDS = -3.0
+# crYOLO's own threshold.
+MIN_CONFIDENCE = 0.3
 # In pixels. A whole number that was kept as a fraction, or halved, may come back just below itself.
 ROUNDING = 0.005
 
@@ -77,11 +79,9 @@ def candidates(form: Form, options: IngestOptions) -> dict[Layout, bool]:
 
 def believed(found: Picks, options: IngestOptions) -> Picks:
     """Without the picks whose score is too low. A pick with no score stays."""
-    least = MIN_SCORES.get(found.form) if options.min_pick_score is None else options.min_pick_score
-    if least is None or not (low := found.picks["score"] < np.float32(least)).any():
-        return found
-    ctf = None if found.ctf is None else found.ctf[~low]
-    return Picks(found.micrograph, found.form, found.picks[~low], ctf)
+    least = MIN_CONFIDENCE if found.form == Form.CBOX else MIN_LOG_ODDS
+    least = least if options.min_pick_score is None else options.min_pick_score
+    return found.only(~(found.picks["score"] < np.float32(least)))
 
 
 def distinct(centres: NDArray[np.int64], distance: float) -> NDArray[np.bool_]:

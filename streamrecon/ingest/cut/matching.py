@@ -1,40 +1,40 @@
-"""Among files that bear one movie's name: the micrograph that picks are on, and its CTF fit."""
+"""Bringing together a file's picks, the micrograph that they are on, and its CTF fit."""
 
-import os
 import posixpath
-import re
-from collections.abc import Iterable
-from contextlib import suppress
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from streamrecon.formats.errors import FormatError, IncompleteError
 from streamrecon.formats.files import written_ns
-from streamrecon.formats.picks.micrograph import Micrograph
 from streamrecon.formats.picks.records import Fit, Form, Picks
+from streamrecon.formats.rows import Rows
+from streamrecon.ingest.choose.offers import mean_defocus
 from streamrecon.ingest.choose.overlap import Points
-from streamrecon.ingest.cut.files import Picker, is_micrograph, job_of
+from streamrecon.ingest.cut.fits import Fits
+from streamrecon.ingest.cut.images import Header, Look
+from streamrecon.ingest.cut.pickers import Picker
 from streamrecon.ingest.cut.shelf import Shelf
-from streamrecon.ingest.find.places import OutsideError, Places, clean_name
+from streamrecon.ingest.cut.sums import Sums
+from streamrecon.ingest.find.names import (
+    is_in_ctf_folder,
+    is_set_aside,
+    job_of,
+    movie_of,
+    movies_for,
+    names_rejects,
+    unmarked,
+)
+from streamrecon.ingest.find.places import Places, clean_name
 
 DESELECTED = "the user or a filter threw the micrograph out"
-
-# What lies here under a micrograph's name is a link to it, or a picture of its fit.
-_CTF_FOLDER = re.compile(r"(^|/)(ctf_?find\d?|gctf)/", re.IGNORECASE)
-# An image with so many times fewer pixels than its namesake is a copy that was made for a picker.
-SHRUNK = 3
-
-
-@dataclass(frozen=True)
-class Header:
-    width: int
-    height: int
-    pixel_angstrom: float
-    fingerprint: bytes
-    written_ns: int
+EXCLUDED = "--exclude names the micrograph"
+REJECTS = "these are the picks that were rejected"
+EMPTY = "the picker found no particles"
+# In pixels. A pick so near one in a list of rejects is that pick.
+SAME_PICK = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,201 +48,131 @@ class Match:
     micrograph: str
     """Relative to the watched folder. If it has not been found, where it is expected."""
     path: Path
+    header: Look
+    missing: bool
+    """Whether the micrograph has not been found, in which case `header` says why."""
     fit: Fit | None
     fit_file: str
-    thrown_out: bool
-    missing: FormatError | None
+    thrown_out: str
+    """Why these picks are not to be cut, whatever other files say. Empty if they may be."""
 
-    @cached_property
-    def header(self) -> Header | FormatError | OSError:
-        return self.missing or look_at(self.path)
+    @property
+    def fingerprint(self) -> bytes:
+        return self.header.fingerprint if isinstance(self.header, Header) else b""
 
     @property
     def ctf_file(self) -> str:
         return self.fit_file if self.picks.ctf is None else self.file
 
     @property
+    def ctf(self) -> Rows | None:
+        return self.fit.row if self.fit and self.picks.ctf is None else self.picks.ctf
+
+    @property
     def defocus_angstrom(self) -> float | None:
-        rows = self.fit.row if self.fit and self.picks.ctf is None else self.picks.ctf
-        if rows is None:
-            return None
-        with np.errstate(all="ignore"):
-            return float(np.median(rows["defocus_u_angstrom"] / 2 + rows["defocus_v_angstrom"] / 2))
+        return None if self.ctf is None else mean_defocus(self.ctf)
 
     @property
     def points(self) -> Points:
-        """As the format expects them to be meant."""
+        """As the format expects them to be meant. Those that no micrograph could have are 0."""
         picks, header = self.picks.picks, self.header
         with np.errstate(all="ignore"):
-            points = np.stack(
-                [picks["x"] + picks["width"] / 2, picks["y"] + picks["height"] / 2], 1
-            )
-        whole = self.picks.form == Form.FRACTIONS and isinstance(header, Header)
-        size = (header.width, header.height) if whole and isinstance(header, Header) else (1, 1)
-        return points.astype(np.float64) * size
-
-
-def look_at(path: Path) -> Header | FormatError | OSError:
-    try:
-        with Micrograph(path) as one:
-            facts = one.width, one.height, one.pixel_angstrom, one.fingerprint
-        return Header(*facts, path.stat().st_mtime_ns)
-    except (FormatError, OSError) as error:
-        return error.with_traceback(None)
+            x, y = picks["x"] + picks["width"] / 2, picks["y"] + picks["height"] / 2
+        points = np.nan_to_num(np.stack([x, y], 1).astype(np.float64), posinf=0, neginf=0)
+        if self.picks.form == Form.FRACTIONS and isinstance(header, Header):
+            points *= np.array([header.width, header.height])
+        return points
 
 
 class Matcher:
+    """Like `Sums`, it serves for one decision."""
+
     def __init__(self, places: Places, shelf: Shelf) -> None:
         self._places, self._shelf = places, shelf
+        self.sums = Sums(places, shelf)
+        self._fits = Fits(places, shelf, self.sums)
 
     def matches(self, movie: str) -> list[Match]:
-        return [self._match(movie, *listed) for listed in self._shelf.picks(movie)]
+        """Those of every file that names this movie. The sum to cut may bear a shorter name."""
+        found = [self._match(movie, *listed) for listed in self._shelf.picks(movie)]
+        found = [one for one in found if one.fit or not (one.missing and one.picks.unlabelled)]
+        rejects = [one for one in found if one.thrown_out == REJECTS]
+        return [_without(one, rejects) for one in found]
 
-    def sign_of(self, movie: str) -> str:
-        """Its micrograph, or where a fit says that is. Empty if it has none that is wanted."""
-        fits = self._shelf.fits(movie)
-        if any(fit.rejected for _, fit in fits):
+    def awaiting_picks(self, movie: str) -> str:
+        """Its micrograph, or where a fit says that is. Empty if no picks are to come for it."""
+        shelf, fits = self._shelf, self._shelf.fits(movie)
+        if shelf.has_unwanted_picks(movie) or any(fit.rejected for _, fit in fits):
             return ""
-        for one in self._pool(movie):
-            if isinstance(look_at(Path(self._places.absolute(one))), Header | IncompleteError):
-                return one
-        return next((clean_name(fit.micrograph or file) for file, fit in fits), "")
+        named = [_from_watched(file, fit.micrograph) for file, fit in fits if fit.micrograph]
+        sums = [
+            one
+            for one in self.sums.of(movie)
+            if isinstance(self.sums.look(one), Header | IncompleteError)
+            and (fits or not self._is_by_product(one))
+        ]
+        if any(shelf.excludes(one) or is_set_aside(one) for one in (*sums, *named)):
+            return ""
+        # The fit of a movie awaits no picks if its sum, which is named with a suffix, has them.
+        expected = [] if shelf.has_longer_names(movie) else [*named, *(file for file, _ in fits)]
+        return next(iter([*sums, *expected]), "")
 
-    def micrograph(self, movie: str, file: str, spelled: str) -> str:
-        """The one that `file` is about. Raises `FormatError` if it is not there."""
-        pool = self._pool(movie)
-        named = [one for one in pool if _is_named(one, file, spelled)]
-        fits = self._shelf.fits(movie)
-        # A micrograph in a job's folder is that job's: its namesakes may be of another grid.
-        if not named and any(_is_rival(one, spelled) for one in pool):
-            pool = []
-        if pool:
-            fitted = {
-                one for one in pool for own, fit in fits if _is_named(one, own, fit.micrograph)
-            }
-            return max(named or pool, key=lambda one: _preference(one, file, one in fitted))
-        spellings = [(file, spelled), *((own, fit.micrograph) for own, fit in fits if not spelled)]
-        return self._elsewhere(movie, file, [one for one in spellings if "/" in one[1]])
+    def _is_by_product(self, image: str) -> bool:
+        """Whether an image that has no fit of its own was made from a micrograph or of its fit."""
+        made_from = (self.sums.of(movie) for movie in unmarked(movie_of(image))[1:])
+        sums = (one for images in made_from for one in images)
+        return (
+            is_in_ctf_folder(image)
+            or self._shelf.has_read(f"{posixpath.splitext(image)[0]}.txt")
+            or any(isinstance(self.sums.look(one), Header) for one in sums)
+        )
 
     def _match(self, movie: str, file: str, spelled: str, picks: Picks) -> Match:
-        missing = None
         try:
-            micrograph = self.micrograph(movie, file, spelled)
+            picked_on, micrograph = self.sums.find(movie, file, spelled)
+            header, missing = self.sums.look(micrograph), False
         except FormatError as error:
-            micrograph, missing = clean_name(spelled or f"{movie}.mrc"), error.with_traceback(None)
-        fits = [one for one in self._shelf.fits(movie) if self._is_of(movie, micrograph, *one)]
-        fit_file, fit = max(fits, key=lambda one: self._fit_rank(*one), default=("", None))
-        written = written_ns(self._shelf.present.get(file, ""))
-        thrown_out = bool(fit and fit.rejected) or self._is_deselected(file, written, fits)
+            picked_on = micrograph = clean_name(spelled or f"{movie}.mrc")
+            header, missing = error.with_traceback(None), True
+        fits = self._fits.of(micrograph) or self._fits.of(picked_on)
+        fit_file, fit = fits[-1] if fits else ("", None)
+        if fits and isinstance(header, Header):
+            fit = self._fits.best(fits, micrograph, header)
         path, picker = Path(self._places.absolute(micrograph)), Picker.of(file, picks.form, movie)
-        return Match(
-            file, picker, picks, written, micrograph, path, fit, fit_file, thrown_out, missing
-        )
+        written = written_ns(self._shelf.present.get(file, ""))
+        found = micrograph, path, header, missing, fit, fit_file
+        match = Match(file, picker, picks, written, *found, thrown_out="")
+        return replace(match, thrown_out=self._objection(match, picked_on, fits))
 
-    def _pool(self, movie: str) -> list[str]:
-        pool = sorted(self._shelf.micrographs(movie))
-        pool = [one for one in pool if not _CTF_FOLDER.search(one)] or pool
-        if len(pool) < 2:
-            return pool
-        headers = {one: look_at(Path(self._places.absolute(one))) for one in pool}
-        sizes = {one: h.width * h.height for one, h in headers.items() if isinstance(h, Header)}
-        largest = max(sizes.values(), default=0)
-        # One that is still being written keeps its place, and a movie has none.
-        return [
-            one
-            for one, header in headers.items()
-            if isinstance(header, IncompleteError | OSError)
-            or (one in sizes and (job_of(one)[1] or SHRUNK * sizes[one] > largest))
-        ] or pool
-
-    def _elsewhere(self, movie: str, file: str, spellings: list[tuple[str, str]]) -> str:
-        """Where no scan looks, such as under --allow-root."""
-        errors = []
-        for own, spelled in spellings:
-            project = self._places.absolute(job_of(own)[0])
-            try:
-                path = self._places.find(spelled, own, project, "micrograph")
-                found = self._places.relative(str(path))
-                if is_micrograph(found) and not (
-                    spelled.endswith("_PS.mrc") or self._shelf.excludes(found)
-                ):
-                    return found
-            except FormatError as error:
-                errors.append(error)
-        if errors and (isinstance(errors[0], OutsideError) or spellings[0][0] == file):
-            raise errors[0]
-        raise IncompleteError(
-            f"{self._places.absolute(file)}: waiting for the micrograph {movie}.mrc"
-        )
-
-    def _is_of(self, movie: str, micrograph: str, file: str, fit: Fit) -> bool:
-        """False if the fit is plainly of a namesake in another folder."""
-        if _is_rival(micrograph, spelled := fit.micrograph):
-            other_job = job_of(spelled)[1] != job_of(micrograph)[1]
-            if other_job and not _CTF_FOLDER.search(spelled):
-                return False
-        name = posixpath.basename(micrograph)
-        rivals = [
-            one
-            for one in self._shelf.micrographs(movie)
-            if one != micrograph and posixpath.basename(one) == name and not _CTF_FOLDER.search(one)
-        ]
-
-        def nearness(one: str) -> tuple[bool, int]:
-            return _is_named(one, file, fit.micrograph), _shared_folders(
-                one, f"{file}/{fit.micrograph}"
-            )
-
-        nearer = {one for one in rivals if nearness(one) > nearness(micrograph)}
-        nearer.intersection_update(self._pool(movie) if nearer else ())
-        return all(self._is_same_file(one, micrograph) for one in nearer)
-
-    def _is_same_file(self, *names: str) -> bool:
-        with suppress(OSError):
-            return os.path.samefile(*map(self._places.absolute, names))  # noqa: PTH121
-        return False
-
-    def _fit_rank(self, file: str, fit: Fit) -> tuple[object, ...]:
-        """A job's table knows the optics groups, which the logs that it is made from do not."""
-        is_table = file.endswith((".star", ".cs"))
-        return is_table, job_of(file)[1], written_ns(self._shelf.present.get(file, "")), file
-
-    def _is_deselected(self, file: str, written: int, fits: Iterable[tuple[str, Fit]]) -> bool:
-        """Whether a selection of micrographs, made after these picks, leaves theirs out."""
-        project, number = job_of(file)
-        listed = {own: posixpath.dirname(fit.micrograph) for own, fit in fits}
-        later = [
-            table
-            for table, folders in self._shelf.selections.items()
-            if job_of(table) > (project, number)
-            and job_of(table)[0] == project
-            and not folders.isdisjoint(listed.values())
-            and written_ns(self._shelf.present.get(table, "")) > written
-        ]
-        return bool(later) and listed.keys().isdisjoint(later)
+    def _objection(self, match: Match, picked_on: str, fits: list[tuple[str, Fit]]) -> str:
+        shelf, file, project = self._shelf, match.file, job_of(match.file)[0]
+        spellings = [(own, fit.micrograph) for own, fit in fits if fit.micrograph]
+        expected = [_from_watched(*one) for one in ((file, match.micrograph), *spellings)]
+        if any(map(shelf.excludes, expected if match.missing else [match.micrograph])):
+            return EXCLUDED
+        if not shelf.wants_rejects:
+            if names_rejects(file, f"{picked_on}/{movies_for(file, picked_on)[0]}"):
+                return REJECTS
+            if is_set_aside(match.micrograph):
+                return DESELECTED
+        names = [name.removeprefix(project) for name in (match.micrograph, picked_on)]
+        names += [spelled for _, spelled in spellings]
+        if (match.fit and match.fit.rejected) or shelf.selections.drops(
+            file, match.written_ns, names
+        ):
+            return DESELECTED
+        return "" if len(match.picks.picks) else EMPTY
 
 
-def _is_named(micrograph: str, file: str, spelled: str) -> bool:
-    """Whether the path that `file` spells, wherever its project was then, leads to `micrograph`."""
-    if "/" not in (spelled := clean_name(spelled)):
-        return False
-    own = micrograph.removeprefix(job_of(file)[0])
-    return f"/{own}".endswith(f"/{spelled}") or ("/" in own and spelled.endswith(f"/{own}"))
+def _from_watched(file: str, spelled: str) -> str:
+    return posixpath.join(job_of(file)[0], clean_name(spelled))
 
 
-def _is_rival(micrograph: str, spelled: str) -> bool:
-    """Whether both lie in jobs of one program. Another's may have imported the same file."""
-    in_jobs = job_of(micrograph)[1] and job_of(spelled)[1]
-    return bool(in_jobs) and ("/job" in micrograph) == ("/job" in spelled)
-
-
-def _shared_folders(micrograph: str, other: str) -> int:
-    return len(set(micrograph.split("/")[:-1]).intersection(other.split("/")))
-
-
-def _preference(micrograph: str, file: str, fitted: bool) -> tuple[object, ...]:
-    """A job can only have picked what an earlier one made."""
-    name, number = posixpath.basename(micrograph), job_of(micrograph)[1]
-    weighted = bool(re.search(r"_(DW|doseweighted)\.", name)) - ("_noDW." in name)
-    earlier = not 0 < job_of(file)[1] < number
-    return earlier, weighted, _shared_folders(micrograph, file), fitted, number, micrograph
+def _without(match: Match, rejects: list[Match]) -> Match:
+    """A list of all candidates loses those that a later list rejects."""
+    for other in () if match.thrown_out else rejects:
+        is_later = other.micrograph == match.micrograph and other.written_ns >= match.written_ns
+        if is_later and len(other.picks.picks) and len(match.picks.picks) and not match.missing:
+            distances, _ = KDTree(other.points).query(match.points)
+            match = replace(match, picks=match.picks.only(distances > SAME_PICK))
+    return match

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from streamrecon.formats.errors import FormatError
-from streamrecon.ingest.cut.files import Picker
+from streamrecon.ingest.cut.images import Header
 from streamrecon.ingest.cut.layouts import Layout, believed
-from streamrecon.ingest.cut.matching import Header, Match
+from streamrecon.ingest.cut.matching import Match
+from streamrecon.ingest.cut.pickers import Picker
 from streamrecon.ingest.cut.rows import Cut, cut_of
 from streamrecon.ingest.cut.survey import Survey, Verdict
 from streamrecon.ingest.options import IngestOptions
@@ -53,6 +54,9 @@ class Plans:
     def in_use(self) -> list[Plan]:
         return [plan for _, plan in sorted(self._plans.items()) if plan.members]
 
+    def match(self, micrograph: str) -> Match | None:
+        return plan.members[micrograph] if (plan := self._homes.get(micrograph)) else None
+
     def cut(self, micrograph: str) -> Cut | None:
         """None while its picker's layout is unsettled, and once its picks have gone."""
         plan = self._homes.get(micrograph)
@@ -73,11 +77,13 @@ class Plans:
         return plan.survey.assumed if self._options.extract_box_angstrom else None
 
     def add(self, match: Match, header: Header) -> None:
-        self.remove(name := match.micrograph)
-        plan = self._homes[name] = self._plan(match.picker, header)
+        name, plan = match.micrograph, self._plan(match.picker, header)
+        if self._homes.get(name) is not plan:
+            self.remove(name)
+        self._homes[name] = plan
         plan.members[name], self.changed[name] = match, None
         if plan.sample.get(name, digest := _digest(match, header)) != digest:
-            self._begin_again(plan)  # It was surveyed half written, or has been picked anew.
+            self._begin_again(plan)  # It has been replaced, or picked anew.
         elif not plan.verdict and name not in plan.sample:
             plan.due[name] = _when(match)
 
@@ -86,6 +92,8 @@ class Plans:
             del plan.members[micrograph]
             self.changed[micrograph] = None
             plan.due.pop(micrograph, None)
+            if micrograph in plan.sample and not plan.verdict:
+                self._begin_again(plan)
 
     def step(self) -> None:
         """Survey one micrograph."""
@@ -102,6 +110,8 @@ class Plans:
             log.info("left out of the survey of %s: %s", plan.picker, error)
         if plan.verdict:
             plan.due.clear()
+            if key in self._stored:
+                plan.verdict = plan.verdict.keeping_size_of(_restored(self._stored[key])[0])
             self._stored[key] = {"verdict": asdict(plan.verdict), "sample": plan.sample}
             self._save()
         if plan.verdict or self.layout(plan) != before:

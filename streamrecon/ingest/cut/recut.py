@@ -16,13 +16,12 @@ from streamrecon.formats.picks.micrograph import Micrograph
 from streamrecon.formats.picks.records import Form, Picks, as_picks
 from streamrecon.formats.rows import Rows
 from streamrecon.formats.stack import MAX_BOX, Stack
-from streamrecon.ingest.choose.names import movie_of
 from streamrecon.ingest.choose.offers import by_micrograph
 from streamrecon.ingest.choose.selection import Selection
-from streamrecon.ingest.cut.files import unmarked
 from streamrecon.ingest.cut.layouts import Layout
-from streamrecon.ingest.cut.matching import Matcher
 from streamrecon.ingest.cut.shelf import Shelf
+from streamrecon.ingest.cut.sums import Sums
+from streamrecon.ingest.find.names import movie_of, unmarked
 from streamrecon.ingest.find.places import Places
 from streamrecon.ingest.find.scanner import Rota
 from streamrecon.ingest.ledger import Ledger
@@ -107,11 +106,9 @@ def _coarse(image: NDArray[np.float32], box: int) -> NDArray[np.complex64]:
 class Recuts:
     """Finds the micrographs of the stacks in use."""
 
-    def __init__(
-        self, places: Places, selection: Selection, ledger: Ledger, shelf: Shelf, matcher: Matcher
-    ) -> None:
+    def __init__(self, places: Places, selection: Selection, ledger: Ledger, shelf: Shelf) -> None:
         self._places, self._selection, self._ledger = places, selection, ledger
-        self._shelf, self._matcher = shelf, matcher
+        self._shelf = shelf
         self._rota, self._next_try = Rota(), 0.0
         self.pixel_angstrom: float | None = None
         """Of micrographs that some stack has been shown to be binned from."""
@@ -149,6 +146,8 @@ class Recuts:
     def _recut(self, stack: Stack, rows: Rows, table: str, spelled: str) -> Recut:
         movies = unmarked(movie_of(spelled or stack.path.name))
         movie = next(filter(self._shelf.micrographs, movies), movies[0])
-        path = Path(self._places.absolute(self._matcher.micrograph(movie, table, spelled)))
+        # The stack was cut from the image that its table names, even if a better sum lies beside.
+        named, best = Sums(self._places, self._shelf).find(movie, table, spelled)
+        path = Path(self._places.absolute(named if "/" in spelled else best))
         fitted = [float(fit.row["pixel_angstrom"][0]) for _, fit in self._shelf.fits(movie)]
         return Recut(stack, rows, path, fitted)

@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from streamrecon.formats.errors import FormatError, IncompleteError
 from streamrecon.formats.picks.cutter import slots_at
-from streamrecon.formats.picks.records import Picks
+from streamrecon.formats.picks.records import Fit, Picks
 from streamrecon.formats.rows import Listing, Rows
 from streamrecon.formats.stack import MAX_BOX, MIN_BOX
 from streamrecon.ingest.cut.box import box_for
+from streamrecon.ingest.cut.images import Header
 from streamrecon.ingest.cut.layouts import Layout, believed, distinct
-from streamrecon.ingest.cut.matching import Header, Match
+from streamrecon.ingest.cut.matching import Match
 from streamrecon.ingest.cut.survey import Verdict
 from streamrecon.ingest.options import IngestOptions
 
@@ -52,8 +53,13 @@ def cut_of(
 ) -> Cut:
     found = believed(match.picks, options)
     centres = layout.centres(found, header.width, header.height)
-    rows = _ctf(match, header, found, centres)
+    rows = _ctf(match, found)
     pixel = _pixel(match, header, rows, options)
+    if found.ctf is None and match.fit:
+        _add_local_defocus(rows, match.fit, header, centres, pixel)
+    elif layout.flipped:
+        # Their CTFs were fitted on the image that they count from, which is this one's mirror.
+        rows["defocus_angle_degrees"] *= -1
     box = box_of(verdict, pixel, options)
     inside = np.flatnonzero(centres[:, 0] >= 0)
     reach = min(REPEAT_DISTANCE * box, MAX_REPEAT_ANGSTROM / pixel)
@@ -92,7 +98,7 @@ def box_of(verdict: Verdict | None, pixel_angstrom: float, options: IngestOption
     return box_for(verdict.diameter, verdict.picker_box, pixel_angstrom)
 
 
-def _ctf(match: Match, header: Header, found: Picks, centres: NDArray[np.int64]) -> Rows:
+def _ctf(match: Match, found: Picks) -> Rows:
     """The picks' own, where they have it. What that leaves out, the micrograph's may have."""
     fit = match.fit
     if found.ctf is not None:
@@ -102,14 +108,19 @@ def _ctf(match: Match, header: Header, found: Picks, centres: NDArray[np.int64])
         return rows
     if not fit:
         raise IncompleteError(f"{match.path}: waiting for its CTF fit; {match.file} has its picks")
-    rows = np.repeat(fit.row, len(centres))
+    return np.repeat(fit.row, len(found.picks))
+
+
+def _add_local_defocus(
+    rows: Rows, fit: Fit, header: Header, centres: NDArray[np.int64], pixel_angstrom: float
+) -> None:
+    size = np.array([header.width, header.height])
+    offsets = pixel_angstrom * (centres - size // 2) @ fit.defocus_slopes
     if fit.defocus_offsets_angstrom is not None:
-        offsets = _interpolated(
-            fit.defocus_offsets_angstrom, centres / (header.width, header.height)
-        )
+        offsets += _interpolated(fit.defocus_offsets_angstrom, centres / size)
+    with np.errstate(over="ignore"):  # What overflows is refused later, as not finite.
         rows["defocus_u_angstrom"] += offsets
         rows["defocus_v_angstrom"] += offsets
-    return rows
 
 
 def _interpolated(

@@ -1,22 +1,50 @@
 """What the project's picks, fits and micrographs say, by the movie that they are of."""
 
 import posixpath
+import re
+import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
 from streamrecon.formats.errors import FormatError, IncompleteError
-from streamrecon.formats.picks.read import read_findings
+from streamrecon.formats.files import written_ns
+from streamrecon.formats.picks.read import ENDINGS, read_findings
 from streamrecon.formats.picks.records import Findings, Fit, Picks
-from streamrecon.ingest.choose.choice import Chooser, is_passthrough
-from streamrecon.ingest.choose.names import movie_of
-from streamrecon.ingest.cut.files import is_micrograph, job_of, likeliest, movies_for
+from streamrecon.ingest.choose.choice import Chooser
+from streamrecon.ingest.cut.selections import Selections
+from streamrecon.ingest.find.names import (
+    MICROGRAPH_ENDING,
+    is_micrograph,
+    is_passthrough,
+    is_selection,
+    job_folder,
+    job_of,
+    likeliest,
+    movie_of,
+    movies_for,
+    names_rejects,
+    unmarked,
+)
 from streamrecon.ingest.find.places import Places, clean_name
 from streamrecon.ingest.find.scanner import Rota
 
 RETRIES_A_SCAN = 5
+# A file that is being written again is empty or short for a moment. After this time it is believed.
+REST_SECONDS = 3.0
+
+_AFTER_PICKING = re.compile(
+    r"(^|/)(Trash|[JS]\d+/extract|(Extract|Class[23]D|InitialModel|Refine3D|MultiBody|CtfRefine"
+    r"|Polish|Subtract|MaskCreate|PostProcess|LocalRes)/job\d+)$"
+)
+# RELION leaves a STAR file of shifts and a log beside each micrograph.
+_OF_NO_USE = re.compile(
+    r"(^|/)(MotionCorr/job\d+/.*(\.star|\.txt|(?<!_gctf)(?<!_ctffind3)\.log)"
+    r"|(good|all)particles[^/]*\.star|job[^/]*\.star"
+    r"|[^/]*(_extract\.star|_pipeline\.star|_avrot\.txt|_PS\.mrc))$"
+)
 
 Record = TypeVar("Record", Picks, Fit)
 Key = tuple[str, str]
@@ -28,6 +56,18 @@ class Trouble:
     cause: object
     waits: bool
     rows: int = 0
+
+
+class PickFiles:
+    """Tells the scanner what to look at."""
+
+    endings = (*ENDINGS, MICROGRAPH_ENDING)
+
+    def enters(self, folder: str) -> bool:
+        return not _AFTER_PICKING.search(folder)
+
+    def notices(self, file: str) -> bool:
+        return file.lower().endswith(self.endings) and not _OF_NO_USE.search(file)
 
 
 class Shelf:
@@ -42,10 +82,14 @@ class Shelf:
         self._fits: dict[str, dict[Key, Fit]] = defaultdict(dict)
         self._micrographs: dict[str, set[str]] = defaultdict(set)
         self._pairs: dict[str, str] = {}
-        self._inputs: dict[tuple[str, int], str] = {}
+        self._longer_names: dict[str, set[str]] = defaultdict(set)
+        self._unwanted: dict[str, set[str]] = defaultdict(set)
+        self._picked_in: dict[str, set[str]] = {}
         self._rota = Rota()
-        self.selections: dict[str, set[str]] = {}
-        """The tables of the micrographs that the user kept, and the folders that those are in."""
+        self.wants_rejects = chooser.wants_rejects
+        self.selections = Selections(present, self.fits)
+        self.resting: dict[str, float] = {}
+        """The files that may only have been cut short, and until when they are doubted."""
         self.troubles: dict[str, Trouble] = {}
         self.changed: set[str] = set()
 
@@ -57,8 +101,12 @@ class Shelf:
         """Take note of files that have appeared, changed or gone."""
         for file in sorted(files):
             if is_micrograph(file):
-                _keep(self._micrographs[movie_of(file)], file, file in self.present)
-                self._touch(movie_of(file))
+                _keep(self._micrographs[movie := movie_of(file)], file, file in self.present)
+                for shorter in unmarked(movie)[1:]:
+                    _keep(self._longer_names[shorter], file, file in self.present)
+                self.touch(movie)
+            elif self._chooser.excludes(file):
+                self._note_unwanted(file, movies_for(file))
             elif file.endswith(".cs"):
                 _keep(beside := self._tables[posixpath.dirname(file)], file, file in self.present)
                 self._queue.update(
@@ -71,6 +119,8 @@ class Shelf:
         """A change of permissions alters no signature."""
         closed = [file for file, one in self.troubles.items() if isinstance(one.cause, OSError)]
         self._queue.update(dict.fromkeys(self._rota.next(closed, RETRIES_A_SCAN)))
+        now = time.monotonic()
+        self._queue.update({file: None for file, until in self.resting.items() if until <= now})
 
     @property
     def has_micrographs(self) -> bool:
@@ -82,6 +132,24 @@ class Shelf:
     def has_read(self, file: str) -> bool:
         return file in self._findings
 
+    def has_longer_names(self, movie: str) -> bool:
+        """Whether some image bears this name with a suffix."""
+        return bool(self._longer_names.get(movie))
+
+    def has_unwanted_picks(self, movie: str) -> bool:
+        """Whether a file that bears its name is left out by --exclude or --include."""
+        return bool(self._unwanted.get(movie))
+
+    def has_dropped(self, file: str, movie: str) -> bool:
+        """Whether this file is there and sound, and has no picks of the movie."""
+        if file not in self.present or file in self.troubles or file in self.resting:
+            return False
+        if file not in self._picked_in:
+            listed = (one for one in self._findings.get(file, Findings()).picks if len(one.picks))
+            names = (movies_for(file, one.micrograph)[0] for one in listed)
+            self._picked_in[file] = {own for name in names for own in unmarked(name)}
+        return movie not in self._picked_in[file]
+
     def knows(self, movie: str) -> bool:
         return bool(self.micrographs(movie) or self._picks.get(movie) or self._fits.get(movie))
 
@@ -90,6 +158,7 @@ class Shelf:
         file = next(iter(self._queue))
         del self._queue[file]
         self.troubles.pop(file, None)
+        until = self.resting.pop(file, None) or time.monotonic() + REST_SECONDS
         if file not in self.present or is_passthrough(file):
             self._file(file, Findings())
             return
@@ -105,28 +174,64 @@ class Shelf:
         if found.faults or found.wait:
             cause = found.faults[0] if found.faults else found.wait
             self.troubles[file] = Trouble(cause, not found.faults, len(found.faults))
+        elif time.monotonic() < until and self._may_be_cut_short(file, found):
+            self.resting[file] = until
+            return
         self._file(file, found)
+
+    def _may_be_cut_short(self, file: str, now: Findings) -> bool:
+        """Whether it has just lost all its bytes, or its last micrographs and gained none."""
+        seen = self.present[file]
+        before = [one.micrograph for one in self._findings.get(file, Findings()).picks]
+        if not before or time.time() - written_ns(seen) / 1e9 > REST_SECONDS:
+            return False
+        names = {one.micrograph for one in now.picks}
+        return seen.startswith("0:") or (before[-1] not in names and names.issubset(before))
 
     def _file(self, file: str, now: Findings) -> None:
         before = self._findings.pop(file, Findings())
+        self._picked_in.pop(file, None)
+        # A list with no row that can be read is damaged, and not empty.
+        now = replace(now, picks=[one for one in now.picks if len(one.picks) or not now.faults])
+        if len(now.fits) and now.fits[0].micrograph and file.endswith((".star", ".cs")):
+            now = replace(now, fits=[self._judged(file, fit) for fit in now.fits])
         if now.picks or now.fits:
             self._findings[file] = now
         if self._chooser.includes(file):
-            old, new = ({p.micrograph: p for p in f.picks if len(p.picks)} for f in (before, now))
+            old, new = ({one.micrograph: one for one in f.picks} for f in (before, now))
             self._index(self._picks, file, old, new)
+        else:
+            self._note_unwanted(
+                file, [m for p in now.picks for m in movies_for(file, p.micrograph)]
+            )
         old_fits, new_fits = ({fit.micrograph: fit for fit in f.fits} for f in (before, now))
         self._index(self._fits, file, old_fits, new_fits)
-        project, number = job_of(file)
+        self._note_job(file, now)
+
+    def _judged(self, table: str, fit: Fit) -> Fit:
+        """A table of fits may be named as that of the rejected micrographs."""
+        is_rejected = names_rejects(posixpath.basename(table), fit.micrograph)
+        return replace(fit, rejected=is_rejected and not self.wants_rejects)
+
+    def _note_job(self, file: str, now: Findings) -> None:
+        """What a RELION job says of its input and output. Only what has changed is news."""
+        project, inputs = job_of(file)[0], self.selections.inputs
         for picks, micrograph in now.pairs.items():
             if self._pairs.get(name := posixpath.join(project, clean_name(picks))) != micrograph:
                 self._pairs[name] = micrograph
-                self.changed.update(movies_for(name, ""))
-        if now.input_table:
-            self._inputs[project, number] = posixpath.join(project, clean_name(now.input_table))
+                self.changed.update(movies_for(name))
+        table = posixpath.join(project, clean_name(now.input_table))
+        if now.input_table and inputs.get(job_folder(file)) != table:
+            inputs[job_folder(file)] = table
             self.changed.update(self._picks)
-        if file.endswith("/micrographs.star") and "Select/job" in file and now.fits:
-            self.selections[file] = {posixpath.dirname(fit.micrograph) for fit in now.fits}
-            self.changed.update(self._picks)
+        if now.micrographs and (is_selection(file) or (now.pairs and job_folder(file))):
+            unchanged = self.selections.update(file, now.micrographs)
+            self.changed |= (self._picks.keys() | self._fits.keys()) - unchanged
+
+    def _note_unwanted(self, file: str, movies: list[str]) -> None:
+        for movie in movies:
+            _keep(self._unwanted[movie], file, file in self.present)
+        self.changed.update(movies)
 
     def _index(
         self,
@@ -147,12 +252,12 @@ class Shelf:
                 else:
                     del index[movie][file, spelled]
                 if is_news:
-                    self._touch(movie)
+                    self.touch(movie)
 
-    def _touch(self, movie: str) -> None:
+    def touch(self, movie: str) -> None:
         """A new name can also draw picks away from a shorter one."""
         self.changed.add(movie)
-        self.changed.update(movies_for(f"{movie}.", ""))
+        self.changed.update(movies_for(f"{movie}."))
 
     def micrographs(self, movie: str) -> set[str]:
         return self._micrographs.get(movie, set())
@@ -169,14 +274,15 @@ class Shelf:
 
     def _movie(self, key: Key) -> str:
         movies = movies_for(*key)
-        return next((movie for movie in movies if self._is_known(movie)), likeliest(movies))
+        return next((movie for movie in movies if self.has_micrograph(movie)), likeliest(movies))
 
-    def _is_known(self, movie: str) -> bool:
+    def has_micrograph(self, movie: str) -> bool:
+        """Whether an image bears this very name, or a fit spells it."""
         fits = self._fits.get(movie, {})
         return bool(self.micrographs(movie)) or any(spelled for _, spelled in fits)
 
     def _paired(self, file: str, movie: str) -> str:
-        table = self._inputs.get(job_of(file))
+        table = self.selections.inputs.get(job_folder(file))
         listed = [spelled for own, spelled in self._fits.get(movie, {}) if own == table]
         return self._pairs.get(file) or (listed[0] if len(listed) == 1 else "")
 

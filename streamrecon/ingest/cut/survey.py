@@ -6,7 +6,7 @@ one layout clearly wins ends the survey. So it ends alike whether or not it watc
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -33,6 +33,8 @@ CLEAR_LEAD = 1.5
 EXPECTED_LEAD = 1.1
 # The size is measured on the last of the micrographs, up to so many.
 SIZED_MICROGRAPHS = 20
+# Picks that were made again are of another molecule if its diameter differs by this factor.
+OTHER_MOLECULE = 1.5
 # One micrograph's picks land on nothing if they show under the first, in standard errors, where
 # picks like the survey's would show over the second.
 NOTHING, DUE = 2.0, 10.0
@@ -49,6 +51,13 @@ class Verdict:
     band: int
     contrast: float
     """The mean of that band at the picks, in its s.d."""
+
+    def keeping_size_of(self, earlier: "Verdict") -> "Verdict":
+        """A few picks more or less must not change the box, which has everything cut again."""
+        low, high = sorted((self.diameter, earlier.diameter))
+        if self.layout != earlier.layout or high > OTHER_MOLECULE * low:
+            return self
+        return replace(self, diameter=earlier.diameter, picker_box=earlier.picker_box)
 
     def misses(self, micrograph: Micrograph, picks: Picks) -> bool:
         """Whether these picks clearly lack the contrast that the others have."""
@@ -79,6 +88,7 @@ class Survey:
 
     def add(self, path: Path, picks: Picks) -> None:
         with Micrograph(path) as micrograph:
+            micrograph.digest()  # Refuses a file whose rows are not all written.
             overview = Overview(micrograph)
         for layout, sums in self._sums.items():
             centres = layout.centres(picks, micrograph.width, micrograph.height)

@@ -6,7 +6,7 @@ import threading
 from typing import TYPE_CHECKING
 
 from streamrecon.formats.picks.read import ENDINGS
-from streamrecon.ingest.choose.choice import RECORDS
+from streamrecon.ingest.find.names import RECORDS
 
 if TYPE_CHECKING:
     from watchdog.events import FileSystemEvent

@@ -68,13 +68,14 @@ class Resender:
         sent = sent[[key in keys for key in sent["key"].tolist()]]
         if not len(sent):
             return
+        in_keys = self._ledger.name_in_keys(name)
         with opener() as stack:
             size, found = max(1, BATCH_BYTES // (2 * box**2)), list[bytes]()
             images = np.empty((size, box, box), np.float16)
             try:
                 for slot, sample, raw in self._images(name, stack, sent, box):
                     self._pulse()
-                    key = particle_key(name, slot, sample)
+                    key = particle_key(in_keys, slot, sample)
                     if key in keys and prepare(raw, images[len(found) :][:1])[0]:
                         found.append(key)
                     if len(found) == size:

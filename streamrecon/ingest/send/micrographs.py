@@ -18,26 +18,21 @@ from streamrecon.ingest.choose.selection import Selection
 from streamrecon.ingest.cut.account import Account
 from streamrecon.ingest.cut.cuts import RETRIES_A_SCAN, Cuts
 from streamrecon.ingest.cut.extractions import Extractions
-from streamrecon.ingest.cut.files import PickFiles
 from streamrecon.ingest.cut.plans import Plans
 from streamrecon.ingest.cut.recut import Recuts
 from streamrecon.ingest.cut.rows import Cut
-from streamrecon.ingest.cut.shelf import Shelf
+from streamrecon.ingest.cut.shelf import PickFiles, Shelf
+from streamrecon.ingest.find.names import movie_of
 from streamrecon.ingest.find.places import Places
 from streamrecon.ingest.find.scanner import Rota, Scanner
-from streamrecon.ingest.ledger import UNSURE, UNUSABLE, Ledger
+from streamrecon.ingest.ledger import CUT_FROM, UNSURE, UNUSABLE, Ledger, Origin
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.problems import Problems
 from streamrecon.ingest.send.finer import Opener
 from streamrecon.ingest.send.optics import OpticsFinder
+from streamrecon.ingest.send.origins import Origins
 from streamrecon.ingest.send.sender import Sender, overwritten, same_values
 
-# In the ledger, before a micrograph's name. No stack's can begin so.
-CUT_FROM = "\0/"
-_MISSES = (
-    "its picks in {} land on nothing, unlike that picker's others; check that they are of this "
-    "micrograph, or pass --extract-box to cut them regardless"
-)
 _SLOT = re.compile(r"\bimage \d+\b")
 
 
@@ -58,18 +53,19 @@ class Micrographs:
         chooser, catalogue, selection = tables
         self._places, self._ledger, self._problems = places, ledger, problems
         (self._optics, self._sender), self._options = sending, options
-        self.scanner = Scanner(places.watch, PickFiles(chooser), [*options.ignore_dirs, state_dir])
+        self.scanner = Scanner(places.watch, PickFiles(), [*options.ignore_dirs, state_dir])
         self._shelf = shelf = Shelf(places, chooser, self.scanner.tables)
         self._extractions = Extractions(catalogue, selection, ledger, shelf.knows)
         self._plans = Plans(state_dir, options, pulse)
         self._cuts = Cuts(places, shelf, self._extractions, self._plans, problems)
-        self._cuts.resume(sent := self._sent_from())
-        for name in sent:
-            file = ledger.picks_file(CUT_FROM + name)
+        self._origins = Origins(places, ledger, self._withdraw)
+        self._cuts.resume(sent := self._sent_origins())
+        for name, origin in sent.items():
+            file = origin.picks_file
             if not chooser.includes(file) or chooser.excludes(file) or chooser.excludes(name):
                 self._cuts.withdrawn[name] = None
         self.account = Account(self._cuts, shelf, problems)
-        self.recuts = Recuts(places, selection, ledger, shelf, self._cuts.matcher)
+        self.recuts = Recuts(places, selection, ledger, shelf)
         self._waiting: dict[str, None] = {}
         self._rota = Rota()
         self._urgent = bool(self._cuts.withdrawn)
@@ -90,24 +86,24 @@ class Micrographs:
 
     @property
     def undecided(self) -> bool:
-        return bool(self._cuts.deferred)
+        return bool(self._cuts.deferred or self._shelf.resting)
 
     def has_read(self, file: str) -> bool:
         return self._shelf.has_read(file)
 
-    def _sent_from(self) -> list[str]:
-        return [name.removeprefix(CUT_FROM) for name in self._ledger.sent_from(CUT_FROM)]
+    def _sent_origins(self) -> dict[str, Origin]:
+        return {name: self._ledger.origin(name) for name in self._ledger.cut_micrographs()}
 
     def openers(self, shown: str, box: int) -> Iterator[tuple[str, Opener]]:
         """Of the micrographs that the daemon may know by this path."""
-        for name in self._sent_from():
+        for name in self._ledger.cut_micrographs():
             if posixpath.basename(name) == posixpath.basename(shown):
                 yield CUT_FROM + name, partial(Cutter, Path(self._places.absolute(name)), box)
 
     def queue_all(self) -> None:
         """For another store, or other options."""
         self._cuts.forget_sent()
-        self._cuts.resume(self._sent_from())
+        self._cuts.resume(self._sent_origins())
         for plan in self._plans.in_use():
             self._plans.changed.update(dict.fromkeys(plan.members))
 
@@ -138,22 +134,27 @@ class Micrographs:
     def _withdraw(self, name: str) -> None:
         sent = self._ledger.sent(CUT_FROM + name)
         self._sender.retract(CUT_FROM + name, sent, np.ones(len(sent), bool))
-        self._cuts.mark(name, False)
+        self._cuts.mark(name, None)
 
     def _attempt(self, name: str) -> None:
         wait: object = None
         refusal: object = None
         count = 0
         self.account.tallies.pop(name, None)
+        self.account.empty.discard(name)
         try:
-            if cut := self._plans.cut(name):
-                refusal, count = self._update(name, cut)
+            if match := self._plans.match(name):
+                if not self._origins.confirm(match):
+                    self._shelf.touch(movie_of(name))
+                elif cut := self._plans.cut(name):
+                    refusal, count = self._update(name, cut)
         except (IncompleteError, OSError) as error:
             wait = error
         except FormatError as error:
             refusal, count = _SLOT.sub("a pick", str(error)), self._plans.count(name)
             self._withdraw(name)
-        self._cuts.mark(name, self._ledger.has_sent(CUT_FROM + name))
+        is_sent = self._ledger.has_sent(CUT_FROM + name)
+        self._cuts.mark(name, self._ledger.origin(name) if is_sent else None)
         self._problems.wait(("cut", name), name, wait)
         self._problems.reject(("cut", name), name, refusal, count)
         if wait:
@@ -167,7 +168,6 @@ class Micrographs:
         if not len(listing.rows) and cut.beside:
             raise FormatError(f"{match.path}: its picks in {match.file} all lie beyond its edge")
         sent = self._ledger.sent(own)
-        self._ledger.set_picks_file(own, match.file)
         with Cutter(match.path, cut.tally.box) as cutter:
             rows, wrong, why = listing.rows, np.zeros(0, bool), ""
             if len(rows):
@@ -177,11 +177,15 @@ class Micrographs:
             sent = self._sender.retract(own, sent, ~np.isin(sent["row"]["slot"], rows["slot"]))
             listed = np.searchsorted(rows["slot"], sent["row"]["slot"])
             changed = wrong[listed] | ~same_values(sent["row"], rows[listed])
-            changed |= overwritten(own, sent, cutter)
+            changed |= overwritten(self._ledger.name_in_keys(own), sent, cutter)
             sent = self._sender.retract(own, sent, changed)
             due = ~wrong & ~np.isin(rows["slot"], sent["row"]["slot"][sent["state"] != UNSURE])
+            if due.any() and self._is_empty_ice(cut):
+                self._withdraw(name)
+                self.account.empty.add(name)
+                return None, 0
             if due.any():
-                self._require_particles(cut)
+                self._origins.withdraw_former_name(cutter)
                 shown = self._places.as_from_project(str(match.path), name, "")
                 whole = replace(listing, rows=rows, micrographs=[shown])
                 self._sender.send(own, shown, cutter, whole.only(due))
@@ -194,8 +198,8 @@ class Micrographs:
         ]
         return "; ".join(filter(None, reasons)) or None, int(wrong.sum()) + blank + cut.beside
 
-    def _require_particles(self, cut: Cut) -> None:
-        if cut.verdict and not self._options.extract_box_angstrom:
-            with Micrograph(cut.match.path) as micrograph:
-                if cut.verdict.misses(micrograph, cut.picks):
-                    raise FormatError(f"{cut.match.path}: {_MISSES.format(cut.match.file)}")
+    def _is_empty_ice(self, cut: Cut) -> bool:
+        if not cut.verdict or self._options.extract_box_angstrom:
+            return False
+        with Micrograph(cut.match.path) as micrograph:
+            return cut.verdict.misses(micrograph, cut.picks)

@@ -14,7 +14,7 @@ from streamrecon.formats.files import signature
 from streamrecon.formats.labels import OVERRULED_PIXEL
 from streamrecon.formats.rows import OPTICS, Listing, Rows
 from streamrecon.formats.star_particles import Optics, Unused, read_optics_table
-from streamrecon.ingest.choose.choice import is_per_micrograph
+from streamrecon.ingest.find.names import is_per_micrograph
 from streamrecon.ingest.find.places import Places
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.send.images import Images

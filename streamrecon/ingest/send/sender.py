@@ -48,7 +48,7 @@ def same_values(old: Rows, new: Rows) -> NDArray[np.bool_]:
 
 
 def overwritten(name: str, sent: Rows, stack: Images) -> NDArray[np.bool_]:
-    """Which records are of images that the stack no longer holds. Reads two rows of each."""
+    """Which records are of images that the stack no longer holds. `name` is that in their keys."""
     slots = sent["row"]["slot"]
     there = slots < stack.count
     differs = np.zeros(len(sent), bool)
@@ -94,6 +94,7 @@ class Sender:
     def send(self, name: str, shown: str, stack: Images, listing: Listing) -> None:
         """`shown` is the stack's path as the daemon is to know it."""
         rows, numbered = listing.rows, self._ledger.numbers_groups()
+        in_keys = self._ledger.name_in_keys(name)
         for group, pixel in sorted(set(rows[["group", "pixel_angstrom"]].tolist())):
             members = np.flatnonzero((rows["group"] == group) & (rows["pixel_angstrom"] == pixel))
             # Rounded, so that a header's 3.5399999 and a table's 3.54 are one grid.
@@ -102,7 +103,7 @@ class Sender:
             size = min(BATCH_PARTICLES, BATCH_BYTES // (2 * grid.box**2))
             for start in range(0, len(members), size):
                 some = members[start : start + size]
-                records, images = self._load(name, stack, rows[some], grid.box)
+                records, images = self._load(in_keys, stack, rows[some], grid.box)
                 number = self._ledger.add_sent(name, records)
                 if (good := records["state"] == UNSURE).any():
                     usable = images if good.all() else images[good]

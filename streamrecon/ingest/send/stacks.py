@@ -175,7 +175,10 @@ class Stacks:
                 stale = overwritten(name, sent, stack)
                 if stale.any() and not self._has_settled(name, now, table, settling):
                     return "it is being overwritten; waiting for its new table", None, 0
-                sent = self._sender.retract(name, sent, stale | (sent["state"] == UNUSABLE))
+                # Blank images may be a gap in a parallel copy, which ends inside their neighbours.
+                slots = sent["row"]["slot"].astype(np.int64)
+                near_blank = np.isin(slots, slots[sent["state"] == UNUSABLE, None] + [-1, 0, 1])
+                sent = self._sender.retract(name, sent, stale | near_blank)
                 self._ledger.set_stack_file(name, file, now)
             rows = self._optics.complete(listing.rows, table, stack)
             wrong, why = self._optics.implausible(rows, table, stack)

@@ -62,6 +62,13 @@ def fit_text(template, name="Movies/mic.mrc", **changes):
     )
 
 
+def tilted(ctffind_text, axis, tilt):
+    """With the three columns that CTFFIND 5 adds."""
+    labels = "; #8 - Estimated tilt axis angle; #9 - Estimated tilt angle ; #10 Estimated thickness"
+    text = ctffind_text.replace("successfully", f"successfully{labels}")
+    return f"{text.rstrip()} {axis:.6f} {tilt:.6f} 350.000000\n"
+
+
 def warp_grid(micrometres):
     nodes = "".join(
         f'<Node X="{x}" Y="{y}" Z="0" Value="{value}" />'
@@ -175,12 +182,18 @@ PICK_FILES = {
     "old.cbox": lines((x - 50, y - 50, 100, 100, 0.9, 97, 102) for x, y in PLACES),
     "picks.txt": topaz({"mic": PLACES}),
     "picks.csv": topaz({"mic": PLACES}).replace("\t", ","),
+    "mic.coords": lines(PLACES, " "),
+    "mic_ximdisp.coord": lines([("x", "y", "density"), *((x, y, 0) for x, y in PLACES)], "   "),
+    "centres.box": lines(PLACES),
+    "boxes.xy": box(PLACES, 100),
     "picked_particles.cs": cs(cs_picks({"J2/mic.mrc": PLACES}, 1240, 1200)),
 }
 FIT_FILES = {
     "micrographs_ctf.star": relion_fits({"Movies/mic.mrc": {"phase": 45}}),
     "mic.txt": fit_text(CTFFIND, phase=45),
     "mic_gctf.log": fit_text(GCTF, phase=45),
+    "mic_ctffind3.log": fit_text(GCTF, phase=45),
+    "mic_tilted.txt": tilted(fit_text(CTFFIND, phase=45), 221.9, 12.25),
     "mic.xml": fit_text(WARP, phase=45, grid=warp_grid([[1.5, 1.6], [1.4, 1.5]])),
     "exposures.cs": cs(cs_micrographs(["Movies/mic.mrc"]) | cs_fits([{"phase": 45}])),
 }

@@ -59,3 +59,26 @@ def test_what_cannot_be_cut_is_refused_from_its_header_alone(tmp_path, content, 
     with pytest.raises(FormatError, match=cause) as refusal:
         Micrograph(put(tmp_path / "a.mrc", content))
     assert not isinstance(refusal.value, IncompleteError)
+
+
+def digest_with_zeros(tmp_path, *gaps):
+    pixels = np.tile(COUNTS, (3, 1)).astype("<f4")
+    for gap in gaps:
+        pixels[gap] = 0
+    with Micrograph(put(tmp_path / "a.mrc", header(37, 120, 2) + pixels.tobytes())) as image:
+        return image.digest()
+
+
+@pytest.mark.parametrize(
+    "gap", [slice(50, 54), slice(0, 30), slice(70, 120), slice(0, 120)], ids=str
+)
+def test_rows_that_a_copy_has_not_filled_are_waited_for(tmp_path, gap):
+    with pytest.raises(
+        IncompleteError, match=f"a.mrc: waiting for rows {gap.start} to {gap.stop - 1}"
+    ):
+        digest_with_zeros(tmp_path, gap)
+
+
+def test_dead_rows_and_padding_are_not_waited_for_but_change_the_digest(tmp_path):
+    cases = [], [slice(50, 52)], [slice(110, 120)], [slice(0, 25), slice(95, 120)]
+    assert len({digest_with_zeros(tmp_path, *gaps) for gaps in cases}) == len(cases)

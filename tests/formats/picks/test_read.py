@@ -74,7 +74,7 @@ def test_a_half_written_fit_is_never_taken_for_another(tmp_path, name):
     (whole,) = read_findings(tmp_path / name).fits
     fields = ["defocus_u_angstrom", "defocus_v_angstrom", "defocus_angle_degrees"]
     # Gctf's first, rough result is a whole one too.
-    start = content.rindex(b"Phase_shift") if "gctf" in name else 0
+    start = content.rindex(b"Phase_shift") if name.endswith(".log") else 0
     waits = 0
     for length in range(start, len(content), 3):
         try:
@@ -84,6 +84,7 @@ def test_a_half_written_fit_is_never_taken_for_another(tmp_path, name):
             continue
         for fit in fits:
             assert fit.row[fields].tolist() in (whole.row[fields].tolist(), [(11111, 11111, 11)])
+            assert fit.defocus_slopes == whole.defocus_slopes
     assert waits or start
 
 
@@ -145,11 +146,39 @@ def test_refusals_name_the_file_and_the_cause(tmp_path, name, content, cause):
         ("unfitted.xml", '<Movie ><CTF><Param Name="Defocus" Value="1.0" /></CTF></Movie>'),
         ("all.star", samples.loop("", "rlnCoordinateX rlnCoordinateY rlnImageName", [(1, 2, "a")])),
         ("all.cs", samples.cs(samples.cs_picks({"m": PLACES}, 9, 9) | {"blob/path": [b"a"] * 3})),
+        ("mic_shifts.txt", samples.lines([(0.0, 0.0), (-1.5, 2.25), (-2.5, 4.0)])),
+        ("mic_frames.txt", samples.lines((n, 40.5 + n**2, 51.5) for n in range(1, 41))),
+        ("mic_spectrum.csv", samples.lines([range(100, 130)] * 3, ",")),
+        ("all_micrographs.log", FIT_FILES["mic_gctf.log"] * 3),
+        ("mic-Patch-Full.log", "# full-frame alignment\n1 40.0 50.0\n"),
     ],
-    ids=range(6),
+    ids=range(11),
 )
 def test_other_files_give_nothing(tmp_path, name, content):
     assert read_findings(put(tmp_path / name, content)) == Findings()
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "row"),
+    [
+        ("a.star", samples.relion_picks([]), "10 20 0.5\n"),
+        ("a.txt", samples.topaz({}), "mic\t10\t20\t0.5\n"),
+        ("a.coords", "", "100 200\n"),
+    ],
+    ids=["star", "topaz", "plain"],
+)
+def test_too_many_picks_are_refused_before_the_rest_is_read(tmp_path, name, start, row):
+    # A reader that came to the end would refuse the file for the length of its last line.
+    text = start + row * 3 * MAX_PICKS_A_MICROGRAPH + "0" * 2**17
+    with pytest.raises(FormatError, match=f"{name}: .*over the limit of 100,000"):
+        read_findings(put(tmp_path / name, text))
+
+
+def test_too_many_of_cryosparcs_picks_are_refused_before_the_rest_is_read(tmp_path):
+    places = np.zeros((5 * MAX_PICKS_A_MICROGRAPH, 2))
+    cut_short = samples.cs(samples.cs_picks({"J2/mic.mrc": places}, 9, 9))[:-9]
+    with pytest.raises(FormatError, match="over the limit of 100,000"):
+        read_findings(put(tmp_path / "a.cs", cut_short))
 
 
 def test_the_pixel_of_a_power_spectrum_is_not_the_micrographs(tmp_path):

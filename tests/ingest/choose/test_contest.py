@@ -188,6 +188,14 @@ def test_select_2d_s_picks_extracted_again_come_in_the_new_box(lab, expect, mole
     expect(again if wins else changed(picks, molecules=range(0, 24, 2)))
 
 
+def test_a_user_s_table_of_rejected_particles_keeps_them_out(lab, expect):
+    labs.relion_job(lab, "", 7, picks := shots(range(2)))
+    stack = "Extract/job007/Movies/mic_001.mrcs"
+    rows = labs.star_rows(picks[1], stack, "MotionCorr/job002/Movies/mic_001.mrc")
+    lab.star("rejected_particles.star", {"optics": optics(rlnImagePixelSize=PIXEL), "": rows})
+    expect(picks[:1])
+
+
 def test_a_restacked_copy_of_all_micrographs_counts_once(lab, look, tmp_path):
     labs.relion_job(lab, "", 7, picks := shots(range(3)))
     put_stack(lab.root / "all.mrcs", count=72)

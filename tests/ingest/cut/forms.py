@@ -70,6 +70,7 @@ PICKERS = {
     "flipped star": each(
         "{}.star", lambda s, size, _: samples.relion_picks(flipped(s.places, size[1]))
     ),
+    "plain list": each("picks/{}_picked.txt", lambda s, *_: samples.lines(s.places, " ")),
     "topaz": topaz(1),
     "topaz scaled": topaz(4),
     "warp": each("matching/{}_BoxNet2Mask_20180918.star", warp_picks),
@@ -91,6 +92,7 @@ def cryosparc_fits(project, shots, size, pixel):
 FITTERS = {
     "ctffind": each("ctf/{}_diag.txt", fit_of(samples.CTFFIND)),
     "gctf": each("ctf/{}_gctf.log", fit_of(samples.GCTF)),
+    "gctf by default": each("ctf/{}_ctffind3.log", fit_of(samples.GCTF)),
     "warp": each("{}.xml", fit_of(samples.WARP)),
     "cryosparc": cryosparc_fits,
 }

@@ -20,10 +20,11 @@ class Shot:
     places: np.ndarray
     image: np.ndarray
     fit: dict
+    folder: str = "Movies"
 
     @property
     def path(self):
-        return f"{MICROGRAPHS}/{self.name}.mrc"
+        return f"MotionCorr/job002/{self.folder}/{self.name}.mrc"
 
 
 def shot(number, name=None):
@@ -59,7 +60,7 @@ def put_fits(project, shots=SHOTS):
 
 def put_picks(project, one, places=None, job="AutoPick/job004"):
     text = samples.relion_picks(one.places if places is None else places)
-    return put(project, f"{job}/Movies/{one.name}_autopick.star", text)
+    return put(project, f"{job}/{one.folder}/{one.name}_autopick.star", text)
 
 
 def corrected(project, shots=SHOTS):

@@ -58,8 +58,7 @@ def test_a_restart_sends_nothing_again_and_a_lost_ledger_changes_nothing(project
     keys = set(daemon.held)
     assert ingest(project, tmp_path / "state", daemon).delivered == 3 * PICKS
     assert set(ingest(project, tmp_path / "lost", daemon).held) == keys
-    other = FakeDaemon()
-    other.id = "second"
+    other = FakeDaemon("second")
     assert set(ingest(project, tmp_path / "state", other).held) == keys
 
 

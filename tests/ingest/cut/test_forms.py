@@ -115,7 +115,7 @@ def test_with_a_box_given_such_picks_are_cut_but_not_in_silence(project, tmp_pat
     assert "show no particles, and are cut only for --extract-box" in daemon.problems
 
 
-def test_one_micrographs_stray_picks_are_refused_by_name(project, look):
+def test_empty_ice_is_named_as_a_finding_and_is_no_fault(project, look):
     grids.picked(project, shots := [*SHOTS, grids.shot(3)])
     assert len(look().held) == 4 * PICKS
     shots.append(blank := grids.shot(4))
@@ -123,9 +123,19 @@ def test_one_micrographs_stray_picks_are_refused_by_name(project, look):
     grids.put_micrograph(project, blank)
     grids.put_fits(project, shots)
     grids.put_picks(project, blank)
-    (refusal,) = look().status.rejections
-    assert (refusal.path, refusal.particles, len(look().held)) == (blank.path, PICKS, 4 * PICKS)
-    assert "land on nothing" in refusal.reason
+    assert (places_of(look()), look().problems) == (true_places(shots[:4]), "")
+    finding = look().status.sources[-1]
+    assert finding.startswith("no particles at the picks of 1 micrograph")
+    assert finding.endswith(blank.path)
+
+
+@pytest.mark.parametrize("text", ["", "\n# version 30001\n", samples.relion_picks([])])
+def test_a_micrograph_on_which_the_picker_found_nothing_is_not_waited_for(project, look, text):
+    grids.picked(project)
+    grids.corrected(project, [*SHOTS, bare := grids.shot(3)])
+    grids.put(project, f"AutoPick/job004/Movies/{bare.name}_autopick.star", text)
+    assert (places_of(look()), look().problems) == (true_places(), "")
+    assert "on 1 micrograph: the picker found no particles" in look().status.sources[-1]
 
 
 def test_two_readings_that_fit_alike_are_refused_with_the_option_to_give(project, tmp_path):
@@ -153,3 +163,35 @@ def test_picks_at_the_edge_are_cut_and_repeats_and_those_beyond_it_are_not(proje
     assert look().status.sources[0].endswith("2 repeated")
     (refusal,) = look().status.rejections
     assert (refusal.path, refusal.particles) == (one.path, 2)
+
+
+def test_the_astigmatism_of_flipped_picks_is_mirrored_with_them(project, look):
+    grids.corrected(project)
+    labels = "rlnCoordinateX rlnCoordinateY rlnDefocusU rlnDefocusV rlnDefocusAngle"
+    for one in SHOTS:
+        rows = [(*place, one.fit["u"], one.fit["v"], 20) for place in flipped(one.places, HEIGHT)]
+        grids.put(project, f"picks/{one.name}.star", samples.loop("", labels, rows))
+    assert places_of(look()) == true_places()
+    assert {one.ctf["defocus_angle_degrees"] for one in look().particles} == {-20}
+
+
+def test_a_micrographs_own_fit_is_not_mirrored_with_its_picks(project, look):
+    grids.corrected(project)
+    PICKERS["flipped star"](project, SHOTS, (WIDTH, HEIGHT), PIXEL)
+    assert {one.ctf["defocus_angle_degrees"] for one in look().particles} == {samples.FIT["angle"]}
+
+
+@pytest.mark.parametrize("beside_relions_table", [False, True])
+@pytest.mark.parametrize(("axis", "slopes"), [(0, (0, 1)), (90, (1, 0)), (210, (-0.5, -0.866))])
+def test_ctffinds_tilt_gives_each_pick_its_defocus(
+    project, look, axis, slopes, beside_relions_table
+):
+    grids.picked(project, [one := SHOTS[0]])
+    if not beside_relions_table:
+        (project / grids.CTF_TABLE).unlink()
+    text = samples.tilted(samples.fit_text(samples.CTFFIND, one.path, pixel=PIXEL), axis, 45)
+    grids.put(project, f"ctf/{one.name}.txt", text)
+    found = np.array(places_of(look()))
+    heights = PIXEL * (found[:, 1:] - (WIDTH / 2, HEIGHT / 2)) @ slopes
+    assert len(found) == PICKS
+    np.testing.assert_allclose(found[:, 0], one.fit["u"] + heights, atol=0.1)

@@ -1,6 +1,6 @@
 """Each pick counts once, whichever pickers and extractions have it."""
 
-import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -23,18 +23,6 @@ from tests.ingest.cut.grids import (
 from tests.ingest.support import FakeDaemon, ingest
 
 SIZE = WIDTH, HEIGHT
-
-
-@pytest.fixture
-def agreed(project, look, tmp_path):
-    """The running ingester's daemon, once one that starts afterwards has agreed with it."""
-
-    def check():
-        shutil.rmtree(tmp_path / "afresh", ignore_errors=True)
-        assert ingest(project, tmp_path / "afresh").held.keys() == look().held.keys()
-        return look()
-
-    return check
 
 
 def test_an_extraction_replaces_what_was_cut_and_is_never_counted_beside_it(project, tmp_path):
@@ -168,6 +156,85 @@ def test_a_selection_of_micrographs_leaves_the_others_out(project, look, agreed)
     text = samples.relion_fits({one.path: one.fit for one in SHOTS}, PIXEL)
     grids.put(project, "Select/job005/micrographs.star", text)
     assert places_of(agreed()) == true_places()
+
+
+def in_squares(count):
+    """Two micrographs in each square's folder."""
+    return [replace(grids.shot(n), folder=f"Square_{n // 2}") for n in range(count)]
+
+
+def select(project, job, shots):
+    text = samples.relion_fits({one.path: one.fit for one in shots}, PIXEL)
+    grids.put(project, f"Select/job{job:03d}/micrographs.star", text)
+
+
+def test_a_selection_may_drop_a_whole_square_and_the_next_may_drop_more(project, look, agreed):
+    grids.picked(project, shots := in_squares(6))
+    look()
+    select(project, 5, shots[:4])
+    assert places_of(agreed()) == true_places(shots[:4])
+    select(project, 6, shots[:2])
+    assert places_of(agreed()) == true_places(shots[:2])
+    select(project, 7, shots[4:])
+    assert places_of(agreed()) == true_places([*shots[:2], *shots[4:]])
+
+
+def test_a_selection_leaves_another_grid_and_later_micrographs_alone(project, look):
+    shots = in_squares(5)
+    grids.picked(project, shots[:2])
+    for one in shots[2:4]:
+        grids.put_micrograph(project, one)
+        grids.put_picks(project, one)
+    text = samples.relion_fits({one.path: one.fit for one in shots[2:4]}, PIXEL)
+    grids.put(project, "CtfFind/job002/micrographs_ctf.star", text)
+    select(project, 5, shots[:1])
+    grids.put_micrograph(project, shots[4])
+    grids.put_fits(project, [*shots[:2], shots[4]])
+    grids.put_picks(project, shots[4])
+    assert places_of(look()) == true_places([shots[0], *shots[2:]])
+
+
+@pytest.mark.parametrize("version", [3, 4])
+def test_picks_of_a_square_that_has_left_their_jobs_input_stay_out(project, look, version):
+    grids.picked(project, shots := in_squares(4))
+    assert len(look().held) == 4 * PICKS
+    if version == 3:
+        grids.put(
+            project, "AutoPick/job004/coords_suffix_autopick.star", "Select/job001/micrographs.star"
+        )
+        select(project, 1, shots[:2])
+    else:
+        pairs = [
+            (one.path, f"AutoPick/job004/{one.folder}/{one.name}_autopick.star") for one in shots
+        ]
+        labels = "rlnMicrographName rlnMicrographCoordinates"
+        grids.put(
+            project, "AutoPick/job004/autopick.star", samples.loop("files", labels, pairs[:2])
+        )
+    assert places_of(look()) == true_places(shots[:2])
+
+
+def test_a_selection_drops_extracted_particles_too_unless_it_is_a_sample(project, look, agreed):
+    grids.corrected(project, shots := in_squares(6))
+    for one in shots:
+        grids.extract(project, one)
+    select(project, 6, shots[:2])
+    assert places_of(agreed()) == true_places(shots)
+    select(project, 7, shots[:4])
+    assert places_of(agreed()) == true_places(shots[:4])
+    assert "extracted particles: left out on 2 micrographs" in look().status.sources[-1]
+
+
+@pytest.mark.parametrize("pattern", ["mic_2.mrc", "MotionCorr/job002/Square_1", "mic_2_auto*"])
+@pytest.mark.parametrize("lacking", ["", "picks", "micrograph"])
+def test_what_exclude_leaves_out_is_not_waited_for(project, tmp_path, pattern, lacking):
+    grids.picked(project, shots := in_squares(3))
+    if lacking == "micrograph":
+        (project / shots[2].path).unlink()
+    elif lacking and "auto" not in pattern:
+        (project / "AutoPick/job004/Square_1/mic_2_autopick.star").unlink()
+    daemon = ingest(project, tmp_path / "state", exclude=[pattern])
+    assert (places_of(daemon), daemon.problems) == (true_places(shots[:2]), "")
 
 
 def test_warps_local_defocus_is_each_picks_own(project, look):

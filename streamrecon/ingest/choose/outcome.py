@@ -1,10 +1,8 @@
-"""Which offer is taken of each micrograph. It follows from the files alone, not from their order
-of discovery, so a run that watched a project grow agrees with one started afterwards."""
+"""Which images are taken of each micrograph that tables of particles list."""
 
-import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,12 +11,19 @@ from streamrecon.ingest.choose.kinship import Kinship, Pair, pairs_of
 from streamrecon.ingest.choose.offers import Offer, Slots
 from streamrecon.ingest.choose.overlap import NEARLY_ALL, Overlap, nearest
 from streamrecon.ingest.choose.owners import FILTERED
+from streamrecon.ingest.choose.ranking import (
+    SAME_GRID,
+    TWO_GRIDS,
+    Contender,
+    Images,
+    Verdict,
+    in_order,
+    is_trial,
+    knockout,
+    rank,
+)
 
 Rivals = frozenset[Source]
-# Samplings that differ by less are one, rounded differently.
-SAME_GRID = 0.02
-# A better picker seldom finds so small a share of what the last one did; a few clicks do.
-FEW_PICKS = 0.25
 
 
 @dataclass(frozen=True)
@@ -42,9 +47,9 @@ def standing(rivals: Rivals, kinships: Counter[Kinship], sizes: Counter[Source])
     if 4 * namesakes < sure:
         same.add(Kinship.NAMESAKE)
     small, *others = sorted(rivals, key=sizes.__getitem__)
-    inside = sum(kinships[kinship] for kinship in same) >= NEARLY_ALL * sizes[small]
-    is_trial = inside and any(2 * sizes[small] <= sizes[other] for other in others)
-    return Standing(frozenset(same), sure > 0, small if is_trial else None)
+    shared = sum(kinships[kinship] for kinship in same)
+    is_small = any(is_trial(sizes[small], sizes[other], shared) for other in others)
+    return Standing(frozenset(same), sure > 0, small if is_small else None)
 
 
 @dataclass(frozen=True)
@@ -80,27 +85,22 @@ class Contest:
         for pair in self.pairs:
             if pair.kinship in standings(rivals_of(pair)).same:
                 kin[pair.short][pair.long] = kin[pair.long][pair.short] = pair
-        winners: set[Offer] = set()
-        notes: dict[Offer, Note] = {}
+
+        def duels(
+            offer: Offer, winners: Collection[Offer]
+        ) -> Iterator[tuple[Offer, Verdict[Offer]]]:
+            for other, pair in kin[offer].items():
+                if other in winners:
+                    yield other, _duel(pair, standings(rivals_of(pair)))
+
+        losers, outcome = knockout(self.offers, duels), Outcome()
         for offer in self.offers:
-            duels = [
-                (other, *_duel(pair, standings(rivals_of(pair))))
-                for other, pair in kin[offer].items()
-                if other in winners
-            ]
-            if lost := [note for _, winner, note in duels if winner is not offer]:
-                notes[offer] = lost[0]
-            else:
-                notes |= {other: note for other, _, note in duels}
-                winners.difference_update(other for other, _, _ in duels)
-                winners.add(offer)
-        outcome = Outcome()
-        for offer in self.offers:
-            if offer in winners:
+            if not (lost := losers.get(offer)):
                 _take(offer, kin[offer], outcome)
+            elif offer.withheld:
+                outcome.notes[Note(offer.source, offer.withheld)] += 1
             else:
-                why = offer.withheld
-                outcome.notes[Note(offer.source, why) if why else notes[offer]] += 1
+                outcome.notes[Note(offer.source, lost.why, lost.winner.source, lost.doubt)] += 1
         return outcome
 
 
@@ -134,90 +134,49 @@ def _excluded_elsewhere(offer: Offer, kin: dict[Offer, Pair]) -> Iterator[Slots]
     """What was thrown out of another extraction of the same picks."""
     for other, pair in kin.items():
         if len(other.excluded) and pair.places and pair.places.nested:
-            if offer is pair.long and not _are_same_picks(pair) and _is_later(offer, other):
+            is_later = in_order(_contender(other), _contender(offer))[1].item is offer
+            if offer is pair.long and is_later and not _are_same_picks(pair):
                 continue  # A new picker's, which nobody has judged.
             short, long = pair.short.placed["slot"], _counterparts(pair, pair.places)
             own, others = (short, long) if offer is pair.short else (long, short)
             yield own[np.isin(others, other.excluded)]
 
 
-def _duel(pair: Pair, standing: Standing) -> tuple[Offer, Note]:
-    """The winner, and a note on the loser."""
-    old, new = pair.short, pair.long
-    if _is_later(old, new):
-        old, new = new, old
-    winner, why, doubt = next(_rules(old, new, pair, standing))
-    if pair.kinship != Kinship.SAME and not standing.confirmed:
-        doubt = "they may be of two grids whose movies have the same names"
-    loser = old if winner is new else new
-    return winner, Note(loser.source, why, winner.source, doubt)
+def _duel(pair: Pair, standing: Standing) -> Verdict[Offer]:
+    old, new = in_order(*(_contender(offer, standing.trial) for offer in (pair.short, pair.long)))
+    verdict = rank(old, new, pair.places, _are_same_picks(pair), _setting(old.item, new.item))
+    is_sure = pair.kinship == Kinship.SAME or standing.confirmed
+    return verdict if is_sure else replace(verdict, doubt=TWO_GRIDS)
 
 
-def _rules(
-    old: Offer, new: Offer, pair: Pair, standing: Standing
-) -> Iterator[tuple[Offer, str, str]]:
-    """The first that applies decides: the winner, why, and any doubt."""
+def _contender(offer: Offer, trial: Source | None = None) -> Contender[Offer]:
+    source = offer.source
+    job = (source.project, source.job[:1]), source.number
+    return Contender(
+        *(offer, len(offer.rows), job, (offer.pixels.written_ns, source.rank)),
+        program=(source.project, source.kind) if source.extracts else None,
+        images=Images(offer.pixels.box, offer.pixel_angstrom, source.extracts),
+        readable=offer.readable,
+        held=offer.claim.held,
+        finished=offer.finished,
+        is_trial=offer.party == trial,
+    )
 
-    def having(why: str, quality: Callable[[Offer], object]) -> Iterator[tuple[Offer, str, str]]:
-        if bool(quality(old)) != bool(quality(new)):
-            yield old if quality(old) else new, why, ""
 
-    yield from having("its own files are missing or incomplete", lambda o: o.readable)
-    if not old.readable:  # As when the share drops out.
-        yield from having("the files of both are missing", lambda o: o.claim.held)
-    yield from having("its own first run has not ended", lambda o: o.finished)
+def _setting(old: Offer, new: Offer) -> Verdict[Offer] | None:
+    """Warp and Live each have one model, picker and box in force."""
     if _are_models(old, new):
-        yield from having("Warp is set to that model", lambda o: o.current)
-        yield new, "that model is the later", ""
-    if old.source.kind == new.source.kind == Kind.LIVE and _share_a_job(old, new):
-        yield from having("its own were picked by hand", lambda o: o.source.variant != "manual")
-        yield from having(
-            "Live has put that in its place", lambda o: not _is_superseded(o, old, new)
-        )
-        yield new, "that is Live's later picker or box", ""
-    same_picks = _are_same_picks(pair)
-    same_width = math.isclose(old.width_angstrom, new.width_angstrom, rel_tol=SAME_GRID)
-    if same_picks and same_width and old.pixels.box == new.pixels.box:
-        first = min(old, new, key=lambda offer: not offer.source.extracts)
-        yield first, "they are the same picks in the same box", ""
-    yield from having("it is a trial on a few of them", lambda o: o.party != standing.trial)
-    if same_picks and (same_width or _share_a_job(old, new)):
-        yield (
-            max(new, old, key=lambda o: o.pixels.box),
-            "that has the same picks in more pixels",
-            "",
-        )
-    if same_picks:
-        yield new, "that has the same picks in a later box", ""
-    if new is pair.short and not pair.places:
-        yield old, "that has more picks", "no coordinates tell whether their picks are the same"
-    if new is pair.short and pair.places and pair.places.nested:
-        yield old, "that has the same picks and more", _doubt_on_subset(old, new)
-    if len(new.rows) <= FEW_PICKS * len(old.rows):
-        yield old, "that has many more picks", "the smaller set is the later, with picks of its own"
-    clear = _are_of_one_program(old, new) or not pair.places or pair.places.nested
-    yield new, "that has later picks", "" if clear else "each has picks that the other lacks"
-
-
-def _doubt_on_subset(old: Offer, new: Offer) -> str:
-    if new.pixel_angstrom < (1 - SAME_GRID) * old.pixel_angstrom:
-        return "the smaller set has finer pixels"
-    if _are_of_one_program(old, new) and 2 * len(new.rows) > len(old.rows):
-        return "the smaller set is the later, and may be a selection"
-    return ""
-
-
-def _are_of_one_program(one: Offer, other: Offer) -> bool:
-    a, b = one.source, other.source
-    return a.extracts and (a.project, a.kind) == (b.project, b.kind)
-
-
-def _is_later(one: Offer, other: Offer) -> bool:
-    """Job numbers outlast a copy that loses the files' times, and two jobs that run at once."""
-    a, b = one.source, other.source
-    if a.project == b.project and a.job[:1] == b.job[:1] and a.number != b.number:
-        return a.number > b.number
-    return (one.pixels.written_ns, a.rank) > (other.pixels.written_ns, b.rank)
+        if old.current != new.current:
+            return Verdict(old if old.current else new, "Warp is set to that model")
+        return Verdict(new, "that model is the later")
+    a, b = old.source, new.source
+    if not a.kind == b.kind == Kind.LIVE or (a.project, a.job) != (b.project, b.job):
+        return None
+    if (a.variant == "manual") != (b.variant == "manual"):
+        return Verdict(new if a.variant == "manual" else old, "its own were picked by hand")
+    if (is_replaced := _is_superseded(old, old, new)) != _is_superseded(new, old, new):
+        return Verdict(new if is_replaced else old, "Live has put that in its place")
+    return Verdict(new, "that is Live's later picker or box")
 
 
 def _are_same_picks(pair: Pair) -> bool:
@@ -242,11 +201,6 @@ def _counterparts(pair: Pair, places: Overlap) -> Slots:
     matches = nearest(places.moved(pair.short.points), pair.long.points)
     slots: Slots = pair.long.placed["slot"][matches]
     return slots
-
-
-def _share_a_job(one: Offer, other: Offer) -> bool:
-    a, b = one.source, other.source
-    return bool(a.job) and (a.project, a.job) == (b.project, b.job)
 
 
 def _are_models(one: Offer, other: Offer) -> bool:

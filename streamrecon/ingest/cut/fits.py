@@ -1,0 +1,123 @@
+"""Which CTF fit is a micrograph's, and what pixel size it implies for that file."""
+
+import math
+import posixpath
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from streamrecon.formats.errors import FormatError
+from streamrecon.formats.files import written_ns
+from streamrecon.formats.picks.micrograph import size_of
+from streamrecon.formats.picks.records import Fit
+from streamrecon.ingest.choose.kinship import SAME_FIT_ANGSTROM
+from streamrecon.ingest.cut.images import Header
+from streamrecon.ingest.cut.shelf import Shelf
+from streamrecon.ingest.cut.sums import Sums, are_rivals, is_named, shared_folders
+from streamrecon.ingest.find.names import (
+    dose_weighting,
+    is_in_ctf_folder,
+    job_of,
+    movie_of,
+    unmarked,
+)
+from streamrecon.ingest.find.places import Places
+
+# A header's pixel that is so many times the fit's is that of a binned sum, and no calibration.
+BINNED = 1.2
+
+
+class Fits:
+    def __init__(self, places: Places, shelf: Shelf, sums: Sums) -> None:
+        self._places, self._shelf, self._sums = places, shelf, sums
+
+    def of(self, image: str) -> list[tuple[str, Fit]]:
+        """With their files, the most trusted last.
+
+        A fit of the movie serves a sum that is named after it with any suffix.
+        """
+        own, *shorter = unmarked(movie_of(image))
+        for movie in (own, *shorter):
+            fits = [one for one in self._shelf.fits(movie) if self._is_of(movie, image, *one)]
+            if fits and (movie == own or not self._has_sum(movie)):
+                return sorted(fits, key=lambda one: self._rank(*one))
+        return []
+
+    def best(self, fits: list[tuple[str, Fit]], micrograph: str, header: Header) -> Fit:
+        """The last of `fits`, as it applies to this file."""
+        file, fit = fits[-1]
+        for _, other in fits:
+            # RELION's table leaves out the tilt that is in the CTFFIND result it was made from.
+            gap = other.row["defocus_u_angstrom"].item() - fit.row["defocus_u_angstrom"].item()
+            if not any(fit.defocus_slopes) and abs(gap) <= SAME_FIT_ANGSTROM:
+                fit = replace(fit, defocus_slopes=other.defocus_slopes)
+        if fit.trusts_header or is_named(micrograph, file, fit.micrograph):
+            return fit
+        pixel = fit.row["pixel_angstrom"].item()
+        if binning := self._binning(file, fit, header):
+            row = fit.row.copy()
+            row["pixel_angstrom"] = min(pixel * binning, 1e30)
+            return replace(fit, row=row)
+        is_binned = not _is_table(file) and header.pixel_angstrom > BINNED * pixel
+        return replace(fit, trusts_header=is_binned)
+
+    def _binning(self, file: str, fit: Fit, header: Header) -> float | None:
+        """How many pixels of the fitted image make one of the sum's. None if that is not there."""
+        with suppress(FormatError, OSError):
+            width, height = size_of(self._fitted(file, fit, movie_of(header.path.name)))
+            if math.isclose(width / height, header.width / header.height, rel_tol=0.01):
+                # A sum may have been trimmed by a few pixels.
+                ratio = width / header.width
+                return round(ratio) if abs(ratio - round(ratio)) < 0.01 * ratio else ratio
+        return None
+
+    def _fitted(self, file: str, fit: Fit, movie: str) -> Path:
+        """The image that the fit names, or else the one beside it. `FormatError` without one."""
+        spelled = fit.micrograph
+        images = self._shelf.micrographs(movie_of(spelled) or movie)
+        beside = [one for one in images if posixpath.dirname(one) == posixpath.dirname(file)]
+        found = [one for one in images if is_named(one, file, spelled)] if spelled else beside
+        if found:
+            return Path(
+                self._places.absolute(min(found, key=lambda one: (dose_weighting(one), one)))
+            )
+        project = self._places.absolute(job_of(file)[0])
+        return self._places.find(spelled or f"{movie}.mrc", file, project, "micrograph")
+
+    def _has_sum(self, movie: str) -> bool:
+        return any(type(self._sums.look(one)) is not FormatError for one in self._sums.of(movie))
+
+    def _is_of(self, movie: str, micrograph: str, file: str, fit: Fit) -> bool:
+        """False if the fit is plainly of a namesake in another folder."""
+        if are_rivals(micrograph, spelled := fit.micrograph):
+            other_job = job_of(spelled)[1] != job_of(micrograph)[1]
+            if other_job and not is_in_ctf_folder(spelled):
+                return False
+        name = posixpath.basename(micrograph)
+        rivals = [
+            one
+            for one in self._shelf.micrographs(movie)
+            if one != micrograph and posixpath.basename(one) == name and not is_in_ctf_folder(one)
+        ]
+
+        def nearness(one: str) -> tuple[bool, int]:
+            return is_named(one, file, spelled), shared_folders(one, f"{file}/{spelled}")
+
+        nearer = {one for one in rivals if nearness(one) > nearness(micrograph)}
+        nearer.intersection_update(self._sums.of(movie) if nearer else ())
+        return all(self._is_same_micrograph(one, micrograph) for one in nearer)
+
+    def _is_same_micrograph(self, *images: str) -> bool:
+        one, other = map(self._sums.look, images)
+        if not (isinstance(one, Header) and isinstance(other, Header)):
+            return False
+        return one.fingerprint == other.fingerprint
+
+    def _rank(self, file: str, fit: Fit) -> tuple[object, ...]:
+        """A job's table knows the optics groups, which the logs that it is made from do not."""
+        written = written_ns(self._shelf.present.get(file, ""))
+        return _is_table(file), job_of(file)[1], written, file
+
+
+def _is_table(file: str) -> bool:
+    return file.endswith((".star", ".cs"))

@@ -1,0 +1,164 @@
+"""Which file to cut, among the images that bear a movie's name."""
+
+import posixpath
+from collections.abc import Iterable
+from pathlib import Path
+
+from streamrecon.formats.errors import FormatError, IncompleteError
+from streamrecon.ingest.cut.images import Header, Look, look_at
+from streamrecon.ingest.cut.shelf import Shelf
+from streamrecon.ingest.find.names import (
+    dose_weighting,
+    is_derived,
+    is_in_ctf_folder,
+    is_micrograph,
+    is_motion_corrected,
+    job_of,
+    job_type,
+    movie_of,
+    unmarked,
+)
+from streamrecon.ingest.find.places import OutsideError, Places, clean_name
+
+
+class Sums:
+    """Picks may have been made on any image of a field. What is cut is its best sum.
+
+    It looks at each file once, so a new one is made for each decision.
+    """
+
+    def __init__(self, places: Places, shelf: Shelf) -> None:
+        self._places, self._shelf = places, shelf
+        self._looks: dict[str, Look] = {}
+
+    def look(self, image: str) -> Look:
+        if image not in self._looks:
+            self._looks[image] = look_at(Path(self._places.absolute(image)))
+        return self._looks[image]
+
+    def find(self, movie: str, file: str, spelled: str) -> tuple[str, str]:
+        """The image that `file` is about, and the sum to cut. `FormatError` if it is not there."""
+        picked_on = self._picked_on(movie, file, spelled)
+        best = self._best_of_field(picked_on)
+        if is_derived(best) and spelled:
+            best = self.find(movie, file, "")[1]
+        return picked_on, best
+
+    def of(self, movie: str) -> list[str]:
+        """The images that may be sums: no movie, no picture of a fit, and no evident copy."""
+        images = [one for one in self._images(movie) if not is_derived(one)]
+        if len(images) < 2:
+            return images
+        headers = {one: look for one in images if isinstance(look := self.look(one), Header)}
+        return [
+            one
+            for one in images
+            if one not in headers
+            or job_type(one) == "J"
+            or is_motion_corrected(one)
+            or not any(map(headers[one].is_shrunk_from, headers.values()))
+        ]
+
+    def _images(self, movie: str) -> list[str]:
+        images = sorted(self._shelf.micrographs(movie))
+        images = [one for one in images if not is_in_ctf_folder(one)] or images
+        # One that is still being written keeps its place, and a movie has none.
+        usable = (one for one in images if type(self.look(one)) is not FormatError)
+        return (list(usable) if images[1:] else []) or images
+
+    def _picked_on(self, movie: str, file: str, spelled: str) -> str:
+        pool = [one for one in self._images(movie) if is_named(one, file, spelled)]
+        # A micrograph in a job's folder is that job's: its namesakes may be of another grid.
+        if not pool and not any(are_rivals(one, spelled) for one in self.of(movie)):
+            pool = self.of(movie)
+        fits = self._shelf.fits(movie)
+        if not pool:
+            others = ((own, fit.micrograph) for own, fit in fits if not spelled)
+            spellings = [one for one in ((file, spelled), *others) if "/" in one[1]]
+            return self._elsewhere(movie, file, spellings)
+
+        def preference(one: str) -> tuple[object, ...]:
+            # A job can only have picked what an earlier one made.
+            earlier = not 0 < job_of(file)[1] < job_of(one)[1]
+            stem = posixpath.splitext(posixpath.basename(one))[0]
+            is_meant = dose_weighting(one) > 0 and posixpath.basename(file).startswith(stem)
+            wanted = is_meant or not self._shelf.excludes(one)
+            fitted = any(is_named(one, own, fit.micrograph) for own, fit in fits)
+            nearness = shared_folders(one, file)
+            return earlier, nearness, wanted, dose_weighting(one), fitted, job_of(one)[1], one
+
+        return max(pool, key=preference)
+
+    def _elsewhere(self, movie: str, file: str, spellings: list[tuple[str, str]]) -> str:
+        """Where no scan looks, such as under --allow-root."""
+        errors = []
+        for own, spelled in spellings:
+            project = self._places.absolute(job_of(own)[0])
+            try:
+                path = self._places.find(spelled, own, project, "micrograph")
+                found = self._places.relative(str(path))
+                is_picture = spelled.endswith("_PS.mrc") or (own != file and is_derived(found))
+                if is_micrograph(found) and not is_picture:
+                    return found
+            except FormatError as error:
+                errors.append(error)
+        if errors and (isinstance(errors[0], OutsideError) or spellings[0][0] == file):
+            raise errors[0]
+        raise IncompleteError(
+            f"{self._places.absolute(file)}: waiting for the micrograph {movie}.mrc"
+        )
+
+    def _best_of_field(self, image: str) -> str:
+        """A copy may bear its sum's name with any suffix."""
+        others = (one for movie in unmarked(movie_of(image)) for one in self.of(movie))
+        wanted = (one for one in others if one != image and not self._shelf.excludes(one))
+        better = sorted(self._superiors(image, wanted), key=lambda one: (dose_weighting(one), one))
+        for one in better[::-1]:
+            if not any(self._superiors(one, set(better) - {one})):
+                return one
+        return image
+
+    def _superiors(self, image: str, others: Iterable[str]) -> Iterable[str]:
+        """Those of `others` that show the same field, and are better to cut."""
+        # Two motion correction jobs' sums differ as the user wished.
+        is_sum = not is_derived(image) and is_motion_corrected(image)
+        for other in others:
+            # A sum that the user has excluded has no stand-in.
+            may_change = movie_of(other) == movie_of(image) and not self._shelf.excludes(image)
+            is_weighted = may_change and dose_weighting(other) > dose_weighting(image)
+            if _are_twins(image, other):
+                if is_weighted:
+                    yield other
+            elif not is_sum and self._is_better(image, other, is_weighted):
+                yield other
+
+    def _is_better(self, image: str, other: str, is_weighted: bool) -> bool:
+        own, its = self.look(image), self.look(other)
+        if not (isinstance(own, Header) and isinstance(its, Header)):
+            return False
+        is_copy = is_derived(image) or own.has_less_detail(its)
+        is_plain = is_weighted and own.width == its.width and not its.has_less_detail(own)
+        return (is_copy or is_plain) and own.shows_field_of(its)
+
+
+def _are_twins(one: str, other: str) -> bool:
+    """Whether they are one movie's sums in one folder, as with and without dose weighting."""
+    beside = posixpath.dirname(one) == posixpath.dirname(other)
+    return beside and movie_of(one) == movie_of(other) and not is_derived(one)
+
+
+def is_named(image: str, file: str, spelled: str) -> bool:
+    """Whether the path that `file` spells, wherever its project was then, leads to `image`."""
+    if "/" not in (spelled := clean_name(spelled)):
+        return False
+    own = image.removeprefix(job_of(file)[0])
+    return f"/{own}".endswith(f"/{spelled}") or ("/" in own and spelled.endswith(f"/{own}"))
+
+
+def are_rivals(image: str, spelled: str) -> bool:
+    """Whether both lie in jobs of one kind. Another kind may have imported or copied the file."""
+    return job_type(image) == job_type(spelled) != "" and not is_derived(spelled)
+
+
+def shared_folders(image: str, other: str) -> int:
+    return len(set(image.split("/")[:-1]).intersection(other.split("/")))

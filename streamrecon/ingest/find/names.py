@@ -1,0 +1,172 @@
+"""What a file's name says about it: its movie, its job, and its part in the project."""
+
+import posixpath
+import re
+import unicodedata
+from functools import lru_cache
+
+from streamrecon.formats import live, warp
+from streamrecon.ingest.find.places import as_windows_text
+
+MICROGRAPH_ENDING = ".mrc"
+# Not tables, but what a program records of its user's decisions.
+RECORDS = (live.FILE_NAME, warp.FILE_NAME)
+# A suffix that is not known, such as the name of a model, has no more words than this.
+MAX_MARK_WORDS = 5
+
+# What programs put round a movie's own name: cryoSPARC's numbers, and the marks of each step.
+_MARKS = re.compile(
+    r"^(?:\d{15,}_)+|(?:_(?:patch|rigid|aligned|(?:non_)?doseweighted|denoised|particles"
+    r"|DWS?|noDW|dw|EVN|ODD)|-DW)+$"
+)
+_PICKERS_MARKS = re.compile(r"_(autopick|manualpick|automatch|topazpicks?|BoxNet.*)$")
+_FITTERS_MARKS = re.compile(r"_(gctf|ctffind\d?)$")
+_ENDINGS = re.compile(r"(\.(mrcs?|tiff?|eer|dm4|em|bz2|gz))+$", re.IGNORECASE)
+_JOB = re.compile(r"(.*?)(?<![^/])([^/]+/job|J)(\d+)/(?!.*(?<![^/])(?:job|J)\d+/)")
+_MOTION_CORRECTED = re.compile(r"(^|/)(MotionCorr/job\d+|motioncorrected)/")
+_CTF_FOLDER = re.compile(r"(^|/)(ctf_?find\d?|gctf)/", re.IGNORECASE)
+_DERIVED = re.compile(
+    r"(^|/)([^/]*(denois|filtered_tmp|spectr(um|a)|deconv|thumbnail)[^/]*|odd|even|mask)/"
+    r"|_(denoised|(?-i:EVN|ODD))(_[^/]*)?\.mrc$",
+    re.IGNORECASE,
+)
+_SELECTION = re.compile(r"(^|/)Select/job\d+/micrographs(_selected)?\.star$")
+_REJECTED = re.compile(r"reject(ed|s)?|excluded|discard(ed|s)?|refused|(de|un)selected")
+_UNWANTED = re.compile(rf"{_REJECTED.pattern}|bad|junk|trash|deleted")
+# As in `junk_removed` and `no_bad`, which list what was kept.
+_NEGATIONS = {"no", "non", "not", "without", "minus", "removed", "free"}
+
+
+# Movies
+
+
+@lru_cache(maxsize=4096)
+def movie_of(path: str) -> str:
+    path = unicodedata.normalize("NFC", as_windows_text(path))
+    name = posixpath.basename(path.replace("\\", "/"))
+    # RELION writes a movie's points as underscores.
+    return _MARKS.sub("", _ENDINGS.sub("", name).replace(".", "_"))
+
+
+def beginnings(movie: str) -> list[str]:
+    """What the movie may be called, if its name ends in a mark that is not known."""
+    words = movie.split("_")
+    return ["_".join(words[:n]) for n in range(max(1, len(words) - MAX_MARK_WORDS), len(words))]
+
+
+def unmarked(movie: str) -> list[str]:
+    """The name, and then what it may be without a mark, which begins with a letter.
+
+    So picks of `mic_1_2` are not those of `mic_1`.
+    """
+    starts = (start for start in beginnings(movie)[::-1] if movie[len(start) + 1 :][:1].isalpha())
+    return list(dict.fromkeys([movie, *map(movie_of, starts)]))
+
+
+def movies_for(file: str, spelled: str = "") -> list[str]:
+    """What the movie may be called that a file is about, longest first.
+
+    A name that the file spells is taken at its word. Its own may end in a program's mark.
+    """
+    if spelled:
+        return [movie_of(re.sub(r"_PS(?=\.mrc$)", "", spelled))]
+    return unmarked(movie_of(posixpath.splitext(file)[0]))
+
+
+def likeliest(movies: list[str]) -> str:
+    """Of `movies_for`'s answers, while no other file bears any of them out."""
+    plain = (m for m in movies if not (_PICKERS_MARKS.search(m) or _FITTERS_MARKS.search(m)))
+    return next(plain, movies[0])
+
+
+# Jobs
+
+
+def job_of(file: str) -> tuple[str, int]:
+    """Its project's folder and its job's number; 0 outside a job."""
+    job = _JOB.match(file)
+    return (job[1], int(job[3][:18])) if job else ("", 0)
+
+
+def job_folder(file: str) -> str:
+    """Such as `AutoPick/job004` or `P1/J7`. Empty outside a job."""
+    return job[0].rstrip("/") if (job := _JOB.match(file)) else ""
+
+
+def job_type(file: str) -> str:
+    """Such as `MotionCorr/job`, or `J` for any job of cryoSPARC. Empty outside a job."""
+    return job[2] if (job := _JOB.match(file)) else ""
+
+
+def session_of(file: str) -> str:
+    """The cryoSPARC Live session that it lies in, such as `S1`. Empty outside one."""
+    return "".join(re.findall(r"(?:^|/)(S\d+)/", file)[-1:])
+
+
+# Tables
+
+
+def is_per_micrograph(table: str) -> bool:
+    return table.endswith("_extract.star")
+
+
+def is_passthrough(table: str) -> bool:
+    return table.endswith(".cs") and "passthrough" in posixpath.basename(table)
+
+
+def is_record(file: str) -> bool:
+    return posixpath.basename(file) in RECORDS
+
+
+def is_selection(file: str) -> bool:
+    """Whether it lists the micrographs that a RELION Select job kept."""
+    return bool(_SELECTION.search(file))
+
+
+def names_rejects(file: str, micrograph: str = "") -> bool:
+    """Whether the path says that the file lists what was thrown out.
+
+    Words that the micrograph's path has too say nothing, as in `bad_ice/mic.box`.
+    """
+    words = _words(file) - _words(micrograph)
+    return words.isdisjoint(_NEGATIONS) and any(map(_UNWANTED.fullmatch, words))
+
+
+def _words(path: str) -> set[str]:
+    return {word.lower() for word in re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])", path)}
+
+
+# Images
+
+
+def is_micrograph(file: str) -> bool:
+    return file.lower().endswith(MICROGRAPH_ENDING)
+
+
+def is_motion_corrected(image: str) -> bool:
+    """Whether it lies where RELION or cryoSPARC write their sums."""
+    return bool(_MOTION_CORRECTED.search(image))
+
+
+def is_derived(image: str) -> bool:
+    """Whether it is named as a copy for the eye or for a picker, or as half of the frames."""
+    return bool(_DERIVED.search(image))
+
+
+def is_in_ctf_folder(image: str) -> bool:
+    """What lies there under a micrograph's name is a link to it, or a picture of its fit."""
+    return bool(_CTF_FOLDER.search(image))
+
+
+def is_set_aside(image: str) -> bool:
+    """Whether the user has moved it into a folder of rejects."""
+    return any(_REJECTED.fullmatch(folder.lower()) for folder in image.split("/")[:-1])
+
+
+def dose_weighting(image: str) -> int:
+    """Higher for the sum that is better to cut: -1 if it is named as plain, 2 as dose-weighted."""
+    if re.search(r"(^|[/_-])(no_?DW|non?[_-]?dose_?weighted)[/._]", image, re.IGNORECASE):
+        return -1
+    if re.search(r"(^|[/_-])(DW|dose[_-]?weighted)[/._]", image, re.IGNORECASE):
+        return 2
+    return int("_DWS." in image)  # MotionCor2's sum of some of the weighted frames.
