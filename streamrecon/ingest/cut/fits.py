@@ -43,6 +43,13 @@ class Fits:
                 return sorted(fits, key=lambda one: self._rank(*one))
         return []
 
+    def is_rejected(self, fits: list[tuple[str, Fit]]) -> bool:
+        """Whether the most trusted of these says so, or one that was written since."""
+        times = [written_ns(self._shelf.present.get(file, "")) for file, _ in fits]
+        return any(
+            fit.rejected and ns >= times[-1] for ns, (_, fit) in zip(times, fits, strict=True)
+        )
+
     def best(self, fits: list[tuple[str, Fit]], micrograph: str, header: Header) -> Fit:
         """The last of `fits`, as it applies to this file."""
         file, fit = fits[-1]
@@ -111,7 +118,7 @@ class Fits:
         one, other = map(self._sums.look, images)
         if not (isinstance(one, Header) and isinstance(other, Header)):
             return False
-        return one.fingerprint == other.fingerprint
+        return one.fingerprint == other.fingerprint or one.shows_field_of(other)
 
     def _rank(self, file: str, fit: Fit) -> tuple[object, ...]:
         """A job's table knows the optics groups, which the logs that it is made from do not."""

@@ -118,11 +118,15 @@ class Matcher:
         return next(iter([*sums, *expected]), "")
 
     def _is_by_product(self, image: str) -> bool:
-        """Whether an image that has no fit of its own was made from a micrograph or of its fit."""
+        """Whether an image that has no fit of its own comes with a micrograph, and is none itself.
+
+        It may be a picture of a fit, a picker's map of scores, or the microscope's unaligned sum.
+        """
         made_from = (self.sums.of(movie) for movie in unmarked(movie_of(image))[1:])
         sums = (one for images in made_from for one in images)
         return (
             is_in_ctf_folder(image)
+            or self._shelf.has_longer_names(movie_of(image))
             or self._shelf.has_read(f"{posixpath.splitext(image)[0]}.txt")
             or any(isinstance(self.sums.look(one), Header) for one in sums)
         )
@@ -157,9 +161,7 @@ class Matcher:
                 return DESELECTED
         names = [name.removeprefix(project) for name in (match.micrograph, picked_on)]
         names += [spelled for _, spelled in spellings]
-        if (match.fit and match.fit.rejected) or shelf.selections.drops(
-            file, match.written_ns, names
-        ):
+        if self._fits.is_rejected(fits) or shelf.selections.drops(file, match.written_ns, names):
             return DESELECTED
         return "" if len(match.picks.picks) else EMPTY
 

@@ -225,7 +225,7 @@ class Shelf:
             inputs[job_folder(file)] = table
             self.changed.update(self._picks)
         if now.micrographs and (is_selection(file) or (now.pairs and job_folder(file))):
-            unchanged = self.selections.update(file, now.micrographs)
+            unchanged = self.selections.update(file, now)
             self.changed |= (self._picks.keys() | self._fits.keys()) - unchanged
 
     def _note_unwanted(self, file: str, movies: list[str]) -> None:

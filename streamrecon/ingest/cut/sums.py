@@ -71,8 +71,8 @@ class Sums:
         # A micrograph in a job's folder is that job's: its namesakes may be of another grid.
         if not pool and not any(are_rivals(one, spelled) for one in self.of(movie)):
             pool = self.of(movie)
-        fits = self._shelf.fits(movie)
         if not pool:
+            fits = self._shelf.fits(movie)
             others = ((own, fit.micrograph) for own, fit in fits if not spelled)
             spellings = [one for one in ((file, spelled), *others) if "/" in one[1]]
             return self._elsewhere(movie, file, spellings)
@@ -83,8 +83,7 @@ class Sums:
             stem = posixpath.splitext(posixpath.basename(one))[0]
             is_meant = dose_weighting(one) > 0 and posixpath.basename(file).startswith(stem)
             wanted = is_meant or not self._shelf.excludes(one)
-            fitted = any(is_named(one, own, fit.micrograph) for own, fit in fits)
-            nearness = shared_folders(one, file)
+            nearness, fitted = shared_folders(one, file), self._is_fitted(one)
             return earlier, nearness, wanted, dose_weighting(one), fitted, job_of(one)[1], one
 
         return max(pool, key=preference)
@@ -97,8 +96,7 @@ class Sums:
             try:
                 path = self._places.find(spelled, own, project, "micrograph")
                 found = self._places.relative(str(path))
-                is_picture = spelled.endswith("_PS.mrc") or (own != file and is_derived(found))
-                if is_micrograph(found) and not is_picture:
+                if is_micrograph(found) and not spelled.endswith("_PS.mrc"):
                     return found
             except FormatError as error:
                 errors.append(error)
@@ -136,9 +134,20 @@ class Sums:
         own, its = self.look(image), self.look(other)
         if not (isinstance(own, Header) and isinstance(its, Header)):
             return False
-        is_copy = is_derived(image) or own.has_less_detail(its)
+        # What the user fitted is their sum, though the microscope's unaligned one has more pixels.
+        if movie_of(image) == movie_of(other):
+            only_fitted = self._is_fitted(image) and not self._is_fitted(other)
+            is_chosen = only_fitted and own.is_shrunk_from(its)
+        else:
+            fits = self._shelf.fits
+            is_chosen = bool(fits(movie_of(image)) and not fits(movie_of(other)))
+        is_copy = is_derived(image) or (own.has_less_detail(its) and not is_chosen)
         is_plain = is_weighted and own.width == its.width and not its.has_less_detail(own)
         return (is_copy or is_plain) and own.shows_field_of(its)
+
+    def _is_fitted(self, image: str) -> bool:
+        fits = self._shelf.fits(movie_of(image))
+        return any(is_named(image, file, fit.micrograph) for file, fit in fits)
 
 
 def _are_twins(one: str, other: str) -> bool:

@@ -30,6 +30,7 @@ _DERIVED = re.compile(
     r"|_(denoised|(?-i:EVN|ODD))(_[^/]*)?\.mrc$",
     re.IGNORECASE,
 )
+_WEIGHTED = re.compile(r"(?<![^_-])(non?[_-]?)?(DW|dose[_-]?weighted)(?![^._])", re.IGNORECASE)
 _SELECTION = re.compile(r"(^|/)Select/job\d+/micrographs(_selected)?\.star$")
 _REJECTED = re.compile(r"reject(ed|s)?|excluded|discard(ed|s)?|refused|(de|un)selected")
 _UNWANTED = re.compile(rf"{_REJECTED.pattern}|bad|junk|trash|deleted")
@@ -164,9 +165,12 @@ def is_set_aside(image: str) -> bool:
 
 
 def dose_weighting(image: str) -> int:
-    """Higher for the sum that is better to cut: -1 if it is named as plain, 2 as dose-weighted."""
-    if re.search(r"(^|[/_-])(no_?DW|non?[_-]?dose_?weighted)[/._]", image, re.IGNORECASE):
-        return -1
-    if re.search(r"(^|[/_-])(DW|dose[_-]?weighted)[/._]", image, re.IGNORECASE):
-        return 2
-    return int("_DWS." in image)  # MotionCor2's sum of some of the weighted frames.
+    """Above 0 for a sum that is named as dose-weighted, and below 0 for one named as not.
+
+    The file's own name counts for more than its folder's.
+    """
+    folder, name = posixpath.split(image)
+    for text, weight in ((name, 2), (posixpath.basename(folder), 1)):
+        if found := _WEIGHTED.search(text):
+            return -weight if found[1] else weight
+    return int("_DWS." in name)  # MotionCor2's sum of some of the weighted frames.

@@ -15,6 +15,7 @@ from streamrecon.ingest.send import micrographs
 from streamrecon.ingest.service import Ingester
 from tests.formats.picks import samples
 from tests.ingest.cut import grids
+from tests.ingest.cut.forms import PICKERS
 from tests.ingest.cut.grids import HEIGHT, PICKS, SHOTS, places_of, true_places
 from tests.ingest.support import FakeDaemon, ingest, stamp, turn
 
@@ -22,7 +23,7 @@ from tests.ingest.support import FakeDaemon, ingest, stamp, turn
 @pytest.fixture
 def no_rest(monkeypatch):
     """A file that has lost its last picks is believed at once."""
-    monkeypatch.setattr(shelf, "REST_SECONDS", 0, raising=False)
+    monkeypatch.setattr(shelf, "REST_SECONDS", 0)
 
 
 def rename(project, old, new, between=lambda: None):
@@ -49,6 +50,19 @@ def test_renamed_micrographs_keep_their_particles(project, tmp_path, ledger):
     assert (set(daemon.held), daemon.problems) == (keys, "")
     if ledger == "state":
         assert {one.micrograph for one in daemon.particles} == {one.path for one in shots}
+
+
+def test_tables_that_still_have_the_old_name_do_not_drop_a_renamed_micrograph(
+    project, look, agreed
+):
+    grids.corrected(project)
+    PICKERS["relion 5"](project, SHOTS, None, None)
+    stamp(project / "AutoPick/job004/autopick.star")
+    grids.put(project, "Select/job005/micrographs.star", grids.put_fits(project).read_text())
+    look()
+    rename(project, "mic_2", "new")
+    grids.put_fits(project, [*SHOTS[:2], replace(SHOTS[2], name="new")])
+    assert places_of(agreed()) == true_places()
 
 
 def test_a_copy_under_another_name_counts_once_even_with_other_picks(project, look, agreed):
@@ -99,7 +113,7 @@ def test_picks_saved_again_with_no_rows_leave_the_map(
 def test_a_table_that_is_being_written_again_is_not_believed_at_once(
     project, look, kept, monkeypatch
 ):
-    monkeypatch.setattr(shelf, "REST_SECONDS", 3600, raising=False)
+    monkeypatch.setattr(shelf, "REST_SECONDS", 3600)
     grids.corrected(project)
     whole = samples.topaz({one.name: one.places for one in SHOTS})
     grids.put(project, "picks.txt", whole)

@@ -174,6 +174,33 @@ def test_the_dose_weighted_sum_is_cut_whichever_was_fitted_and_picked(
     assert_cut_from(look(), weighted)
 
 
+def test_a_fit_of_the_plain_sum_serves_the_weighted_one_in_another_folder(project, look):
+    for one in SHOTS:
+        noise = np.random.default_rng(9).normal(0, 0.5, one.image.shape)
+        put_image(project, plain := f"sums/{one.name}.mrc", one.image + noise)
+        put_image(project, weighted := f"DW/{one.name}.mrc", one.image)
+        put_log(project, f"ctf/{one.name}.txt", one, plain)
+        grids.put(project, f"picks/{one.name}.star", named_picks(one.places, weighted))
+    assert_cut_from(look(), "DW/{}.mrc")
+
+
+@pytest.mark.parametrize("aligned", ["sums/{}_fractions.mrc", "sums/{}.mrc"])
+def test_the_microscopes_own_sum_is_neither_cut_nor_waited_for(project, look, aligned):
+    for one in SHOTS:
+        put_image(project, image := aligned.format(one.name), one.image)
+        put_log(project, f"ctf/{one.name}.txt", one, image)
+        grids.put(project, f"picks/{one.name}.star", named_picks(one.places, image))
+        put_image(project, f"epu/{one.name}.mrc", np.kron(one.image, np.ones((2, 2))), PIXEL / 2)
+    assert_cut_from(look(), aligned)
+
+
+def test_a_table_of_rejected_micrographs_keeps_them_out(project, look):
+    grids.picked(project)
+    text = samples.relion_fits({SHOTS[2].path: SHOTS[2].fit}, PIXEL)
+    grids.put(project, "micrographs_rejected.star", text)
+    assert (places_of(look()), look().problems) == (true_places(SHOTS[:2]), "")
+
+
 @pytest.mark.parametrize(
     ("movie", "is_there", "sum_name", "header", "log"),
     [
