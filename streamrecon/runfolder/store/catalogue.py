@@ -5,6 +5,7 @@ import uuid
 from contextlib import closing
 from pathlib import Path
 
+from streamrecon.particles import NAMELESS_KEYS
 from streamrecon.runfolder.errors import RESTORE, RunError, require_version
 from streamrecon.runfolder.migrations.store import migrate
 
@@ -68,8 +69,9 @@ def open_for_writing(path: Path) -> sqlite3.Connection:
         database.execute(f"PRAGMA cache_size = -{CACHE_KIB}")
         database.execute(f"PRAGMA wal_autocheckpoint = {LOG_PAGES}")
         if version == 0:
+            store_id = uuid.uuid4().hex + NAMELESS_KEYS
             database.executescript(
-                f"BEGIN; {_SCHEMA} INSERT INTO store (id) VALUES ('{uuid.uuid4().hex}');"
+                f"BEGIN; {_SCHEMA} INSERT INTO store (id) VALUES ('{store_id}');"
                 f"PRAGMA user_version = {FORMAT_VERSION}; COMMIT;"
             )
         migrate(database, version)
