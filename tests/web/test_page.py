@@ -73,7 +73,7 @@ def test_the_camera_and_threshold_outlast_an_update(scene, tab):
     assert not np.array_equal(finer, first) and (finer & first).sum() > 0.6 * first.sum()
 
 
-def test_the_answers_follow_the_engine(scene, tab):
+def test_the_answers_follow_the_engine(scene, tab, monkeypatch):
     show(scene, tab)
     answer(tab, "views").to_contain_text("No")
     answer(tab, "sample").to_contain_text("No")
@@ -90,6 +90,8 @@ def test_the_answers_follow_the_engine(scene, tab):
     scene.publish(views=None, recent_junk_fraction=None, forecast=Forecast(), warnings=[])
     answer(tab, "views").to_have_text("Not known yet")
     answer(tab, "stop").to_have_text("Too early to say")
+    expect(tab.locator("#warnings li strong")).to_have_text(["⚠ The map has turned"])
+    monkeypatch.setattr("streamrecon.daemon.summary.FRAME_NEWS_SECONDS", 0)
     expect(tab.locator("#warnings li")).to_have_count(0)
 
 
