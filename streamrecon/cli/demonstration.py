@@ -13,6 +13,7 @@ from streamrecon.cli.logs import start_logging
 from streamrecon.cli.process import stop_on_signals
 from streamrecon.cli.services import run_together
 from streamrecon.cli.text import printable
+from streamrecon.runfolder.durable import writing_to
 from streamrecon.runfolder.errors import RunError
 from streamrecon.runfolder.lock import LOCK_NAME, locked
 from streamrecon.settings import Settings, checked_flags
@@ -50,7 +51,7 @@ def demo(
     stop = stop_on_signals()
     start_logging()
     _claim(out)
-    with locked(out, "wait for that demo, or use another --out"):
+    with locked(out, "wait for that demo, or use another --out"), writing_to(out):
         _perform(out, settings, particles, stop)
 
 

@@ -7,6 +7,7 @@ import typer
 
 from streamrecon.cli.process import stop_on_signals
 from streamrecon.cli.text import printable
+from streamrecon.runfolder.durable import writing_to
 
 
 def replay(
@@ -29,7 +30,7 @@ def replay(
     from streamrecon.ingest.project import read_project
     from streamrecon.simulate.replay import replay as write_out
 
-    with Console(stderr=True).status("replaying") as spinner:
+    with writing_to(watch), Console(stderr=True).status("replaying") as spinner:
         count = write_out(
             read_project(source),
             watch,
@@ -52,5 +53,6 @@ def keys(
     from streamrecon.wire.keys import create_keys
 
     for name in names or ["daemon", "ingester", "subscriber"]:
-        public, secret = create_keys(to, name)
+        with writing_to(to):
+            public, secret = create_keys(to, name)
         print(printable(f"{public} (to share) and {secret} (to keep)"))

@@ -50,9 +50,9 @@ def drafting(folder: Path) -> Iterator[Path]:
     except OSError as error:
         named = Path(error.filename or folder)
         place = folder / named.relative_to(draft) if named.is_relative_to(draft) else named
-        state = "the earlier export is unchanged" if (folder / MARKER).exists() else "there is none"
+        kept = "; the earlier export is unchanged" if (folder / MARKER).exists() else ""
         raise RunError(
-            f"{place}: {error.strerror or error}. The export could not be written, and {state}"
+            f"{place}: {error.strerror or error}, so nothing was exported{kept}"
         ) from None
 
 

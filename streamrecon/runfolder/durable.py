@@ -20,20 +20,26 @@ def sync(path: Path) -> None:
 
 
 @contextmanager
+def writing_to(place: Path) -> Iterator[None]:
+    """Name `place` in an error that names no file, as that of a write to a full disk does not."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno and error.filename is None:
+            error.filename = str(place)
+        raise
+
+
+@contextmanager
 def replacing(path: Path, draft: Path | None = None) -> Iterator[BinaryIO]:
     """A file that becomes `path` once the block has ended well."""
     draft = draft or path.with_name(f".{path.name}.draft")
     try:
-        with draft.open("wb") as file:
+        with writing_to(path), draft.open("wb") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
-    except OSError as error:
-        # A full disk is noticed by a write, which names no file.
-        if error.errno and error.filename in (None, str(draft)):
-            raise OSError(error.errno, error.strerror, str(path)) from None
-        raise
     finally:
         draft.unlink(missing_ok=True)
     sync(path.parent)
