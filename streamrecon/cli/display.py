@@ -46,6 +46,8 @@ def _map_rows(summary: dict[str, Any]) -> Iterator[Row]:
     yield "Daemon", f"{daemon}; {duration(summary['elapsed_seconds'])}{backend} in all"
     counts = {name: summary[f"particles_{name}"] for name in ("accepted", "used", "rejected")}
     rare = {"withdrawn": summary["particles_withdrawn"], "in the backlog": summary["backlog"]}
+    # A run of an earlier release has no such count.
+    rare["set aside as second picks"] = summary.get("particles_duplicate")
     counts |= {name: count for name, count in rare.items() if count}
     rate = summary["running"] and summary["particles_per_second"]
     pace = f"; {rate:,.1f} a second" if rate else ""

@@ -41,7 +41,12 @@ def export(
 
 def _report(folder: Path, written: dict[str, Any]) -> Iterator[str]:
     yield f"{folder / 'particles.star'}: {written['particles']:,} particles with poses"
-    for name, kind in (("junk", "that the map does not explain"), ("unfitted", "with no pose yet")):
+    kinds = {
+        "junk": "that the map does not explain",
+        "unfitted": "with no pose yet",
+        "duplicates": "of molecules that were picked already",
+    }
+    for name, kind in kinds.items():
         if written[name]:
             yield f"{folder / f'{name}.star'}: {written[name]:,} picks {kind}"
     resolution = written["resolution_angstrom"]

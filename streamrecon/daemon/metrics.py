@@ -26,6 +26,7 @@ COUNTERS = {
 GAUGES = {
     "particles_rejected": ("particles_rejected", "Particles that are unreadable or invalid."),
     "particles_withdrawn": ("particles_withdrawn", "Accepted particles that left their table."),
+    "particles_duplicate": ("particles_duplicate", "Second picks of a molecule, set aside."),
     "particles_used": ("particles_used", "Particles evaluated at least once."),
     "backlog_particles": ("backlog", "Particles stored and not yet evaluated."),
     "subsets": ("subsets", "Subsets in the gradient table."),

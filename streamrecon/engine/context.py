@@ -55,7 +55,7 @@ class Context:
         if unknown.any():
             images = self.images(indices[unknown])
             calibration.add_groups(images, rows[unknown], geometry, self.options.contrast)
-        return self.optics.attached(self.source, indices, rows)
+        return self.optics.attached(self.source, indices, rows, self.partition.dealt)
 
     def visit(self, jobs: list[Job]) -> list[Visit]:
         visits: list[Visit] = self.workers.run(jobs)

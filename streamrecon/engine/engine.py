@@ -15,12 +15,14 @@ from streamrecon.engine.classes.members import Session
 from streamrecon.engine.classes.mixture import Class, Mixture
 from streamrecon.engine.context import Context, NotFiniteError
 from streamrecon.engine.controller import ENOUGH_TO_START
+from streamrecon.engine.duplicates import Duplicates
 from streamrecon.engine.judge.examples import examples
 from streamrecon.engine.judge.screening import unusable
 from streamrecon.engine.optics import upkeep
 from streamrecon.engine.optics.account import with_optics, with_refined_values
 from streamrecon.engine.options import EngineOptions
 from streamrecon.engine.partition import Partition
+from streamrecon.engine.places import Places
 from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.subsets import Subset, Subsets
 from streamrecon.engine.report import Assignments, Maps, Progress
@@ -50,7 +52,8 @@ class Engine:
     ) -> None:
         partition, rng = Partition(source), np.random.default_rng(options.seed)
         self.context = Context(source, workers, options, partition, rng)
-        self._initial_map = initial_map
+        self._initial_map, self._places = initial_map, Places(source)
+        self._duplicates = Duplicates(partition, self._places)
         session = Session(optics=self.context.optics)
         self.mixture = Mixture(self.context, session, [Subsets(partition)], initial_map)
         self._idle, self._no_workers = True, ""
@@ -73,11 +76,14 @@ class Engine:
 
     def extend(self, count: int) -> None:
         """The source now holds `count` particles."""
-        if count > self.context.partition.count:
-            self.context.partition.extend(count)
+        partition = self.context.partition
+        if count > partition.count:
+            self._places.extend(count)
+            partition.extend(count, self._places.clusters(partition.dealt))
             self._particles_changed()
 
     def withdraw(self, indices: HostArray) -> None:
+        self._duplicates.release(indices, self.subsets)
         alive = self.context.partition.alive
         touched = self.context.partition.withdraw(indices)
         for one in self.mixture.classes:
@@ -121,9 +127,15 @@ class Engine:
             return True
         upkeep.prepare(self.context)
         worked = mixture.work(more_expected)
+        worked |= self._set_aside_duplicates()
         worked |= upkeep.attend(self.context, self.state.refinement, self._all_subsets, not worked)
         # In the same step, so that no resolution is claimed before the class has been looked into.
         return inquire(mixture, idle=not worked) or worked
+
+    def _set_aside_duplicates(self) -> bool:
+        refinements = (one.state.refinement for one in self.mixture.classes)
+        diameters = [one.geometry.diameter for one in refinements if one is not None]
+        return bool(diameters) and self._duplicates.attend(self._all_subsets, min(diameters))
 
     def _recover(self, suspects: HostArray) -> None:
         """Leave out the particles that cause NaN. Only if none does is the map to blame."""
@@ -157,7 +169,8 @@ class Engine:
             state_reason=reason,
             warnings=warnings,
             idle=self._idle,
-            particles_used=partition.used,
+            particles_used=partition.used + len(self._duplicates.pairs),
+            particles_duplicate=len(self._duplicates.pairs),
             backlog=partition.alive - partition.used,
             subsets=len(self.subsets.all)
             or len(self.state.race.subsets if self.state.race else ()),
@@ -199,10 +212,16 @@ class Engine:
         """The particles that fit class `number`, or the main class, better than any other."""
         return with_refined_values(self.context, assignments_to(self.mixture, self._class(number)))
 
+    def duplicates(self) -> HostArray:
+        """The particles that are set aside as second picks of a molecule, ascending."""
+        return np.sort(self._duplicates.pairs[:, 1])
+
     def dump(self) -> dict[str, HostArray]:
         session = self.mixture.session
         session.random_state = json.dumps(self.context.rng.bit_generator.state)
         session.particles = self.context.partition.count
+        session.roles, session.duplicates = self.context.partition.dealt, self._duplicates.pairs
+        session.coordinate_matrices = self._places.matrices
         return codec.encode(session, self.context.backend)
 
     def record_versions(self) -> dict[int, int]:
@@ -228,7 +247,12 @@ class Engine:
             slot, key = divmod(record, RECORDS_A_CLASS)
             stored[slot][key] = codec.decode(Subset, arrays, context.backend)
         context.rng.bit_generator.state = json.loads(session.random_state)
-        self.extend(session.particles)
+        self._places.matrices = session.coordinate_matrices
+        self._places.extend(session.particles)
+        context.partition.extend(session.particles, roles=session.roles)
+        self._duplicates.set_aside(session.duplicates)
+        if session.particles:
+            self._particles_changed()
         subsets = [self._restored(one.state, stored[one.slot]) for one in session.members]
         self.mixture, self._described = Mixture(context, session, subsets, self._initial_map), None
         context.optics = session.optics

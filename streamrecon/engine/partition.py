@@ -1,11 +1,13 @@
 """Which particles exist, which half each belongs to, and which have been used."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from streamrecon.model.arrays import HostArray
 from streamrecon.particles import ParticleSource
 
-# A particle's role follows from its hash, and ends when it is withdrawn.
+# A particle is dealt its role on arrival. It loses it while it is withdrawn or set aside.
 ROLES = FIRST_HALF, SECOND_HALF, HELD_OUT = 0, 1, 2
 HALVES = FIRST_HALF, SECOND_HALF
 WITHDRAWN = 3
@@ -24,6 +26,28 @@ def roles_of(hashes: HostArray) -> HostArray:
     return np.where(hashes % np.uint64(HELD_OUT_PERIOD) == 0, HELD_OUT, halves).astype(np.uint8)
 
 
+def dealt_roles(
+    hashes: HostArray, earlier: HostArray, clusters: Sequence[list[int]] = ()
+) -> HostArray:
+    """For new particles, which follow those with the `earlier` roles.
+
+    A lone one goes by its hash. The picks of a cluster, listed in order, stay together: with an
+    earlier pick if there is one, and otherwise the clusters are dealt in turn, which keeps the
+    halves and the held-out share of a small set more even than their hashes would.
+    """
+    roles, first = roles_of(hashes), len(earlier)
+    turn = int(hashes[0] % np.uint64(2 * HELD_OUT_PERIOD))
+    for cluster in clusters:
+        if cluster[0] < first:
+            role = earlier[cluster[0]]
+        else:
+            turn += 1
+            rounds, place = divmod(turn, HELD_OUT_PERIOD)
+            role = HALVES[(rounds + place) % 2] if place else HELD_OUT
+        roles[[pick - first for pick in cluster if pick >= first]] = role
+    return roles
+
+
 def grown(array: HostArray, length: int) -> HostArray:
     """`array` with room for `length` rows, padded with zeros. Doubling keeps appends cheap."""
     if length <= len(array):
@@ -34,24 +58,36 @@ def grown(array: HostArray, length: int) -> HostArray:
 
 
 class Partition:
-    """Everything here follows from the store and the subsets, so checkpoints leave it out."""
+    """A checkpoint holds the roles as they were dealt. The rest follows from the subsets."""
 
     def __init__(self, source: ParticleSource) -> None:
         self._source = source
         self.count = self.alive = self.used = 0
         self._roles, self._used = np.zeros(0, np.uint8), np.zeros(0, bool)
+        self._dealt = np.zeros(0, np.uint8)
         self._subset, self._owner = np.zeros(0, np.int32), np.zeros(0, np.int32)
         self.within: int | None = None
         """While set, `training`, `members` and `panel` keep to the particles of this class."""
         self._waiting = [np.zeros(0, np.int64) for _ in ROLES]
         self._held_out, self._held_out_hashes = np.zeros(0, np.int64), np.zeros(0, np.uint64)
 
-    def extend(self, count: int) -> None:
+    @property
+    def dealt(self) -> HostArray:
+        """Each particle's role, even if it has been withdrawn or set aside since."""
+        return self._dealt[: self.count]
+
+    def extend(
+        self, count: int, clusters: Sequence[list[int]] = (), roles: HostArray | None = None
+    ) -> None:
+        """The new particles are dealt their roles, unless a checkpoint gives them."""
         if count <= self.count:
             return
         new = np.arange(self.count, count)
         hashes = self._source.rows(new)["hash"]
-        roles = roles_of(hashes)
+        if roles is None:
+            roles = dealt_roles(hashes, self.dealt, clusters)
+        self._dealt = grown(self._dealt, count)
+        self._dealt[new] = roles
         self._roles, self._used = grown(self._roles, count), grown(self._used, count)
         self._subset, self._owner = grown(self._subset, count), grown(self._owner, count)
         self._roles[new], self._subset[new], self._owner[new] = roles, -1, -1
@@ -68,6 +104,18 @@ class Partition:
         self.used -= int(self._used[indices].sum())
         self._waiting = [waiting[self.is_alive(waiting)] for waiting in self._waiting]
         return self.subsets_of(indices)
+
+    def readmit(self, indices: HostArray, held: HostArray) -> None:
+        """Undo a withdrawal. Those that are not still `held` by a subset wait for one again."""
+        dropped = np.setdiff1d(indices, held)
+        self._roles[indices] = self._dealt[indices]
+        self._subset[dropped], self._used[dropped] = -1, False
+        self.alive += len(indices)
+        self.used += int(self._used[indices].sum())
+        self._waiting = [
+            np.union1d(waiting, dropped[self._roles[dropped] == role])
+            for role, waiting in enumerate(self._waiting)
+        ]
 
     def subsets_of(self, indices: HostArray) -> set[int]:
         return set(self._subset[indices].tolist()) - {-1}

@@ -127,6 +127,8 @@ class Progress:
     """Every particle is used and the map has stopped improving, or there are too few to start."""
     iteration: int = 0
     particles_used: int = 0
+    particles_duplicate: int = 0
+    """Of those used, the ones now set aside as second picks of a molecule."""
     backlog: int = 0
     subsets: int = 0
     table_bytes: int = 0

@@ -46,7 +46,7 @@ SCHEMA: dict[type, Record] = {
     Session: Record(
         "members main earlier_frames slots_used numbers_used scout scoutings iteration "
         "random_state particles",
-        added="optics",
+        added="optics roles coordinate_matrices duplicates",
     ),
     Member: Record(
         "slot number family state prior visited unsorted mixed suspect variations scoutings "

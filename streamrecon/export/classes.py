@@ -32,6 +32,8 @@ class Results(Protocol):
 
     def assignments(self, number: int | None = None, /) -> Assignments: ...
 
+    def duplicates(self) -> NDArray[np.int64]: ...
+
 
 @dataclass(frozen=True)
 class Classes:

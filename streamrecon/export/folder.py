@@ -21,7 +21,7 @@ from streamrecon.runfolder.layout import SUMMARY, Layout
 from streamrecon.runfolder.store.reader import StoreReader
 
 FORMAT_VERSION = 1
-_TABLES = ("particles", "junk", "unfitted")
+_TABLES = ("particles", "junk", "unfitted", "duplicates")
 
 
 def write_export(
@@ -41,7 +41,7 @@ def write_export(
             f"no particle has a pose yet ({progress.state}: {progress.state_reason}); "
             "try again once the run is refining"
         )
-    tables = Tables(store, assignments, numbers, progress.main_class)
+    tables = Tables(store, assignments, numbers, progress.main_class, results.duplicates())
     if not len(tables.positions["particles"]):
         raise RunError("the map explains none of the picks, so there are no poses to hand over")
     description = _describe(store, tables, classes, read_json(snapshot / SUMMARY))

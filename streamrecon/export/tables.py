@@ -40,13 +40,19 @@ _CTF_LABELS = {
 
 
 class Tables:
-    """Every particle that is not withdrawn is in one table: its class's, `junk` or `unfitted`.
+    """Every particle that is not withdrawn is in one table: its class's, `junk`, `unfitted`
+    or `duplicates`.
 
     The main class's is `particles`. `classes` has the class of each of the `assignments`.
     """
 
     def __init__(
-        self, store: StoreReader, assignments: Assignments, classes: NDArray[np.int64], main: int
+        self,
+        store: StoreReader,
+        assignments: Assignments,
+        classes: NDArray[np.int64],
+        main: int,
+        duplicates: NDArray[np.int64],
     ) -> None:
         self._store, self._assignments, self._classes = store, assignments, classes
         self._main = main
@@ -73,9 +79,10 @@ class Tables:
                 for number in sorted({main, *classes.tolist()})
             },
             "junk": np.intersect1d(present, assignments.indices[~likely]),
-            "unfitted": np.setdiff1d(present, assignments.indices),
+            "unfitted": np.setdiff1d(present, np.union1d(assignments.indices, duplicates)),
+            "duplicates": np.intersect1d(present, duplicates),
         }
-        fitted = np.setdiff1d(present, self.positions["unfitted"])
+        fitted = np.intersect1d(present, assignments.indices)
         self.has_dark_protein = bool(self._dark[fitted].any())
         # RELION applies no CTF to a premultiplied image, so no column can turn its sign. The
         # other images then follow those, and give a map whose protein is negative.
@@ -111,7 +118,7 @@ class Tables:
         positions = self.positions[name]
         optics, group_numbers = self._optics(self._rows[positions])
         particles = self._identities(positions) | {"rlnOpticsGroup": group_numbers}
-        poses = {} if name == "unfitted" else self._poses(positions)
+        poses = {} if name in ("unfitted", "duplicates") else self._poses(positions)
         if name == "junk" and len(set(self._classes.tolist())) > 1:
             chosen = np.searchsorted(self._assignments.indices, positions)
             poses["rlnClassNumber"] = self._classes[chosen]

@@ -24,7 +24,7 @@ from streamrecon.runfolder.store.reader import Contents
 
 log = logging.getLogger(__name__)
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # A pack with a smaller share still in use is written afresh, which bounds the waste on disk.
 MIN_LIVE_SHARE = 0.5
 CORE_PREFIX = "core."

@@ -1,4 +1,5 @@
 import mrcfile
+import numpy as np
 
 from streamrecon.engine.report import Progress
 from tests.deploy.support import succeed
@@ -7,8 +8,12 @@ from tests.deploy.support import succeed
 class Fixed:
     """An engine's results: the maps and assignments of each class, by number."""
 
-    def __init__(self, classes, progress=None):
+    def __init__(self, classes, progress=None, duplicates=()):
         self._classes, self._progress = classes, progress or Progress()
+        self._duplicates = np.array(duplicates, np.int64)
+
+    def duplicates(self):
+        return self._duplicates
 
     def progress(self):
         return self._progress

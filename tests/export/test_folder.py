@@ -202,6 +202,16 @@ def test_each_particle_is_in_one_table_with_its_own_values(store):
     assert fsc.rlnFourierShellCorrelation[16.0] == 0.5
 
 
+def test_second_picks_are_listed_apart_from_the_good_particles(store):
+    store.add(batch(range(6)))
+    folder = store.folder.with_name("export")
+    results = Fixed({1: (maps(1), fit([0, 2, 3]))}, duplicates=[1, 5])
+    assert write_export(folder, store, results)["duplicates"] == 2
+    for name, numbers in {"particles": [0, 2, 3], "duplicates": [1, 5], "unfitted": [4]}.items():
+        table = starfile.read(folder / f"{name}.star")["particles"]
+        assert table.rlnCoordinateX.tolist() == numbers
+
+
 def test_rows_with_other_optics_get_a_group_of_their_own(store):
     mixed = batch(range(4), group="krios")
     mixed.ctf["voltage_kv"][1] = 200

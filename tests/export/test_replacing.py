@@ -32,6 +32,7 @@ class Results:
     progress = lambda _: Progress()
     maps = lambda *_: Maps(*maps)
     assignments = lambda *_: Assignments(*fields)
+    duplicates = lambda _: fields[0][:0]
 
 here = pathlib.Path()
 write_export(here / "handover", StoreReader(here / "store"), Results(), stacks_from=here)

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from streamrecon.engine.classes.scout import Scout
 from streamrecon.engine.optics.state import Optics
 from streamrecon.engine.state import State
 from streamrecon.engine.visit.calibration import FIRST_INLIER_PRIOR
+from streamrecon.model.arrays import HostArray
 
 # A question is put again when the particles have grown by its factor, or by this many.
 LONGEST_WAIT = 50_000
@@ -76,3 +79,7 @@ class Session:
     random_state: str = ""
     particles: int = 0
     optics: Optics = field(default_factory=Optics)
+    roles: HostArray | None = None
+    """Of each particle. None if they all follow from their hashes."""
+    coordinate_matrices: dict[int, HostArray] = field(default_factory=dict)
+    duplicates: HostArray = field(default_factory=lambda: np.zeros((0, 2), np.int64))

@@ -50,7 +50,9 @@ def with_optics(context: Context, progress: Progress) -> Progress:
 
 def with_refined_values(context: Context, assignments: Assignments) -> Assignments:
     rows = context.source.rows(assignments.indices)
-    adjustments = context.optics.adjustments(context.source, assignments.indices, rows)
+    adjustments = context.optics.adjustments(
+        context.source, assignments.indices, rows, context.partition.dealt
+    )
     changed = context.optics.findings or context.optics.estimates.adopted
     return replace(
         assignments,

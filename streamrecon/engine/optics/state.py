@@ -6,7 +6,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from streamrecon.engine.optics.seen import Seen
-from streamrecon.engine.partition import HELD_OUT, roles_of
+from streamrecon.engine.partition import HELD_OUT
 from streamrecon.engine.report import Refined
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.ctf import ADJUSTMENT_DTYPE
@@ -86,16 +86,20 @@ class Optics:
     revisits: Revisits = field(default_factory=Revisits)
     seen: Seen = field(default_factory=Seen)
 
-    def attached(self, source: ParticleSource, indices: HostArray, rows: HostArray) -> HostArray:
+    def attached(
+        self, source: ParticleSource, indices: HostArray, rows: HostArray, roles: HostArray
+    ) -> HostArray:
         """`rows`, with a field `adjustment` if any of them has one."""
-        adjustments = self.adjustments(source, indices, rows)
+        adjustments = self.adjustments(source, indices, rows, roles)
         if not adjustments.view(np.uint8).any():
             return rows
         return with_adjustments(rows, adjustments)
 
-    def adjustments(self, source: ParticleSource, indices: HostArray, rows: HostArray) -> HostArray:
-        """(n,) of `ADJUSTMENT_DTYPE`."""
-        estimates, roles = self.estimates, roles_of(rows["hash"])
+    def adjustments(
+        self, source: ParticleSource, indices: HostArray, rows: HostArray, roles: HostArray
+    ) -> HostArray:
+        """(n,) of `ADJUSTMENT_DTYPE`. `roles` are those of all particles."""
+        estimates, roles = self.estimates, roles[indices]
         result = self.repairs(rows["micrograph"])
         refinement = _by_half(estimates.micrograph_angstrom, rows["micrograph"], roles)
         if "particle_defocus" in estimates.adopted and estimates.particle_variance > 0:

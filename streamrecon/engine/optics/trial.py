@@ -14,7 +14,7 @@ from streamrecon.backends.base import Spectrum
 from streamrecon.engine.context import Context
 from streamrecon.engine.judge.rule import FEWEST_JUDGED, Evidence
 from streamrecon.engine.optics.state import Finding, with_adjustments
-from streamrecon.engine.partition import HALVES, SUBSET_SIZE, roles_of
+from streamrecon.engine.partition import HALVES, SUBSET_SIZE
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.solve import solver_for
 from streamrecon.engine.visit.evaluate import Task
@@ -48,7 +48,7 @@ class Trial:
     def conclude(self) -> None:
         """Repair the micrograph or clear it. Without evidence for either, it stays as it is."""
         context, rows = self.context, self.context.source.rows(self.indices)
-        first = roles_of(rows["hash"]) == HALVES[0]
+        first = context.partition.dealt[self.indices] == HALVES[0]
         choosing, confirming = self.indices[first], self.indices[~first][:CONFIRMING]
         free = (rows["ctf"]["correction"] == CTF_UNCORRECTED).all()
         if not free or min(len(choosing), len(confirming)) < FEWEST_JUDGED:
@@ -99,7 +99,8 @@ class Trial:
         context.rows(indices, calibration, geometry)  # Calibrates an optics group that is new.
         rows = context.source.rows(indices)
         adjustments = np.tile(
-            context.optics.adjustments(context.source, indices, rows), len(candidates)
+            context.optics.adjustments(context.source, indices, rows, context.partition.dealt),
+            len(candidates),
         )
         adjustments["refinement_angstrom"] = adjustments["left_out"] = 0
         for name in ("repair_angstrom", "stigmatic"):

@@ -186,7 +186,7 @@ def _revisit_refined(context: Context, classes: Sequence[Subsets]) -> None:
 def _promised(context: Context, found: Measured) -> float:
     """The gain in nats a particle, if the present adjustments are right."""
     source, indices = context.source, found.indices
-    now = context.optics.adjustments(source, indices, source.rows(indices))
+    now = context.optics.adjustments(source, indices, source.rows(indices), context.partition.dealt)
     defocus, tilt = (now[name] - found.used[name] for name in ("refinement_angstrom", "tilt_mrad"))
     gains = found.slopes["defocus_weight"].sum(axis=1) * defocus**2
     gains += found.slopes["tilt_weight"] * (tilt**2).sum(axis=1)

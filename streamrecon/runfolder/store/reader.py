@@ -142,6 +142,9 @@ class StoreReader:
         coordinates = np.array([row[1:] for row in found], np.float32).reshape(-1, 2)
         return [row[0] for row in found], coordinates
 
+    def coordinates(self, start: int, stop: int) -> NDArray[np.float32]:
+        return self.origins(start, stop)[1]
+
     def withdrawn_indices(self, start: int = 0, stop: int | None = None) -> NDArray[np.int64]:
         """Positions in the order they were withdrawn, from the `start`th to the `stop`th."""
         bounds = start, self.contents.withdrawals if stop is None else stop

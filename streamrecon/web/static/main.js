@@ -83,6 +83,7 @@ function showFigures() {
   const texts = {
     run: summary.run_name,
     particles: count(summary.particles_accepted - summary.particles_withdrawn),
+    duplicates: count(summary.particles_duplicate),
     backlog: count(summary.backlog),
     micrographs: count(summary.micrographs),
     rate: roughly(summary.particles_per_second && 3600 * summary.particles_per_second),
