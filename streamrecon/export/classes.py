@@ -65,7 +65,8 @@ class Classes:
         """Its maps, and its reference on the `source` grid. Returns its description."""
         maps = self.results.maps(one.number)
         assert maps is not None, "particles have poses, so there is a map"
-        sharp = sharpened(maps, one.symmetry) if one.resolution_angstrom else None
+        reported = one.resolution_angstrom
+        sharp = sharpened(maps, one.symmetry, reported) if reported else None
         if self._is_mirrored(one):
             maps, sharp = mirrored_maps(maps), sharp.mirrored() if sharp else None
         write_maps(folder, maps)

@@ -132,10 +132,9 @@ class Finisher:
             made = None
         affordable |= outgrown
         folder.mkdir(parents=True, exist_ok=True)
-        due = affordable and one.resolution_angstrom is not None and self._has_changed(made, maps)
-        if due:
+        if affordable and one.resolution_angstrom is not None and self._has_changed(made, maps):
             with self.budget.charged():
-                sharp = sharpened(maps, one.symmetry)
+                sharp = sharpened(maps, one.symmetry, one.resolution_angstrom)
                 if sharp and judges:
                     hand = self._judge(one, sharp, hand)
                 if sharp:
@@ -191,6 +190,7 @@ def _described(
         fsc_area=_fsc_area(maps),
         symmetry=one.symmetry,
         box=len(maps.full),
+        unmasked_angstrom=one.resolution_angstrom,
         resolution_angstrom=processed.resolution_angstrom if processed else None,
         b_angstrom2=processed.b_angstrom2 if processed else None,
         fsc=processed.fsc.tolist() if processed else [],

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from streamrecon.engine.refine.halves import resolution_shell
 from streamrecon.engine.report import Maps
 from streamrecon.finish.mirror import inverted
 from streamrecon.formats.mrc import write_map
@@ -47,13 +48,23 @@ class SharpMaps:
         write_map(folder / f"{LOCAL_RESOLUTION}.mrc", local.angstroms, local.voxel_angstrom)
 
 
-def sharpened(maps: Maps, symmetry: str) -> SharpMaps | None:
-    """None if the halves support no masked resolution. Equal halves give equal results."""
+def sharpened(maps: Maps, symmetry: str, reported_angstrom: float) -> SharpMaps | None:
+    """None if the halves support no masked resolution. Equal halves give equal results.
+
+    `reported_angstrom` is the engine's resolution, which may be coarser than its FSC says.
+    """
     halves = maps.half1, maps.half2, maps.voxel_angstrom
     rng, last_shell = np.random.default_rng(0), int(np.flatnonzero(maps.fsc).max(initial=0))
+    reported_shell = len(maps.full) * maps.voxel_angstrom / reported_angstrom
+    measured_shell = max(resolution_shell(maps.fsc, maps.shared_shell), reported_shell)
     try:
         processed = postprocess(
-            *halves, rng, shared_shell=maps.shared_shell, last_shell=last_shell, symmetry=symmetry
+            *halves,
+            rng,
+            shared_shell=maps.shared_shell,
+            last_shell=last_shell,
+            symmetry=symmetry,
+            trusted_share=reported_shell / measured_shell,
         )
         if processed is None:
             return None

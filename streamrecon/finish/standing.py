@@ -10,6 +10,9 @@ from streamrecon.runfolder.class_files import SHARP, class_folder
 from streamrecon.runfolder.durable import jsonable
 from streamrecon.runfolder.finish_record import ClassRecord, FinishRecord, Hand, Sharpening
 
+# A masked resolution is void once the engine's has become coarser than it was by this factor.
+SETBACK = 1.1
+
 
 def classes_of(progress: Progress) -> list[ClassProgress]:
     """With the main class, even before the engine lists it."""
@@ -46,6 +49,8 @@ def sharpening_of(
     if entry is None or entry.sharpening is None or one.resolution_angstrom is None:
         return None
     made = entry.sharpening
+    if made.unmasked_angstrom and one.resolution_angstrom > SETBACK * made.unmasked_angstrom:
+        return None
     return made if made.symmetry == one.symmetry and made.iteration <= progress.iteration else None
 
 

@@ -33,6 +33,8 @@ class Sharpening(_Stored):
     fsc_area: float
     symmetry: str
     box: int
+    unmasked_angstrom: float | None = None
+    """What the engine reported for those halves. Release 0.2.0 did not record it."""
     resolution_angstrom: float | None = None
     b_angstrom2: float | None = None
     fsc: list[float] = []

@@ -10,13 +10,14 @@ from streamrecon.finish.finisher import Finisher, TimeBudget, is_behind
 from streamrecon.finish.mirror import inverted
 from streamrecon.finish.sharp import sharpened
 from streamrecon.finish.standing import figures
+from streamrecon.model.fsc import crossing
 from streamrecon.model.postprocess.hand import judge_hand
 from streamrecon.runfolder.errors import RunError
 from streamrecon.runfolder.finish_record import NAME, FinishRecord, read_record, write_record
 from tests.engine.support import from_truth, phantom_source
 from tests.finish.support import helices_say, noisy_maps, progress_of, species
 from tests.maps import correlation
-from tests.model.postprocess.molecules import density, deposited, halves
+from tests.model.postprocess.molecules import density, deposited, filtered, halves, radii
 
 
 class Run:
@@ -79,9 +80,30 @@ def test_nothing_is_claimed_beyond_the_shells_that_particles_were_inserted_to():
     source, last_shell = phantom_source(1600, 64, signal=3000.0), 14
     engine = from_truth(source, resolution_angstrom=source.grid.width_angstrom / (last_shell - 0.5))
     assert engine.state.refinement.geometry.oversampling > 1
-    sharp, finest = sharpened(engine.maps(), "C1"), source.grid.width_angstrom / last_shell
+    finest = source.grid.width_angstrom / last_shell
+    sharp = sharpened(engine.maps(), "C1", finest)
     assert sharp.processed.resolution_angstrom == pytest.approx(finest)
     assert sharp.local.angstroms.min() == pytest.approx(finest)
+
+
+def test_a_mask_does_not_win_back_what_the_engine_will_not_claim():
+    maps = noisy_maps()
+    width = len(maps.full) * maps.voxel_angstrom
+    measured = width / crossing(maps.fsc, 0.143, maps.shared_shell + 1)
+    finer, whole, cautious = (sharpened(maps, "C1", f * measured).processed for f in (0.8, 1, 1.5))
+    assert finer.resolution_angstrom == whole.resolution_angstrom < measured
+    assert cautious.resolution_angstrom == pytest.approx(1.5 * whole.resolution_angstrom, rel=0.07)
+    beyond = radii(len(maps.full)) > width / cautious.resolution_angstrom + 3
+    detail = [filtered(one.sharp, beyond).std() / one.sharp.std() for one in (cautious, whole)]
+    assert detail[0] < detail[1] / 2
+
+
+def test_a_masked_resolution_does_not_outlast_the_engines(run):
+    before = run.publish()["resolution_masked_angstrom"]
+    setback = species(resolution_angstrom=45.0)
+    shown = figures(progress_of(setback, iteration=run.iteration + 1), run.record)
+    assert shown["resolution_masked_angstrom"] is None
+    assert run.publish(setback)["resolution_masked_angstrom"] > 1.35 * before
 
 
 @pytest.mark.parametrize("ending", [{"idle": True}, {"final": True}])
@@ -193,7 +215,7 @@ def test_a_mirrored_protein_is_published_with_right_handed_helices(run):
     truth = density(deposited("1aon", "ABC"), 96, 1.8, 120)
     pair = map(inverted, halves(truth, 96 * 1.8 / 6.6, np.random.default_rng(0)))
     maps = Maps(inverted(truth), *pair, 1.8, np.ones(48, np.float32))
-    shown = run.publish(maps_of=lambda _: maps)
+    shown = run.publish(species(resolution_angstrom=96 * 1.8 / 47), maps_of=lambda _: maps)
     assert (shown["hand"], shown["frame"]) == ("determined", 1)
     assert np.array_equal(run.read("map"), truth)
     assert judge_hand(run.read("map_sharp"), run.read("mask"), 1.8, 4.5).verdict == "right"

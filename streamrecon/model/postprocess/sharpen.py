@@ -65,7 +65,7 @@ class PostProcessed:
     Shells far beyond the resolution are not computed, and are 0.
     """
     resolution_angstrom: float
-    """Of the last shell before `fsc` falls under 0.143."""
+    """Of the last shell before `fsc` falls under 0.143, unless less than that is trusted."""
     b_angstrom2: float
     """What was applied: negative sharpens."""
     b_is_fitted: bool
@@ -81,12 +81,15 @@ def postprocess(
     shared_shell: int = 0,
     last_shell: int | None = None,
     symmetry: str = "C1",
+    trusted_share: float = 1.0,
 ) -> PostProcessed | None:
     """None when the halves support no masked resolution.
 
     The halves are unfiltered cubes of one even size, with protein positive. Up to `shared_shell`,
     in cycles a box, they agree by construction, and beyond `last_shell` they hold no data.
-    `symmetry` is the group imposed on them.
+    `symmetry` is the group imposed on them. If only `trusted_share` of the frequency that their
+    unmasked FSC reaches may be claimed, as when views are missing, the same share of the masked
+    one is: a mask takes away noise, and mends nothing else.
     """
     check_halves(half1, half2)
     size, width = len(half1), len(half1) * voxel_angstrom
@@ -111,6 +114,7 @@ def postprocess(
             break
     if shell < plain_shell:
         fsc, shell = unmasked, plain_shell
+    shell = max(round(trusted_share * shell), 1)
     mean = spectra[0]
     mean += spectra[1]
     mean /= 2

@@ -87,6 +87,23 @@ def test_the_masked_fsc_is_followed_however_far_beyond_the_unmasked_it_goes(rng)
     assert 192 / result.resolution_angstrom == pytest.approx(scored, rel=0.1)
 
 
+def test_a_small_sets_low_flat_fsc_is_raised_by_the_mask_no_further_than_is_true(rng):
+    """Few particles leave a long tail near 0.143, where a mask moves the crossing a long way."""
+    size, voxel, shared_shell = 48, 6.0, 6
+    truth = density(deposited("5dn6"), size, voxel, 200)
+    claimed, unmasked, true_fsc = [], [], []
+    for _ in range(12):
+        pair = halves(truth, 13, rng)
+        result = postprocess(*pair, voxel, rng, shared_shell=shared_shell)
+        claimed.append(size * voxel / result.resolution_angstrom)
+        unmasked.append(last_resolved_shell(fsc_of_maps(*pair), shared_shell))
+        true_fsc.append(fsc_of_maps((pair[0] + pair[1]) * result.mask, truth))
+    true_shell = crossing(np.mean(true_fsc, axis=0), 0.5)
+    assert np.median(claimed) > 1.3 * np.median(unmasked)
+    assert np.median(claimed) == pytest.approx(true_shell, rel=0.08)
+    assert max(claimed) < 1.1 * true_shell < size // 2
+
+
 def test_one_weak_shell_is_not_the_end():
     assert last_resolved_shell(np.array([1, 1, 0.9, 0.1, 0.6, 0.3, 0.1, 0.15, 0]), 0) == 5
 
