@@ -40,7 +40,7 @@ def read_ctffind(path: Path) -> Findings:
         raise FormatError(f"{path}: it has {len(rows)} fits, as of a stack, where one is needed")
     # The score is not needed, but it shows that the phase shift before it is whole.
     # The thickness does the same for the tilt.
-    needed = 10 if (has_tilt := "tilt axis" in header.lower()) else 6
+    needed = 10 if (has_tilt := re.search(r"tilt\saxis", header, re.IGNORECASE)) else 6
     if not rows or (len(rows[0][1].split()) < needed and not rows[0][1].endswith("\n")):
         raise IncompleteError(f"{path}: waiting for CTFFIND's result")
     number, words = rows[0][0], rows[0][1].split()

@@ -30,9 +30,11 @@ _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A).*", re.DOTALL)
 _BOX_COLUMNS = ("x", "y", "width", "height", "score")
 _TOPAZ_COLUMNS = {"x": "x_coord", "y": "y_coord", "score": "score"}
 # The header that Ximdisp and users' scripts put above a plain list.
-_XY_HEADER = re.compile(r"\W*x\W+y\b", re.IGNORECASE)
+_XY_HEADER = re.compile(r"^(?!\s*#)(?=.*(?<![\w-])x(?![\w-]))(?=.*(?<![\w-])y(?![\w-]))", re.I)
+_XY_COLUMNS = {"x": "x", "y": "y", "score": "score"}
 # With more columns than x, y, a box, a score and a class, a table is about something else.
 MAX_LIST_COLUMNS = 6
+MAX_TITLE_LINES = 5
 
 
 def read_boxes(path: Path, form: Form, start: str) -> Findings:
@@ -44,26 +46,33 @@ def read_boxes(path: Path, form: Form, start: str) -> Findings:
 
 def read_list(path: Path, start: str) -> Findings:
     """A plain list of x and y, as RELION extracts from. Nothing if its numbers are not places."""
-    if not (rows := _first_rows(start)) or not _are_places(table := np.array(rows)):
+    headers = filter(_XY_HEADER.search, start.splitlines()[:MAX_TITLE_LINES])
+    if {"x", "y"} <= set(_labels(next(headers, ""))[0]):
+        found = _read_labelled(path, _XY_HEADER, _XY_COLUMNS, Form.CENTRES)
+        picks = np.concatenate([as_picks(0), *(one.picks for one in found.picks)])
+        if len(picks) and not _are_places(np.stack([picks["x"], picks["y"]], axis=1)):
+            return Findings()
+    elif not (rows := _first_rows(start)) or not _are_places(table := np.array(rows)):
         return Findings()
-    if table.shape[1] >= 4 and np.ptp(table[:, 2:4]) == 0 and table[0, 2] >= MIN_SIDE / 4:
+    elif table.shape[1] >= 4 and (table[:, 2:4] == table[0, 2]).all() and table[0, 2] > 1:
         found = _read_rows(path, Form.BOX, _BOX_COLUMNS[:4])
-    elif table.shape[1] > 2 and (table[:, 2] % 1).any():
+    elif table.shape[1] > 2 and any(not row[2].is_integer() for row in rows):
         found = _read_rows(path, Form.CENTRES, ("x", "y", "score"))
     else:
         found = _read_rows(path, Form.CENTRES, ("x", "y"))
-    return replace(found, picks=[replace(found.picks[0], unlabelled=True)])
+    return replace(found, picks=[replace(one, unlabelled=True) for one in found.picks])
 
 
 def _first_rows(start: str) -> list[list[float]]:
     """The numbers of a file's first lines. Empty unless nearly all are alike in length."""
     lines = start.splitlines()
     whole = lines if start.endswith("\n") or len(lines) < 2 else lines[:-1]
-    cells = [one for line in whole if not _XY_HEADER.match(line) and (one := _box_cells(line))]
+    cells = [one for line in whole if (one := _box_cells(line))]
     rows = []
     for values in cells:
         with suppress(ValueError):
-            rows.append(_numbers(values, 2))
+            # A list with decimal commas is still one, and is refused for them when it is read.
+            rows.append(_numbers([value.replace(",", ".") for value in values], 2))
     width = statistics.mode(map(len, rows)) if rows else 0
     rows = [row for row in rows if len(row) == width]
     return rows if 3 * len(rows) >= 2 * len(cells) else []
@@ -71,7 +80,8 @@ def _first_rows(start: str) -> list[list[float]]:
 
 def _are_places(table: NDArray[np.float64]) -> bool:
     """Programs also list frames' shifts, curves and spectra under a micrograph's name."""
-    if table.shape[1] > MAX_LIST_COLUMNS or not (abs(table) < 1e30).all():
+    table = table[(abs(table[:, :2]) < 1e30).all(axis=1)]
+    if table.shape[1] > MAX_LIST_COLUMNS or not len(table):
         return False
     x, y = table.T[:2]
     counts_up = len(x) > 2 and np.ptp(np.diff(x)) < 0.01 and x[0] != x[1] and x[0] < MIN_SIDE
@@ -87,7 +97,7 @@ def _read_rows(path: Path, form: Form, names: tuple[str, ...]) -> Findings:
         for number, line in lines:
             if line.startswith("#helix"):
                 raise FormatError(f"{path}: it traces filaments, and only particles can be used")
-            if _XY_HEADER.match(line) or not (values := _box_cells(line)):
+            if not (values := _box_cells(line)):
                 continue
             short = len(values) < len(names) or ("width" in names and values[2] != values[3])
             if short and not line[-1].isspace():
@@ -102,25 +112,40 @@ def _read_rows(path: Path, form: Form, names: tuple[str, ...]) -> Findings:
 
 
 def read_topaz(path: Path) -> Findings:
+    return _read_labelled(path, TOPAZ_HEADER, _TOPAZ_COLUMNS, Form.TOPAZ)
+
+
+def _labels(header: str) -> tuple[list[str], str]:
+    """In lower case, and the mark between them."""
+    mark = next((mark for mark in "\t,;" if mark in header), " ")
+    return [label.lower().replace(" ", "_") for label in _cells(header, mark)], mark
+
+
+def _read_labelled(
+    path: Path, pattern: re.Pattern[str], columns: dict[str, str], form: Form
+) -> Findings:
+    """`columns` has the label of each of a pick's fields."""
     with closing(numbered_lines(path)) as lines:
-        header = next((line for _, line in lines if TOPAZ_HEADER.search(line)), "")
+        header = next((line for _, line in lines if pattern.search(line)), "")
         if not header.endswith("\n"):
             raise IncompleteError(f"{path}: waiting for the rest of its header")
-        mark = next((mark for mark in "\t,;" if mark in header), " ")
-        labels = [label.lower().replace(" ", "_") for label in _cells(header, mark)]
+        labels, mark = _labels(header)
         if "z_coord" in labels:
             raise FormatError(f"{path}: its picks are in a tomogram, and not on micrographs")
-        if not {"x_coord", "y_coord"} <= set(labels):
-            raise FormatError(f"{path}: its header does not name both x_coord and y_coord")
-        return _topaz_rows(path, lines, labels, mark)
+        if not {x := columns["x"], y := columns["y"]} <= set(labels):
+            raise FormatError(f"{path}: its header does not name both {x} and {y}")
+        wanted = {name: labels.index(label) for name, label in columns.items() if label in labels}
+        return _labelled_rows(path, lines, labels, mark, wanted, form)
 
 
-def _topaz_rows(
-    path: Path, lines: Iterable[tuple[int, str]], labels: list[str], mark: str
+def _labelled_rows(
+    path: Path,
+    lines: Iterable[tuple[int, str]],
+    labels: list[str],
+    mark: str,
+    wanted: dict[str, int],
+    form: Form,
 ) -> Findings:
-    wanted = {
-        name: labels.index(label) for name, label in _TOPAZ_COLUMNS.items() if label in labels
-    }
     name_at = labels.index("image_name") if "image_name" in labels else None
     numbers, micrographs, faults = array("d"), [], []
     known: dict[str, str] = {}
@@ -145,9 +170,9 @@ def _topaz_rows(
             micrographs.append(known.setdefault(name, name))
     columns = dict(zip(wanted, np.reshape(numbers, (-1, len(wanted))).T, strict=True))
     picks = as_picks(len(micrographs), **columns)
-    lists = list(by_micrograph(path, Form.TOPAZ, micrographs, picks))
+    lists = list(by_micrograph(path, form, micrographs, picks))
     if not (lists or wait):
-        lists = [Picks("", Form.TOPAZ, picks)]
+        lists = [Picks("", form, picks)]
     # The cut may fall among the picks of the last micrograph.
     return Findings(lists[:-1] if wait else lists, faults=faults, wait=wait)
 

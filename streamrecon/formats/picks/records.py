@@ -48,7 +48,7 @@ class Picks:
     ctf: Rows | None = None
     """A row a pick, where the file has their CTF too."""
     unlabelled: bool = False
-    """The file is bare numbers, which are picks only if it is named after a micrograph."""
+    """The file is a plain list, which holds picks only if it is named after a micrograph."""
 
     def only(self, kept: NDArray[np.bool_]) -> "Picks":
         return replace(

@@ -262,6 +262,7 @@ class Cuts:
             file: trouble
             for file, trouble in self._shelf.troubles.items()
             if not self._problems.has(("table", file))
+            and self._shelf.is_about_a_micrograph(file)
             and not any(map(self._extractions.lists, movies_for(file)))
         }
         for file in self._troubled - troubles.keys():

@@ -85,6 +85,7 @@ class Shelf:
         self._longer_names: dict[str, set[str]] = defaultdict(set)
         self._unwanted: dict[str, set[str]] = defaultdict(set)
         self._picked_in: dict[str, set[str]] = {}
+        self._plain_lists: set[str] = set()
         self._rota = Rota()
         self.wants_rejects = chooser.wants_rejects
         self.selections = Selections(present, self.fits)
@@ -140,6 +141,10 @@ class Shelf:
         """Whether a file that bears its name is left out by --exclude or --include."""
         return bool(self._unwanted.get(movie))
 
+    def is_about_a_micrograph(self, file: str) -> bool:
+        """False for a plain list of numbers that is named after none."""
+        return file not in self._plain_lists or any(map(self.has_micrograph, movies_for(file)))
+
     def has_dropped(self, file: str, movie: str) -> bool:
         """Whether this file is there and sound, and has no picks of the movie."""
         if file not in self.present or file in self.troubles or file in self.resting:
@@ -191,6 +196,7 @@ class Shelf:
     def _file(self, file: str, now: Findings) -> None:
         before = self._findings.pop(file, Findings())
         self._picked_in.pop(file, None)
+        _keep(self._plain_lists, file, any(one.unlabelled for one in now.picks))
         # A list with no row that can be read is damaged, and not empty.
         now = replace(now, picks=[one for one in now.picks if len(one.picks) or not now.faults])
         if len(now.fits) and now.fits[0].micrograph and file.endswith((".star", ".cs")):

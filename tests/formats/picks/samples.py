@@ -184,6 +184,7 @@ PICK_FILES = {
     "picks.csv": topaz({"mic": PLACES}).replace("\t", ","),
     "mic.coords": lines(PLACES, " "),
     "mic_ximdisp.coord": lines([("x", "y", "density"), *((x, y, 0) for x, y in PLACES)], "   "),
+    "mic.csv": lines([("note", "Y", "X"), *(("good", y, x) for x, y in PLACES)], ","),
     "centres.box": lines(PLACES),
     "boxes.xy": box(PLACES, 100),
     "picked_particles.cs": cs(cs_picks({"J2/mic.mrc": PLACES}, 1240, 1200)),

@@ -31,6 +31,7 @@ def test_every_picker_gives_the_same_places(tmp_path, name):
     np.testing.assert_allclose(centres(picks), PLACES, atol=1e-3)
     assert (found.faults, found.fits, picks.ctf) == ([], [], None)
     score = {"cbox": 0.9, "txt": 1.5, "csv": 1.5}.get(name.partition(".")[2], np.nan)
+    score = np.nan if picks.unlabelled else score
     np.testing.assert_allclose(picks.picks["score"], score, rtol=1e-6)
 
 
@@ -100,7 +101,9 @@ def test_a_box_cut_short_in_its_height_is_waited_for(tmp_path):
         read_findings(put(tmp_path / "mic.box", PICK_FILES["mic.box"][:-2]))
 
 
-@pytest.mark.parametrize("name", ["mic_autopick.star", "mic.box", "mic.cbox", "picks.txt"])
+@pytest.mark.parametrize(
+    "name", ["mic_autopick.star", "mic.box", "mic.cbox", "picks.txt", "mic.coords"]
+)
 def test_a_bad_row_costs_only_itself(tmp_path, name):
     text = PICK_FILES[name].replace("902", "9,02").replace("852.0", "8,52")
     found = read_findings(put(tmp_path / name, text))
@@ -148,11 +151,12 @@ def test_refusals_name_the_file_and_the_cause(tmp_path, name, content, cause):
         ("all.cs", samples.cs(samples.cs_picks({"m": PLACES}, 9, 9) | {"blob/path": [b"a"] * 3})),
         ("mic_shifts.txt", samples.lines([(0.0, 0.0), (-1.5, 2.25), (-2.5, 4.0)])),
         ("mic_frames.txt", samples.lines((n, 40.5 + n**2, 51.5) for n in range(1, 41))),
+        ("mic_motion.csv", "frame,x,y\n1,0.5,-2\n2,1.5,3\n"),
         ("mic_spectrum.csv", samples.lines([range(100, 130)] * 3, ",")),
         ("all_micrographs.log", FIT_FILES["mic_gctf.log"] * 3),
         ("mic-Patch-Full.log", "# full-frame alignment\n1 40.0 50.0\n"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_other_files_give_nothing(tmp_path, name, content):
     assert read_findings(put(tmp_path / name, content)) == Findings()

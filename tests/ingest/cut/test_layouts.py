@@ -241,5 +241,5 @@ def test_no_picks_are_awaited_for_a_picture(project, look, picture, side):
 
 def test_numbers_that_are_named_after_no_micrograph_are_not_picks(project, look):
     grids.picked(project)
-    grids.put(project, "defoci.txt", samples.lines([(15000, 14000), (21000, 20500)]))
+    grids.put(project, "defoci.txt", samples.lines([("U", "V"), (15000, 14000), (21000, 20500)]))
     assert (places_of(look()), look().problems) == (true_places(), "")
