@@ -1,5 +1,6 @@
 """Histories composed at random, each with an answer that follows from what the user did."""
 
+import os
 import random
 from contextlib import ExitStack, closing
 from itertools import count
@@ -8,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from streamrecon.ingest.options import IngestOptions
+from streamrecon.ingest.send import stacks
 from streamrecon.ingest.service import Ingester
 from tests.ingest.choose import labs
 from tests.ingest.choose.labs import Lab, changed, molecules_of, shots
@@ -69,6 +71,22 @@ class Story:
             tables.append({field: rows[field] for field in rows if "location" not in field})
         self.lab.cs(project / f"J{job}/imported_particles.cs", joined(*tables))
 
+    def move_or_half_write(self, rng):
+        """A stack is renamed and back, or copied over itself in parallel, while it is watched."""
+        path = self.lab.root / self.folder / self.stack(rng.choice(self.picks))
+        whole, written = path.read_bytes(), path.stat().st_mtime_ns
+        if rng.random() < 0.5:
+            away = path.rename(path.with_name(f"renamed{path.suffix}"))
+            self.lab.written(1)
+            away.rename(path)
+            return
+        start = rng.randrange(1024, len(whole) - 4000)
+        path.write_bytes(whole[:start] + bytes(4000) + whole[start + 4000 :])
+        os.utime(path, ns=(written - 1, written - 1))
+        self.lab.written(1)
+        path.write_bytes(whole)
+        os.utime(path, ns=(written, written))
+
     def reject(self):
         self.rejected.add(self.rng.choice(self.picks[1:]).number)
         self.write([], anew=False)
@@ -127,8 +145,9 @@ class Live(Story):
 
 @pytest.mark.parametrize("seed", range(24))
 def test_any_history_gives_its_answer_and_never_counts_a_molecule_twice(
-    project, tmp_path, no_grace, seed
+    project, tmp_path, no_grace, monkeypatch, seed
 ):
+    monkeypatch.setattr(stacks, "SETTLE_SECONDS", 0)
     rng, daemon, running = random.Random(seed), FakeDaemon(), []
 
     def look(chance=0.3):
@@ -151,6 +170,8 @@ def test_any_history_gives_its_answer_and_never_counts_a_molecule_twice(
             look(1)
             answer = sorted(molecule for story in stories for molecule in story.answer())
             assert lab.molecules(daemon) == answer, [story.told for story in stories]
+        rng.choice(stories).move_or_half_write(rng)
+        look(1)
     afterwards = ingest(project, tmp_path / "afterwards")
     assert afterwards.held.keys() == daemon.held.keys()
     assert (afterwards.delivered, afterwards.withdrawn, afterwards.problems) == (len(answer), 0, "")

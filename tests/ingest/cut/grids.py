@@ -103,3 +103,15 @@ def true_places(shots=SHOTS):
 
 def cut_count(daemon):
     return sum(name.endswith(".mrc") for name in daemon.names)
+
+
+def rename(project, old, new, between=lambda: None):
+    for path in sorted([*project.rglob(f"{old}.*"), *project.rglob(f"{old}_*")]):
+        path.rename(path.with_name(path.name.replace(old, new)))
+        between()
+
+
+def images_of(daemon):
+    return {
+        key: (one.name, one.ctf.tobytes(), one.image.tobytes()) for key, one in daemon.held.items()
+    }
