@@ -6,6 +6,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection
 
+from streamrecon.formats.files import written_ns
 from streamrecon.ingest.choose.choice import Chooser, Kind, Source
 from streamrecon.ingest.choose.reader import TableReader
 from streamrecon.ingest.find.names import is_passthrough, is_per_micrograph, is_record
@@ -184,6 +185,11 @@ class Catalogue:
         source = self._sources[table]
         assert source, f"{table} was read although it is no source"
         return source
+
+    def extracted_before(self, source: Source, time_ns: int) -> int:
+        """How many of its micrographs' own tables had been written by then, read or not."""
+        tables = filter(is_per_micrograph, self._members.get(source, ()))
+        return sum(written_ns(self._present.get(table, "")) < time_ns for table in tables)
 
     def is_chosen(self, table: str) -> bool:
         return self._sources.get(table) in self.chosen

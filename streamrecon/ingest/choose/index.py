@@ -58,11 +58,6 @@ class StackIndex:
     def pixels(self, stack: str) -> Pixels:
         return self._known[stack].pixels
 
-    def count_before(self, source: Source, time_ns: int) -> int:
-        """How many of its stacks had been written by then."""
-        known = self._known.values()
-        return sum(source in one.sources and one.pixels.written_ns < time_ns for one in known)
-
     def has_changed(self, stack: str) -> bool:
         """Whether its file has come, gone or changed since it was learnt."""
         known = self._known.get(stack)

@@ -82,8 +82,10 @@ class Cuts:
 
     @property
     def is_contested(self) -> bool:
-        """Whether a table has news of a micrograph from which the daemon has cut particles."""
+        """Whether a table has news of a micrograph that was cut, or may have been deselected."""
         news = self._extractions.changed_movies
+        if news and self._shelf.has_select_job:
+            return True
         return bool(self._sent) and not self._sent.keys().isdisjoint(self._affected(news))
 
     def mark(self, micrograph: str, origin: Origin | None) -> None:
@@ -125,7 +127,7 @@ class Cuts:
                 dependants = self._dependants.pop(movie, ()) if shelf.has_micrograph(movie) else ()
                 self._due.update(dict.fromkeys([movie, *sorted(dependants)]))
             for movie in self._affected(extractions.changed_movies):
-                is_selected = bool(shelf.selections) and shelf.has_micrograph(movie)
+                is_selected = shelf.has_select_job and shelf.has_micrograph(movie)
                 if movie in self._fates or movie in self._sent or is_selected:
                     self._due[movie] = None
             shelf.changed.clear()
@@ -170,7 +172,7 @@ class Cuts:
         shelf, extractions = self._shelf, self._extractions
         matches = [match for movie in movies for match in self._matches.get(movie, ())]
         sent = {name: one for movie in movies for name, one in self._sent.get(movie, {}).items()}
-        wanted = movies if matches or sent or shelf.selections else ()
+        wanted = movies if matches or sent or shelf.has_select_job else ()
         listed = {movie: extractions.of(movie) for movie in wanted}
         extracted = [one for own in listed.values() for one in own]
         extracted += [one for match in matches for one in extractions.under_other_names(match)]
@@ -196,7 +198,7 @@ class Cuts:
             self._displaced[movie] = displaced
             self._deselected[movie] = [
                 one
-                for one in (listed[movie] if shelf.selections else ())
+                for one in (listed[movie] if shelf.has_select_job else ())
                 if movie_of(one.micrograph) == movie
                 and extractions.is_deselected(one, shelf.selections)
             ]

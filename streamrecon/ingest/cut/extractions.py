@@ -102,16 +102,17 @@ class Extractions:
 
         A selection of half of the micrographs or fewer is taken for a sample to try things on.
         """
-        index, source = self._selection.index, one.source
+        source = one.source
 
         def is_sample(count: int, table_ns: int) -> bool:
             if (source, table_ns) not in self._sizes_then:
-                self._sizes_then[source, table_ns] = index.count_before(source, table_ns)
+                size = self._catalogue.extracted_before(source, table_ns)
+                self._sizes_then[source, table_ns] = size or self.size_of(source)
             return is_trial(count, self._sizes_then[source, table_ns], count)
 
         if source.kind != Kind.RELION or self._catalogue.overruled:
             return False
-        written = index.pixels(one.stack).written_ns
+        written = self._selection.index.pixels(one.stack).written_ns
         return selections.drops(one.stack, written, [one.micrograph], is_sample)
 
     def _stacks(self, movie: str) -> set[str]:

@@ -41,10 +41,6 @@ class Selections:
         self.inputs: dict[str, str] = {}
         """For each picking job's folder, the table of the micrographs that it was given."""
 
-    def __bool__(self) -> bool:
-        """Whether there is a Select job."""
-        return any(map(is_selection, self._tables))
-
     def update(self, table: str, found: Findings) -> set[str]:
         """Returns the movies on which this changes nothing."""
         before = self._tables[table].folders if table in self._tables else {}

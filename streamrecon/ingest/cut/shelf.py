@@ -89,6 +89,7 @@ class Shelf:
         self._rota = Rota()
         self.wants_rejects = chooser.wants_rejects
         self.selections = Selections(present, self.fits)
+        self.has_select_job = False
         self.resting: dict[str, float] = {}
         """The files that may only have been cut short, and until when they are doubted."""
         self.troubles: dict[str, Trouble] = {}
@@ -101,6 +102,7 @@ class Shelf:
     def notice(self, files: Iterable[str]) -> None:
         """Take note of files that have appeared, changed or gone."""
         for file in sorted(files):
+            self.has_select_job |= is_selection(file)
             if is_micrograph(file):
                 _keep(self._micrographs[movie := movie_of(file)], file, file in self.present)
                 for shorter in unmarked(movie)[1:]:

@@ -80,7 +80,7 @@ class Micrographs:
 
     @property
     def urgent(self) -> bool:
-        """Whether stacks must wait, lest the daemon have the same picks from both for a while."""
+        """Whether stacks must wait, lest the daemon get picks that it has, or that were dropped."""
         self._urgent = self._is_deciding and (self._urgent or self._cuts.is_contested)
         return self._urgent
 

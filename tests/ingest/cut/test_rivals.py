@@ -214,7 +214,9 @@ def test_picks_of_a_square_that_has_left_their_jobs_input_stay_out(project, look
     assert places_of(look()) == true_places(shots[:2])
 
 
-def test_a_selection_drops_extracted_particles_too_unless_it_is_a_sample(project, look, agreed):
+def test_a_selection_drops_extracted_particles_too_unless_it_is_a_sample(
+    project, look, agreed, tmp_path
+):
     grids.corrected(project, shots := in_squares(6))
     for one in shots:
         grids.extract(project, one)
@@ -223,6 +225,8 @@ def test_a_selection_drops_extracted_particles_too_unless_it_is_a_sample(project
     select(project, 7, shots[:4])
     assert places_of(agreed()) == true_places(shots[:4])
     assert "extracted particles: left out on 2 micrographs" in look().status.sources[-1]
+    restarted = ingest(project, tmp_path / "state", ingest(project, tmp_path / "state"))
+    assert (restarted.delivered, restarted.withdrawn) == (4 * PICKS, 0)
 
 
 @pytest.mark.parametrize("pattern", ["mic_2.mrc", "MotionCorr/job002/Square_1", "mic_2_auto*"])
