@@ -58,14 +58,18 @@ class Account:
         if self._cuts.plans.layout(plan):
             reason = f"its {count:,} picks show no particles, and are cut only for --extract-box"
             return f"{reason}; check {_OPTIONS}", None if count < ENOUGH_PICKS else 0
+        if plan.survey.is_bare_ice and not leaders:
+            return (
+                f"waiting for particles: its {count:,} picks so far seem to be on empty ice",
+                None,
+            )
         if leaders:
             ways = " or ".join(f"`{one.options(plan.picker.form)}`" for one in leaders[:3])
             reason = f"its {count:,} picks land on something when read in several ways; pass {ways}"
         else:
             reason = (
                 f"its {count:,} picks land on nothing that stands out from the noise, however they "
-                f"are read; if the ice is not empty, check that they are of these micrographs, "
-                f"or pass {_OPTIONS}, with "
+                f"are read; check that they are of these micrographs, or pass {_OPTIONS}, with "
                 "--extract-box to cut them regardless"
             )
         return (

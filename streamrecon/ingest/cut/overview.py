@@ -45,12 +45,23 @@ class Overview:
         do with the particles the sum's variance is about the count. Those near the edge do not
         count: a camera darkens it alike in every micrograph, which would add up to evidence.
         """
-        if band not in self._bands:
-            self._bands[band] = self._band(BAND_SIGMAS[band])
+        image = self._band(band)
         x, y = self._binned(centres, _margin(BAND_SIGMAS[band]))
         cell = round(3 * BAND_SIGMAS[band])
         _, first = np.unique(y // cell * self._spectrum.shape[1] + x // cell, return_index=True)
-        return float(self._bands[band][y[first], x[first]].sum()), len(first)
+        return float(image[y[first], x[first]].sum()), len(first)
+
+    def lumpiness(self) -> float:
+        """The skewness of the most skewed band, scaled so that noise gives the same in each.
+
+        Molecules are dark patches on lighter ice, wherever the picks are, and noise has no sign.
+        """
+        scores = [0.0]
+        for band, sigma in enumerate(BAND_SIGMAS):
+            margin = _margin(sigma)
+            if (inner := self._band(band)[margin:-margin, margin:-margin]).size:
+                scores.append(abs(float((inner * inner * inner).mean())) * inner.size**0.5 / margin)
+        return max(scores)
 
     def ring_sums(self, centres: NDArray[np.int64]) -> NDArray[np.float64]:
         """The radial profile of the sum of the picks' images, by binned pixel."""
@@ -74,7 +85,12 @@ class Overview:
         places, ends = centres // self.factor, np.array(self._spectrum.shape[::-1]) - margin
         return places[((places >= margin) & (places < ends)).all(axis=1)].T
 
-    def _band(self, sigma: float) -> NDArray[np.float32]:
+    def _band(self, band: int) -> NDArray[np.float32]:
+        if band not in self._bands:
+            self._bands[band] = self._filtered(BAND_SIGMAS[band])
+        return self._bands[band]
+
+    def _filtered(self, sigma: float) -> NDArray[np.float32]:
         image = fft.idctn(self._spectrum * (self._blur(sigma) - self._blur(2 * sigma)))
         margin = min(_margin(sigma), min(image.shape) // 3)
         inner = np.s_[margin:-margin:2, margin:-margin:2]

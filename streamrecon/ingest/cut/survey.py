@@ -35,6 +35,8 @@ EXPECTED_LEAD = 1.1
 SIZED_MICROGRAPHS = 20
 # Picks that were made again are of another molecule if its diameter differs by this factor.
 OTHER_MOLECULE = 1.5
+# `Overview.lumpiness` is about 3 on simulated empty ice, and 7 to 30 on real micrographs.
+BARE_ICE = 6.5
 # One micrograph's picks land on nothing if they show under the first, in standard errors, where
 # picks like the survey's would show over the second.
 NOTHING, DUE = 2.0, 10.0
@@ -85,11 +87,18 @@ class Survey:
         self._sole = None if expected[1:] else expected[0]
         self._seen: list[tuple[Path, Picks]] = []
         self.picks = 0
+        self.is_bare_ice = True
+        """Whether no micrograph so far shows anything, at the picks or elsewhere."""
 
     def add(self, path: Path, picks: Picks) -> None:
         with Micrograph(path) as micrograph:
             micrograph.digest()  # Refuses a file whose rows are not all written.
             overview = Overview(micrograph)
+        if self.is_bare_ice and overview.lumpiness() > BARE_ICE:
+            self.is_bare_ice = False
+            if not self.leaders():  # An empty first square would dilute what the next one shows.
+                self._sums = {layout: np.zeros_like(sums) for layout, sums in self._sums.items()}
+                self._seen, self.picks = [], 0
         for layout, sums in self._sums.items():
             centres = layout.centres(picks, micrograph.width, micrograph.height)
             if layout == self._sole or _is_spread(centres, layout, micrograph):

@@ -129,6 +129,21 @@ def test_empty_ice_is_named_as_a_finding_and_is_no_fault(project, look):
     assert finding.endswith(blank.path)
 
 
+def test_a_session_that_begins_on_empty_ice_waits_for_particles(project, look, monkeypatch):
+    monkeypatch.setattr(account, "ENOUGH_PICKS", PICKS)
+    blanks = [grids.shot(number) for number in range(3, 9)]
+    for number, one in enumerate(blanks):
+        one.image = np.random.default_rng(number).normal(100, 1, one.image.shape)
+    grids.picked(project, blanks)
+    assert (look().held, look().status.rejections) == ({}, [])
+    assert "180 picks so far seem to be on empty ice" in look().problems
+    grids.put_micrograph(project, SHOTS[0])
+    grids.put_fits(project, [*blanks, SHOTS[0]])
+    grids.put_picks(project, SHOTS[0])
+    assert (places_of(look())[:PICKS], look().problems) == (true_places(SHOTS[:1]), "")
+    assert "as on empty ice" in look().status.sources[-1]
+
+
 @pytest.mark.parametrize("text", ["", "\n# version 30001\n", samples.relion_picks([])])
 def test_a_micrograph_on_which_the_picker_found_nothing_is_not_waited_for(project, look, text):
     grids.picked(project)
