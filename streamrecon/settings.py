@@ -177,7 +177,7 @@ class Settings(BaseModel):
         None, "N", "Micrograph pixels to one of the picks', as for Topaz. Default: found."
     )
     min_pick_score: Annotated[float, Field(allow_inf_nan=False), Number] | None = _option(
-        None, "N", "Leave out picks that score less. Default: 0.3 for .cbox, -3 for Topaz."
+        None, "N", "Leave out picks that score less. Default: 0.3 for .cbox, else -3."
     )
     rescan_seconds: Positive | None = _option(None, "N", "Time between scans of the folder.")
     state_dir: Place | None = _option(
