@@ -14,6 +14,8 @@ from streamrecon.ingest.find.names import (
     is_passthrough,
     is_per_micrograph,
     is_record,
+    may_hold_particles,
+    may_list_particles,
     names_rejects,
 )
 from streamrecon.ingest.options import IngestOptions
@@ -22,13 +24,6 @@ _RELION_JOB = re.compile(r"(.*)/([^/]+)/(job\d+)/")
 _CRYOSPARC_JOB = re.compile(r"(.*)/([JS]\d+)/")
 _WARP_TABLE = re.compile(r"(good|all)particles(.*)\.star")
 _PICKER = re.compile(r"(?<![a-z])(blob|template|manual|deep)(?![a-z])")
-_BARREN_FOLDER = re.compile(
-    r"(^|/)(Trash|matching|(MotionCorr|CtfFind|AutoPick|ManualPick|PostProcess|LocalRes)/job\d+)$"
-)
-_BARREN_TABLE = re.compile(
-    r"(^(?!(good|all)particles).*_(model|optimiser|sampling|pipeline)"
-    r"|^job|^extractpick|^coords_suffix.*|^(good|all)particles.*_last\d+(_.*)?)\.star$"
-)
 _LATER_TABLE = re.compile(r"(particles.*|_data|shiny)\.star$|^(?!.*pick).*particles.*\.cs$")
 _ITERATION = re.compile(r"_it\d+_data\.star$")
 
@@ -113,7 +108,7 @@ class Chooser:
         return self._matches(file, self._exclude)
 
     def enters(self, folder: str) -> bool:
-        return bool(self._include) or not _BARREN_FOLDER.search(folder)
+        return bool(self._include) or may_hold_particles(folder)
 
     def notices(self, table: str) -> bool:
         if is_record(table):
@@ -122,7 +117,7 @@ class Chooser:
             return False
         if self._include:
             return self._matches(table, self._include) or is_passthrough(table)
-        return not _BARREN_TABLE.search(posixpath.basename(table))
+        return may_list_particles(table)
 
     def _matches(self, table: str, patterns: Sequence[str]) -> bool:
         """By its path, by any ending of its path, or by a folder that holds it."""

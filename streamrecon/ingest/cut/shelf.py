@@ -1,7 +1,6 @@
 """What the project's picks, fits and micrographs say, by the movie that they are of."""
 
 import posixpath
-import re
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -23,6 +22,8 @@ from streamrecon.ingest.find.names import (
     job_folder,
     job_of,
     likeliest,
+    may_bear_on_picks,
+    may_hold_picks,
     movie_of,
     movies_for,
     names_rejects,
@@ -35,16 +36,6 @@ RETRIES_A_SCAN = 5
 # A file that is being written again is empty or short for a moment. After this time it is believed.
 REST_SECONDS = 3.0
 
-_AFTER_PICKING = re.compile(
-    r"(^|/)(Trash|[JS]\d+/extract|(Extract|Class[23]D|InitialModel|Refine3D|MultiBody|CtfRefine"
-    r"|Polish|Subtract|MaskCreate|PostProcess|LocalRes)/job\d+)$"
-)
-# RELION leaves a STAR file of shifts and a log beside each micrograph.
-_OF_NO_USE = re.compile(
-    r"(^|/)(MotionCorr/job\d+/.*(\.star|\.txt|(?<!_gctf)(?<!_ctffind3)\.log)"
-    r"|(good|all)particles[^/]*\.star|job[^/]*\.star"
-    r"|[^/]*(_extract\.star|_pipeline\.star|_avrot\.txt|_PS\.mrc))$"
-)
 
 Record = TypeVar("Record", Picks, Fit)
 Key = tuple[str, str]
@@ -64,10 +55,10 @@ class PickFiles:
     endings = (*ENDINGS, MICROGRAPH_ENDING)
 
     def enters(self, folder: str) -> bool:
-        return not _AFTER_PICKING.search(folder)
+        return may_hold_picks(folder)
 
     def notices(self, file: str) -> bool:
-        return file.lower().endswith(self.endings) and not _OF_NO_USE.search(file)
+        return file.lower().endswith(self.endings) and may_bear_on_picks(file)
 
 
 class Shelf:

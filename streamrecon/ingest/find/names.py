@@ -32,6 +32,23 @@ _DERIVED = re.compile(
 )
 _WEIGHTED = re.compile(r"(?<![^_-])(non?[_-]?)?(DW|dose[_-]?weighted)(?![^._])", re.IGNORECASE)
 _SELECTION = re.compile(r"(^|/)Select/job\d+/micrographs(_selected)?\.star$")
+_BARREN_FOLDER = re.compile(
+    r"(^|/)(Trash|matching|(MotionCorr|CtfFind|AutoPick|ManualPick|PostProcess|LocalRes)/job\d+)$"
+)
+_BARREN_TABLE = re.compile(
+    r"(^(?!(good|all)particles).*_(model|optimiser|sampling|pipeline)"
+    r"|^job|^extractpick|^coords_suffix.*|^(good|all)particles.*_last\d+(_.*)?)\.star$"
+)
+_AFTER_PICKING = re.compile(
+    r"(^|/)(Trash|[JS]\d+/extract|(Extract|Class[23]D|InitialModel|Refine3D|MultiBody|CtfRefine"
+    r"|Polish|Subtract|MaskCreate|PostProcess|LocalRes)/job\d+)$"
+)
+# RELION leaves a STAR file of shifts and a log beside each micrograph.
+_OF_NO_USE = re.compile(
+    r"(^|/)(MotionCorr/job\d+/.*(\.star|\.txt|(?<!_gctf)(?<!_ctffind3)\.log)"
+    r"|(good|all)particles[^/]*\.star|job[^/]*\.star"
+    r"|[^/]*(_extract\.star|_pipeline\.star|_avrot\.txt|_PS\.mrc))$"
+)
 _REJECTED = re.compile(r"reject(ed|s)?|excluded|discard(ed|s)?|refused|(de|un)selected")
 _UNWANTED = re.compile(rf"{_REJECTED.pattern}|bad|junk|trash|deleted")
 # As in `junk_removed` and `no_bad`, which list what was kept.
@@ -102,6 +119,26 @@ def job_type(file: str) -> str:
 def session_of(file: str) -> str:
     """The cryoSPARC Live session that it lies in, such as `S1`. Empty outside one."""
     return "".join(re.findall(r"(?:^|/)(S\d+)/", file)[-1:])
+
+
+# What is worth opening
+
+
+def may_hold_particles(folder: str) -> bool:
+    return not _BARREN_FOLDER.search(folder)
+
+
+def may_list_particles(table: str) -> bool:
+    return not _BARREN_TABLE.search(posixpath.basename(table))
+
+
+def may_hold_picks(folder: str) -> bool:
+    """Or micrographs, or their fits."""
+    return not _AFTER_PICKING.search(folder)
+
+
+def may_bear_on_picks(file: str) -> bool:
+    return not _OF_NO_USE.search(file)
 
 
 # Tables
