@@ -12,7 +12,7 @@ from streamrecon.ingest.cut.extractions import Extracted, Extractions
 from streamrecon.ingest.cut.fates import Fate, Fates
 from streamrecon.ingest.cut.images import Header
 from streamrecon.ingest.cut.links import Links
-from streamrecon.ingest.cut.matching import Match, Matcher
+from streamrecon.ingest.cut.matching import REJECTS, Match, Matcher
 from streamrecon.ingest.cut.plans import Plans
 from streamrecon.ingest.cut.shelf import Shelf
 from streamrecon.ingest.find.names import movie_of, movies_for, unmarked
@@ -156,13 +156,10 @@ class Cuts:
         names = {movie_of(match.micrograph) for match in matches} - {movie}
         pixels = {*(m.fingerprint for m in matches), *(one.fingerprint for one in origins)} - {b""}
         self._undecided.update(dict.fromkeys([movie, *self._links.point(movie, {*names, *pixels})]))
+        lacks_fit = any(match.ctf is None for match in matches)
         for shorter in unmarked(movie)[1:] if matches or origins else ():
             self._longer[shorter].add(movie)
-            if (
-                names
-                or self._shelf.has_micrograph(shorter)
-                or any(one.ctf is None for one in matches)
-            ):
+            if names or lacks_fit or self._shelf.has_micrograph(shorter):
                 self._dependants[shorter].add(movie)
         for ctf in (match.ctf for match in matches):
             if ctf is not None and len(ctf) and len(self._longer[fit_of(ctf)]) < MAX_NAMESAKES:
@@ -184,7 +181,11 @@ class Cuts:
             taken, whole = {}, set()
         # Picks that have merely gone take nothing with them, as when a share drops out.
         rivals = any(not one.lost for one in extracted) and not any(displaced.values())
-        is_settled = rivals or any(fate.why or not match.missing for match, fate in fates.items())
+        is_awaited = any(match.missing for match in taken.values())
+        is_settled = rivals or any(
+            fate.why != REJECTS and not (match.missing and is_awaited)
+            for match, fate in fates.items()
+        )
         for name in sorted(sent.keys() - taken.keys()):
             if is_settled or shelf.has_dropped(sent[name].picks_file, movie_of(name)):
                 self.withdrawn[name] = None

@@ -100,6 +100,17 @@ def test_files_that_vanish_take_nothing_with_them(project, look):
         assert (places_of(look()), look().problems) == (true_places(), "")
 
 
+@pytest.mark.parametrize("gone", ["MotionCorr", "AutoPick"])
+def test_rejects_and_a_second_picker_do_not_change_that(project, look, gone):
+    grids.picked(project)
+    for one in SHOTS:
+        grids.put_picks(project, one, job="AutoPick/job005")
+        grids.put(project, f"rejected/{one.name}.star", samples.relion_picks(one.places + 20))
+    look()
+    shutil.rmtree(project / gone)
+    assert (places_of(look()), look().problems) == (true_places(), "")
+
+
 def test_another_box_replaces_every_particle(project, tmp_path):
     grids.picked(project)
     daemon = ingest(project, tmp_path / "state")
