@@ -108,10 +108,10 @@ class Duplicates:
         picks = picks[self._fitted[picks] & partition.is_alive(picks)]
         centres = places.angstroms(picks) - self._origins[picks] * places.width_angstrom
         diameter_angstrom = diameter * places.width_angstrom
-        pairs = places.close_pairs(picks, centres, ON_A_MOLECULE * diameter_angstrom)
+        pairs = places.close_pairs(picks, centres, ON_A_MOLECULE * diameter_angstrom, fresh)
         one, other = centres[np.searchsorted(picks, pairs.T)]
         same = np.linalg.norm(one - other, axis=1) < SAME_MOLECULE * diameter_angstrom
-        pairs = pairs[(same | self._junk[pairs].any(axis=1)) & np.isin(pairs, fresh).any(axis=1)]
+        pairs = pairs[same | self._junk[pairs].any(axis=1)]
         faults = self._junk[pairs] + np.linalg.norm(self._origins[pairs], axis=-1)
         pairs = np.where(faults[:, :1] > faults[:, 1:], pairs[:, ::-1], pairs)
         return pairs[np.argsort(faults.min(axis=1), kind="stable")]

@@ -92,17 +92,23 @@ class Places:
         matrices = matrices.reshape(-1, 2, 2)[which]
         return np.einsum("ni,nij->nj", self._coordinates[indices], matrices)
 
-    def close_pairs(self, indices: HostArray, points: HostArray, reach: float) -> HostArray:
-        """(n, 2) picks of one micrograph and optics group with points in reach, closest first."""
+    def close_pairs(
+        self, indices: HostArray, points: HostArray, reach: float, sought: HostArray | None = None
+    ) -> HostArray:
+        """(n, 2) picks of one micrograph and optics group with points in reach, closest first.
+
+        With `sought`, only the pairs that have one of those picks.
+        """
         if len(indices) < 2:
             return np.zeros((0, 2), np.int64)
         reach = min(reach, 2 * float(np.ptp(points, axis=0).max()) + 1)
         # Further axes put other micrographs and optics groups out of reach.
         apart = 2 * reach * np.stack([self._micrographs[indices], self._groups[indices]], axis=1)
         points = np.hstack([points, apart])
-        tree = KDTree(points, balanced_tree=False)
-        distances, others = tree.query(points, NEIGHBOURS + 1, distance_upper_bound=reach)
-        own = np.broadcast_to(np.arange(len(points))[:, None], others.shape)
+        tree = KDTree(points, balanced_tree=False, compact_nodes=False)
+        own = np.arange(len(points)) if sought is None else np.flatnonzero(np.isin(indices, sought))
+        distances, others = tree.query(points[own], NEIGHBOURS + 1, distance_upper_bound=reach)
+        own = np.broadcast_to(own[:, None], others.shape)
         found = np.isfinite(distances) & (own != others)
         ends = np.sort(np.stack([own[found], others[found]], axis=1))
         _, once = np.unique(ends[:, 0] * len(points) + ends[:, 1], return_index=True)
