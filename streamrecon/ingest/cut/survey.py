@@ -33,6 +33,8 @@ CLEAR_LEAD = 1.5
 EXPECTED_LEAD = 1.1
 # The size is measured on the last of the micrographs, up to so many.
 SIZED_MICROGRAPHS = 20
+# The largest radius, in sigmas of the coarsest band that shows the picks well.
+BAND_REACH = 6.0
 # Picks that were made again are of another molecule if its diameter differs by this factor.
 OTHER_MOLECULE = 1.5
 # `Overview.lumpiness` is about 3 on simulated empty ice, and 7 to 30 on real micrographs.
@@ -135,22 +137,32 @@ class Survey:
 
     def _evidence(self, layout: Layout) -> tuple[float, int]:
         """In standard errors, and the band that has it."""
-        total, count = self._sums[layout].T
-        errors = abs(total) / np.sqrt(np.maximum(count, 1)) * (abs(total) >= MIN_CONTRAST * count)
+        errors = self._errors(layout)
         return float(errors.max()), int(errors.argmax())
+
+    def _errors(self, layout: Layout) -> NDArray[np.float64]:
+        total, count = self._sums[layout].T
+        return abs(total) / np.sqrt(np.maximum(count, 1)) * (abs(total) >= MIN_CONTRAST * count)
 
     def _diameter(self, layout: Layout, pulse: Callable[[], None]) -> float:
         profiles: list[tuple[int, NDArray[np.float64]]] = []
+        area, count = 0, 0
         for path, picks in self._seen:
             pulse()
             with Micrograph(path) as micrograph:
                 overview = Overview(micrograph)
             centres = layout.centres(picks, micrograph.width, micrograph.height)
             profiles.append((overview.factor, overview.ring_sums(centres)))
+            area += micrograph.width * micrograph.height
+            count += int((centres[:, 0] >= 0).sum())
         step, last = profiles[-1]
         radii = step * np.arange(len(last))
         total = np.sum(
             [np.interp(radii, factor * np.arange(len(one)), one) for factor, one in profiles],
             axis=0,
         )
-        return step * diameter_of(total)
+        # A disc of this radius holds three picks, so it is no single molecule.
+        spacing = math.sqrt(area / max(count, 1)) / step
+        errors = self._errors(layout)
+        coarsest = BAND_SIGMAS[np.flatnonzero(errors >= errors.max() / 2)[-1]]
+        return step * diameter_of(total, min(spacing, BAND_REACH * coarsest))
