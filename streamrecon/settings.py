@@ -96,7 +96,7 @@ class Settings(BaseModel):
     watch: Place | None = _option(None, "WATCH", "The project folder that particles appear in.")
     out: Place | None = _option(None, "DIR", "Folder for the maps and the run's state.")
     add_project: bool = _option(
-        False, "", "Let the run in --out take particles from WATCH, though it is another project."
+        False, "", "Add the particles in WATCH to the run in --out, even from another project."
     )
 
     diameter: Positive | None = _option(None, "Å", "Particle diameter. Default: estimated.")
@@ -110,22 +110,24 @@ class Settings(BaseModel):
         None, "Å", "The finest resolution wanted. Default: as fine as the data go."
     )
     seed: Annotated[int, Field(ge=0, lt=2**63), Number] = _option(0, "N", "Random seed.")
-    initial_map: Place | None = _option(None, "FILE", "Start from this MRC map, not at random.")
+    initial_map: Place | None = _option(
+        None, "FILE", "Refine this MRC map instead of an ab initio model."
+    )
     prior: Annotated[Literal["exponential", "car", "uniform"], Word] = _option(
         "exponential", "exponential|car|uniform", "Prior on the density."
     )
     optimiser: Annotated[Literal["preconditioned", "plain"], Word] = _option(
-        "preconditioned", "preconditioned|plain", "SAGD's step; plain is the paper's."
+        "preconditioned", "preconditioned|plain", "The gradient step; plain has no preconditioner."
     )
     contrast: Annotated[Literal["auto", "bright", "dark"], Word] = _option(
-        "auto", "auto|bright|dark", "How protein looks in the images."
+        "auto", "auto|bright|dark", "Whether protein is bright or dark in the images."
     )
 
     backend: Annotated[Literal["auto", "cpu", "cuda"], Word] = _option(
         "auto", "auto|cpu|cuda", "Where to compute."
     )
     threads: Annotated[int, Field(ge=1, le=1024), Number] | None = _option(
-        None, "N", "Computing threads. Default: one a core."
+        None, "N", "Computing threads. Default: one per core."
     )
     workers: Annotated[int, Field(ge=1, le=256), Number] | None = _option(
         None, "N", "Compute in N Dask worker processes on this host, one for each GPU."
@@ -133,39 +135,55 @@ class Settings(BaseModel):
     scheduler: Annotated[str, AfterValidator(_scheduler)] | None = _option(
         None, "ADDRESS", "Compute on the Dask cluster at tls://HOST:PORT or tcp://HOST:PORT."
     )
-    worker_cache_mb: NonNegative = _option(1000.0, "MB", "Images that each worker keeps.")
+    worker_cache_mb: NonNegative = _option(
+        1000.0, "MB", "Memory for each worker's cache of images."
+    )
     tls_ca: Place | None = _option(None, "FILE", "The Dask cluster's certificate authority.")
     tls_cert: Place | None = _option(None, "FILE", "This daemon's certificate for that cluster.")
     tls_key: Place | None = _option(None, "FILE", "The certificate's private key.")
     target_resolution: Positive | None = _option(
-        None, "Å", "What the forecast aims at. Default: a tenth finer than the map is."
+        None, "Å", "The resolution to forecast for. Default: 10 % finer than the map."
     )
-    table_budget_mb: Positive = _option(512.0, "MB", "Memory for the gradient table.")
-    memory_budget_mb: Positive = _option(8000.0, "MB", "Memory that a growing grid may take.")
-    disk_budget_mb: NonNegative = _option(200_000.0, "MB", "Disk that finer images may take.")
-    snapshot_seconds: Positive = _option(10.0, "N", "Time between published maps.")
-    checkpoint_seconds: Positive = _option(30.0, "N", "Time between checkpoints.")
+    table_budget_mb: Positive = _option(
+        512.0, "MB", "Memory for the stored back-projections of particle batches."
+    )
+    memory_budget_mb: Positive = _option(
+        8000.0, "MB", "Memory that the run may use as it moves to a larger box."
+    )
+    disk_budget_mb: NonNegative = _option(
+        200_000.0, "MB", "Disk space for less binned copies of the particles."
+    )
+    snapshot_seconds: Positive = _option(10.0, "N", "Seconds between writing maps.")
+    checkpoint_seconds: Positive = _option(30.0, "N", "Seconds between checkpoints.")
     keep_snapshots: Annotated[int, Field(ge=4), Number] = _option(
-        20, "N", "Most snapshots kept on disk."
+        20, "N", "How many sets of maps to keep on disk."
     )
-    min_free_mb: NonNegative = _option(500.0, "MB", "Pause intake when less disk is free.")
-    max_seconds: Positive | None = _option(None, "N", "Stop after this long.")
+    min_free_mb: NonNegative = _option(
+        500.0, "MB", "Store no new particles while less disk is free."
+    )
+    max_seconds: Positive | None = _option(None, "N", "Stop after this many seconds.")
     until_idle: bool = _option(
         False, "", "Stop once every particle is used and the map has stopped improving."
     )
 
-    include: Patterns = _option((), "PATTERN", "Read only tables that match. Repeatable.")
-    exclude: Patterns = _option((), "PATTERN", "Skip tables that match. Repeatable.")
-    allow_root: Paths = _option((), "DIR", "Also read stacks under this folder. Repeatable.")
-    voltage: Positive | None = _option(None, "KV", "Voltage, overruling the tables.")
-    cs: NonNegative | None = _option(None, "MM", "Spherical aberration, overruling the tables.")
-    amplitude_contrast: Annotated[float, Field(ge=0, le=1), Number] | None = _option(
-        None, "FRACTION", "Amplitude contrast, overruling the tables."
+    include: Patterns = _option(
+        (), "PATTERN", "Read only STAR or .cs files that match. Repeatable."
     )
-    pixel_size: Positive | None = _option(None, "Å", "The stacks' pixel, overruling the tables.")
+    exclude: Patterns = _option(
+        (), "PATTERN", "Skip particle files, picks and micrographs that match. Repeatable."
+    )
+    allow_root: Paths = _option((), "DIR", "Also read stacks under this folder. Repeatable.")
+    voltage: Positive | None = _option(None, "KV", "Voltage, overriding the metadata.")
+    cs: NonNegative | None = _option(None, "MM", "Spherical aberration, overriding the metadata.")
+    amplitude_contrast: Annotated[float, Field(ge=0, le=1), Number] | None = _option(
+        None, "FRACTION", "Amplitude contrast, overriding the metadata."
+    )
+    pixel_size: Positive | None = _option(
+        None, "Å", "Pixel size of the stacks or micrographs, overriding the metadata."
+    )
     phase_flipped: bool = _option(False, "", "The images are already phase-flipped.")
     extract_box: Positive | None = _option(
-        None, "Å", "Width of the box cut from micrographs. Default: estimated from the picks."
+        None, "Å", "Extraction box width. Default: estimated from the picks."
     )
     pick_y: Literal["auto", "as-is", "flipped"] = _option(
         "auto", "WAY", "Which way the picks' y runs: auto, as-is or flipped."
@@ -174,12 +192,12 @@ class Settings(BaseModel):
         "auto", "POINT", "What a .box or .cbox file gives: auto, centre or corner."
     )
     pick_scale: Positive | None = _option(
-        None, "N", "Micrograph pixels to one of the picks', as for Topaz. Default: found."
+        None, "N", "Factor from pick coordinates to micrograph pixels. Default: detected."
     )
     min_pick_score: Annotated[float, Field(allow_inf_nan=False), Number] | None = _option(
         None, "N", "Leave out picks that score less. Default: 0.3 for .cbox, else -3."
     )
-    rescan_seconds: Positive | None = _option(None, "N", "Time between scans of the folder.")
+    rescan_seconds: Positive | None = _option(None, "N", "Seconds between scans of the folder.")
     state_dir: Place | None = _option(
         None, "DIR", "Where to remember what was sent. Default: under ~/.local/state."
     )
@@ -191,15 +209,21 @@ class Settings(BaseModel):
         None, "HOST:PORT", f"Take particles here. Default: {DEFAULT_INTAKE}; for run, a free port."
     )
     publish: HostPort | None = _option(
-        None, "HOST:PORT", f"Serve subscribers here. Default: {DEFAULT_PUBLISH}, or a free port."
+        None,
+        "HOST:PORT",
+        f"Answer status and pull here. Default: {DEFAULT_PUBLISH}, or a free port.",
     )
     http: HostPort | None = _option(
-        None, "HOST:PORT", f"Serve HTTP and /metrics here. Default: {DEFAULT_HTTP}, or a free port."
+        None,
+        "HOST:PORT",
+        f"Serve the page and /metrics here. Default: {DEFAULT_HTTP}, or a free port.",
     )
     connect: HostPort | None = _option(
         None, "HOST:PORT", f"The daemon's --listen address. Default: {DEFAULT_INTAKE}."
     )
-    secret_key: Place | None = _option(None, "FILE", "This process's .key_secret; turns CURVE on.")
+    secret_key: Place | None = _option(
+        None, "FILE", "This process's .key_secret; turns encryption on."
+    )
     daemon_key: Place | None = _option(None, "FILE", "The daemon's public .key.")
     ingester_key: Paths = _option(
         (), "PATH", "A public .key, or a folder of them, that may send particles. Repeatable."

@@ -18,7 +18,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.session }}: an ingester is silent, or none has connected"
-          description: Check its service, its `connect` address and its keys.
+          description: No new files are being read. Check the ingester's service, `connect` address and keys.
 
       - alert: StreamreconNoNewParticles
         # Ten minutes and the five below outlast a stage move or a refill of nitrogen.
@@ -29,14 +29,14 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.session }}: no new particles for 15 minutes"
-          description: Check the microscope, the picking job and the share.
+          description: Check the microscope, the picking job and the network share.
 
       - alert: StreamreconBacklogGrowing
         expr: streamrecon_backlog_particles > 5000 and deriv(streamrecon_backlog_particles[10m]) > 0
         for: 15m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.session }}: {{ $value | humanize }} particles wait to be fitted"
+          summary: "{{ $labels.session }}: {{ $value | humanize }} particles are waiting to be aligned"
           description: They are stored safely. Give the daemon more cores, a GPU or workers.
 
       - alert: StreamreconSnapshotStale
@@ -46,7 +46,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.session }}: no new map for {{ $value | humanizeDuration }}"
-          description: There is work to do, but nothing is published. Read the daemon's journal.
+          description: The daemon has work to do, but writes no maps. Read the daemon's journal.
 
       - alert: StreamreconFilesRejected
         # Stands for an hour after each rise.
@@ -67,7 +67,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.session }}: the output disk has {{ $value | humanize }}B free"
-          description: It is under 5 GB, or will be full within four hours. Intake pauses then.
+          description: Under 5 GB is free, or the disk will fill within four hours. A full disk stops new particles being stored.
 
       - alert: StreamreconFault
         expr: >
@@ -76,7 +76,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.session }}: {{ $labels.code }}"
-          description: "`streamrecon status` has the message, and docs/operating.md the cure."
+          description: "`streamrecon status` shows the warning, and docs/operating.md says what to do."
 
       - alert: StreamreconTrouble
         expr: >
@@ -85,7 +85,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.session }}: {{ $labels.code }}"
-          description: "`streamrecon status` has the message, and docs/operating.md the cure."
+          description: "`streamrecon status` shows the warning, and docs/operating.md says what to do."
 
   - name: streamrecon-map
     rules:
@@ -144,5 +144,5 @@ groups:
         expr: streamrecon_warning{code="frame_changed"} == 1
         labels: {severity: info}
         annotations:
-          summary: "{{ $labels.session }}: the map has turned"
-          description: Maps and exports from before may differ in orientation and hand.
+          summary: "{{ $labels.session }}: the map's orientation or handedness changed"
+          description: Download or export again, since earlier maps and poses may not match the present ones.

@@ -43,21 +43,23 @@ def _map_rows(summary: dict[str, Any]) -> Iterator[Row]:
     daemon = "running" if summary["running"] else f"stopped {age} ago"
     backend = f" on {summary['backend']}" if summary["backend"] else ""
     backend += "" if summary["workers"] is None else f" (workers: {summary['workers']})"
-    yield "Daemon", f"{daemon}; {duration(summary['elapsed_seconds'])}{backend} in all"
+    yield "Daemon", f"{daemon}; total run time {duration(summary['elapsed_seconds'])}{backend}"
     counts = {name: summary[f"particles_{name}"] for name in ("accepted", "used", "rejected")}
-    rare = {"withdrawn": summary["particles_withdrawn"], "in the backlog": summary["backlog"]}
+    rare = {"withdrawn": summary["particles_withdrawn"], "not yet aligned": summary["backlog"]}
     # A run of an earlier release has no such count.
-    rare["set aside as second picks"] = summary.get("particles_duplicate")
+    rare["set aside as duplicates"] = summary.get("particles_duplicate")
     counts |= {name: count for name, count in rare.items() if count}
     rate = summary["running"] and summary["particles_per_second"]
     pace = f"; {rate:,.1f} a second" if rate else ""
     yield "Particles", ", ".join(f"{count:,} {name}" for name, count in counts.items()) + pace
     if summary["iteration"]:
         resolution = _figure(summary["resolution_angstrom"], "{:.1f} Å")
-        yield "Resolution", f"{resolution} ({summary['symmetry']}, step {summary['iteration']:,})"
+        basis = f"{summary['symmetry']}, iteration {summary['iteration']:,}"
+        yield "Resolution", f"{resolution} ({basis})"
         yield from _model_rows(summary)
         empty = _figure(summary["rremse_empty_map"], "{:.4f}")
-        yield "RREMSE", f"{_figure(summary['rremse'], '{:.4f}')} (empty map: {empty})"
+        error = _figure(summary["rremse"], "{:.4f}")
+        yield "RREMSE", f"{error}, the error on held-out particles (an empty map gives {empty})"
     yield from _answer_rows(summary)
     for warning in summary["warnings"]:
         if warning["code"] not in ("files_waiting", "files_rejected"):
@@ -70,7 +72,7 @@ def _model_rows(summary: dict[str, Any]) -> Iterator[Row]:
         b_factor = summary["sharpening_b_angstrom2"]
         age = masked_age(summary, summary["iteration"])
         yield "Masked", f"{masked:.1f} Å{age}; sharpened with B = {b_factor:.0f} Å²"
-        yield "Hand", f"{summary['hand']}: {summary['hand_evidence']}"
+        yield "Handedness", f"{summary['hand']}: {summary['hand_evidence']}"
     if evidence := summary.get("symmetry_evidence"):
         yield "Symmetry", f"{summary['symmetry']}: {evidence}"
     if optics := "; ".join(_optics(summary["ctf"]) if "ctf" in summary else ()):
@@ -79,10 +81,10 @@ def _model_rows(summary: dict[str, Any]) -> Iterator[Row]:
     for one in classes if len(classes) > 1 else []:
         line = class_line(one, summary["iteration"])
         line += f", {one['diameter_angstrom']:.0f} Å across" if one["diameter_angstrom"] else ""
-        line += ", true hand" if one["hand"] == "determined" else ""
+        line += ", handedness determined" if one["hand"] == "determined" else ""
         kin = [other["number"] for other in classes if other["family"] == one["family"]]
         if one["number"] != kin[0]:
-            line += f"; a state of the molecule of class {kin[0]}"
+            line += f"; another state of the molecule in class {kin[0]}"
         yield "Main" if one["number"] == summary["main_class"] else "Other", line
 
 
@@ -102,13 +104,13 @@ def _answer_rows(summary: dict[str, Any]) -> Iterator[Row]:
             _figure(views[f"{end}_resolution_angstrom"], "{:.1f} Å") for end in ("best", "worst")
         )
         efficiency = _figure(views["sampling_efficiency"], "{:.2f}")
-        yield "Views", f"sampling efficiency {efficiency}; {best} to {worst} by direction"
+        yield "Views", f"sampling efficiency {efficiency}; directional resolution {best} to {worst}"
     if summary["iteration"]:
         yield "Forecast", _forecast(summary["forecast"])
     forms = {
-        "junk_fraction": "{:.0%} junk",
-        "recent_junk_fraction": "lately {:.0%}",
-        "recent_fit": "the newest micrographs fit {:.0%} as well as the earlier",
+        "junk_fraction": "{:.0%} junk overall",
+        "recent_junk_fraction": "{:.0%} in the newest micrographs",
+        "recent_fit": "their signal is {:.0%} of that in earlier ones",
     }
     if known := [form.format(summary[k]) for k, form in forms.items() if summary[k] is not None]:
         yield "Sample", "; ".join(known)
@@ -135,7 +137,7 @@ def _forecast(forecast: dict[str, Any]) -> str:
 def _ingest_rows(summary: dict[str, Any]) -> Iterator[Row]:
     for ingester in summary["ingesters"]:
         doing = "caught up" if ingester["caught_up"] else "reading"
-        yield "Ingester", f"{ingester['name']}: {doing if ingester['alive'] else 'silent'}"
+        yield "Ingester", f"{ingester['name']}: {doing if ingester['alive'] else 'not responding'}"
         yield from (("Source", source) for source in ingester["sources"])
     for wait in summary["waits"][:SHOWN]:
         since = time.strftime("%b %d %H:%M:%S", time.localtime(wait["since_unix"]))

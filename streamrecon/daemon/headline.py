@@ -27,7 +27,7 @@ def headline(summary: dict[str, Any]) -> str:
 def masked_age(figures: dict[str, Any], iteration: int) -> str:
     """Post-processing is done now and then, so its resolution may be of an earlier map."""
     made = figures.get("masked_iteration")
-    return f" as of step {made:,}" if made is not None and made < iteration else ""
+    return f" as of iteration {made:,}" if made is not None and made < iteration else ""
 
 
 def class_line(one: dict[str, Any], iteration: int = 0) -> str:

@@ -167,4 +167,4 @@ def test_status_says_when_the_masked_resolution_is_of_an_earlier_map(scene, monk
     monkeypatch.setattr(TimeBudget, "allows", lambda _: False)
     scene.publish()
     # In the row of the masked resolution, in that of its class, and in the log's line.
-    assert shown().count(f"as of step {made}") == 3
+    assert shown().count(f"as of iteration {made}") == 3

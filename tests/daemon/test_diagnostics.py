@@ -72,9 +72,9 @@ def test_the_answers_reach_the_summary_the_metrics_and_status(tmp_path, monkeypa
     }
     assert {name: metrics[name] for name in expected} == expected
     shown = console.export_text()
-    assert "sampling efficiency 0.75; 8.0 Å to 12.0 Å" in shown
+    assert "sampling efficiency 0.75; directional resolution 8.0 Å to 12.0 Å" in shown
     assert "6.0 Å needs 72,000 more particles (36,000 to 144,000), or 2.0 h (60 min to" in shown
-    assert "20% junk; lately 50%" in shown
+    assert "20% junk overall; 50% in the newest micrographs" in shown
 
 
 def test_the_rate_is_the_microscopes_and_a_stop_ends_the_forecast_of_hours(monkeypatch):

@@ -90,7 +90,7 @@ def test_the_answers_follow_the_engine(scene, tab, monkeypatch):
     scene.publish(views=None, recent_junk_fraction=None, forecast=Forecast(), warnings=[])
     answer(tab, "views").to_have_text("Not known yet")
     answer(tab, "stop").to_have_text("Too early to say")
-    expect(tab.locator("#warnings li strong")).to_have_text(["⚠ The map has turned"])
+    expect(tab.locator("#warnings li strong")).to_have_text(["⚠ Map orientation changed"])
     monkeypatch.setattr("streamrecon.daemon.summary.FRAME_NEWS_SECONDS", 0)
     expect(tab.locator("#warnings li")).to_have_count(0)
 

@@ -12,14 +12,14 @@ function structure(summary) {
   if (state === "stalled" || warned(summary, "no_structure")) tone = "bad";
   const answer = resolution == null ? state : `${state} at ${angstroms(resolution)}`;
   const { classes, main_class: main } = summary;
-  const which = classes.length > 1 ? `Class ${main}, the main one of ${classes.length}: ` : "";
+  const which = classes.length > 1 ? `Main class ${main} (of ${classes.length} classes): ` : "";
   return [tone, capitalised(answer), capitalised(which + summary.state_reason)];
 }
 
 const WITHOUT_FORECAST = {
   too_early: ["", "Too early to say"],
   poor_fit: ["", "No forecast"],
-  box_limited: ["caution", "The box is the limit"],
+  box_limited: ["caution", "Limited by the pixel size"],
   reached: ["good", "Target reached"],
 };
 
@@ -35,7 +35,7 @@ function stop({ forecast }) {
   const picks = `${roughly(forecast.particles_needed)} more picks`;
   const spread = range("particles_needed", roughly);
   if (forecast.hours_needed == null) {
-    return ["", picks, `For ${target} (${spread}). None are arriving now.`];
+    return ["", picks, `To reach ${target} (${spread}). No picks are arriving now.`];
   }
   const time = (hours) => duration(3600 * hours);
   return [
@@ -50,7 +50,7 @@ function views(summary) {
   const { sampling_efficiency, best_resolution_angstrom, worst_resolution_angstrom } = summary.views;
   const detail =
     `Sampling efficiency ${percent(sampling_efficiency)}; ` +
-    `${angstroms(best_resolution_angstrom)} to ${angstroms(worst_resolution_angstrom)} by direction`;
+    `directional resolution ${angstroms(best_resolution_angstrom)} to ${angstroms(worst_resolution_angstrom)}`;
   return warned(summary, "preferred_orientation")
     ? ["caution", "Yes, views are missing", detail]
     : ["good", "No, coverage is enough", detail];
@@ -61,8 +61,8 @@ function sample(summary) {
   if (summary.recent_junk_fraction == null) {
     return ["", "Not known yet", summary.junk_fraction == null ? "" : `Junk ${overall}`];
   }
-  const fit = summary.recent_fit == null ? "" : `; fit ${percent(summary.recent_fit)} of earlier`;
-  const detail = `Junk ${percent(summary.recent_junk_fraction)} lately, ${overall}${fit}`;
+  const signal = summary.recent_fit == null ? "" : `, signal ${percent(summary.recent_fit)} of earlier ones`;
+  const detail = `Newest micrographs: junk ${percent(summary.recent_junk_fraction)} (${overall})${signal}`;
   if (warned(summary, "sample_worse")) return ["caution", "Yes, it is worse", detail];
   if (warned(summary, "mostly_junk")) return ["caution", "No, but mostly junk", detail];
   return ["good", "No, it is steady", detail];

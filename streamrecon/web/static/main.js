@@ -64,7 +64,7 @@ function showMap() {
   facts.splice(2, 0, ...opticsFacts(summary.ctf));
   byId("map-facts").textContent = summary.snapshot_id ? facts.join(" · ") : "";
   byId("map-facts").title = capitalised(one.hand_evidence);
-  const stale = one.masked_iteration < summary.iteration ? ` as of step ${count(one.masked_iteration)}` : "";
+  const stale = one.masked_iteration < summary.iteration ? ` as of iteration ${count(one.masked_iteration)}` : "";
   byId("finish-facts").textContent = one.map_sharp
     ? `${angstroms(one.resolution_masked_angstrom)} masked${stale} · B ${count(one.sharpening_b_angstrom2).replace("-", "−")} Å²`
     : "";

@@ -101,7 +101,7 @@ const quality = new Chart("quality", {
     { colour: "second", dots: 0.3, faint: true },
     { colour: "accent", dots: 0.3, faint: true, scale: "fit" },
     { label: "junk", colour: "second" },
-    { label: "fit, nats", colour: "accent", scale: "fit" },
+    { label: "log-likelihood gain", colour: "accent", scale: "fit" },
   ],
   scales: {
     x: { range: spanned },
