@@ -1,4 +1,4 @@
-"""From a stack's pixels to the working box: Fourier cropping and normalisation."""
+"""From a stack's pixels to the working box: Fourier cropping, cleaning and normalisation."""
 
 import math
 from functools import lru_cache
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from streamrecon.formats.picks.cutter import Cutter
 from streamrecon.formats.stack import Stack
+from streamrecon.model.blemishes import remove_dust, remove_streaks
 from streamrecon.particles import Grid
 
 Images = Stack | Cutter
@@ -42,7 +43,7 @@ def _is_smooth(number: int) -> bool:
 
 
 def prepare(raw: NDArray[Any], out: NDArray[np.float16]) -> NDArray[np.bool_]:
-    """Fill `out` with `raw` cropped and normalised. False for an image not finite, or blank.
+    """Fill `out` with `raw` cropped, cleaned and normalised. False if not finite, or blank.
 
     `raw` is (n, N, N) and may be overwritten; `out` is (n, box, box).
     """
@@ -52,9 +53,12 @@ def prepare(raw: NDArray[Any], out: NDArray[np.float16]) -> NDArray[np.bool_]:
         images -= images[:, :1, :1].copy()
         if images.shape[-1] != out.shape[-1]:
             images = fourier_crop(images, out.shape[-1])
+        images = np.ascontiguousarray(images)
+        remove_streaks(images)
         flat, weights = images.reshape(len(images), -1), _background_weights(out.shape[-1])
         # A value that is not finite spoils these sums even where its weight is 0.
         flat -= np.vecdot(flat, weights)[:, None]
+        remove_dust(images)
         variance = np.vecdot(flat * weights, flat)
         overall = np.vecdot(flat, flat) / flat.shape[1]
         variance = np.where(variance > MASKED_VARIANCE * overall, variance, overall)

@@ -10,7 +10,7 @@ from streamrecon.formats.picks.micrograph import Micrograph
 from streamrecon.formats.picks.read import read_findings
 from streamrecon.ingest.cut.layouts import Layout, distinct
 from streamrecon.ingest.cut.overview import Overview
-from streamrecon.ingest.send.images import prepare
+from streamrecon.ingest.send.images import fourier_crop
 from tests import needs
 from tests.formats.picks import samples
 from tests.formats.picks.test_micrograph import header
@@ -47,8 +47,8 @@ def test_real_particles_are_relions_even_at_the_edge(tmp_path, box, scaled):
     program = needs.program("relion_preprocess")
     subprocess.run([program, *command.split()], cwd=tmp_path, check=True, capture_output=True)
     centres = Layout().centres(read_findings(table).picks[0], 1240, 1200)
-    ours = np.empty((len(centres), scaled, scaled), np.float16)
-    assert prepare(cut(tmp_path / "mic.mrc", centres, box), ours).all()
+    ours = cut(tmp_path / "mic.mrc", centres, box)
+    ours = ours if scaled == box else fourier_crop(ours, scaled)
     assert (centres.min(axis=1) < box // 4).any()
     assert correlations(ours, mrcfile.read(tmp_path / "P/mic.mrcs")).min() > 0.99
 

@@ -1,0 +1,75 @@
+"""Removing what is plainly not the specimen from particle images: edge streaks and dust.
+
+Both are far stronger than a molecule, and the likelihood takes noise to be Gaussian. Left in, they
+decide a particle's pose, and the map grows a bright spot or a plate to match them.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from streamrecon.model.arrays import HostArray
+
+# Extraction fills the part of a box that lies beyond the micrograph with the last row or column.
+# Such rows differ from their neighbours by less than this share of the usual variance.
+REPEATED_VARIANCE = 0.3
+# Dust is sought in the image blurred by this many box widths, on a grid of at most that size.
+DUST_BLUR, DUST_GRID = 0.02, 40
+# The blurred image is judged against this quantile of its own magnitude near the centre, so that
+# a strong molecule sets its own scale. The radius is in box widths.
+SCALE_QUANTILE, SCALE_RADIUS = 0.96, 0.3
+# An image is dusty if a spot exceeds this multiple of the scale: 4.4 standard deviations of noise.
+DUSTY = 2.15
+# In such an image, a spot begins to fade at the first multiple and is gone at the second.
+DUST_LEVELS = (1.5, 1.9)
+
+
+def remove_streaks(images: HostArray) -> None:
+    """Replace the rows and columns that lie beyond the micrograph by the mean of the rest."""
+    rows, columns = _measured_rows(images), _measured_rows(images.transpose(0, 2, 1))
+    for index in np.flatnonzero(~(rows.all(axis=1) & columns.all(axis=1))):
+        measured = np.outer(rows[index], columns[index])
+        images[index][~measured] = images[index][measured].mean()
+
+
+def _measured_rows(images: HostArray) -> HostArray:
+    """A run of repeated rows counts only if it begins at the edge of the box."""
+    box = images.shape[-1]
+    sample = images[:, :, :: max(box // 32, 1)]
+    changes = np.diff(sample, axis=1).var(axis=2)
+    usual = np.quantile(changes, 0.7, axis=1, keepdims=True)
+    # Blank rows, as around a masked particle, repeat too, but they are no streaks.
+    repeated = changes < REPEATED_VARIANCE * np.minimum(usual, sample[:, 1:].var(axis=2))
+    first, last = _run_length(repeated), box - 1 - _run_length(repeated[:, ::-1])
+    return (np.arange(box) >= first[:, None]) & (np.arange(box) <= last[:, None])
+
+
+def _run_length(repeated: HostArray) -> HostArray:
+    """Up to the middle. Fourier cropping makes a few rows ring, so a run may have gaps."""
+    lead = np.where(repeated[:, : repeated.shape[1] // 2], 1, -1).cumsum(axis=1)
+    return np.where(lead.max(axis=1) > 1, lead.argmax(axis=1) + 2, 0)
+
+
+def remove_dust(images: HostArray) -> None:
+    """Fade small, strong spots of either sign to zero, which must be the background's level."""
+    blur, spread, central = _dust_filters(images.shape[-1])
+    magnitude = np.abs(blur @ images @ blur.T)
+    scale = np.quantile(magnitude[:, central], SCALE_QUANTILE, axis=1)
+    dusty = np.flatnonzero((magnitude.max(axis=(1, 2)) > DUSTY * scale) & (scale > 0))
+    low, high = DUST_LEVELS
+    strength = magnitude[dusty] / scale[dusty, None, None]
+    spots = np.clip((strength - low) / (high - low), 0, 1, dtype=np.float32)
+    images[dusty] *= 1 - np.minimum(spread @ spots @ spread.T, 1)
+
+
+@lru_cache(maxsize=8)
+def _dust_filters(box: int) -> tuple[HostArray, HostArray, HostArray]:
+    """Matrices that blur an axis onto a coarser grid and spread it back; and that grid's centre."""
+    sigma, size = DUST_BLUR * box, min(box, DUST_GRID)
+    places = (np.arange(size) + 0.5) * box / size - 0.5
+    distances = places[:, None] - np.arange(box)
+    blur = np.exp(-(distances**2) / (2 * sigma**2))
+    blur /= np.linalg.norm(blur, axis=1, keepdims=True)
+    spread = np.exp(-(distances.T**2) / (2 * (box / size) ** 2))
+    radii = np.hypot(*np.meshgrid(places - box // 2, places - box // 2))
+    return blur.astype(np.float32), spread.astype(np.float32), radii <= SCALE_RADIUS * box
