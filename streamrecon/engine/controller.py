@@ -24,6 +24,7 @@ from streamrecon.engine.symmetry.review import Review, Shape
 from streamrecon.engine.visit.calibration import Calibration
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.arrays import HostArray
+from streamrecon.model.symmetry import point_group
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +34,7 @@ ENOUGH_TO_START = 1000
 FEWEST_PARTICLES = 8
 # Held-out particles are judged again after this many rounds.
 JUDGING_PERIOD = 8
-# While the map is in doubt a race comes first, but one step in this many folds in new particles.
+# While the map is in doubt a race comes first, but one step in this many refines the map.
 FOLDING_PERIOD = 12
 # A refinement begins again if later particles put the diameter off by this factor.
 DIAMETER_CHANGE = 1.3
@@ -113,7 +114,7 @@ class Controller:
         # No start can make up for views that are missing.
         in_doubt = rejected or not (state.confirmed or lacks_a_cone(state))
         urgent = in_doubt and state.rounds > 0 and state.iteration % FOLDING_PERIOD > 0
-        if self.subsets.has_new and not urgent:
+        if not urgent and (self.subsets.has_new or (in_doubt and not state.sweeps.settled)):
             self._refine(refinement)
         elif state.race is not None:
             self._race(state.race)
@@ -135,10 +136,9 @@ class Controller:
         volume = carried_over(refinement.volume(context), refinement.geometry, solver)
         race.defender = Start(state.frame.start, volume, refinement.symmetry, state.lineage)
         race.last_resort = not state.confirmed and state.challenges.races == MOST_RACES - 1
-        barred = state.findings.barred(context.partition.alive)
-        if context.options.symmetry in barred or (context.options.symmetry == AUTO and barred):
-            # With a group imposed, starts would only find again what the particles have refuted.
-            race.group = "C1" if refinement.symmetry == "C1" else None
+        race.barred = state.findings.barred(context.partition.alive)
+        if context.options.symmetry in race.barred:
+            race.group = "C1"
         state.challenges.begin(context.partition.alive)
         log.info("challenging the map with new starts")
         return race
@@ -178,8 +178,9 @@ class Controller:
             return True
         if winner.number == defender.number:
             return False
-        imposed = self.context.options.symmetry != AUTO or winner.symmetry == race.guess
-        if winner.symmetry != refinement.symmetry and imposed:
+        declared = self.context.options.symmetry != AUTO and winner.symmetry != refinement.symmetry
+        larger = len(point_group(winner.symmetry)) > len(point_group(refinement.symmetry))
+        if declared or (larger and winner.symmetry == race.guess):
             return True
         volumes = map(self.context.backend.to_host, (winner.volume, defender.volume))
         return agreement(race.geometry, *volumes) < AGREEMENT_FSC

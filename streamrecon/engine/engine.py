@@ -16,7 +16,7 @@ from streamrecon.engine.classes.mixture import Class, Mixture
 from streamrecon.engine.context import Context, NotFiniteError
 from streamrecon.engine.controller import ENOUGH_TO_START
 from streamrecon.engine.duplicates import Duplicates
-from streamrecon.engine.judge.examples import examples
+from streamrecon.engine.judge.examples import examples, junk_examples
 from streamrecon.engine.judge.screening import unusable
 from streamrecon.engine.optics import upkeep
 from streamrecon.engine.optics.account import with_optics, with_refined_values
@@ -128,7 +128,7 @@ class Engine:
         upkeep.prepare(self.context)
         worked = mixture.work(more_expected)
         worked |= self._set_aside_duplicates()
-        worked |= upkeep.attend(self.context, self.state.refinement, self._all_subsets, not worked)
+        worked |= upkeep.attend(self.context, self.state, self._all_subsets, not worked)
         # In the same step, so that no resolution is claimed before the class has been looked into.
         return inquire(mixture, idle=not worked) or worked
 
@@ -195,6 +195,7 @@ class Engine:
                 else refinement.solver(context).on_working_grid(state.preview),
                 micrographs=pooled_statistics(self.mixture).quality(),
                 examples=examples(context, refinement, chosen.subsets),
+                junk=junk_examples(context, refinement, self.mixture.newest_junk()),
             )
         if refinement is None and state.race is not None:
             return state.race.maps(context)

@@ -180,6 +180,8 @@ class Maps:
     """(n, 2, box, box): recent particles, low-passed and protein bright, and their projections."""
     shared_shell: int = 0
     """Up to here the halves agree by construction."""
+    junk: NDArray[np.float32] = field(default_factory=lambda: np.zeros((0, 0, 0), "f4"))
+    """(n, box, box): recent picks that fit no class, low-passed and with dense matter bright."""
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from streamrecon.engine.refine.schedule import Challenges, Sweeps
 from streamrecon.engine.refine.subsets import Subset
 from streamrecon.engine.refine.table import GradientTable
 from streamrecon.engine.report import Views
+from streamrecon.engine.search.folds import FoldSearch
 from streamrecon.engine.search.posed import Posed
 from streamrecon.engine.search.race import Race
 from streamrecon.engine.search.round_shells import ShellSearch, Summit
@@ -65,11 +66,14 @@ SCHEMA: dict[type, Record] = {
     Race: Record(
         "geometry calibration starts next_number defender subsets turn iteration verdict "
         "confirmed gains",
-        added="group last_resort agreed faint shell_search decided guess",
+        added="group last_resort agreed faint shell_search decided guess fold_search barred",
         leg="stage",
         heat="epoch",
     ),
-    ShellSearch: Record("geometry sphere posed groups summits hollow", derived="_mixture"),
+    ShellSearch: Record(
+        "geometry sphere posed groups summits hollow", added="cycles earlier", derived="_mixture"
+    ),
+    FoldSearch: Record("models comparisons gains"),
     Summit: Record("symmetry volume gains"),
     Posed: Record("indices poses contrast"),
     Start: Record("number volume symmetry lineage tables plain"),

@@ -8,7 +8,7 @@ from streamrecon.engine.context import Context
 from streamrecon.engine.judge.claims import (
     claimed_resolution,
     is_unchallenged,
-    lacks_a_cone,
+    lacks_views,
     measured_shell,
 )
 from streamrecon.engine.judge.forecast import forecast
@@ -21,9 +21,6 @@ from streamrecon.engine.report import Progress
 from streamrecon.engine.state import State
 from streamrecon.particles import Notice
 
-# Below this sampling efficiency, views are missing. One belt of side views has 0.85; even views
-# of a molecule whose symmetry is not imposed can have 0.7.
-LEAST_EFFICIENCY = 0.4
 # Raw picks hold up to half junk. With more than this, the map may be of a minority.
 MOST_JUNK = 0.65
 
@@ -44,7 +41,7 @@ def describe(context: Context, state: State, statistics: FitStatistics) -> Progr
         progress = replace(
             progress,
             state="searching",
-            state_reason="racing starts to find the molecule's shape",
+            state_reason="ab initio reconstruction is looking for the molecule's shape",
             frequency_limit_angstrom=geometry.angstroms(stage.radius),
             diameter_angstrom=geometry.diameter * geometry.grid.width_angstrom,
             warnings=[Notice("frame_changed", state.frame.change)] if state.frame.change else [],
@@ -121,16 +118,19 @@ def _has_had_its_chance(state: State) -> bool:
 def _state_in_words(state: State, found: bool, pending: bool) -> tuple[report.StateWord, str]:
     if not found and _has_had_its_chance(state):
         if state.race is not None:
-            return "searching", "no structure so far; racing new starts"
+            return (
+                "searching",
+                "there is no structure so far, so ab initio reconstruction runs again",
+            )
         return "stalled", "no structure in the particles so far"
-    if found and lacks_a_cone(state):
+    if found and lacks_views(state):
         return "stalled", "so many views are missing that the map is smeared and has no resolution"
     if is_unchallenged(state):
-        return "searching", "only one start has reached this shape; racing more to check it"
+        return "searching", "only one initial model has reached this shape, so more are being tried"
     if pending or not state.sweeps.settled:
         return "refining", "folding in new particles" if pending else "revisiting particles"
     if not state.confirmed:
-        return "stalled", "the map has stopped improving, and no second start has confirmed it"
+        return "stalled", "the map has stopped improving, and no second initial model confirms it"
     return "converged", "every particle is used and the map has stopped improving"
 
 
@@ -138,7 +138,7 @@ def _doubts(
     context: Context, state: State, progress: Progress, recent: Trend | None
 ) -> Iterator[Notice]:
     if not state.confirmed:
-        text = "no second, independent start has reached this shape, so it may be wrong"
+        text = "no second, independent initial model has reached this shape, so it may be wrong"
         yield Notice("unconfirmed_start", text)
     if context.options.symmetry not in (AUTO, progress.symmetry):
         yield Notice(
@@ -149,12 +149,12 @@ def _doubts(
     elif context.options.symmetry != AUTO and state.findings.disputed:
         text = f"{state.findings.test}; it stays imposed as declared, and averages that away"
         yield Notice("symmetry_not_supported", text)
-    if (views := progress.views) and views.sampling_efficiency < LEAST_EFFICIENCY:
+    if (views := progress.views) and lacks_views(state):
         yield Notice(
             "preferred_orientation",
-            f"views are missing: sampling efficiency {views.sampling_efficiency:.2f}, resolution "
-            f"from {views.best_resolution_angstrom:.1f} to {views.worst_resolution_angstrom:.1f} Å "
-            "by direction",
+            f"views are missing: sampling efficiency {views.sampling_efficiency:.2f}; the half "
+            f"maps agree to between {views.best_resolution_angstrom:.1f} and "
+            f"{views.worst_resolution_angstrom:.1f} Å by direction, which overstates the map",
         )
     if (progress.junk_fraction or 0) > MOST_JUNK:
         yield Notice("mostly_junk", f"{progress.junk_fraction:.0%} of the picks do not fit the map")

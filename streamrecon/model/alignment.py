@@ -80,6 +80,15 @@ def spherical_mean(volume: HostArray, centre: HostArray | None = None) -> HostAr
     return np.interp(radii, at, profile).reshape(volume.shape).astype(np.float32)
 
 
+def cylindrical_mean(volume: HostArray) -> HostArray:
+    """The map averaged over all rotations about its z axis."""
+    axis = np.arange(len(volume)) - len(volume) // 2
+    rings = np.unique(np.rint(3 * np.hypot(axis[:, None], axis)), return_inverse=True)[1].ravel()
+    members = np.eye(rings.max() + 1, dtype=np.float32)[rings]
+    means = volume.reshape(len(volume), -1) @ (members / members.sum(axis=0))
+    return means[:, rings].reshape(volume.shape)
+
+
 def moved(volume: HostArray, matrix: HostArray, shift: HostArray) -> HostArray:
     """The map whose value at p is `volume`'s at matrix · p + shift."""
     return Spline(volume).moved(matrix, shift)

@@ -22,6 +22,7 @@ FOLDS = np.arange(2, 17)
 GROUPS = (*(f"{kind}{fold}" for kind in "CD" for fold in FOLDS), "T", "O", "I")
 # Axes about 6° apart, and rings on spheres at these shares of the map's reach.
 AXES, RING_POINTS, RINGS_ACROSS = 600, 64, 10
+AXIS_STEP = 0.08
 SPHERES = (0.3, 0.5, 0.7, 0.9)
 # An axis of the scan is refined from this correlation, and a group is proposed from that.
 PROMISING, PLAUSIBLE = 0.3, 0.45
@@ -87,6 +88,22 @@ def plausible_groups(volume: HostArray, least: float = PLAUSIBLE) -> list[Axes]:
     return sorted(found, key=lambda one: (-one.order, -one.correlation))
 
 
+def roundest_axis(volume: HostArray) -> tuple[HostArray, HostArray]:
+    """The frame and centre, as in `Axes`, of the axis about which the map varies least."""
+    marks = Landmarks.of(volume, np.random.default_rng(0), round_part=False)
+    centre = centre_of_mass(volume)
+    middle = centre * len(marks.volume) / len(volume)
+    reach = float(np.quantile(np.linalg.norm(marks.points - middle, axis=1), 0.9))
+
+    def best_of(axes: HostArray) -> HostArray:
+        frames = _frames_along(axes / np.linalg.norm(axes, axis=1, keepdims=True))
+        means = _on_rings(marks.volume, frames, middle, reach).mean(axis=-1)
+        return frames[(means**2 @ _rings()[1]).argmax()]
+
+    rough = best_of(sphere_points(2 * AXES)[:AXES])
+    return best_of(rough[:, 2] + AXIS_STEP * sphere_points(AXES // 6)), centre
+
+
 def favoured(proposed: list[Axes]) -> list[Axes]:
     """Those that match nearly as well as the best. A true group matches as its subgroups do."""
     least = NEARLY_AS_WELL * max((axes.correlation for axes in proposed), default=0)
@@ -144,16 +161,20 @@ def _rings() -> tuple[HostArray, HostArray]:
     return points.astype(np.float32), (radii * np.hypot(radii, heights)).astype(np.float32)
 
 
+def _on_rings(volume: HostArray, frames: HostArray, centre: HostArray, reach: float) -> HostArray:
+    """(frames, rings, RING_POINTS): the map's values on the rings about each frame's z."""
+    turned = _rings()[0].reshape(-1, 3) @ (reach * frames).transpose(0, 2, 1).astype(np.float32)
+    turned += centre.astype(np.float32)
+    return linear_values(volume, turned).reshape(len(frames), -1, RING_POINTS)
+
+
 def _fold_correlations(
     volume: HostArray, frames: HostArray, centre: HostArray, reach: float
 ) -> HostArray:
     """(frames, FOLDS): the mean correlation, over the turns of each fold about each frame's z, of
     what is left of the map without its mean on each ring."""
-    points, weights = _rings()
-    turned = points.reshape(-1, 3) @ (reach * frames).transpose(0, 2, 1).astype(np.float32)
-    turned += centre.astype(np.float32)
-    values = linear_values(volume, turned).reshape(len(frames), -1, RING_POINTS)
-    power = weights @ np.abs(fft.rfft(values)[..., 1:]) ** 2
+    values = _on_rings(volume, frames, centre, reach)
+    power = _rings()[1] @ np.abs(fft.rfft(values)[..., 1:]) ** 2
     kept = np.arange(1, power.shape[1] + 1)[:, None] % FOLDS == 0
     share = power @ kept / (power.sum(axis=1, keepdims=True) + 1e-30)
     return (FOLDS * share - 1) / (FOLDS - 1)

@@ -8,7 +8,7 @@ from PIL import Image
 
 from streamrecon.engine.report import Maps
 
-PREVIEW, PARTICLES = "preview.png", "particles.png"
+PREVIEW, PARTICLES, JUNK = "preview.png", "particles.png", "junk.png"
 PREVIEW_TILE_PIXELS = 192
 # Noise and a projection on one grey scale would leave the projection faint, so each is stretched
 # by itself. These percentiles keep a hot pixel from deciding the stretch.
@@ -18,7 +18,7 @@ Array = NDArray[np.float32]
 
 
 def write_pictures(folder: Path, maps: Maps) -> None:
-    """Write the map's projections over its central slices, and particles over their projections."""
+    """Write the map's projections and slices, particles over their projections, and junk."""
     volume = maps.full
     projections = np.stack([volume.sum(axis) for axis in range(3)])
     slices = np.stack([volume.take(len(volume) // 2, axis) for axis in range(3)])
@@ -26,6 +26,10 @@ def write_pictures(folder: Path, maps: Maps) -> None:
     if len(maps.examples):
         rows = [np.stack([_grey(pair[side]) for pair in maps.examples]) for side in range(2)]
         _save(folder / PARTICLES, rows, maps.examples.shape[-1])
+    if len(maps.junk):
+        tiles = np.stack([_grey(image) for image in maps.junk])
+        rows = np.split(tiles[: len(tiles) // 2 * 2], 2) if len(tiles) > 6 else [tiles]
+        _save(folder / JUNK, rows, maps.junk.shape[-1])
 
 
 def _grey(values: Array) -> NDArray[np.uint8]:

@@ -20,12 +20,12 @@ from streamrecon.runfolder.durable import read_json
 from streamrecon.runfolder.layout import MAP_NAMES, MICROGRAPHS, SUMMARY, Layout
 from streamrecon.web.downloads import Download, ZipDownload
 from streamrecon.web.micrographs import plot_points
-from streamrecon.web.pictures import PARTICLES, PREVIEW
+from streamrecon.web.pictures import JUNK, PARTICLES, PREVIEW
 from streamrecon.web.server import Response
 from streamrecon.web.volume import for_display, sharp_for_display
 
 STATIC = Path(__file__).with_name("static")
-CLASS_FILES = (*(f"{name}.mrc" for name in (*MAP_NAMES, *SHARP_NAMES)), PREVIEW, PARTICLES)
+CLASS_FILES = (*(f"{name}.mrc" for name in (*MAP_NAMES, *SHARP_NAMES)), PREVIEW, PARTICLES, JUNK)
 SNAPSHOT_FILES = (*CLASS_FILES, MICROGRAPHS)
 # What the page draws, and the map that each is made from.
 VOLUMES = {"volume.bin": "map", "sharp.bin": SHARP}

@@ -5,11 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from streamrecon.engine.judge.claims import claimed_resolution
 from streamrecon.engine.partition import HELD_OUT
+from streamrecon.engine.refine.schedule import MOST_RACES
 from streamrecon.engine.refine.subsets import Subset
 from streamrecon.engine.search import race
 from streamrecon.engine.visit import exhaustive
 from streamrecon.model.poses import view_directions
+from streamrecon.simulate.phantom import WIDTH_ANGSTROM
 from tests.engine.support import (
     codes,
     from_truth,
@@ -48,6 +51,8 @@ def test_the_molecule_is_found_among_junk_in_dark_images_and_its_resolution_is_h
     assert progress.rremse == pytest.approx(1, abs=0.02)
     assert progress.rremse < progress.rremse_empty_map
     assert np.mean((engine.assignments().inlier < 0.5) == junk) > 0.98
+    assert junk[engine.mixture.newest_junk()].mean() > 0.95
+    assert engine.maps().junk.shape == (12, 64, 64)
 
 
 def test_pure_noise_never_gets_a_resolution():
@@ -136,6 +141,43 @@ def test_a_missing_cone_is_a_warning_and_gets_no_resolution():
     progress = run_until(engine, lambda _: engine.state.sweeps.number > 0)
     assert "preferred_orientation" in codes(progress)
     assert (progress.state, progress.resolution_angstrom) == ("stalled", None)
+
+
+def test_a_few_stray_views_beside_a_preferred_one_do_not_earn_a_resolution():
+    source = phantom_source(8000, BOX)
+    near = np.abs(view_directions(source.poses)[:, 2]) > np.cos(np.radians(25))
+    kept = near | (np.arange(len(source)) % 80 == 0)
+    source.all_rows, source.all_images = source.all_rows[kept], source.all_images[kept]
+    engine = from_truth(source, symmetry="C1", classes=1)
+    progress = run_until(engine, lambda _: engine.state.sweeps.number > 0)
+    assert 0.15 < progress.views.sampling_efficiency < 0.4
+    assert (progress.resolution_angstrom, "preferred_orientation" in codes(progress)) == (
+        None,
+        True,
+    )
+
+
+def test_a_shape_that_only_one_start_has_reached_needs_fine_detail_in_every_direction():
+    engine = from_truth(phantom_source(1200, 64), symmetry="C1", classes=1)
+    run_until(engine, has_resolution)
+    state, geometry = engine.state, engine.state.refinement.geometry
+    state.confirmed, state.challenges.races, state.race = False, MOST_RACES, None
+    for times_finer, reported in ((1.5, False), (2.2, True)):
+        worst = geometry.angstroms(times_finer * geometry.detail_radius)
+        state.views = replace(state.views, worst_resolution_angstrom=worst)
+        assert (claimed_resolution(engine.context, state) is not None) == reported
+
+
+def test_the_reference_keeps_the_dark_halo_that_real_molecules_lie_in():
+    source = phantom_source(1200, BOX, signal=600)
+    images = source.all_images.astype(np.float32)
+    frequencies = np.hypot(np.fft.fftfreq(BOX, 1 / BOX)[:, None], np.arange(BOX // 2 + 1))
+    high_pass = 1 - 0.9 * np.exp(-((frequencies / 3) ** 2))
+    source.all_images[:] = np.fft.irfft2(np.fft.rfft2(images) * high_pass)
+    engine = from_truth(source, symmetry="C1", classes=1, diameter_angstrom=0.6 * WIDTH_ANGSTROM)
+    run_until(engine, lambda _: engine.state.sweeps.number > 0)
+    reference = engine.state.refinement.volumes[0]
+    assert reference[reference < 0].sum() < -0.3 * reference[reference > 0].sum()
 
 
 def test_the_table_holds_exactly_the_particles_that_remain_within_any_budget():

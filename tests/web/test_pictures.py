@@ -16,6 +16,15 @@ def test_particles_lie_above_their_projections_with_y_up(tmp_path):
     assert np.argwhere(sheet).tolist() == [[7, 8 + 2], [8, 16 + 5]]
 
 
+def test_rejected_picks_fill_two_rows(tmp_path):
+    junk = np.zeros((9, 8, 8), np.float32)
+    junk[5, 0, 2] = 1
+    write_pictures(tmp_path, replace(maps(0), junk=junk))
+    sheet = np.asarray(Image.open(tmp_path / "junk.png"))
+    assert sheet.shape == (16, 32)
+    assert np.argwhere(sheet).tolist() == [[15, 8 + 2]]
+
+
 def test_the_preview_shows_protein_bright(tmp_path):
     blob = maps(0)
     blob.full[3:6, 3:6, 3:6] = 1

@@ -28,6 +28,7 @@ MOST_ON_RIM = 0.005
 
 def is_molecular(solver: Solver, volume: Array) -> bool:
     """Compact, and with domains. Junk gives consistent maps too, but smooth or boundless ones."""
+    volume = solver.xp.maximum(volume, 0)
     geometry, spectrum = solver.geometry, solver.spectrum(volume)
     power = shell_sums(solver.xp.abs(spectrum) ** 2, solver.shells, solver.radius, solver.xp)
     power = solver.backend.to_host(power)[: geometry.search_radius + 1]

@@ -24,6 +24,8 @@ PRIOR_MEMORY, LEAST_PRIOR = 2000, 0.02
 CLEAR_LEAD = 1.25
 # A new species is raced for when every pick, or this many, has been weighed against its outline.
 PICKS_FOR_A_RACE = 8000
+# Examples of junk are taken from this many subsets.
+JUNK_SUBSETS = 4
 
 
 @dataclass(eq=False)
@@ -208,9 +210,15 @@ class Mixture:
         return picked_out and preferred and not self.has_a_shape(one)
 
     def has_a_shape(self, one: Class) -> bool:
-        """Its halves agree, and on more than a ball. Any outline's agree after two sweeps."""
+        """The map is compact, has domains, and is that of one rigid molecule.
+
+        The halves of any average agree after two passes through the data, even one of broken
+        molecules. Only a rigid molecule's agree on detail, or are reached by independent starts.
+        """
         context, refinement = self.context, one.refinement
-        if measured_shell(context, one.state) is None:
+        if (shell := measured_shell(context, one.state)) is None:
+            return False
+        if shell < refinement.geometry.detail_radius and not one.state.confirmed:
             return False
         return is_molecular(refinement.solver(context), refinement.volume(context))
 
@@ -284,6 +292,12 @@ class Mixture:
             if subset.fit is not None:
                 row[: len(subset.fitted)] = subset.fit.inlier
         return indices, weights
+
+    def newest_junk(self) -> HostArray:
+        """The picks of the newest few subsets that belong to no class."""
+        keys = list(self.classes[0].subsets.all)[: -JUNK_SUBSETS - 1 : -1]
+        found = [indices[weights.sum(axis=0) < 0.5] for indices, weights in map(self.weights, keys)]
+        return np.concatenate([np.zeros(0, np.int64), *found])
 
     def all_fits(self) -> Weighed:
         """Of every fitted particle. The classes must be `evenly_fitted`."""

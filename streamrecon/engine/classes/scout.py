@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamrecon.engine.classes.likeness import SMOOTH_CYCLES, is_molecular
-from streamrecon.engine.classes.variability import WELL_FITTED
 from streamrecon.engine.classes.weighing import Weighed, memberships, weighed
 from streamrecon.engine.context import Context
 from streamrecon.engine.judge.rule import FEWEST_JUDGED, Evidence
 from streamrecon.engine.partition import SUBSET_SIZE
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.solve import Solver, solver_for
+from streamrecon.engine.search.posed import WELL_FITTED
 from streamrecon.engine.search.starts import Start, first_volume, random_blobs
 from streamrecon.engine.visit.calibration import Calibration, contrast_sign, estimate_diameter
 from streamrecon.engine.visit.evaluate import Rebuild, Task, Visit

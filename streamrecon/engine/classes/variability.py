@@ -21,12 +21,15 @@ from streamrecon.engine.partition import HALVES
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.solve import solver_for
 from streamrecon.engine.refine.subsets import Subset, Subsets
+from streamrecon.engine.search.posed import fits_well
 from streamrecon.engine.search.starts import BODY_BLUR, BODY_LEVEL
 from streamrecon.engine.visit.observe import observe
 from streamrecon.model.arrays import HostArray
+from streamrecon.model.ctf import mean_defocus
 from streamrecon.model.fourier import half_plane, spectra_to_images
 from streamrecon.model.interpolation import projected_sums
-from streamrecon.model.symmetry import point_group
+from streamrecon.model.poses import sphere_points, view_directions
+from streamrecon.model.symmetry import point_group, symmetry_mates
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +42,8 @@ TURNS = 3
 # Subsets examined at most: half of them the newest, where a late state would be.
 MOST_SUBSETS = 40
 FEWEST_PARTICLES = 400
+# A particle's view is described by its nearness to this many directions, each about 15° wide.
+VIEWS, VIEW_SHARPNESS = 30, 12.0
 # Readings count as at most this many standard deviations, so that no few picks decide.
 CLIP = 3.0
 # Pose errors and junk leave an excess of variance of up to 0.1. At this one, two even states are
@@ -47,9 +52,6 @@ LEAST_EXCESS = 0.2
 # Strong images show every flaw of the model, so states must also differ by this share of the
 # signal's power. Two even states give an excess of half the power of their difference.
 LEAST_DIFFERENCE = 0.03
-# Junk that passes for the molecule lies in a way of its own, such as an edge along its length, and
-# so looks like a state. But it gains less than this share of what the median particle does.
-WELL_FITTED = 0.4
 
 
 @dataclass(frozen=True)
@@ -83,8 +85,9 @@ def variation_of(context: Context, refinement: Refinement, subsets: Subsets) -> 
     readings = np.concatenate([part[0] for part in parts], axis=1)
     del parts
     _tame(readings)
+    _regress_out(readings, _other_causes(context, refinement.symmetry, sample, members))
     gains = np.concatenate([s.fit.gain[members[key]] for key, s in sample.items() if s.fit])
-    typical = gains >= min(WELL_FITTED * np.median(gains), np.median(gains))
+    typical = fits_well(gains)
     along = np.moveaxis(readings @ _modes(context, readings, halves, typical), -1, 0)
     evidence = _excess(along[:2], halves, LEAST_EXCESS)
     margin = max(LEAST_EXCESS, LEAST_DIFFERENCE * signal / 2)
@@ -192,6 +195,36 @@ def _tame(readings: HostArray) -> None:
     readings -= readings.mean(axis=1, keepdims=True)
     power = np.vecdot(readings[1:], readings[1:]).mean(axis=0) / readings.shape[2]
     readings /= np.sqrt(np.maximum(power, np.median(power)) + 1e-30)[:, None]
+
+
+def _other_causes(
+    context: Context, symmetry: str, sample: dict[int, Subset], members: dict[int, HostArray]
+) -> HostArray:
+    """(n, causes): what makes residuals differ without being a state of the molecule.
+
+    Those are the view, the defocus, the ice's thickness as the contrast shows it, how far the pick
+    is off centre, and how much it looks like junk.
+    """
+    parts = []
+    for key, own in members.items():
+        fit = sample[key].fit
+        assert fit is not None
+        poses, rows = fit.best_poses, context.source.rows(sample[key].fitted)
+        cosines = (
+            view_directions(symmetry_mates(poses, symmetry)) @ sphere_points(2 * VIEWS)[:VIEWS].T
+        )
+        views = np.exp(VIEW_SHARPNESS * (cosines**2 - 1)).mean(axis=1)
+        others = mean_defocus(rows["ctf"]), np.abs(fit.imaging.contrast), np.hypot(*poses[:, 4:].T)
+        parts.append(np.column_stack([views, *others, fit.gain])[own])
+    return np.concatenate(parts)
+
+
+def _regress_out(readings: HostArray, causes: HostArray) -> None:
+    """Take from the readings whatever a linear function of `causes` explains."""
+    standard = (causes - causes.mean(axis=0)) / (causes.std(axis=0) + 1e-6)
+    basis = linalg.orth(standard, rcond=1e-3).astype(np.float32)
+    for turned in readings:
+        turned -= basis @ (basis.T @ turned)
 
 
 def _scatters(readings: HostArray, chosen: HostArray) -> HostArray:

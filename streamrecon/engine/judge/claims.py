@@ -11,6 +11,13 @@ BEYOND_SHARED = 1.25
 # Below this sampling efficiency a whole cone of Fourier space is unmeasured. The FSC speaks only
 # for the rest, and the map is smeared however well its halves agree.
 MISSING_CONE = 0.1
+# Below this one, views are missing. The few particles in the thin directions are easily outnumbered
+# by misplaced ones, on which both halves agree, so the FSC overstates even direction by direction.
+# One belt of side views has 0.85; even views of a molecule whose symmetry is not imposed, 0.7.
+LEAST_EFFICIENCY = 0.4
+# A shape that only one start has reached needs detail this many times finer than a search's, in
+# every direction. Wrong shapes give consistent halves too, but not so far out.
+BEYOND_DOUBT = 2.0
 
 
 def measured_shell(context: Context, state: State) -> float | None:
@@ -34,15 +41,19 @@ def lacks_a_cone(state: State) -> bool:
     return state.views is not None and state.views.sampling_efficiency < MISSING_CONE
 
 
+def lacks_views(state: State) -> bool:
+    return state.views is not None and state.views.sampling_efficiency < LEAST_EFFICIENCY
+
+
 def claimed_resolution(context: Context, state: State) -> float | None:
     """Halves grown from one wrong start agree with each other, so the FSC alone is no proof."""
     shell = measured_shell(context, state)
     if shell is None or state.refinement is None or is_unchallenged(state):
         return None
-    if state.findings.shell == 0 or state.views is None or lacks_a_cone(state):
+    if state.findings.shell == 0 or state.views is None or lacks_views(state):
         return None
     geometry = state.refinement.geometry
-    # Junk and wrong shapes give consistent halves too, but none with finer detail than a race's.
-    if not state.confirmed and shell < BEYOND_SHARED * geometry.detail_radius:
+    beyond_doubt = geometry.angstroms(BEYOND_DOUBT * geometry.detail_radius)
+    if not state.confirmed and state.views.worst_resolution_angstrom > beyond_doubt:
         return None
     return geometry.angstroms(min(shell, state.findings.finest_claim))

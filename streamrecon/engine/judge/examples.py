@@ -1,4 +1,4 @@
-"""A few particles beside the projections that they were matched to."""
+"""A few particles beside the projections that they were matched to, and a few rejected picks."""
 
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ from streamrecon.engine.refine.solve import solver_for
 from streamrecon.engine.refine.subsets import Subsets
 from streamrecon.engine.visit.observe import observe
 from streamrecon.model.arrays import HostArray
-from streamrecon.model.fourier import half_plane, spectra_to_images
+from streamrecon.model.fourier import half_plane, image_spectra, spectra_to_images
 
 EXAMPLES = 6
 
@@ -31,7 +31,21 @@ def examples(context: Context, refinement: Refinement, subsets: Subsets) -> Host
     poses = backend.xp.asarray(fit.best_poses[chosen])
     model = backend.to_host(backend.project(reference, poses, observed.seen.frequencies))
     transfer, spectra = backend.to_host(observed.transfer), backend.to_host(observed.spectra)
-    taper = np.cos(np.pi / 2 * half_plane(radius).shells / (radius + 1))
     pairs = spectra * np.sign(transfer), model * np.abs(transfer)
-    pictures = [spectra_to_images(part * taper, radius, box) for part in pairs]
-    return np.stack(pictures, axis=1).astype(np.float32)
+    pictures = [_tapered(part, radius, box) for part in pairs]
+    return np.stack(pictures, axis=1)
+
+
+def junk_examples(context: Context, refinement: Refinement, rejected: HostArray) -> HostArray:
+    """(n, box, box): the first of the `rejected` picks, low-passed and with dense matter bright."""
+    box, radius = refinement.geometry.grid.box, refinement.geometry.detail_radius
+    indices = rejected[: 2 * EXAMPLES]
+    if not len(indices):
+        return np.zeros((0, box, box), np.float32)
+    spectra = image_spectra(context.images(indices), radius)
+    return _tapered(spectra * refinement.calibration.session_sign, radius, box)
+
+
+def _tapered(spectra: HostArray, radius: int, box: int) -> HostArray:
+    taper = np.cos(np.pi / 2 * half_plane(radius).shells / (radius + 1))
+    return spectra_to_images(spectra * taper, radius, box).astype(np.float32)

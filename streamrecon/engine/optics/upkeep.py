@@ -14,6 +14,7 @@ from streamrecon.engine.partition import MIXING_WINDOW
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.schedule import RESWEEP_GROWTH, changed_by
 from streamrecon.engine.refine.subsets import Subsets
+from streamrecon.engine.state import State
 from streamrecon.engine.visit.slopes import INNER, OUTER, shows_optics
 
 # While there is other work, a survey waits for this many new micrographs.
@@ -53,14 +54,13 @@ def prepare(context: Context) -> None:
         survey.survey(context, new)
 
 
-def attend(
-    context: Context, refinement: Refinement | None, classes: Sequence[Subsets], idle: bool
-) -> bool:
+def attend(context: Context, state: State, classes: Sequence[Subsets], idle: bool) -> bool:
     """After a step, which was `idle` if it found nothing to do. True if there is more to do.
 
-    `refinement` is the main class's. The first of `classes` draws the subsets for all.
+    `state` is the main class's. The first of `classes` draws the subsets for all.
     """
     optics, revisits, subsets = context.optics, context.optics.revisits, classes[0]
+    refinement = state.refinement
     resume(context, classes)
     if idle and len(new := survey.waiting(context)):
         survey.survey(context, new)
@@ -73,7 +73,9 @@ def attend(
         if _has_detail(refinement) and (gathered := gather(context, classes)):
             optics.estimates = estimated(context, gathered)
             optics.suspects = _suspects(context, refinement, gathered)
-    tried = _has_detail(refinement) and _try_one(context, refinement)
+    # A wrong map prefers wrong defoci, so only one that has been borne out may overrule a fit.
+    trusted = state.confirmed or state.frame.claimed
+    tried = trusted and _has_detail(refinement) and _try_one(context, refinement)
     if revisits.repaired and not tried:
         _revisit_repaired(context, classes)
     if look and optics.estimates.looks and not subsets.has_new:

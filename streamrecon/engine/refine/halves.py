@@ -73,7 +73,7 @@ class Halves:
 
         def reference(sums: Sums) -> Array:
             estimate = shared + solver.estimate(sums, curve) * (1 - low)
-            return solver.constrained(solver.volume(estimate), prior)
+            return solver.denoised(solver.volume(estimate), prior)
 
         return solver.backend.map(reference, self.sums)
 

@@ -112,7 +112,7 @@ class Refinement:
         """The best estimate of the molecule, from both halves."""
         if not self.has_halves:
             return self.volumes[0]
-        return self.solver(context).constrained(self.halves(context).whole, context.options.prior)
+        return self.solver(context).denoised(self.halves(context).whole, context.options.prior)
 
     def round_size(self, context: Context) -> int:
         entries, width = sum(len(table.weights) for table in self.tables), context.workers.width()
@@ -256,6 +256,7 @@ class Refinement:
             insert=subset.role != HELD_OUT,
             slopes=shows_optics(self.geometry, radius),
             leads=leads,
+            faint=self.statistics.faint,
         )
         return subset.indices[alive], task
 

@@ -26,6 +26,8 @@ from streamrecon.model.priors import fitted_scale, prior_for
 DAMPING = 0.05
 # The density below this share of its peak does not count towards the centre of mass.
 CORE_LEVEL = 0.15
+# Negative density is kept up to about this frequency, in cycles across the particle.
+HALO_CYCLES = 4.0
 LARGE_SIZE = 160
 
 
@@ -138,6 +140,18 @@ class Solver:
         variance = float((volume**2 * self.solvent).sum())
         belief = prior_for(prior, fitted_scale(prior, volume, self.mask, self.xp))
         return belief.denoise(volume, variance, self.xp) * self.mask
+
+    def denoised(self, volume: Array, prior: str) -> Array:
+        """As `constrained`, but with the smooth part of the negative density kept.
+
+        In real images a molecule lies in a dark halo: its neighbours keep their distance, lipids
+        are lighter than ice, and the CTF is poorly known at low frequency. A positive reference
+        cannot fit that, and particles that are aligned to it drift towards a hollow ball.
+        """
+        cycles = np.arange(self.radius + 1) * self.geometry.diameter
+        smooth = np.exp(-((cycles / HALO_CYCLES) ** 2) / 2)
+        halo = self.filtered(self.xp.minimum(volume, 0) * self.mask, smooth)
+        return self.constrained(volume, prior) + halo * self.mask
 
     def centred(self, volume: Array) -> Array:
         xp = self.xp

@@ -13,6 +13,9 @@ COUNT, INLIERS, GAIN, CROSS, NORM = range(5)
 # A micrograph's contrast is drawn towards the session's as if by this many particles.
 CONTRAST_PSEUDO_PARTICLES = 10
 CONTRAST_RANGE = (0.5, 2.0)
+# A molecule is faint if its particles gain less than this over junk. Telling one of the thousands
+# of distinct poses from the rest costs about as much.
+FAINT_NATS = 6.0
 
 
 class FitStatistics:
@@ -54,6 +57,10 @@ class FitStatistics:
     @property
     def inliers(self) -> float:
         return float(self.micrographs[:, INLIERS].sum())
+
+    @property
+    def faint(self) -> bool:
+        return float(self.micrographs[:, GAIN].sum()) < FAINT_NATS * self.inliers
 
     @property
     def junk_fraction(self) -> float | None:

@@ -15,6 +15,17 @@ from streamrecon.engine.visit.observe import observe
 from streamrecon.engine.visit.workers import Job
 from streamrecon.model.arrays import Array, HostArray
 
+# Junk that passes for the molecule lies in a way of its own, such as an edge along its length, and
+# so looks like a state or a broken symmetry. But it gains less than this share of what the median
+# particle does.
+WELL_FITTED = 0.4
+
+
+def fits_well(gains: HostArray) -> HostArray:
+    """Which of a map's particles are beyond doubt, from their gains over junk."""
+    typical = np.median(gains) if len(gains) else 0.0
+    return gains >= min(WELL_FITTED * typical, typical)
+
 
 @dataclass(frozen=True)
 class Posed:
@@ -25,10 +36,11 @@ class Posed:
 
     @classmethod
     def of(cls, fits: list[tuple[HostArray, Fit]], context: Context, most: int) -> "Posed":
-        """Up to `most` of the particles that belong to the map, in random order."""
-        parts = [(own, f.best_poses, np.abs(f.imaging.contrast), f.inlier) for own, f in fits]
-        indices, poses, contrast, inlier = map(np.concatenate, zip(*parts, strict=True))
+        """Up to `most` of the particles that fit the map well, in random order."""
+        parts = [(i, f.best_poses, np.abs(f.imaging.contrast), f.inlier, f.gain) for i, f in fits]
+        indices, poses, contrast, inlier, gain = map(np.concatenate, zip(*parts, strict=True))
         belonging = np.flatnonzero((inlier > 0.5) & context.partition.is_alive(indices))
+        belonging = belonging[fits_well(gain[belonging])]
         chosen = context.rng.permutation(belonging)[:most]
         return cls(indices[chosen], poses[chosen], contrast[chosen])
 

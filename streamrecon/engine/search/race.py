@@ -13,11 +13,13 @@ from streamrecon.engine.options import AUTO
 from streamrecon.engine.partition import SUBSET_SIZE
 from streamrecon.engine.refine.solve import Solver, solver_for
 from streamrecon.engine.report import Maps
+from streamrecon.engine.search.folds import FOLDS, FoldSearch, have_same_subunits, in_group
 from streamrecon.engine.search.ranking import (
     AGREEMENT_FSC,
     UNANIMOUS_FSC,
     Standing,
     advantage,
+    falls_behind,
     ranked,
 )
 from streamrecon.engine.search.round_shells import POLYHEDRA, ShellSearch
@@ -43,10 +45,8 @@ from streamrecon.engine.visit.evaluate import Task
 from streamrecon.engine.visit.exhaustive import SHIFT_STEP
 from streamrecon.engine.visit.geometry import DOMAIN_CYCLES, Geometry
 from streamrecon.engine.visit.workers import Job
-from streamrecon.model.alignment import symmetrised
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import resample_volume
-from streamrecon.model.self_rotation import PROMISING, favoured, plausible_groups
 from streamrecon.particles import Grid
 
 log = logging.getLogger(__name__)
@@ -92,6 +92,9 @@ class Race:
     """The evidence, if starts in a group that nobody declared have won."""
     guess: str = ""
     """The group that the final tries, since starts in C1 have not agreed."""
+    fold_search: FoldSearch | None = None
+    barred: list[str] = field(default_factory=list)
+    """Groups that the particles have refuted. Starts in them would only find them again."""
 
     @classmethod
     def begin(
@@ -143,7 +146,18 @@ class Race:
         if self.shell_search is not None:
             self._search_shell(context, self.shell_search)
             return
+        if self.fold_search is not None:
+            self._search_folds(context, self.fold_search)
+            return
         stage = (FAINT_STAGES if self.faint else STAGES)[self.stage]
+        close = self.faint and max(self.agreed, default=0.0) >= CLOSE_FSC
+        self._iterate(context, self.starts, CLOSE_FADE if close else stage.fade)
+        self.iteration += 1
+        if self.iteration >= stage.iterations:
+            self._end_epoch(context, stage)
+
+    def _iterate(self, context: Context, starts: list[Start], fade: float) -> HostArray:
+        """Returns each start's gains (starts, particles) on the subset, before it took it in."""
         solver, radius = self.solver(context), self.radius
         key, indices = self._next_subset(context)
         rows = context.rows(indices, self.calibration, self.geometry)
@@ -156,30 +170,32 @@ class Race:
             radius=radius,
             inlier_prior=FIRST_INLIER_PRIOR,
             seed=context.seed(),
-            on_grid=stage.cycles <= DOMAIN_CYCLES,
+            on_grid=STAGES[self.stage].cycles <= DOMAIN_CYCLES,
             s0=STEP_S0,
         )
-        references = context.backend.map(lambda start: solver.reference(start.volume), self.starts)
+        references = context.backend.map(lambda start: solver.reference(start.volume), starts)
         jobs: list[Job] = [
             (indices, task(reference, symmetry=start.symmetry))
-            for start, reference in zip(self.starts, references, strict=True)
+            for start, reference in zip(starts, references, strict=True)
         ]
         visits = context.visit(jobs)
-        close = self.faint and max(self.agreed, default=0.0) >= CLOSE_FSC
-        fade = CLOSE_FADE if close else stage.fade
         context.backend.map(
-            lambda i: self.starts[i].absorb(
-                key, visits[i].share, fade, solver, radius, context.options
-            ),
+            lambda i: starts[i].absorb(key, visits[i].share, fade, solver, radius, context.options),
             range(len(visits)),
         )
         self.calibration.learn_priors(visits[0], SHIFT_STEP / (2 * radius))
         self.calibration.learn_noise(visits[0], rows)
         self.calibration.inlier_prior = FIRST_INLIER_PRIOR
         context.partition.mark_used(indices)
-        self.iteration += 1
-        if self.iteration >= stage.iterations:
-            self._end_epoch(context, stage)
+        return np.stack([visit.fit.gain for visit in visits])
+
+    def _search_folds(self, context: Context, search: FoldSearch) -> None:
+        fade = CLOSE_FADE if self.faint else STAGES[FINAL - 1].fade
+        search.record(self._iterate(context, search.models, fade), self.faint)
+        if search.finished:
+            best = next((one for one in search.models if one.symmetry not in self.barred), None)
+            self.fold_search, self.guess = None, best.symmetry if best else ""
+            self._choose_finalists(context, self.guess or "C1", best)
 
     def _wanted(self, context: Context) -> str:
         return self.group or context.options.symmetry
@@ -187,16 +203,17 @@ class Race:
     def _search_shell(self, context: Context, search: ShellSearch) -> None:
         search.step(context, self.calibration)
         winner = search.winner(context)
-        if winner is not None or search.exhausted:
-            self.shell_search = None
         if winner is None:
+            if search.exhausted:
+                self.shell_search = search.repeated(context, self.calibration, self.last_resort)
             return
+        self.shell_search = None
         self.decided = (
             f"two starts in {winner.symmetry} reached one shell, which predicts other particles "
             f"better than a sphere does, by {Evidence.of(winner.gains)}"
         )
         self.geometry, self.stage, self.starts, self.confirmed = search.geometry, FINAL, [], True
-        self._enter(winner.volume, winner.symmetry, self.next_number)
+        self._enter(self.solver(context).resized(winner.volume), winner.symmetry, self.next_number)
         self._rank(context)
         self._begin_final(context)
 
@@ -262,7 +279,8 @@ class Race:
         return found and held is not None and leader.number != held.number
 
     def _look_for_shell(self, context: Context) -> None:
-        if groups := [name for name in POLYHEDRA if self._wanted(context) in (AUTO, name)]:
+        allowed = (name for name in POLYHEDRA if name not in self.barred)
+        if groups := [name for name in allowed if self._wanted(context) in (AUTO, name)]:
             outline = self.starts[0].volume
             self.shell_search = ShellSearch.begin(
                 context, self.calibration, self.geometry, outline, groups, self.last_resort
@@ -275,33 +293,44 @@ class Race:
         if verdicts := judge(context, self.calibration, self.geometry, solver.radius, maps):
             order = ranked(standings := list(map(Standing, self.starts, verdicts)))
             if self.guess:
-                order = self._weigh_guess(standings, order)
+                order = self._weigh_guess(context, standings, order)
             self.starts, self.verdict = [one.start for one in order], order[0].verdict
             self.gains.append(sum(one.verdict.gain for one in order[:2]))
             gains = (f"{one.start.number} {one.verdict.gain:.2f}" for one in order)
             log.debug("stage %d, epoch %d: %s", self.stage, self.epoch, ", ".join(gains))
         return float(np.ptp([verdict.gain for verdict in verdicts] or [0]))
 
-    def _weigh_guess(self, standings: list[Standing], order: list[Standing]) -> list[Standing]:
-        """A declared group need only keep up with C1. A guessed one has to beat it."""
+    def _weigh_guess(
+        self, context: Context, standings: list[Standing], order: list[Standing]
+    ) -> list[Standing]:
+        """Put the starts in the guessed group last, unless the evidence is for it."""
+        self.decided = self._evidence_for_guess(context, standings)
+        if self.decided:
+            return order
+        held = self.defender.number if self.defender else None
+        new = [one.start.symmetry == self.guess and one.start.number != held for one in order]
+        return [order[k] for k in np.argsort(new, kind="stable")]
+
+    def _evidence_for_guess(self, context: Context, standings: list[Standing]) -> str:
+        """A map in C1 also gains from neighbours and dirt, so a true group may only keep up.
+
+        That is enough if it has beaten a smaller group, or if independent starts in it agree.
+        """
         evidence = advantage(standings, self.guess)
         log.debug("%s over C1: %s", self.guess, evidence)
         if evidence.holds(self.epoch + 1):
-            self.decided = (
-                f"a start in {self.guess} predicts held-out particles better than those in C1, "
-                f"by {evidence}"
+            better = f"better than those in C1, by {evidence}"
+            return f"a start in {self.guess} predicts held-out particles {better}"
+        order = sorted(standings, key=lambda one: -one.verdict.gain)
+        own = [one for one in order if one.start.symmetry == self.guess]
+        if falls_behind(own[0].verdict, order[0].verdict):
+            return ""
+        volumes = [context.backend.to_host(one.start.volume) for one in own[:2]]
+        if self.guess in FOLDS[1:] or have_same_subunits(*volumes):
+            return (
+                f"{self.guess} predicts new particles as well as C1, and better than other groups"
             )
-            return order
-        self.decided = ""
-        return sorted(order, key=lambda one: one.start.symmetry == self.guess)
-
-    def _guessed_group(self, context: Context) -> str:
-        """The largest that either of the best two starts hints at, or C1."""
-        volumes = [context.backend.to_host(start.volume) for start in self.starts[:2]]
-        hints = context.backend.map_on_host(lambda one: plausible_groups(one, PROMISING), volumes)
-        found = favoured([axes for own in hints for axes in own])
-        log.debug("hints: %s", ", ".join(f"{one.group} {one.correlation:.2f}" for one in found))
-        return max(found, key=lambda one: (one.order, one.correlation)).group if found else "C1"
+        return ""
 
     def _agreements(self, context: Context) -> list[float]:
         """Of the leader with the next two independent maps, unless it fits no better than junk."""
@@ -315,31 +344,36 @@ class Race:
         scores = context.backend.map_on_host(
             lambda v: agreement(self.geometry, target, v), others[:2]
         )
+        if leader.symmetry == self.guess:
+            pairs = zip(scores, others, strict=False)
+            scores = [score if have_same_subunits(target, other) else 0.0 for score, other in pairs]
         log.debug("agreement with the leader: %s", np.round(scores, 3))
         return scores
 
     def _begin_final(self, context: Context) -> None:
         symmetry = self._wanted(context)
         if symmetry == AUTO and self._needs_a_guess():
-            symmetry = self._guessed_group(context)
-            self.guess = "" if symmetry == "C1" else symmetry
-        elif symmetry == AUTO or self.decided:
-            symmetry = "C1"
+            solver = self.solver(context)
+            self.fold_search = FoldSearch.begin(context, solver, self.starts[:2])
+        else:
+            self._choose_finalists(context, "C1" if symmetry == AUTO or self.decided else symmetry)
+
+    def _choose_finalists(
+        self, context: Context, symmetry: str, found: Start | None = None
+    ) -> None:
+        """`found` is the leader, already refined in that group."""
         if self._defender_stands(context):
             self.confirmed, self.guess = True, ""
         elif symmetry != "C1" or self.defender is not None:
-            self._enter_finalists(context, symmetry)
+            self._enter_finalists(context, symmetry, found)
             return
         self.stage += 1
 
     def _needs_a_guess(self) -> bool:
-        """With a group, fewer and fainter particles are enough to find a shape.
-
-        The first race makes no guess, since a second one in C1 usually confirms its winner.
-        """
+        """With a group, fewer and fainter particles are enough to find a shape."""
         if self.confirmed or self.verdict is None or not self.verdict.significant:
             return False
-        return len(self.starts) > 1 and self.defender is not None and self.defender.symmetry == "C1"
+        return len(self.starts) > 1
 
     def _defender_stands(self, context: Context) -> bool:
         """Whether the leader has the defender's shape and offers no group that it lacks."""
@@ -357,16 +391,18 @@ class Race:
         self.starts.insert(0, Start(held.number, volume, held.symmetry, held.lineage))
         return True
 
-    def _enter_finalists(self, context: Context, symmetry: str) -> None:
+    def _enter_finalists(self, context: Context, symmetry: str, found: Start | None) -> None:
         solver, best = self.solver(context), self.starts[:2]
         self.starts = best if symmetry == "C1" else best[:1]
+        if found is not None:
+            self._enter(found.volume, symmetry, best.pop(0).lineage)
         if symmetry != "C1":
-            volumes = [(context.backend.to_host(start.volume), context.seed()) for start in best]
             averages = context.backend.map_on_host(
-                lambda pair: symmetrised(pair[0], symmetry, np.random.default_rng(pair[1])), volumes
+                lambda pair: in_group(solver, pair[0].volume, symmetry, pair[1]),
+                [(start, context.seed()) for start in best],
             )
             for start, average in zip(best, averages, strict=True):
-                self._enter(solver.xp.asarray(average) * solver.mask, symmetry, start.lineage)
+                self._enter(average, symmetry, start.lineage)
         if self.defender is not None:
             volume = solver.resized(self.defender.volume) * solver.mask
             held = self.defender

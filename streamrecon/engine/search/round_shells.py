@@ -20,7 +20,7 @@ from streamrecon.engine.search.posed import Posed, posed_anew
 from streamrecon.engine.search.starts import extent_of
 from streamrecon.engine.visit.calibration import Calibration
 from streamrecon.engine.visit.exhaustive import RIM_STEP
-from streamrecon.engine.visit.geometry import Geometry
+from streamrecon.engine.visit.geometry import DETAIL_CYCLES, Geometry
 from streamrecon.engine.visit.insertion import back_project
 from streamrecon.engine.visit.observe import Imaging
 from streamrecon.model.alignment import best_match, spherical_mean
@@ -39,6 +39,9 @@ ROUND_SHARE, HOLLOW_SHARE = 0.65, 0.5
 LEAST_GAIN = 1.0
 # Images in all, and the share of them that only tests.
 IMAGES, TESTING_SHARE = 1500, 1 / 3
+# If no group has a clear lead, the search is repeated once with this many images, and to this many
+# cycles across the particle. A smooth shell shows its subunits only there.
+MOST_IMAGES, FINEST_CYCLES = 4500, 15.0
 # A climb takes at most this many steps, each with this much of the last one added again. It ends
 # sooner once a step adds less than this share of what it has gained over the sphere.
 STEPS, MOMENTUM, SETTLED = 15, 0.8, 0.005
@@ -129,7 +132,21 @@ class Mixture:
         volume = max(first, self._climb(negative, sphere, poses, symmetry), key=lambda one: one[0])[
             1
         ]
-        gains = self.posterior(volume, self.testing, self.poses(symmetry, rng, TESTING_STEP))[0]
+        return self._tested(volume, sphere, symmetry, rng)
+
+    def continued(self, earlier: Summit, sphere: Array, seed: int) -> Summit:
+        """Climb on from a summit that was reached with coarser detail."""
+        rng, symmetry = np.random.default_rng(seed), earlier.symmetry
+        coarse = self.solver.resized(earlier.volume)
+        start = coarse + sphere - self.sphere_of(coarse)
+        volume = self._climb(start, sphere, self.poses(symmetry, rng), symmetry)[1]
+        return self._tested(volume, sphere, symmetry, rng)
+
+    def _tested(
+        self, volume: Array, sphere: Array, symmetry: str, rng: np.random.Generator
+    ) -> Summit:
+        poses = self.poses(symmetry, rng, TESTING_STEP)
+        gains = self.posterior(volume, self.testing, poses)[0]
         gains -= self.posterior(sphere, self.testing, poses[:1])[0]
         return Summit(symmetry, volume, self.solver.backend.to_host(gains))
 
@@ -159,6 +176,9 @@ class ShellSearch:
     """Those that may be imposed."""
     summits: list[Summit] = field(default_factory=list)
     hollow: bool = True
+    cycles: float = DETAIL_CYCLES
+    earlier: list[Summit] = field(default_factory=list)
+    """In a repeated search, the first one's summits, from which it goes on two at a time."""
     _mixture: Mixture | None = None
 
     @classmethod
@@ -187,18 +207,45 @@ class ShellSearch:
         if len(posed.indices) * TESTING_SHARE < FEWEST_JUDGED:
             return None
         search = cls(geometry, sphere, posed, groups)
-        mixture = search.mixture(context, calibration)
-        sharper = mixture.solver.resized(sphere)
-        sharper = mixture.scattered(sharper, mixture.poses("I", context.rng), "I", context.rng)
-        search.sphere = mixture.positive(mixture.sphere_of(sharper))
+        search._sharpen_sphere(context, calibration)
         filling = _filling(backend.to_host(search.sphere))
         log.debug("the sphere is filled to %.2f", filling)
         search.hollow = filling < HOLLOW_SHARE
         return search if search.hollow or last_resort else None
 
+    def repeated(
+        self, context: Context, calibration: Calibration, last_resort: bool
+    ) -> "ShellSearch | None":
+        """With more images and finer detail. That is dear, so two starts must have agreed."""
+        if self.cycles == FINEST_CYCLES or not self.hollow:
+            return None
+        if not (last_resort or self._is_reproduced(context)):
+            return None
+        terms = self.geometry, self.sphere, "I", self.geometry.search_radius, MOST_IMAGES
+        posed = max(
+            posed_anew(context, calibration, *terms), self.posed, key=lambda p: len(p.poses)
+        )
+        search = replace(self, posed=posed, summits=[], cycles=FINEST_CYCLES, _mixture=None)
+        # T costs as much as the other two together, so it goes on only if it has been the best.
+        tried = {"O", "I", max(self.summits, key=lambda one: one.gain).symmetry}
+        for name in sorted(tried):
+            own = sorted(
+                (one for one in self.summits if one.symmetry == name), key=lambda s: -s.gain
+            )
+            search.earlier = [*search.earlier, *own[:2]]
+        search._sharpen_sphere(context, calibration)
+        return search
+
+    def _sharpen_sphere(self, context: Context, calibration: Calibration) -> None:
+        mixture = self.mixture(context, calibration)
+        sharper = mixture.solver.resized(self.sphere)
+        sharper = mixture.scattered(sharper, mixture.poses("I", context.rng), "I", context.rng)
+        self.sphere = mixture.positive(mixture.sphere_of(sharper))
+
     def mixture(self, context: Context, calibration: Calibration) -> Mixture:
         if self._mixture is None:
-            backend, xp, radius = context.backend, context.backend.xp, self.geometry.detail_radius
+            backend, xp = context.backend, context.backend.xp
+            radius = self.geometry.shell_for(self.cycles)
             rows = context.rows(self.posed.indices, calibration, self.geometry)
             imaging = calibration.imaging(self.geometry, radius, rows)
             seen = self.posed.observed(context, calibration, self.geometry, radius)
@@ -218,8 +265,17 @@ class ShellSearch:
     def step(self, context: Context, calibration: Calibration) -> None:
         """Two more starts."""
         mixture = self.mixture(context, calibration)
-        starts = [(symmetry, context.seed()) for symmetry in self._next_groups()]
-        self.summits += context.backend.map(lambda one: mixture.summit(self.sphere, *one), starts)
+        if self.earlier:
+            pairs = [(summit, context.seed()) for summit in self.earlier[:2]]
+            self.summits += context.backend.map(
+                lambda pair: mixture.continued(pair[0], self.sphere, pair[1]), pairs
+            )
+            self.earlier = self.earlier[2:]
+        else:
+            starts = [(symmetry, context.seed()) for symmetry in self._next_groups()]
+            self.summits += context.backend.map(
+                lambda one: mixture.summit(self.sphere, *one), starts
+            )
         log.debug("round shell: %s", ", ".join(f"{s.symmetry} {s.gain:.2f}" for s in self.summits))
 
     def _next_groups(self) -> tuple[str, str]:
@@ -249,8 +305,16 @@ class ShellSearch:
 
     def winner(self, context: Context) -> Summit | None:
         """A summit that two starts have reached, in a group that fits far better than another."""
-        if len(self.summits) < 2 * FEWEST_TURNS or not self._has_clear_lead():
+        ready = (
+            not self.earlier
+            if self.cycles == FINEST_CYCLES
+            else len(self.summits) >= 2 * FEWEST_TURNS
+        )
+        if not ready or not self._has_clear_lead():
             return None
+        return self._best() if self._is_reproduced(context) else None
+
+    def _is_reproduced(self, context: Context) -> bool:
         best, by_gain = self._best(), sorted(self.summits, key=lambda one: one.gain)
         others = [
             one for one in reversed(by_gain) if one.symmetry == best.symmetry and one is not best
@@ -259,10 +323,12 @@ class ShellSearch:
         bumps = [volume - spherical_mean(volume) for volume in volumes]
         alike = best_match(bumps[0], bumps[1])[0] if others else 0.0
         log.debug("the two best agree at %.2f", alike)
-        return best if alike >= SAME_SUMMIT else None
+        return alike >= SAME_SUMMIT
 
     @property
     def exhausted(self) -> bool:
+        if self.cycles == FINEST_CYCLES:
+            return not self.earlier
         turns = len(self.summits) // 2
         return turns >= MOST_TURNS or (turns >= FEWEST_TURNS and not self._has_clear_lead())
 

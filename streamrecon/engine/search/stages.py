@@ -32,7 +32,7 @@ FAINT_STAGES = (
     STAGES[0],
     Stage(DOMAIN_CYCLES, 25, (2,) * 6, 0.5),
     Stage(DETAIL_CYCLES, 25, (2,) * 14),
-    STAGES[FINAL],
+    Stage(DETAIL_CYCLES, 20, (4, 4, 4), 0.88),
 )
 # The sign is that the starts' domains agree less than this, and yet gain the same within so much.
 FORMED_FSC, SAME_NATS = 0.6, 0.25

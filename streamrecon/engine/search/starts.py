@@ -68,7 +68,7 @@ class Start:
         # `Solver.volume` corrects for an interpolation that the present map has not been through.
         current = solver.spectrum(self.volume / solver.correction)
         estimate = solver.estimate(sum(second, first), np.ones(radius + 1), current)
-        self.volume = solver.centred(solver.constrained(solver.volume(estimate), options.prior))
+        self.volume = solver.centred(solver.denoised(solver.volume(estimate), options.prior))
 
     def halves(self, solver: Solver) -> list[Array]:
         """From separate particles, but aligned to one map: not yet independent."""

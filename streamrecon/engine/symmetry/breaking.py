@@ -66,8 +66,7 @@ class Departure:
 
     @property
     def relaxed(self) -> Array:
-        solver = self.testing.solver
-        return solver.xp.maximum(self.symmetric + self.volume, 0) * solver.mask
+        return self.testing.solver.denoised(self.symmetric + self.volume, "uniform")
 
     def turns_left(self, symmetry: str) -> int:
         """How many of the group's rotations may still hold.

@@ -34,6 +34,8 @@ MOST_CANDIDATES = 4
 CLOSE = 0.02
 # In shells that hold next to no signal, any averaging gains a little. This many nats is more.
 LEAST_GAIN = 0.02
+# A group that gains nothing is adopted only if the map's detail matches itself this well under it.
+EVIDENT = 0.85
 # Fewer particles could hide a missing subunit, so no group is adopted on them.
 FEWEST_PARTICLES = 400
 # A departure shows in proportion to the square of the signal. Below this gain, in nats a pick, more
@@ -115,7 +117,7 @@ class Review:
             if axes.group in findings.barred(context.partition.alive):
                 continue
             rival = contest.rival(axes)
-            if not (reason := self._reason_for(rival, radius)):
+            if not (reason := self._reason_for(rival, axes, radius)):
                 continue
             shape, tested = Shape(rival.volume, rival.symmetry), min(radius, self._radius)
             where = context, refinement.calibration, geometry
@@ -136,7 +138,7 @@ class Review:
         # Starts in C1 confuse poses that are nearly mates, and so smear what breaks the symmetry.
         return Shape(departure.relaxed, "C1") if first_look else None
 
-    def _reason_for(self, rival: Rival, radius: int) -> str:
+    def _reason_for(self, rival: Rival, axes: Axes, radius: int) -> str:
         """How the rival predicts better than the present map. Empty if it does not."""
         context, refinement, look = self.context, self.refinement, 2 * self.findings.looks
         group, present = rival.symmetry, refinement.symmetry
@@ -144,6 +146,10 @@ class Review:
         if rival.evidence.holds(look) and rival.evidence.nats > LEAST_GAIN:
             better = f"better than with {present}, by {rival.evidence}"
             return f"with {group}, each half predicts the other's particles {better}"
+        if rival.equivalence.holds(look) and axes.correlation >= EVIDENT:
+            return (
+                f"with {group}, each half predicts the other's particles as well as with {present}"
+            )
         if rival.evidence.nats < -CLOSE * self.gain:
             return ""
         # Both halves inherit their start's distortions, and so do their poses. Held-out particles,

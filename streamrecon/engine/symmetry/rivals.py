@@ -1,7 +1,8 @@
 """Whether a larger group predicts particles better than the present one.
 
 Each half's map is averaged over the group, and both it and the average are asked to predict the
-other half's particles. If the group is true, averaging removes only noise.
+other half's particles. If the group is true, averaging removes only noise. Where the halves have
+little noise left, a true group gains nothing, and can only show that it loses next to nothing.
 """
 
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from streamrecon.engine.judge.rule import Evidence
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.solve import Solver, solver_for
 from streamrecon.engine.search.posed import Posed
+from streamrecon.engine.search.ranking import SYMMETRY_TOLERANCE
 from streamrecon.model.alignment import averaged_in_place, moved
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fsc import whole_map_fsc
@@ -26,6 +28,9 @@ class Rival:
     volume: Array
     """On the group's own axes."""
     evidence: Evidence
+    """What it gains over the present map."""
+    equivalence: Evidence
+    """The same, against a margin of loss that would not matter."""
 
 
 class Contest:
@@ -52,10 +57,10 @@ class Contest:
         halves = [solver.xp.asarray(one) for one in averages]
         fsc = self._fsc(halves)
         upright = solver.xp.asarray(moved((averages[0] + averages[1]) / 2, axes.frame, axes.centre))
-        volume = solver.xp.maximum(solver.filtered(upright, whole_map_fsc(fsc)), 0) * solver.mask
-        return Rival(
-            axes.group, volume, Evidence.of(self._likelihoods(halves, fsc) - self._present)
-        )
+        volume = solver.denoised(solver.filtered(upright, whole_map_fsc(fsc)), "uniform")
+        gains = self._likelihoods(halves, fsc) - self._present
+        margin = -SYMMETRY_TOLERANCE * max(float(self._present.mean()), 0)
+        return Rival(axes.group, volume, Evidence.of(gains), Evidence.of(gains, margin))
 
     def _fsc(self, halves: list[Array]) -> HostArray:
         return self.solver.fsc(*map(self.solver.spectrum, halves)).clip(0)

@@ -80,6 +80,8 @@ class Task:
     """How much better than the rest each view of the reference is measured; see `Handicaps`."""
     inserted_later: bool = False
     """The fit keeps its draws although the visit does not insert, for a `Rebuild`."""
+    faint: bool = False
+    """The molecule's images say little about their poses, at any frequency limit."""
 
     @property
     def searches(self) -> bool:
@@ -268,7 +270,8 @@ def grid_for(task: Task, radius: int, rng: np.random.Generator) -> Quadrature:
 
 
 def effort_for(task: Task) -> Effort:
-    return Effort(task.s0, min(task.radius, task.imaging.geometry.search_radius), task.radius)
+    coarse = min(task.radius, task.imaging.geometry.search_radius)
+    return Effort(task.s0, coarse, task.radius, task.faint)
 
 
 def search_for(task: Task, particles: int, rng: np.random.Generator) -> Search:

@@ -15,8 +15,11 @@ PEAK_DRAWS, PEAK_STARTS, PEAKS_FOLLOWED = 16.0, 8.0, 2.0
 # Likewise: a posterior is broad if its evidence is below this many nats. The bar falls as more
 # shells narrow the peaks.
 BROAD_NATS = 50.0
-# Beyond this many times the search's coefficients, none is broad.
+# Beyond this many times the search's coefficients, none is broad, unless the molecule is faint.
 BROAD_GROWTH = 3.0
+# More shells do not narrow a faint molecule's posteriors. Taken at their peaks, those would fit the
+# noise, so the bar falls no further than this.
+FAINT_BROAD_NATS = 20.0
 # Every stage of a climb but the last only has to come near.
 PASSING_STEPS = 2
 # A step that promises fewer nats than this is taken unchecked: in passing, and at the end where no
@@ -36,6 +39,7 @@ class Effort:
     """The search's frequency limit."""
     radius: int
     """The visit's."""
+    faint: bool = False
 
     def count(self, for_each_s0: float, power: float, radius: int | None = None) -> int:
         fall = (self.coarse / (radius or self.radius)) ** power
@@ -51,7 +55,10 @@ class Effort:
     @property
     def broad_nats(self) -> float | None:
         growth = (self.radius / self.coarse) ** 2
-        return BROAD_NATS * self.s0 / growth**3 if growth <= BROAD_GROWTH else None
+        nats = BROAD_NATS * self.s0 / growth**3
+        if self.faint:
+            return max(nats, FAINT_BROAD_NATS)
+        return nats if growth <= BROAD_GROWTH else None
 
 
 def explore(backend: Backend, spectrum: Spectrum, low: Observations, search: Search) -> Scatter:

@@ -16,6 +16,7 @@ const SNAPSHOT_TIMEOUT_MS = 60_000;
 
 const byId = (id) => document.getElementById(id);
 const examples = document.querySelector("#examples img");
+const junk = document.querySelector("#junk img");
 
 let lastHeard = Date.now();
 let summary = null;
@@ -47,6 +48,7 @@ async function showSnapshot(id, one) {
   showHistory(history.points);
   showQuality(micrographs);
   examples.src = `${one.folder}particles.png?${id}`;
+  junk.src = `${one.folder}junk.png?${id}`;
   byId("downloads").hidden = !id;
 }
 
@@ -146,7 +148,9 @@ function poll() {
 
 for (const outcome of ["load", "error"]) {
   const filled = outcome === "load";
-  examples.addEventListener(outcome, () => examples.parentElement.classList.toggle("filled", filled));
+  for (const picture of [examples, junk]) {
+    picture.addEventListener(outcome, () => picture.parentElement.classList.toggle("filled", filled));
+  }
 }
 onChoice(showMap);
 poll();

@@ -1,5 +1,6 @@
 import numpy as np
 
+from streamrecon.engine.search import folds
 from streamrecon.engine.search.race import Race
 from streamrecon.engine.search.stages import FINAL
 from streamrecon.engine.search.starts import Start
@@ -22,8 +23,8 @@ def undecided_final(beads, signal):
     race.defender, race.stage, race.iteration = Start(8, 0 * volume, lineage=8), FINAL, 0
     race._rank(context)
     race._begin_final(context)
-    race.epoch = 2
     while not race.finished:
+        race.epoch = 2
         race.step(context)
     return race
 
@@ -35,7 +36,8 @@ def test_a_hinted_group_that_beats_c1_wins():
 
 
 def test_a_wrong_guess_loses(monkeypatch):
-    monkeypatch.setattr(Race, "_guessed_group", lambda *_: "C2")
+    monkeypatch.setattr(folds, "FOLDS", ("C3",))
+    monkeypatch.setattr(folds, "_hinted", lambda *_: [])
     race = undecided_final(phantom_beads(), 60)
-    assert {start.symmetry for start in race.starts} == {"C1", "C2"}
+    assert {start.symmetry for start in race.starts} == {"C1", "C3"}
     assert (race.starts[0].symmetry, race.decided) == ("C1", "")

@@ -1,0 +1,119 @@
+"""The search for a point group when ab initio models in C1 do not agree.
+
+The side views of a barrel or a ring look alike, so a model in C1 finds its axis but not how each
+particle is turned about it. It spends that freedom on neighbours and dirt, and shows no symmetry.
+Here the model is averaged about its axis with each fold in turn, and refined with that fold
+imposed. Each batch of particles is scored before it is used, and the right fold soon predicts the
+batches better than any other.
+"""
+
+import logging
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from streamrecon.engine.context import Context
+from streamrecon.engine.judge.rule import Evidence
+from streamrecon.engine.refine.solve import Solver
+from streamrecon.engine.search.starts import Start
+from streamrecon.model.alignment import align_to, averaged, cylindrical_mean, symmetrised
+from streamrecon.model.arrays import Array, HostArray
+from streamrecon.model.self_rotation import PROMISING, favoured, plausible_groups, roundest_axis
+from streamrecon.model.symmetry import point_group
+
+log = logging.getLogger(__name__)
+
+# A twofold axis leaves enough freedom to be seen in C1, and most higher folds are multiples.
+FOLDS = tuple(f"C{fold}" for fold in range(3, 14))
+# The models are compared this often, and at most so many times, on the later half of the batches
+# since the last comparison. Faint particles move a model slowly, and need the longer stretch.
+STRETCH, FAINT_STRETCH, COMPARISONS = 4, 16, 4
+# A higher fold averages away more noise, and so gains a little whatever the molecule. A lead
+# counts only beyond this share of the gain.
+LEAST_LEAD = 0.02
+# Two models have the same subunits if what varies about their axes correlates this well.
+SAME_SUBUNITS = 0.7
+
+
+@dataclass
+class FoldSearch:
+    models: list[Start]
+    """One for each group that is still in question."""
+    comparisons: int = 0
+    gains: list[HostArray] = field(default_factory=list)
+    """(models, particles) for each batch since the last comparison."""
+
+    @classmethod
+    def begin(cls, context: Context, solver: Solver, best: list[Start]) -> "FoldSearch":
+        """From the `best` models in C1. Any group that they hint at is tried beside the folds."""
+        groups = dict.fromkeys([*FOLDS, *_hinted(context, best)])
+        volumes = context.backend.map_on_host(
+            lambda pair: in_group(solver, best[0].volume, *pair),
+            [(group, context.seed()) for group in groups],
+        )
+        pairs = zip(volumes, groups, strict=True)
+        return cls([Start(-1, volume, group, best[0].lineage) for volume, group in pairs])
+
+    @property
+    def finished(self) -> bool:
+        """Then `models` holds the winner alone, or nothing."""
+        return len(self.models) <= 1
+
+    def record(self, gains: HostArray, faint: bool) -> None:
+        """Take each model's gains over junk on a new batch, and drop those that fall behind.
+
+        A group wins once it has beaten all that are unrelated to it. Without detail about the
+        axis every fold fits alike, and none wins. At the last comparison it is enough to lead by
+        the margin, ahead of higher folds that have less noise.
+        """
+        self.gains.append(gains)
+        if len(self.gains) < (FAINT_STRETCH if faint else STRETCH):
+            return
+        pairs = list(zip(self.models, np.hstack(self.gains[len(self.gains) // 2 :]), strict=True))
+        self.gains, self.comparisons = [], self.comparisons + 1
+        log.debug("groups: %s", ", ".join(f"{m.symmetry} {own.mean():.2f}" for m, own in pairs))
+        best, most = max(pairs, key=lambda pair: pair[1].mean())
+        margin = LEAST_LEAD * max(float(most.mean()), 0)
+        self.models = [m for m, own in pairs if not Evidence.of(most - own, margin).holds()]
+        if all(_related(best.symmetry, model.symmetry) for model in self.models):
+            self.models = [best]
+        elif self.comparisons == COMPARISONS:
+            highest = max(_order(model.symmetry) for model in self.models)
+            ahead = all((most - own).mean() > margin for m, own in pairs if m is not best)
+            self.models = [best] if ahead and _order(best.symmetry) < highest else []
+
+
+def in_group(solver: Solver, volume: Array, symmetry: str, seed: int) -> Array:
+    """The map moved onto the group's axes, and averaged over the group."""
+    host = solver.backend.to_host(volume)
+    if symmetry in FOLDS:
+        average = averaged(host, symmetry, *roundest_axis(host))
+    else:
+        average = symmetrised(host, symmetry, np.random.default_rng(seed))
+    return solver.xp.asarray(average) * solver.mask
+
+
+def have_same_subunits(first: HostArray, second: HostArray) -> bool:
+    """Of two maps on a group's axes. Two featureless barrels agree too, which proves nothing."""
+    ours, theirs = (one - cylindrical_mean(one) for one in (first, align_to(second, first)))
+    alike = np.vdot(ours, theirs) / (np.linalg.norm(ours) * np.linalg.norm(theirs) + 1e-30)
+    log.debug("the subunits agree at %.2f", alike)
+    return bool(alike >= SAME_SUBUNITS)
+
+
+def _hinted(context: Context, best: list[Start]) -> list[str]:
+    """The largest group that the models' self-rotation suggests, if there is one."""
+    volumes = [context.backend.to_host(model.volume) for model in best]
+    hints = context.backend.map_on_host(lambda one: plausible_groups(one, PROMISING), volumes)
+    found = favoured([axes for own in hints for axes in own if axes.order > 2])
+    return [max(found, key=lambda one: (one.order, one.correlation)).group] if found else []
+
+
+def _related(first: str, second: str) -> bool:
+    """By their orders, one may be a subgroup of the other."""
+    small, large = sorted(map(_order, (first, second)))
+    return large % small == 0
+
+
+def _order(group: str) -> int:
+    return len(point_group(group))
