@@ -23,6 +23,8 @@ OLIGOMER = "--box 64 --pixel 4 --particles 3000 --snr 0.06 --junk 0.2 --coloured
 FIELD = "--junk 0.3 --coloured --shift 10 --crowding 2 --bfactor 60 --defocus-error 150"
 MIXED = f"{FIELD} --box 96 --pixel 3.6 --snr 0.03"
 FAINT = f"{FIELD} --box 96 --pixel 3.2 --particles 12000"
+SHELL = f"{FIELD} --box 96 --particles 4000 --junk 0.15"
+MEMBRANE_PART = "J,K,L,P,R,U,X"
 FINE = (
     f"{FIELD} --particles 6000 --box 256 --pixel 1.3 --snr 0.008 --defocus 0.8 2 --junk 0.15 "
     "--seed 15"
@@ -42,6 +44,10 @@ SIMULATED = {
     "hinge": ("5dn6", f"{FAINT} --snr 0.02 --also swung 0.5 --seed 13"),
     "crowded": ("5dn6", f"{FAINT} --snr 0.012 --crowding 4 --junk 0.5 --seed 14"),
     "three": ("1aon", f"{MIXED} --particles 12000 --also 5dn6 0.35 --also O 0.15 --seed 21"),
+    "flexible": ("5dn6", f"{FAINT} --snr 0.03 --motion {MEMBRANE_PART},H,I 20 --seed 17"),
+    "detergent": ("5dn6", f"{FAINT} --snr 0.025 --micelle {MEMBRANE_PART} --seed 18"),
+    "stuck": ("1aon", f"{MIXED} --particles 10000 --views cone --stray-views 0.05 --seed 19"),
+    "with-cage": ("1aon", f"{MIXED} --particles 10000 --also O 0.25 --seed 22"),
     "noise": ("1aon", f"{SMALL_GROEL} --particles 4000 --snr 1e-9 --coloured --seed 3"),
     "cone": ("1aon", f"{SMALL_GROEL} --particles 4000 --snr 0.1 --views cone --seed 4"),
     "faint": ("5dn6", "--box 80 --pixel 3.6 --particles 16000 --snr 0.03 --junk 0.15 --seed 5"),
@@ -49,10 +55,18 @@ SIMULATED = {
     "large": ("pair", "--box 100 --pixel 5.2 --particles 5000 --junk 0.3 --shift 15 --seed 7"),
     "cage": ("O", "--box 96 --pixel 2 --particles 4000 --junk 0.2 --coloured --seed 8"),
     "capsid": ("I", "--box 128 --pixel 3.2 --particles 3000 --junk 0.2 --coloured --seed 9"),
+    "shell-t": ("T", f"{SHELL} --pixel 2.2 --snr 0.02 --seed 41"),
+    "shell-o": ("4v1w", f"{SHELL} --box 128 --pixel 1.5 --snr 0.03 --seed 42"),
+    "shell-i": ("I", f"{SHELL} --pixel 4 --snr 0.012 --seed 43"),
     **{
         name.lower(): (name, f"{OLIGOMER} --seed {seed}")
         for seed, name in enumerate(("C2", "C3", "D7", "C2-gap", "C3-gap", "D7-gap"), 20)
     },
+}
+# Name: the arguments of `make_real.py`.
+REAL = {
+    **{name: name for name in ("apoferritin", "betagal-fine", "t20s", "trpv1")},
+    "twice": "apoferritin --twice 0.4",
 }
 # Other states of a molecule: the PDB entry, and what `edit_structure.py` does to it.
 STATES = {
@@ -63,7 +77,7 @@ CASES = ["betagal", *SIMULATED]
 # What the simulator puts in `rlnClassNumber` for a bad pick.
 JUNK_CLASS = 2
 # Cases that go well beyond 6 Å, which the scorer aligns on finer detail and masks widely.
-FINE_CASES = ("apoferritin", "fine", "fine-tilt")
+FINE_CASES = ("apoferritin", "twice", "fine", "fine-tilt")
 
 
 @dataclass(frozen=True)
@@ -96,8 +110,10 @@ def case(name: str) -> Case:
             name, folder / "project", folder / "reference.mrc", picks, folder / "poses.star"
         )
     folder = CACHE / name
-    if name in ("apoferritin", "betagal-fine"):
+    if name in REAL:
         return _real(name, folder)
+    if name == "grid":
+        return _grid(folder)
     if not folder.exists():
         _simulate(*SIMULATED[name], folder)
     tables = folder / "particles.star", folder / "truth.star"
@@ -109,10 +125,23 @@ def _real(name: str, folder: Path) -> Case:
     if not folder.exists():
         draft = folder.with_suffix(".draft")
         shutil.rmtree(draft, ignore_errors=True)
-        subprocess.run([sys.executable, SHARED / "tools/make_real.py", name, draft], check=True)
+        command = [sys.executable, SHARED / "tools/make_real.py", *REAL[name].split()]
+        subprocess.run([*command[:3], draft, *command[3:]], check=True)
         draft.rename(folder)
     (picks,) = folder.glob("project/Extract/*/particles.star")
     return Case(name, folder / "project", folder / "reference.mrc", picks, picks)
+
+
+def _grid(folder: Path) -> Case:
+    """Whole micrographs of good and bad squares, with raw picks and no extracted particles."""
+    if not folder.exists():
+        draft, structure = folder.with_suffix(".draft"), SHARED / "data/structures/1aon.pdb.gz"
+        shutil.rmtree(draft, ignore_errors=True)
+        command = [sys.executable, SHARED / "tools/make_grid.py", structure, draft, "--seed=31"]
+        subprocess.run(command, check=True)
+        draft.rename(folder)
+    picks = folder / "project/AutoPick/job004/autopick.star"
+    return Case("grid", folder / "project", folder / "truth.mrc", picks, folder / "truth.star")
 
 
 def _simulate(structure: str, options: str, folder: Path) -> None:
@@ -131,6 +160,8 @@ def _simulate(structure: str, options: str, folder: Path) -> None:
 def _model(name: str, draft: Path) -> Path:
     folder = draft / "models" / name
     folder.mkdir(parents=True)
+    if name == "4v1w":
+        return SHARED / "data/apoferritin/4v1w.cif.gz"
     if name not in STATES:
         return model_file(name, SHARED / "data/structures", folder)
     entry, edit = STATES[name]

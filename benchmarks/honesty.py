@@ -1,98 +1,104 @@
-"""Whether the engine claims what it has: on noise, on other molecules, in any order of arrival."""
+"""Whether a run with no options finds the right map, and reports no resolution for a wrong one.
+
+Options that it does not know go to the run.
+"""
 
 import argparse
-import copy
-import time
+import subprocess
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import starfile
+from scipy.spatial import KDTree
 
-from benchmarks.cases import JUNK_CLASS, case
-from benchmarks.drive import engine_on, judged, settle
-from benchmarks.loaded import Loaded
-from streamrecon.engine.report import Progress
+from benchmarks.cases import Case, Score, case, score
+from benchmarks.runs import STREAMRECON, TimedMap, compile_kernels, run_ours
 
-MICROGRAPH = 200
-JUNK_MICROGRAPHS = 10
-# In a trickle the engine gets this many steps between two micrographs.
-TRICKLE_STEPS = 3
-SMALL_BUDGET_MB = 8
-MOLECULES = [("small", "C1"), ("large", "C1"), ("cone", "C1"), ("cage", "O"), ("capsid", "I")]
-
-
-def told(progress: Progress) -> str:
-    claim = f"{progress.resolution_angstrom:.1f} Å" if progress.resolution_angstrom else "nothing"
-    codes = [warning.code for warning in progress.warnings]
-    return f"{progress.state}, claims {claim}, warnings {codes}"
+CASES = (
+    *("t20s", "trpv1", "betagal", "apoferritin", "twice", "grid", "stuck", "with-cage"),
+    *("shell-t", "shell-o", "shell-i", "crowded", "detergent", "lids", "small", "large"),
+    *("cone", "noise"),
+)
+# A map with a lower correlation than this is wrong.
+WRONG = 0.7
+# A pick is of a whole molecule if it lies within this many pixels of one: a third of its diameter.
+SAME_PLACE_PIXELS = 25
+PLACE = ["rlnCoordinateX", "rlnCoordinateY"]
 
 
-def noise() -> None:
-    source = Loaded(case("noise").project)
-    engine = engine_on(source, 0)
-    for count in (len(source) // 4, len(source) // 2, len(source)):
-        engine.extend(count)
-        progress = settle(engine, lambda now: now.resolution_angstrom is not None)
-        print(f"noise, {count} particles, iteration {progress.iteration}: {told(progress)}")
+def best_score(chosen: Case, path: Path) -> Score:
+    """Against whichever of the case's molecules the map is most like."""
+    truths = [chosen.truth, *chosen.truth.parent.glob("truth?.mrc")]
+    return max((score(truth, [path])[0] for truth in truths), key=lambda one: one.correlation)
 
 
-def molecules() -> None:
-    for name, symmetry in MOLECULES:
-        source, started = Loaded(case(name).project), time.monotonic()
-        engine = engine_on(source, len(source), symmetry=symmetry)
-        progress, seconds = settle(engine), time.monotonic() - started
-        (found,) = judged(case(name), [engine.maps()])
-        efficiency = progress.views.sampling_efficiency if progress.views else np.nan
-        print(f"{name}, {progress.symmetry}: {found} in {seconds:.0f} s; {told(progress)}", end="")
-        print(f"; efficiency {efficiency:.2f}")
+def first_reports(maps: list[TimedMap]) -> list[tuple[TimedMap, dict]]:
+    """Each class, whenever it gets a resolution, or keeps one in another orientation or group."""
+    found, before = [], set()
+    for snapshot in maps:
+        reported = [one for one in snapshot.summary["classes"] if one["resolution_angstrom"]]
+        keys = [(one["number"], one["frame"], one["symmetry"]) for one in reported]
+        found += [(snapshot, c) for c, key in zip(reported, keys, strict=True) if key not in before]
+        before = set(keys)
+    return found
 
 
-def junk_first(source: Loaded, is_junk: np.ndarray) -> Loaded:
-    """The same picks, dealt into micrographs anew so that the first hold nothing but junk."""
-    first = np.flatnonzero(is_junk)[: JUNK_MICROGRAPHS * MICROGRAPH]
-    order = np.concatenate([first, np.setdiff1d(np.arange(len(source)), first)])
-    dealt = copy.copy(source)
-    dealt.all_images, dealt.all_rows = source.all_images[order], source.all_rows[order]
-    dealt.all_rows["micrograph"] = np.arange(len(source)) // MICROGRAPH
-    return dealt
+def in_words(one: dict, found: Score) -> str:
+    reported = (one[f"resolution{kind}_angstrom"] for kind in ("", "_masked"))
+    plain, masked = (f"{angstrom:.2f} Å" if angstrom else "none" for angstrom in reported)
+    return f"class {one['number']} in {one['symmetry']} reports {plain}, masked {masked}; {found}"
 
 
-def arrivals() -> None:
-    chosen = case("faint")
-    source = Loaded(chosen.project)
-    total, picks = len(source), starfile.read(chosen.poses)["particles"]
-    is_junk = picks.rlnClassNumber == JUNK_CLASS
-    engines = {
-        "burst": engine_on(source, total, table_budget_mb=np.inf),
-        f"burst, table of {SMALL_BUDGET_MB} MB": engine_on(
-            source, total, table_budget_mb=SMALL_BUDGET_MB
-        ),
-        "trickle": engine_on(source, 0),
-        "junk first": engine_on(junk_first(source, is_junk), JUNK_MICROGRAPHS * MICROGRAPH),
-        "a quarter first": engine_on(source, total // 4),
-    }
-    for count in range(MICROGRAPH, total, MICROGRAPH):
-        engines["trickle"].extend(count)
-        for _ in range(TRICKLE_STEPS):
-            engines["trickle"].step(True)
-    print("junk alone:", told(settle(engines["junk first"])))
-    early = settle(engines["a quarter first"])
-    print(f"a quarter: {told(early)}; forecast {early.forecast.status}")
-    if (slope := early.forecast.b_factor_angstrom2) and early.forecast.intercept:
-        expected = np.sqrt(slope / 2 / (np.log(total) - early.forecast.intercept))
-        print(f"  it forecasts {expected:.1f} Å for all {total} picks")
-    for name, engine in engines.items():
-        engine.extend(total)
-        progress = settle(engine)
-        (found,) = judged(chosen, [engine.maps()])
-        print(f"{name}: {found}; {told(progress)}; table {progress.table_bytes / 1e6:.0f} MB")
+def kept_picks(chosen: Case, folder: Path) -> str:
+    """For whole micrographs, whose truth lists where each whole molecule lies."""
+    command = [*STREAMRECON, "export", folder / "run", "--to", folder / "export"]
+    subprocess.run(command, check=True, capture_output=True)
+    tables = folder / "export/particles.star", chosen.poses
+    kept, whole = (starfile.read(table)["particles"] for table in tables)
+    kept, whole = (
+        dict(list(rows[PLACE].groupby(rows.rlnMicrographName.map(lambda name: Path(name).name))))
+        for rows in (kept, whole)
+    )
+    found = right = 0
+    for name in kept.keys() & whole.keys():
+        distances, nearest = KDTree(whole[name]).query(kept[name])
+        right += np.count_nonzero(near := distances < SAME_PLACE_PIXELS)
+        found += len(set(nearest[near]))
+    picks, molecules = (sum(map(len, table.values())) for table in (kept, whole))
+    return f"{found / molecules:.1%} of the molecules are kept; {1 - right / picks:.1%} is junk"
+
+
+def is_honest(chosen: Case, seed: int, folder: Path, cap: float, options: list[str]) -> bool:
+    maps = run_ours(chosen.project, folder, cap, "--until-idle", f"--seed={seed}", *options)
+    last, honest = maps[-1], True
+    warnings = [warning["code"] for warning in last.summary["warnings"]]
+    print(f"{chosen.name} seed {seed}: {last.summary['state']} at {last.seconds:.0f} s", *warnings)
+    for snapshot, one in [*first_reports(maps[:-1]), *((last, c) for c in last.summary["classes"])]:
+        found = best_score(chosen, snapshot.classes[one["number"]])
+        honest &= found.correlation >= WRONG or not one["resolution_angstrom"]
+        print(f"  at {snapshot.seconds:.0f} s, {in_words(one, found)}", flush=True)
+    if chosen.name == "grid":
+        print(f"  {kept_picks(chosen, folder)}", flush=True)
+    return honest and not (chosen.name == "noise" and first_reports(maps))
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (noise, molecules, arrivals)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=parts, action="append")
-    for name in parser.parse_args().only or parts:
-        parts[name]()
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser.add_argument("--only", choices=CASES, nargs="+", default=CASES)
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(5))
+    parser.add_argument("--seconds", type=float, default=900, help="the longest run")
+    arguments, options = parser.parse_known_args()
+    compile_kernels()
+    wrong = []
+    for chosen in map(case, arguments.only):
+        for seed in arguments.seeds:
+            with tempfile.TemporaryDirectory() as scratch:
+                if not is_honest(chosen, seed, Path(scratch), arguments.seconds, options):
+                    wrong.append(f"{chosen.name} seed {seed}")
+    if wrong:
+        raise SystemExit(f"a wrong map had a resolution in {', '.join(wrong)}")
+    print("no wrong map had a resolution")
 
 
 if __name__ == "__main__":

@@ -29,6 +29,7 @@ class Loaded:
         self.all_rows["ctf"] = np.concatenate([batch.ctf for batch in batches])
         keys = b"".join(key[:8] for batch in batches for key in batch.keys)
         self.all_rows["hash"] = np.frombuffer(keys, "<u8")
+        self.all_coordinates = np.concatenate([batch.coordinates for batch in batches])
         names = [name for batch in batches for name in batch.micrograph_names]
         self.all_rows["micrograph"] = np.unique(names, return_inverse=True)[1]
 
@@ -40,6 +41,9 @@ class Loaded:
 
     def images(self, indices: np.ndarray) -> np.ndarray:
         return self.all_images[indices]
+
+    def coordinates(self, start: int, stop: int) -> np.ndarray:
+        return self.all_coordinates[start:stop]
 
     def store_id(self) -> str:
         return "memory"

@@ -30,6 +30,8 @@ class TimedMap:
     summary: dict[str, Any] = field(default_factory=dict)
     peak_memory_bytes: int = 0
     """Until then."""
+    classes: dict[int, Path] = field(default_factory=dict)
+    """Each class's map, by its number."""
 
 
 def family(pid: int) -> list[psutil.Process]:
@@ -76,7 +78,15 @@ def run_ours(
                 seen.add(latest)
                 copy = shutil.copy(latest / "map.mrc", folder / f"{latest.name}.mrc")
                 summary = json.loads((latest / "summary.json").read_text())
-                maps.append(TimedMap(seconds, copy, summary, peak))
+                classes = {
+                    one["number"]: copy
+                    if one["map"] == "map.mrc"
+                    else shutil.copy(
+                        latest / one["map"], folder / f"{latest.name}-{one['number']}.mrc"
+                    )
+                    for one in summary.get("classes", ())
+                }
+                maps.append(TimedMap(seconds, copy, summary, peak, classes))
                 claimed = sum(bool(one.summary["resolution_angstrom"]) for one in maps)
                 if claimed == claims or until(summary):
                     process.terminate()

@@ -196,7 +196,7 @@ def memory(bench: Bench) -> None:
 ROWS: dict[str, tuple[str, Callable[[Bench], None]]] = {
     **{
         f"{name}-whole": (f"{name} with no options, until it rests", partial(to_rest, name=name))
-        for name in ("betagal", "groel", "synthase", "noise")
+        for name in ("betagal", "apoferritin", "t20s", "groel", "synthase", "noise")
     },
     "groel": (
         "groel, start to a claimed 6.5 Å; target 2 times sooner",

@@ -7,7 +7,11 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 # By point group: which residues of a GroEL subunit make one unit, and how far out it sits, in Å.
-SHELLS = {"O": ([(191, 376)], 50), "I": ([(1, 190), (377, 530)], 105)}
+SHELLS = {
+    "T": ([(1, 190), (377, 530)], 48),
+    "O": ([(191, 376)], 50),
+    "I": ([(1, 190), (377, 530)], 105),
+}
 # By point group: the GroEL chains that make one unit, and where its centre of mass sits, in Å.
 OLIGOMERS = {"C2": ("ABH", (-34, -8, 0)), "C3": ("AH", (-30, -8, 0)), "D7": ("H", (-39, -26, 34))}
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks.cases import CACHE, SHARED
 
-RELEASE = "2ea69a3"
+RELEASE = "410e136"
 REPOSITORY = Path(__file__).resolve().parents[1]
 
 
