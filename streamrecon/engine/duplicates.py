@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from streamrecon.engine.optics.measured import twins_of
-from streamrecon.engine.partition import HALVES, Partition, grown
+from streamrecon.engine.partition import DUPLICATE, HALVES, Partition, grown
 from streamrecon.engine.places import Places
 from streamrecon.engine.refine.subsets import Subset, Subsets
 from streamrecon.model.arrays import HostArray
@@ -35,18 +35,23 @@ class Duplicates:
         self._holding: set[int] = set()
         """Subsets whose share of the map still has a pick that was set aside."""
 
+    @property
+    def second_picks(self) -> HostArray:
+        """Those that are out of the map for no other reason, ascending."""
+        seconds = self.pairs[:, 1]
+        return np.sort(seconds[self._partition.are_only_duplicates(seconds)])
+
     def set_aside(self, pairs: HostArray) -> set[int]:
         """Returns the subsets that lose particles."""
         self.pairs = np.concatenate([self.pairs, pairs])
-        return self._partition.withdraw(pairs[:, 1])
+        return self._partition.withdraw(pairs[:, 1], DUPLICATE)
 
     def release(self, withdrawn: HostArray, subsets: Subsets) -> None:
         """Undo the pairs that these particles are in, before they are withdrawn."""
         undone = np.isin(self.pairs, withdrawn).any(axis=1)
         seconds, self.pairs = self.pairs[undone, 1], self.pairs[~undone]
         if len(seconds):
-            held = [subsets.all[key].indices for key in self._partition.subsets_of(seconds)]
-            self._partition.readmit(seconds, np.concatenate([seconds[:0], *held]))
+            subsets.readmit(seconds, DUPLICATE)
             self._fitted[seconds[seconds < len(self._fitted)]] = False
 
     def attend(self, classes: Sequence[Subsets], diameter: float) -> bool:

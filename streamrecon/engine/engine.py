@@ -21,7 +21,7 @@ from streamrecon.engine.judge.screening import unusable
 from streamrecon.engine.optics import upkeep
 from streamrecon.engine.optics.account import with_optics, with_refined_values
 from streamrecon.engine.options import EngineOptions
-from streamrecon.engine.partition import Partition
+from streamrecon.engine.partition import EXCLUDED, WITHDRAWN, Partition
 from streamrecon.engine.places import Places
 from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.subsets import Subset, Subsets
@@ -84,8 +84,19 @@ class Engine:
 
     def withdraw(self, indices: HostArray) -> None:
         self._duplicates.release(indices, self.subsets)
+        self._leave_out(indices, WITHDRAWN)
+
+    def exclude(self, indices: HostArray) -> None:
+        """From now on the operator excludes just these particles. No checkpoint holds that."""
+        partition = self.context.partition
+        if len(back := np.setdiff1d(partition.out_for(EXCLUDED), indices)):
+            self.subsets.readmit(back, EXCLUDED)
+            self._particles_changed()
+        self._leave_out(indices, EXCLUDED)
+
+    def _leave_out(self, indices: HostArray, reason: int) -> None:
         alive = self.context.partition.alive
-        touched = self.context.partition.withdraw(indices)
+        touched = self.context.partition.withdraw(indices, reason)
         for one in self.mixture.classes:
             one.subsets.due |= touched
         if alive != self.context.partition.alive:
@@ -163,14 +174,15 @@ class Engine:
         if self._no_workers:
             word, reason = "stalled", self._no_workers
             warnings.append(Notice("no_workers", f"{reason}; particles are still being stored"))
+        duplicates = len(self._duplicates.second_picks)
         return replace(
             progress,
             state=word,
             state_reason=reason,
             warnings=warnings,
             idle=self._idle,
-            particles_used=partition.used + len(self._duplicates.pairs),
-            particles_duplicate=len(self._duplicates.pairs),
+            particles_used=partition.used + duplicates,
+            particles_duplicate=duplicates,
             backlog=partition.alive - partition.used,
             subsets=len(self.subsets.all)
             or len(self.state.race.subsets if self.state.race else ()),
@@ -215,7 +227,7 @@ class Engine:
 
     def duplicates(self) -> HostArray:
         """The particles that are set aside as second picks of a molecule, ascending."""
-        return np.sort(self._duplicates.pairs[:, 1])
+        return self._duplicates.second_picks
 
     def dump(self) -> dict[str, HostArray]:
         session = self.mixture.session

@@ -7,10 +7,12 @@ import numpy as np
 from streamrecon.model.arrays import HostArray
 from streamrecon.particles import ParticleSource
 
-# A particle is dealt its role on arrival. It loses it while it is withdrawn or set aside.
+# A particle is dealt its role on arrival. It loses it while it has a reason to be out of the map.
 ROLES = FIRST_HALF, SECOND_HALF, HELD_OUT = 0, 1, 2
 HALVES = FIRST_HALF, SECOND_HALF
-WITHDRAWN = 3
+NO_ROLE = 3
+# The reasons are bits: its source took it back, it is a second pick, or the operator excluded it.
+WITHDRAWN, DUPLICATE, EXCLUDED = 1, 2, 4
 # One particle in this many is held out. It costs the map under 1 % in resolution.
 HELD_OUT_PERIOD = 20
 # Held-out particles on which maps are compared: enough to tell a tenth of the gain apart.
@@ -64,7 +66,7 @@ class Partition:
         self._source = source
         self.count = self.alive = self.used = 0
         self._roles, self._used = np.zeros(0, np.uint8), np.zeros(0, bool)
-        self._dealt = np.zeros(0, np.uint8)
+        self._dealt, self._reasons = np.zeros(0, np.uint8), np.zeros(0, np.uint8)
         self._subset, self._owner = np.zeros(0, np.int32), np.zeros(0, np.int32)
         self.within: int | None = None
         """While set, `training`, `members` and `panel` keep to the particles of this class."""
@@ -86,7 +88,7 @@ class Partition:
         hashes = self._source.rows(new)["hash"]
         if roles is None:
             roles = dealt_roles(hashes, self.dealt, clusters)
-        self._dealt = grown(self._dealt, count)
+        self._dealt, self._reasons = grown(self._dealt, count), grown(self._reasons, count)
         self._dealt[new] = roles
         self._roles, self._used = grown(self._roles, count), grown(self._used, count)
         self._subset, self._owner = grown(self._subset, count), grown(self._owner, count)
@@ -96,17 +98,20 @@ class Partition:
         self._held_out_hashes = np.append(self._held_out_hashes, hashes[roles == HELD_OUT])
         self.count, self.alive = count, self.alive + len(new)
 
-    def withdraw(self, indices: HostArray) -> set[int]:
+    def withdraw(self, indices: HostArray, reason: int = WITHDRAWN) -> set[int]:
         """Returns the subsets that lose particles."""
+        self._reasons[indices] |= reason
         indices = np.unique(indices[self.is_alive(indices)])
-        self._roles[indices] = WITHDRAWN
+        self._roles[indices] = NO_ROLE
         self.alive -= len(indices)
         self.used -= int(self._used[indices].sum())
         self._waiting = [waiting[self.is_alive(waiting)] for waiting in self._waiting]
         return self.subsets_of(indices)
 
-    def readmit(self, indices: HostArray, held: HostArray) -> None:
-        """Undo a withdrawal. Those that are not still `held` by a subset wait for one again."""
+    def readmit(self, indices: HostArray, reason: int, held: HostArray) -> None:
+        """Lift one reason. Particles that are not still `held` by a subset wait for one again."""
+        self._reasons[indices] &= ~np.uint8(reason)
+        indices = indices[(self._reasons[indices] == 0) & ~self.is_alive(indices)]
         dropped = np.setdiff1d(indices, held)
         self._roles[indices] = self._dealt[indices]
         self._subset[dropped], self._used[dropped] = -1, False
@@ -121,7 +126,14 @@ class Partition:
         return set(self._subset[indices].tolist()) - {-1}
 
     def is_alive(self, indices: HostArray) -> HostArray:
-        return self._roles[indices] != WITHDRAWN
+        return self._roles[indices] != NO_ROLE
+
+    def out_for(self, reason: int) -> HostArray:
+        """The particles that are out of the map for that reason, and perhaps for others too."""
+        return np.flatnonzero(self._reasons[: self.count] & reason)
+
+    def are_only_duplicates(self, indices: HostArray) -> HostArray:
+        return self._reasons[indices] == DUPLICATE
 
     def mark_used(self, indices: HostArray) -> None:
         self.used += int((~self._used[indices] & self.is_alive(indices)).sum())

@@ -8,6 +8,7 @@ import numpy as np
 
 from streamrecon.engine.context import Context
 from streamrecon.engine.optics.state import Finding, Misscaled
+from streamrecon.engine.partition import WITHDRAWN
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.thon_rings import (
     FEWEST_IMAGES,
@@ -144,7 +145,7 @@ def forget_withdrawn(context: Context) -> None:
     if withdrawn == seen.withdrawn:
         return
     seen.withdrawn, positions = withdrawn, np.arange(seen.count)
-    alive = positions[context.partition.is_alive(positions)]
+    alive = np.setdiff1d(positions, context.partition.out_for(WITHDRAWN), assume_unique=True)
     first_alive = np.full(len(seen.sizes), seen.count)
     np.minimum.at(first_alive, seen.micrographs[alive], alive)
     earlier = seen.micrographs[positions < first_alive[seen.micrographs]]

@@ -76,6 +76,11 @@ class Subsets:
             self.all[key].version += 1
         self.due |= set(keys)
 
+    def readmit(self, indices: HostArray, reason: int) -> None:
+        """Take particles back that were out of the map for that reason."""
+        held = [self.all[key].indices for key in self.partition.subsets_of(indices)]
+        self.partition.readmit(indices, reason, np.concatenate([indices[:0], *held]))
+
     def forget_fits(self) -> None:
         """Poses are void when another start takes over."""
         self.set_fits({})
