@@ -131,7 +131,7 @@ def _rules(
     yield from having("its own first run has not ended", lambda one: one.finished)
     if setting:
         yield setting
-    yield from having("its own were picked by hand", lambda one: not one.by_hand)
+    yield from having("its own were picked by hand or for training", lambda one: not one.by_hand)
     same_width = False
     if same_picks and old.images and new.images:
         widths = old.images.width_angstrom, new.images.width_angstrom

@@ -8,7 +8,7 @@ from streamrecon.formats.files import written_ns
 from streamrecon.ingest.choose.account import at_most, micrographs
 from streamrecon.ingest.choose.catalogue import MAX_NAMED
 from streamrecon.ingest.cut.cuts import Cuts
-from streamrecon.ingest.cut.fates import UNTRACED, Fate
+from streamrecon.ingest.cut.fates import DISJOINT, UNTRACED, Fate
 from streamrecon.ingest.cut.images import Header, Look
 from streamrecon.ingest.cut.matching import DESELECTED
 from streamrecon.ingest.cut.plans import Plan
@@ -115,7 +115,7 @@ class Account:
             )
         if self._passed_over:
             lines.append(f"no picks on: {', '.join(at_most(self._passed_over))}")
-        return at_most(lines)
+        return at_most(list(dict.fromkeys(lines)))
 
     def _cut(self, plan: Plan) -> str:
         tallies = [self.tallies[name] for name in plan.members if name in self.tallies]
@@ -127,7 +127,8 @@ class Account:
         return line + "".join(f"; {count:,} {why}" for why, count in sorted(left.items()))
 
     def doubts(self) -> list[str]:
-        return [_doubt(fate, micrographs(count)) for fate, count in self._fates() if fate.doubt]
+        doubts = (_doubt(fate, micrographs(count)) for fate, count in self._fates() if fate.doubt)
+        return list(dict.fromkeys(doubts))
 
     def _fates(self) -> list[tuple[Fate, int]]:
         return sorted((+self._cuts.fates).items(), key=lambda item: str(item[0]))
@@ -139,6 +140,11 @@ def _size(header: Look) -> tuple[int, int] | None:
 
 def _doubt(fate: Fate, number: str) -> str:
     own, other = fate.picker.name, fate.winner
+    if fate.doubt == DISJOINT:
+        return (
+            f"{own} has two lists of picks for {number}, and {DISJOINT}. {fate.picker} is left "
+            "out: if that is the wrong one, name the other's files in --exclude."
+        )
     both = f"{other} and {own} both have picks on {number}, and {fate.doubt}"
     if fate.why == UNTRACED:
         both = f"{own} has picks on {number}, and {other} {fate.doubt}"

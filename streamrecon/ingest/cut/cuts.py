@@ -124,7 +124,8 @@ class Cuts:
             shelf.step()
         elif shelf.changed or extractions.changed_movies:
             for movie in sorted(shelf.changed):
-                dependants = self._dependants.pop(movie, ()) if shelf.has_micrograph(movie) else ()
+                is_movie = shelf.has_micrograph(movie) or shelf.versions(movie)
+                dependants = self._dependants.pop(movie, ()) if is_movie else ()
                 self._due.update(dict.fromkeys([movie, *sorted(dependants)]))
             for movie in self._affected(extractions.changed_movies):
                 is_selected = shelf.has_select_job and shelf.has_micrograph(movie)
@@ -153,7 +154,7 @@ class Cuts:
         self._matches[movie] = matches = Matcher(self._places, self._shelf).matches(movie)
         self._judge.count(movie, matches)
         origins = self._sent.get(movie, {}).values()
-        names = {movie_of(match.micrograph) for match in matches} - {movie}
+        names = {name for match in matches for name in match.movies} - {movie}
         pixels = {*(m.fingerprint for m in matches), *(one.fingerprint for one in origins)} - {b""}
         self._undecided.update(dict.fromkeys([movie, *self._links.point(movie, {*names, *pixels})]))
         lacks_fit = any(match.ctf is None for match in matches)

@@ -24,6 +24,7 @@ from streamrecon.ingest.cut.pickers import Picker
 from streamrecon.ingest.find.names import job_of, movie_of
 
 UNTRACED = "that may hold the same picks"
+DISJOINT = "they have none in common, so one of the two may list rejects"
 
 
 @dataclass(frozen=True)
@@ -128,6 +129,8 @@ class Fates:
             places = overlap_of(other.points, match.points)
             same_picks = _are_same_picks(old.count, new.count, places)
             verdict = rank(old, new, places, same_picks, _cryolos_choice(other, match))
+            if _may_be_rejects(other.picker, match.picker, places):
+                doubt = DISJOINT
             yield other, replace(verdict, doubt=doubt or verdict.doubt)
 
     def _contender(self, match: Match, rival: Picker | Source) -> Contender[Match]:
@@ -154,6 +157,13 @@ def _are_same_picks(count: int, other_count: int, places: Overlap | None) -> boo
     """But for the few that a box loses at the micrograph's edge."""
     fewer, more = sorted((count, other_count))
     return (not places or places.nested) and fewer >= NEARLY_ALL * more
+
+
+def _may_be_rejects(one: Picker, other: Picker, places: Overlap | None) -> bool:
+    """A second run of a picker finds many of the same molecules. A list of rejects has none."""
+    is_beside = one.name == other.name and one.mark != other.mark
+    is_apart = places is not None and not (places.proven or places.nested)
+    return is_beside and is_apart and not (one.by_hand or other.by_hand)
 
 
 def _cryolos_choice(one: Match, other: Match) -> Verdict[Match] | None:

@@ -19,6 +19,7 @@ from streamrecon.ingest.find.names import (
     is_in_ctf_folder,
     job_of,
     movie_of,
+    stem_of,
     unmarked,
 )
 from streamrecon.ingest.find.places import Places
@@ -41,6 +42,15 @@ class Fits:
             fits = [one for one in self._shelf.fits(movie) if self._is_of(movie, image, *one)]
             if fits and (movie == own or not self._has_sum(movie)):
                 return sorted(fits, key=lambda one: self._rank(*one))
+        return []
+
+    def of_other_version(self, image: str) -> list[tuple[str, Fit]]:
+        """The fits of an image that shows the same field under another suffix, such as `_bin4`."""
+        movie = movie_of(image)
+        for other in sorted(self._shelf.versions(stem_of(movie))):
+            fits = self.of(other) if movie_of(other) != movie else []
+            if fits and self._is_same_micrograph(image, other):
+                return [(file, replace(f, micrograph=f.micrograph or other)) for file, f in fits]
         return []
 
     def is_rejected(self, fits: list[tuple[str, Fit]]) -> bool:

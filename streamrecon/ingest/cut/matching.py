@@ -61,6 +61,12 @@ class Match:
         return self.header.fingerprint if isinstance(self.header, Header) else b""
 
     @property
+    def movies(self) -> set[str]:
+        """The names under which the micrograph is cut and was fitted."""
+        fitted = self.fit.micrograph if self.fit else ""
+        return {movie_of(self.micrograph), *(movies_for("", fitted) if fitted else ())}
+
+    @property
     def ctf_file(self) -> str:
         return self.fit_file if self.picks.ctf is None else self.file
 
@@ -113,6 +119,10 @@ class Matcher:
         ]
         if any(shelf.excludes(one) or is_set_aside(one) for one in (*sums, *named)):
             return ""
+        for one in sums:
+            made_ns, name = written_ns(shelf.present.get(one, "")), one.removeprefix(job_of(one)[0])
+            if shelf.selections.drops(one, made_ns, [name]):
+                return ""
         # The fit of a movie awaits no picks if its sum, which is named with a suffix, has them.
         expected = [] if shelf.has_longer_names(movie) else [*named, *(file for file, _ in fits)]
         return next(iter([*sums, *expected]), "")
@@ -139,6 +149,7 @@ class Matcher:
             picked_on = micrograph = clean_name(spelled or f"{movie}.mrc")
             header, missing = error.with_traceback(None), True
         fits = self._fits.of(micrograph) or self._fits.of(picked_on)
+        fits = fits or self._fits.of_other_version(micrograph)
         fit_file, fit = fits[-1] if fits else ("", None)
         if fits and isinstance(header, Header):
             fit = self._fits.best(fits, micrograph, header)

@@ -4,7 +4,7 @@ import posixpath
 from dataclasses import dataclass
 
 from streamrecon.formats.picks.records import Form
-from streamrecon.ingest.find.names import job_folder, movie_of
+from streamrecon.ingest.find.names import job_folder, movie_of, names_examples
 
 # crYOLO writes its picks in each of these folders. The first has the user's threshold and a size.
 _CRYOLO_FOLDERS = ("EMAN", "STAR", "CBOX", "CRYOSPARC")
@@ -38,7 +38,7 @@ class Picker:
 
     @property
     def by_hand(self) -> bool:
-        return "manual" in f"{self.name}{self.mark}".lower()
+        return names_examples(self.name, self.mark)
 
     def __str__(self) -> str:
         return f"{self.name} (*{self.mark})" if self.mark else self.name

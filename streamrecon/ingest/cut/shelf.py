@@ -13,10 +13,12 @@ from streamrecon.formats.files import written_ns
 from streamrecon.formats.picks.read import ENDINGS, read_findings
 from streamrecon.formats.picks.records import Findings, Fit, Picks
 from streamrecon.ingest.choose.choice import Chooser
+from streamrecon.ingest.choose.kinship import MAX_NAMESAKES
 from streamrecon.ingest.cut.selections import Selections
 from streamrecon.ingest.find.names import (
     MICROGRAPH_ENDING,
     is_micrograph,
+    is_particles_passthrough,
     is_passthrough,
     is_selection,
     job_folder,
@@ -130,6 +132,11 @@ class Shelf:
         """Whether some image bears this name with a suffix."""
         return bool(self._longer_names.get(movie))
 
+    def versions(self, stem: str) -> set[str]:
+        """The images that bear this name, with any suffix. None if too many do for one movie."""
+        longer = self._longer_names.get(stem, set())
+        return self.micrographs(stem) | longer if len(longer) <= MAX_NAMESAKES else set()
+
     def has_unwanted_picks(self, movie: str) -> bool:
         """Whether a file that bears its name is left out by --exclude or --include."""
         return bool(self._unwanted.get(movie))
@@ -157,11 +164,11 @@ class Shelf:
         del self._queue[file]
         self.troubles.pop(file, None)
         until = self.resting.pop(file, None) or time.monotonic() + REST_SECONDS
-        if file not in self.present or is_passthrough(file):
+        if file not in self.present or is_particles_passthrough(file):
             self._file(file, Findings())
             return
         beside = self._tables[posixpath.dirname(file)] if file.endswith(".cs") else ()
-        names = [file, *sorted(filter(is_passthrough, beside))]
+        names = [file, *sorted(one for one in beside if is_passthrough(one) and one != file)]
         path, *passthroughs = (Path(self._places.absolute(name)) for name in names)
         try:
             found = read_findings(path, passthroughs)

@@ -1,5 +1,6 @@
 """Which file to cut, among the images that bear a movie's name."""
 
+import os
 import posixpath
 from collections.abc import Iterable
 from pathlib import Path
@@ -84,7 +85,9 @@ class Sums:
             is_meant = dose_weighting(one) > 0 and posixpath.basename(file).startswith(stem)
             wanted = is_meant or not self._shelf.excludes(one)
             nearness, fitted = shared_folders(one, file), self._is_fitted(one)
-            return earlier, nearness, wanted, dose_weighting(one), fitted, job_of(one)[1], one
+            is_original = not os.path.islink(self._places.absolute(one))  # noqa: PTH114
+            weighting, job = dose_weighting(one), job_of(one)[1]
+            return earlier, nearness, wanted, weighting, fitted, job, is_original, one
 
         return max(pool, key=preference)
 

@@ -39,9 +39,10 @@ _BARREN_TABLE = re.compile(
     r"(^(?!(good|all)particles).*_(model|optimiser|sampling|pipeline)"
     r"|^job|^extractpick|^coords_suffix.*|^(good|all)particles.*_last\d+(_.*)?)\.star$"
 )
-_AFTER_PICKING = re.compile(
-    r"(^|/)(Trash|[JS]\d+/extract|(Extract|Class[23]D|InitialModel|Refine3D|MultiBody|CtfRefine"
-    r"|Polish|Subtract|MaskCreate|PostProcess|LocalRes)/job\d+)$"
+# RELION gives Topaz its shrunken, renamed copies of micrographs in a picking job's `proc`.
+_WITHOUT_PICKS = re.compile(
+    r"(^|/)(Trash|[JS]\d+/extract|AutoPick/job\d+/proc|(Extract|Class[23]D|InitialModel|Refine3D"
+    r"|MultiBody|CtfRefine|Polish|Subtract|MaskCreate|PostProcess|LocalRes)/job\d+)$"
 )
 # RELION leaves a STAR file of shifts and a log beside each micrograph.
 _OF_NO_USE = re.compile(
@@ -50,7 +51,7 @@ _OF_NO_USE = re.compile(
     r"|[^/]*(_extract\.star|_pipeline\.star|_avrot\.txt|_PS\.mrc))$"
 )
 _REJECTED = re.compile(r"reject(ed|s)?|excluded|discard(ed|s)?|refused|(de|un)selected")
-_UNWANTED = re.compile(rf"{_REJECTED.pattern}|bad|junk|trash|deleted")
+_UNWANTED = re.compile(rf"{_REJECTED.pattern}|bad|junk|rubbish|garbage|trash|deleted")
 # As in `junk_removed` and `no_bad`, which list what was kept.
 _NEGATIONS = {"no", "non", "not", "without", "minus", "removed", "free"}
 
@@ -79,6 +80,11 @@ def unmarked(movie: str) -> list[str]:
     """
     starts = (start for start in beginnings(movie)[::-1] if movie[len(start) + 1 :][:1].isalpha())
     return list(dict.fromkeys([movie, *map(movie_of, starts)]))
+
+
+def stem_of(movie: str) -> str:
+    """The name without any of its suffixes: `mic_0042` for `mic_0042_sum_bin4`."""
+    return re.sub(r"(?<=.)(_[^\W\d_][^_]*)+$", "", movie)
 
 
 def movies_for(file: str, spelled: str = "") -> list[str]:
@@ -134,7 +140,7 @@ def may_list_particles(table: str) -> bool:
 
 def may_hold_picks(folder: str) -> bool:
     """Or micrographs, or their fits."""
-    return not _AFTER_PICKING.search(folder)
+    return not _WITHOUT_PICKS.search(folder)
 
 
 def may_bear_on_picks(file: str) -> bool:
@@ -150,6 +156,11 @@ def is_per_micrograph(table: str) -> bool:
 
 def is_passthrough(table: str) -> bool:
     return table.endswith(".cs") and "passthrough" in posixpath.basename(table)
+
+
+def is_particles_passthrough(table: str) -> bool:
+    """Such a file only completes another. That of exposures may be all that a curation writes."""
+    return is_passthrough(table) and "exposures" not in posixpath.basename(table)
 
 
 def is_record(file: str) -> bool:
@@ -168,6 +179,12 @@ def names_rejects(file: str, micrograph: str = "") -> bool:
     """
     words = _words(file) - _words(micrograph)
     return words.isdisjoint(_NEGATIONS) and any(map(_UNWANTED.fullmatch, words))
+
+
+def names_examples(picker: str, suffix: str) -> bool:
+    """Whether picks are named as made by hand, or as what a neural picker was trained on."""
+    words = _words(f"{posixpath.basename(picker)} {suffix}")
+    return "manual" in f"{picker}{suffix}".lower() or not words.isdisjoint({"train", "training"})
 
 
 def _words(path: str) -> set[str]:
