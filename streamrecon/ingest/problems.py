@@ -26,6 +26,13 @@ class Problems:
         self._minute, self._lines = 0.0, 0
         self.changed = False
 
+    def note(
+        self, owner: Hashable, path: str, wait: object = None, refusal: object = None, rows: int = 0
+    ) -> None:
+        """Set what the owner waits for, and why `rows` of its particles are refused."""
+        self.wait(owner, path, wait)
+        self.reject(owner, path, refusal, rows)
+
     def wait(self, owner: Hashable, path: str, cause: object | None) -> None:
         """With no cause, the wait is over."""
         before = self.waits.get(owner)

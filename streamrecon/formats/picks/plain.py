@@ -39,9 +39,12 @@ MAX_TITLE_LINES = 5
 
 def read_boxes(path: Path, form: Form, start: str) -> Findings:
     """In a `.box` file, what follows the height is no score. `start` is the file's beginning."""
-    if form == Form.BOX and {len(row) for row in _first_rows(start)} == {2}:
-        return _read_rows(path, Form.CENTRES, _BOX_COLUMNS[:2])
-    return _read_rows(path, form, _BOX_COLUMNS if form == Form.CBOX else _BOX_COLUMNS[:4])
+    width = max(map(len, _first_rows(start)), default=0)
+    if form == Form.CBOX:
+        return _read_rows(path, form, _BOX_COLUMNS, width)
+    if width == 2:
+        return _read_rows(path, Form.CENTRES, _BOX_COLUMNS[:2], width)
+    return _read_rows(path, form, _BOX_COLUMNS[:4])
 
 
 def read_list(path: Path, start: str) -> Findings:
@@ -57,9 +60,9 @@ def read_list(path: Path, start: str) -> Findings:
     elif table.shape[1] >= 4 and (table[:, 2:4] == table[0, 2]).all() and table[0, 2] > 1:
         found = _read_rows(path, Form.BOX, _BOX_COLUMNS[:4])
     elif table.shape[1] > 2 and any(not row[2].is_integer() for row in rows):
-        found = _read_rows(path, Form.CENTRES, ("x", "y", "score"))
+        found = _read_rows(path, Form.CENTRES, ("x", "y", "score"), table.shape[1])
     else:
-        found = _read_rows(path, Form.CENTRES, ("x", "y"))
+        found = _read_rows(path, Form.CENTRES, ("x", "y"), table.shape[1])
     return replace(found, picks=[replace(one, unlabelled=True) for one in found.picks])
 
 
@@ -89,7 +92,8 @@ def _are_places(table: NDArray[np.float64]) -> bool:
     return bool(is_spread and not counts_up)
 
 
-def _read_rows(path: Path, form: Form, names: tuple[str, ...]) -> Findings:
+def _read_rows(path: Path, form: Form, names: tuple[str, ...], width: int = 0) -> Findings:
+    """A row that does not have `width` values, if that is given, may have its columns shifted."""
     rows: list[list[float]] = []
     faults: list[str] = []
     counter = PickCounter(path)
@@ -99,12 +103,16 @@ def _read_rows(path: Path, form: Form, names: tuple[str, ...]) -> Findings:
                 raise FormatError(f"{path}: it traces filaments, and only particles can be used")
             if not (values := _box_cells(line)):
                 continue
-            short = len(values) < len(names) or ("width" in names and values[2] != values[3])
+            short = len(values) < max(len(names), width)
+            short = short or ("width" in names and values[2] != values[3])
             if short and not line[-1].isspace():
                 raise IncompleteError(_cut_short(path, number))
             counter.count()
             try:
-                rows.append(_numbers(values[: len(names)], len(names)))
+                numbers = _numbers(values[: len(names)], len(names))
+                if width not in (0, len(values)):
+                    raise ValueError(f"has {len(values)} values where the others have {width}")
+                rows.append(numbers)
             except ValueError as error:
                 faults.append(f"line {number} {error}")
     columns = dict(zip(names, np.reshape(rows, (-1, len(names))).T, strict=True))

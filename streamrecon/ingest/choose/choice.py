@@ -112,8 +112,8 @@ class Chooser:
 
     def notices(self, table: str) -> bool:
         if is_record(table):
-            return not self._matches(table, self._exclude)
-        if not table.lower().endswith(SUFFIXES) or self._matches(table, self._exclude):
+            return not self.excludes(table)
+        if not table.lower().endswith(SUFFIXES) or self.excludes(table):
             return False
         if self._include:
             return self._matches(table, self._include) or is_passthrough(table)
@@ -206,13 +206,14 @@ class Chooser:
 
 
 def _cryosparc_kind(name: str) -> Kind | None:
-    for pattern, kind in (
-        ("particles_(excluded|rejected)|(excluded|rejected)_particles", Kind.EXCLUDED),
+    if "particles" in name and names_rejects(name):
+        return Kind.EXCLUDED
+    for part, kind in (
         ("particles_selected", Kind.SELECTED),
         ("extracted_part", Kind.CRYOSPARC),
         ("imported_part", Kind.IMPORT),
     ):
-        if re.search(pattern, name):
+        if part in name:
             return kind
     return None
 

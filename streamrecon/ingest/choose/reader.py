@@ -86,8 +86,7 @@ class TableReader:
 
     def clear(self, table: str) -> None:
         """Forget what was wrong with it."""
-        self._problems.wait(("table", table), table, None)
-        self._problems.reject(("table", table), table, None)
+        self._problems.note(("table", table), table)
         self._doubted_since.pop(table, None)
         self.barren.discard(table)
         self._without_ctf.pop(table, None)

@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -18,7 +17,6 @@ from streamrecon.ingest.find.places import Places
 from streamrecon.ingest.find.scanner import Rota
 from streamrecon.ingest.ledger import Entry, Ledger
 
-_Counted = TypeVar("_Counted")
 # Stacks whose coming or going would change the choice are looked at again, so many at each scan.
 STACKS_A_SCAN = 50
 
@@ -179,8 +177,8 @@ class Selection:
         return family
 
     def _dissolve(self, family: _Family) -> None:
-        _subtract(self._sizes, family.sizes)
-        _subtract(self.notes, family.notes)
+        self._sizes -= family.sizes
+        self.notes -= family.notes
         for pair in family.contest.pairs if family.contest else ():
             rivals = rivals_of(pair)
             self._kinships[rivals][pair.kinship] -= 1
@@ -195,21 +193,13 @@ class Selection:
     def _judge(self, family: _Family) -> None:
         assert family.contest, "a family without rivals is judged only once"
         outcome = family.contest.decide(self._standings.__getitem__)
-        _subtract(self.notes, family.notes)
-        self.notes.update(outcome.notes)
-        family.notes, family.contest = (
-            outcome.notes,
-            family.contest if family.contest.pairs else None,
-        )
+        self.notes -= family.notes
+        self.notes += outcome.notes
+        family.notes = outcome.notes
+        if not family.contest.pairs:
+            family.contest = None
         for stack in sorted(family.stacks, key=outcome.taken.__contains__):
             taken = outcome.taken.get(stack, {})
             self._taken[stack] = {table: np.concatenate(slots) for table, slots in taken.items()}
             self.decided[stack] = None
             self.index.mark_decided(stack)
-
-
-def _subtract(totals: Counter[_Counted], part: Counter[_Counted]) -> None:
-    for key, count in part.items():
-        totals[key] -= count
-        if not totals[key]:
-            del totals[key]

@@ -28,7 +28,7 @@ class Account:
 
     def __init__(self, cuts: Cuts, shelf: Shelf, problems: Problems) -> None:
         self._cuts, self._shelf, self._problems = cuts, shelf, problems
-        self._owners: dict[Hashable, str] = {}
+        self._owners: set[Hashable] = set()
         self._passed_over: list[str] = []
         self.tallies: dict[str, Tally] = {}
         self.empty: set[str] = set()
@@ -44,13 +44,12 @@ class Account:
         for file in awaited[-MAX_NAMED:]:
             more = f", and those of {len(awaited) - 1:,} more" if awaited[MAX_NAMED:] else ""
             found["unpicked", file] = file, f"waiting for its picks{more}", None
-        for owner in self._owners.keys() - found.keys():
-            self._problems.wait(owner, self._owners[owner], None)
-            self._problems.reject(owner, self._owners[owner], None)
+        for owner in self._owners - found.keys():
+            self._problems.note(owner, "")
         for owner, (path, reason, count) in found.items():
-            self._problems.wait(owner, path, reason if count is None else None)
-            self._problems.reject(owner, path, None if count is None else reason, count or 0)
-        self._owners = {owner: path for owner, (path, _, _) in found.items()}
+            wait, refusal = (reason, None) if count is None else (None, reason)
+            self._problems.note(owner, path, wait, refusal, count or 0)
+        self._owners = set(found)
 
     def _unsettled(self, plan: Plan) -> tuple[str, int | None]:
         """Why, and how many picks that costs; None while more picks may yet settle it."""

@@ -195,8 +195,7 @@ class Cuts:
             for name in self._planned.pop(movie, set()) - whole:
                 self.plans.remove(name)
             for name in self._waiting.pop(movie, ()):
-                self._problems.wait(("micrograph", name), name, None)
-                self._problems.reject(("micrograph", name), name, None)
+                self._problems.note(("micrograph", name), name)
             self._displaced[movie] = displaced
             self._deselected[movie] = [
                 one
@@ -270,9 +269,7 @@ class Cuts:
             and not any(map(self._extractions.lists, movies_for(file)))
         }
         for file in self._troubled - troubles.keys():
-            self._problems.wait(("picks", file), file, None)
-            self._problems.reject(("picks", file), file, None)
+            self._problems.note(("picks", file), file)
         for file, one in troubles.items():
-            self._problems.wait(("picks", file), file, one.cause if one.waits else None)
-            self._problems.reject(("picks", file), file, None if one.waits else one.cause, one.rows)
+            self._problems.note(("picks", file), file, one.wait, one.refusal, one.rows)
         self._troubled = set(troubles)

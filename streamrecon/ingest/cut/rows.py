@@ -103,7 +103,7 @@ def _ctf(match: Match, found: Picks) -> Rows:
     fit = match.fit
     if found.ctf is not None:
         rows = found.ctf.copy()
-        for name in ("voltage_kv", "cs_mm", "amplitude_contrast", "pixel_angstrom") if fit else ():
+        for name in ("voltage_kv", "cs_mm", "amplitude_contrast", "pixel_angstrom"):
             rows[name][np.isnan(rows[name])] = fit.row[name][0] if fit else np.nan
         return rows
     if not fit:

@@ -46,8 +46,10 @@ Key = tuple[str, str]
 
 @dataclass(frozen=True)
 class Trouble:
-    cause: object
-    waits: bool
+    """What a file is waited for, or why `rows` of it are refused."""
+
+    wait: object = None
+    refusal: object = None
     rows: int = 0
 
 
@@ -80,7 +82,7 @@ class Shelf:
         self._picked_in: dict[str, set[str]] = {}
         self._plain_lists: set[str] = set()
         self._rota = Rota()
-        self.wants_rejects = chooser.wants_rejects
+        self.wants_rejects, self.excludes = chooser.wants_rejects, chooser.excludes
         self.selections = Selections(present, self.fits)
         self.has_select_job = False
         self.resting: dict[str, float] = {}
@@ -113,7 +115,7 @@ class Shelf:
 
     def retry(self) -> None:
         """A change of permissions alters no signature."""
-        closed = [file for file, one in self.troubles.items() if isinstance(one.cause, OSError)]
+        closed = [file for file, one in self.troubles.items() if isinstance(one.wait, OSError)]
         self._queue.update(dict.fromkeys(self._rota.next(closed, RETRIES_A_SCAN)))
         now = time.monotonic()
         self._queue.update({file: None for file, until in self.resting.items() if until <= now})
@@ -121,9 +123,6 @@ class Shelf:
     @property
     def has_micrographs(self) -> bool:
         return any(self._micrographs.values())
-
-    def excludes(self, file: str) -> bool:
-        return self._chooser.excludes(file)
 
     def has_read(self, file: str) -> bool:
         return file in self._findings
@@ -173,12 +172,13 @@ class Shelf:
         try:
             found = read_findings(path, passthroughs)
         except (FormatError, OSError) as error:
-            waits = isinstance(error, IncompleteError | OSError)
-            self.troubles[file] = Trouble(error.with_traceback(None), waits)
+            cause, waits = error.with_traceback(None), isinstance(error, IncompleteError | OSError)
+            self.troubles[file] = Trouble(wait=cause) if waits else Trouble(refusal=cause)
             return
-        if found.faults or found.wait:
-            cause = found.faults[0] if found.faults else found.wait
-            self.troubles[file] = Trouble(cause, not found.faults, len(found.faults))
+        if found.faults:
+            self.troubles[file] = Trouble(refusal=found.faults[0], rows=len(found.faults))
+        elif found.wait:
+            self.troubles[file] = Trouble(wait=found.wait)
         elif time.monotonic() < until and self._may_be_cut_short(file, found):
             self.resting[file] = until
             return

@@ -25,13 +25,13 @@ from streamrecon.ingest.cut.shelf import PickFiles, Shelf
 from streamrecon.ingest.find.names import movie_of
 from streamrecon.ingest.find.places import Places
 from streamrecon.ingest.find.scanner import Rota, Scanner
-from streamrecon.ingest.ledger import CUT_FROM, UNSURE, UNUSABLE, Ledger, Origin
+from streamrecon.ingest.ledger import CUT_FROM, UNUSABLE, Ledger, Origin
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.problems import Problems
 from streamrecon.ingest.send.finer import Opener
 from streamrecon.ingest.send.optics import OpticsFinder
 from streamrecon.ingest.send.origins import Origins
-from streamrecon.ingest.send.sender import Sender, overwritten, same_values
+from streamrecon.ingest.send.sender import Sender, overwritten
 
 _SLOT = re.compile(r"\bimage \d+\b")
 
@@ -155,8 +155,7 @@ class Micrographs:
             self._withdraw(name)
         is_sent = self._ledger.has_sent(CUT_FROM + name)
         self._cuts.mark(name, self._ledger.origin(name) if is_sent else None)
-        self._problems.wait(("cut", name), name, wait)
-        self._problems.reject(("cut", name), name, refusal, count)
+        self._problems.note(("cut", name), name, wait, refusal, count)
         if wait:
             self._waiting[name] = None
         else:
@@ -173,13 +172,8 @@ class Micrographs:
             if len(rows):
                 rows = self._optics.complete(rows, match.ctf_file, cutter)
                 wrong, why = self._optics.implausible(rows, match.ctf_file, cutter)
-            rows = self._sender.with_correction(rows)
-            sent = self._sender.retract(own, sent, ~np.isin(sent["row"]["slot"], rows["slot"]))
-            listed = np.searchsorted(rows["slot"], sent["row"]["slot"])
-            changed = wrong[listed] | ~same_values(sent["row"], rows[listed])
-            changed |= overwritten(self._ledger.name_in_keys(own), sent, cutter)
-            sent = self._sender.retract(own, sent, changed)
-            due = ~wrong & ~np.isin(rows["slot"], sent["row"]["slot"][sent["state"] != UNSURE])
+            stale = overwritten(self._ledger.name_in_keys(own), sent, cutter)
+            due = self._sender.reconcile(own, self._sender.retract(own, sent, stale), rows, wrong)
             if due.any() and self._is_empty_ice(cut):
                 self._withdraw(name)
                 self.account.empty.add(name)

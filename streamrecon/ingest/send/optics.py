@@ -88,8 +88,10 @@ class OpticsFinder:
                 raise FormatError(f"{self._places.absolute(table)}: {why}")
             reason = reason or f"for image {rows['slot'][some][0] + 1} {why}"
             wrong |= some
-        some, why = implausible_ctf(rows)
-        return wrong | some, reason or why
+        for some, why in _ctf_faults(rows):
+            reason = reason or f"image {rows['slot'][some][0] + 1} has {why}"
+            wrong |= some
+        return wrong, reason
 
     def columns(self, listing: Listing, table: str, stack: Images) -> Unused:
         """The optics that are only passed on, with the pixel size that an option has overruled."""
@@ -214,15 +216,6 @@ def _fill(rows: Rows, optics: dict[str, float]) -> None:
     with np.errstate(over="ignore"):
         for name in optics.keys() & OPTICS:
             rows[name][np.isnan(rows[name])] = optics[name]
-
-
-def implausible_ctf(rows: Rows) -> Fault:
-    """Which rows cannot be used, and what is wrong with one of them."""
-    wrong, reason = np.zeros(len(rows), bool), ""
-    for some, why in _ctf_faults(rows):
-        reason = reason or f"image {rows['slot'][some][0] + 1} has {why}"
-        wrong |= some
-    return wrong, reason
 
 
 def _ctf_faults(rows: Rows) -> Iterator[Fault]:

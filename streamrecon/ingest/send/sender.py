@@ -41,7 +41,7 @@ _CTF_FIELDS = [name for name in CTF_DTYPE.names or () if name != "correction"]
 SAME_VALUE = 1e-4
 
 
-def same_values(old: Rows, new: Rows) -> NDArray[np.bool_]:
+def _same_values(old: Rows, new: Rows) -> NDArray[np.bool_]:
     fields = [*_CTF_FIELDS, "pixel_angstrom", "premultiplied", "x", "y"]
     before, after = (np.stack([rows[name] for name in fields]) for rows in (old, new))
     return np.isclose(before, after, SAME_VALUE, SAME_VALUE, equal_nan=True).all(axis=0)
@@ -68,11 +68,19 @@ class Sender:
     ) -> None:
         self._ledger, self._outlet, self._options, self._pulse = ledger, outlet, options, pulse
 
-    def with_correction(self, rows: Rows) -> Rows:
-        """`premultiplied` becomes the CTF's `correction`, so that a change of it is noticed."""
+    def reconcile(
+        self, name: str, sent: Rows, rows: Rows, wrong: NDArray[np.bool_]
+    ) -> NDArray[np.bool_]:
+        """Withdraw the particles whose rows have gone or changed, and say which rows to send.
+
+        The `premultiplied` field of `rows` is overwritten with the CTF's `correction`.
+        """
         otherwise = CTF_PHASE_FLIPPED if self._options.phase_flipped else 0
         rows["premultiplied"] = np.where(rows["premultiplied"] > 0, CTF_PREMULTIPLIED, otherwise)
-        return rows
+        sent = self.retract(name, sent, ~np.isin(sent["row"]["slot"], rows["slot"]))
+        listed = np.searchsorted(rows["slot"], sent["row"]["slot"])
+        sent = self.retract(name, sent, wrong[listed] | ~_same_values(sent["row"], rows[listed]))
+        return ~wrong & ~np.isin(rows["slot"], sent["row"]["slot"][sent["state"] != UNSURE])
 
     def retract(self, name: str, sent: Rows, leaving: NDArray[np.bool_]) -> Rows:
         """Withdraw some of a stack's records, and return the rest."""

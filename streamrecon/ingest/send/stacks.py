@@ -22,7 +22,7 @@ from streamrecon.ingest.ledger import UNSURE, UNUSABLE, Ledger
 from streamrecon.ingest.problems import Problems
 from streamrecon.ingest.send.finer import Opener
 from streamrecon.ingest.send.optics import OpticsFinder
-from streamrecon.ingest.send.sender import Sender, overwritten, same_values
+from streamrecon.ingest.send.sender import Sender, overwritten
 
 RETRIES_A_SCAN = 20
 # An overwritten stack's new table follows it within this time, if one is coming.
@@ -149,8 +149,7 @@ class Stacks:
             else:
                 refusal = error
         self._ledger.set_pending(name, not finished)
-        self._problems.wait(("stack", name), name, wait)
-        self._problems.reject(("stack", name), name, refusal, int(count))
+        self._problems.note(("stack", name), name, wait, refusal, int(count))
         # Any other rejection stands until the stack or its table changes.
         if wait or isinstance(refusal, OutsideError) or (listing and not (finished or refusal)):
             self._waiting[name] = None
@@ -182,11 +181,7 @@ class Stacks:
                 self._ledger.set_stack_file(name, file, now)
             rows = self._optics.complete(listing.rows, table, stack)
             wrong, why = self._optics.implausible(rows, table, stack)
-            rows = self._sender.with_correction(rows)
-            listed = np.searchsorted(rows["slot"], sent["row"]["slot"])
-            changed = wrong[listed] | ~same_values(sent["row"], rows[listed])
-            sent = self._sender.retract(name, sent, changed)
-            due = ~wrong & ~np.isin(rows["slot"], sent["row"]["slot"][sent["state"] != UNSURE])
+            due = self._sender.reconcile(name, sent, rows, wrong)
             ready = due & (rows["slot"] < stack.count)
             if ready.any():
                 self._ledger.set_pending(name, True)

@@ -102,6 +102,15 @@ def test_a_box_cut_short_in_its_height_is_waited_for(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("name", "old", "new"), [("mic.coords", "1100", "1\u00a0100"), ("old.cbox", "1050\t", "\t")]
+)
+def test_a_row_whose_columns_have_shifted_is_not_read_as_another_pick(tmp_path, name, old, new):
+    found = read_findings(put(tmp_path / name, PICK_FILES[name].replace(old, new)))
+    np.testing.assert_allclose(centres(found.picks[0]), PLACES[:2])
+    assert found.faults[0].startswith("line 3 has") and "where the others have" in found.faults[0]
+
+
+@pytest.mark.parametrize(
     "name", ["mic_autopick.star", "mic.box", "mic.cbox", "picks.txt", "mic.coords"]
 )
 def test_a_bad_row_costs_only_itself(tmp_path, name):
