@@ -61,7 +61,7 @@ COMMIT;
 
 @dataclass(frozen=True)
 class Entry:
-    """A listing, and where it comes from."""
+    """What one table lists of one stack, with that table's name."""
 
     table: str
     listing: Listing
@@ -186,7 +186,7 @@ class Ledger:
         self._run("INSERT OR REPLACE INTO tables VALUES (?, ?)", table, signature)
 
     def drop_table(self, table: str) -> list[str]:
-        """Like all that change listings, returns the stacks that this makes pending."""
+        """Returns the stacks that must be looked at again, as the other changes of listings do."""
         self._run("DELETE FROM tables WHERE name = ?", table)
         return self.drop_parts(self.parts(table).values())
 

@@ -4,7 +4,7 @@ import logging
 import time
 from collections.abc import Hashable
 
-from streamrecon.ingest.find.places import Places
+from streamrecon.ingest.find.paths import Paths
 from streamrecon.particles import Rejection, Wait
 
 log = logging.getLogger(__name__)
@@ -16,10 +16,10 @@ LINES_A_MINUTE = 20
 
 
 class Problems:
-    """Each has an owner, a table or a stack, whose next attempt replaces it."""
+    """Each problem has an owner, such as a table or a stack. The next try at that replaces it."""
 
-    def __init__(self, places: Places) -> None:
-        self._places = places
+    def __init__(self, paths: Paths) -> None:
+        self._paths = paths
         self.waits: dict[Hashable, Wait] = {}
         self.rejections: dict[Hashable, Rejection] = {}
         self._unlogged: dict[Hashable, Wait] = {}
@@ -72,11 +72,11 @@ class Problems:
         if isinstance(cause, OSError):
             return path, f"cannot be read: {cause.strerror or cause}"
         message = str(cause)
-        if message.startswith(lead := f"{self._places.absolute(path)}: "):
+        if message.startswith(lead := f"{self._paths.absolute(path)}: "):
             return path, message.removeprefix(lead)
         if message.startswith("/") and ": " in message:
             at_fault, _, reason = message.partition(": ")
-            return self._places.relative(at_fault), reason
+            return self._paths.relative(at_fault), reason
         return path, message
 
     def _log(self, line: str) -> None:

@@ -12,7 +12,7 @@ from streamrecon.formats.stack import Stack
 from streamrecon.ingest.choose.catalogue import Catalogue
 from streamrecon.ingest.choose.choice import Chooser
 from streamrecon.ingest.choose.selection import Selection
-from streamrecon.ingest.find.places import Places
+from streamrecon.ingest.find.paths import Paths
 from streamrecon.ingest.find.scanner import Scanner
 from streamrecon.ingest.ledger import Ledger
 from streamrecon.ingest.options import IngestOptions
@@ -27,15 +27,15 @@ def read_project(source: Path) -> list[Exposure]:
     """`source` is a project's folder, or one table."""
     folder = source if source.is_dir() else source.parent
     options = IngestOptions(include=() if source.is_dir() else (str(source.resolve()),))
-    places = Places(folder)
-    optics = OpticsFinder(places, options)
+    paths = Paths(folder)
+    optics = OpticsFinder(paths, options)
     exposures: dict[str, Exposure] = {}
-    for path, table, listing in list(_chosen(places, options)):
+    for path, table, listing in list(_chosen(paths, options)):
         with Stack(path) as stack:
             rows = optics.complete(listing.rows, table, stack)
             wrong, why = optics.implausible(rows, table, stack)
             if wrong.any():
-                raise FormatError(f"{places.absolute(table)}: of {path.name}, {why}")
+                raise FormatError(f"{paths.absolute(table)}: of {path.name}, {why}")
             if rows["slot"][-1] >= stack.count:
                 raise FormatError(f"{path}: it holds fewer images than {table} lists")
             rows["box"] = stack.box
@@ -51,20 +51,20 @@ def read_project(source: Path) -> list[Exposure]:
     return list(exposures.values())
 
 
-def _chosen(places: Places, options: IngestOptions) -> Iterator[tuple[Path, str, Listing]]:
+def _chosen(paths: Paths, options: IngestOptions) -> Iterator[tuple[Path, str, Listing]]:
     """Each stack that counts, the table that speaks for it, and what that says."""
-    chooser, problems = Chooser(places.watch, options), Problems(places)
-    scanner = Scanner(places.watch, chooser)
+    chooser, problems = Chooser(paths.watch, options), Problems(paths)
+    scanner = Scanner(paths.watch, chooser)
     with tempfile.TemporaryDirectory() as scratch, closing(Ledger(Path(scratch))) as ledger:
-        catalogue = Catalogue(places, chooser, ledger, problems, scanner.tables, lambda: None)
-        selection = Selection(places, catalogue, ledger, lambda: None)
+        catalogue = Catalogue(paths, chooser, ledger, problems, scanner.tables, lambda: None)
+        selection = Selection(paths, catalogue, ledger, lambda: None)
         catalogue.notice(scanner.scan())
         while selection.busy:
             selection.step()
         for fault in (problems.rejections | problems.waits).values():
-            raise FormatError(f"{places.absolute(fault.path)}: {fault.reason}")
+            raise FormatError(f"{paths.absolute(fault.path)}: {fault.reason}")
         for stack in ledger.stacks():
             if entries := selection.chosen(stack):
                 listing, table = merged([entry.listing for entry in entries]), entries[-1].table
                 project = catalogue.source(table).project
-                yield places.find(listing.stack, table, project), table, listing
+                yield paths.find(listing.stack, table, project), table, listing

@@ -16,7 +16,7 @@ from streamrecon.ingest.choose.catalogue import Catalogue
 from streamrecon.ingest.choose.choice import Chooser
 from streamrecon.ingest.choose.selection import Selection
 from streamrecon.ingest.find.events import Events
-from streamrecon.ingest.find.places import Places
+from streamrecon.ingest.find.paths import Paths
 from streamrecon.ingest.find.scanner import Scanner
 from streamrecon.ingest.ledger import FILE_NAME, Ledger, discard
 from streamrecon.ingest.options import IngestOptions
@@ -53,17 +53,17 @@ class Ingester:
         self._outlet, self._pulse = outlet, pulse
         self._settings = ascii(replace(options, rescan_seconds=0, ignore_dirs=()))
         self._ledger = ledger = Ledger(state_dir)
-        self.places = places = Places(watch, options.allow_roots)
-        chooser = Chooser(places.watch, options)
-        self._scanner = Scanner(places.watch, chooser, [*options.ignore_dirs, state_dir])
-        self._problems = problems = Problems(places)
-        self._catalogue = Catalogue(places, chooser, ledger, problems, self._scanner.tables, pulse)
-        self._selection = selection = Selection(places, self._catalogue, ledger, pulse)
-        optics, sender = OpticsFinder(places, options), Sender(ledger, outlet, options, pulse)
-        self._stacks = Stacks(places, self._catalogue, selection, ledger, optics, sender, problems)
+        self.paths = paths = Paths(watch, options.allow_roots)
+        chooser = Chooser(paths.watch, options)
+        self._scanner = Scanner(paths.watch, chooser, [*options.ignore_dirs, state_dir])
+        self._problems = problems = Problems(paths)
+        self._catalogue = Catalogue(paths, chooser, ledger, problems, self._scanner.tables, pulse)
+        self._selection = selection = Selection(paths, self._catalogue, ledger, pulse)
+        optics, sender = OpticsFinder(paths, options), Sender(ledger, outlet, options, pulse)
+        self._stacks = Stacks(paths, self._catalogue, selection, ledger, optics, sender, problems)
         tables, sending = (chooser, self._catalogue, selection), (optics, sender)
         self._micrographs = Micrographs(
-            places, tables, ledger, sending, problems, options, state_dir, pulse
+            paths, tables, ledger, sending, problems, options, state_dir, pulse
         )
         finders: list[Finder] = [self._stacks.openers, self._micrographs.openers]
         self._resender = Resender(ledger, outlet, options, finders, self._micrographs.recuts, pulse)
@@ -98,12 +98,12 @@ class Ingester:
         for folder in self._unreadable | unreadable.keys():
             cause = unreadable.get(folder)
             reason = f"waiting for the folder to be readable: {cause}" if cause else None
-            self._problems.wait(("folder", folder), folder or self.places.watch, reason)
+            self._problems.wait(("folder", folder), folder or self.paths.watch, reason)
         self._unreadable = set(unreadable)
 
-    def notice(self, paths: set[str], complete: bool) -> None:
+    def notice(self, files: set[str], complete: bool) -> None:
         """Look at these files only. `complete` says that nothing else has appeared."""
-        names = [self.places.relative(path) for path in paths]
+        names = [self.paths.relative(path) for path in files]
         for scanner in (self._scanner, self._micrographs.scanner):
             if complete:
                 scanner.explain(names)
@@ -111,7 +111,7 @@ class Ingester:
                 scanner.distrust()
         self._micrographs.notice(names)
         self._catalogue.notice(self._scanner.check(names))
-        self._stacks.notice(paths)
+        self._stacks.notice(files)
 
     def work(self, seconds: float = float("inf")) -> None:
         """What has been decided is sent before the next table is read, to deliver early."""
@@ -195,12 +195,12 @@ def _serve(
     ingester: Ingester, rescan_seconds: float, stop: threading.Event, pulse: Callable[[], None]
 ) -> None:
     next_scan = 0.0
-    with closing(Events(ingester.places.watch)) as events:
+    with closing(Events(ingester.paths.watch)) as events:
         while True:
             pulse()
-            paths, complete = events.take()
-            if paths or not complete:
-                ingester.notice(paths, complete)
+            files, complete = events.take()
+            if files or not complete:
+                ingester.notice(files, complete)
             if not complete or time.monotonic() >= next_scan:
                 ingester.scan()
                 next_scan = time.monotonic() + rescan_seconds

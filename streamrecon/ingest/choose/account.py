@@ -1,4 +1,4 @@
-"""The choice in words, for the operator."""
+"""The lines of `status` that say which tables are used, and why the others are not."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -23,15 +23,15 @@ def describe(
         else:
             left.append(f"{note.source}: left out on {count}: {note.why}")
     heard = {note.source for note in notes}
-    unread, barren, silent = catalogue.others(heard)
-    taken += [f"{source}: no particles yet" for source in barren if source.extracts]
+    unread, empty, silent = catalogue.others(heard)
+    taken += [f"{source}: no particles yet" for source in empty if source.extracts]
     lines = [*at_most(taken), *at_most(left)]
     for sources, words in (
         ([s for s in silent if s.kind == Kind.EXCLUDED], "kept out, as the user's rejects"),
         ([s for s in silent if s.kind != Kind.EXCLUDED], "add nothing to the above"),
         (unread, "not read, unless --include"),
         (
-            [source for source in barren if not (source.extracts or is_picks(source.name))],
+            [source for source in empty if not (source.extracts or is_picks(source.name))],
             "no particles in",
         ),
     ):

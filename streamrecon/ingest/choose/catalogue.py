@@ -10,7 +10,7 @@ from streamrecon.formats.files import written_ns
 from streamrecon.ingest.choose.choice import Chooser, Kind, Source
 from streamrecon.ingest.choose.reader import TableReader
 from streamrecon.ingest.find.names import is_passthrough, is_per_micrograph, is_record
-from streamrecon.ingest.find.places import Places
+from streamrecon.ingest.find.paths import Paths
 from streamrecon.ingest.ledger import Ledger
 from streamrecon.ingest.problems import Problems
 
@@ -20,7 +20,7 @@ MAX_NAMED = 20
 
 
 class Catalogue:
-    """`present` is the scanner's.
+    """`present` is the scanner's record of the files that exist.
 
     Tables are read in rounds, each of those that were waiting when it began, so that a round ends
     however fast they come.
@@ -28,7 +28,7 @@ class Catalogue:
 
     def __init__(
         self,
-        places: Places,
+        paths: Paths,
         chooser: Chooser,
         ledger: Ledger,
         problems: Problems,
@@ -37,13 +37,13 @@ class Catalogue:
     ) -> None:
         self._chooser, self._present = chooser, present
         self.reader = TableReader(
-            places, ledger, problems, present, lambda table: self.source(table).project, pulse
+            paths, ledger, problems, present, lambda table: self.source(table).project, pulse
         )
         self._read = self.reader.signatures
         self._sources: dict[str, Source | None] = {}
         self._members: dict[Source | None, set[str]] = defaultdict(set)
         self._passthroughs: dict[str, set[str]] = defaultdict(set)
-        self._fruitful: Counter[Source | None] = Counter(map(chooser.source_of, self._read))
+        self._nonempty: Counter[Source | None] = Counter(map(chooser.source_of, self._read))
         self._unfiltered: list[Source] = []
         self._unwanted: set[str] = set()
         self._queue: dict[str, None] = {}
@@ -53,7 +53,7 @@ class Catalogue:
         self.overruled = chooser.overruled
         self.chosen: set[Source] = set()
         self.rechosen = False
-        """News, which the selection clears."""
+        """Set when `chosen` changes. `Selection` clears it."""
 
     @property
     def busy(self) -> bool:
@@ -64,11 +64,11 @@ class Catalogue:
         return bool(self._round or self._unwanted)
 
     @property
-    def is_unrivalled(self) -> bool:
+    def has_one_source(self) -> bool:
         """Whether all that has been read, and all that this round will read, is one source's."""
-        if len(self._fruitful) != 1 or len(self._round_sources) > 1:
+        if len(self._nonempty) != 1 or len(self._round_sources) > 1:
             return False
-        return self._round_sources.keys() <= self._fruitful.keys()
+        return self._round_sources.keys() <= self._nonempty.keys()
 
     def notice(self, changed: set[str]) -> None:
         """Take note of tables that have appeared, changed or gone, and of time passing."""
@@ -84,7 +84,7 @@ class Catalogue:
         for table in changed.union(self.reader.retries(now)):
             if table in self._present and (is_record(table) or self.is_chosen(table)):
                 self._queue[table] = None
-        self.reader.give_up_the_missing(now)
+        self.reader.expire_missing(now)
 
     def _register(self, table: str, now: float) -> None:
         """A table that has been read stays known while it is missing, so no choice turns on it."""
@@ -110,8 +110,8 @@ class Catalogue:
 
     def _choose_again(self) -> set[str]:
         """The tables that are newly chosen."""
-        sources, fruitful = (list(filter(None, some)) for some in (self._members, self._fruitful))
-        before, self.chosen = self.chosen, self._chooser.choose(sources, fruitful)
+        sources, nonempty = (list(filter(None, some)) for some in (self._members, self._nonempty))
+        before, self.chosen = self.chosen, self._chooser.choose(sources, nonempty)
         self._unfiltered = [source for source in sources if source.kind == Kind.WARP_ALL]
         self.rechosen = True
         for source, tables in self._members.items():
@@ -131,27 +131,27 @@ class Catalogue:
         self._dequeue(table)
 
     def step(self) -> list[str]:
-        """Read one table, and return the stacks of which its source has no more to say.
+        """Read one table, and return its stacks unless other tables of its job may list them too.
 
         Tables no longer chosen go last, as their successors may list the same.
         """
         if not self._round:
             self._join_round(self._queue)
         if not self._round:
-            self._drop_the_unwanted()
+            self._drop_unwanted()
             return []
         table = next(reversed(self._round))
         source = self._sources[table]
-        was_known, was_read = source in self._fruitful, table in self._read
+        was_known, was_read = source in self._nonempty, table in self._read
         stacks = self.reader.update(table, self._passthroughs[posixpath.dirname(table)])
         if table in self._read and not was_read:
-            self._fruitful[source] += 1
+            self._nonempty[source] += 1
         self._dequeue(table)
-        if source in self._fruitful and not was_known and self._has_unread_warp():
+        if source in self._nonempty and not was_known and self._has_unread_warp():
             # With a rival, what Warp's filter threw out begins to matter.
             self._join_round(self._choose_again() & self._present.keys())
         if not self._round:
-            self.reader.judge_those_without_ctf()
+            self.reader.report_tables_without_ctf()
         return [] if source and table == source.summary else stacks
 
     def _has_unread_warp(self) -> bool:
@@ -173,10 +173,10 @@ class Catalogue:
             del self._round[table]
             _count_down(self._round_sources, self._sources[table])
 
-    def _drop_the_unwanted(self) -> None:
+    def _drop_unwanted(self) -> None:
         self.reader.drop(self._unwanted)
         for table in self._unwanted:
-            _count_down(self._fruitful, self._sources[table])
+            _count_down(self._nonempty, self._sources[table])
             if table not in self._present:
                 self._unnoticed.add(table)
         self._unwanted.clear()
@@ -200,8 +200,8 @@ class Catalogue:
         read = [source for source in rest if source in self.chosen]
         return (
             [source for source in rest if source not in self.chosen],
-            [source for source in read if self._members[source] <= self.reader.barren],
-            [source for source in read if source in self._fruitful],
+            [source for source in read if self._members[source] <= self.reader.empty],
+            [source for source in read if source in self._nonempty],
         )
 
 

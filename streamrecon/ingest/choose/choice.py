@@ -29,7 +29,10 @@ _ITERATION = re.compile(r"_it\d+_data\.star$")
 
 
 class Kind(Enum):
-    """Its words, and its remove: of the tables that list one stack, the least removed rule."""
+    """A kind of table, with its name for the user and its distance from the extraction.
+
+    If several tables list one stack, the nearest to the program that cut it is believed.
+    """
 
     RELION = "RELION extraction", 0
     WARP_GOOD = "Warp's filtered particles", 0
@@ -42,8 +45,8 @@ class Kind(Enum):
     LATER_JOB = "later job's table", 5
     EXCLUDED = "excluded particles", 6
 
-    def __init__(self, words: str, remove: int) -> None:
-        self.words, self.remove = words, remove
+    def __init__(self, words: str, distance: int) -> None:
+        self.words, self.distance = words, distance
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ class Source:
 
     @property
     def extracts(self) -> bool:
-        return self.kind.remove < Kind.LOOSE.remove
+        return self.kind.distance < Kind.LOOSE.distance
 
     @property
     def is_warp(self) -> bool:
@@ -76,7 +79,7 @@ class Source:
 
     @cached_property
     def rank(self) -> tuple[int, int, str, str]:
-        return self.kind.remove, self.number, self.name, self.variant
+        return self.kind.distance, self.number, self.name, self.variant
 
     def __str__(self) -> str:
         return f"{self.kind.words} {self.name}"
@@ -179,8 +182,8 @@ class Chooser:
             kind = Kind.LOOSE
         return Source(kind, project, table, number) if kind else None
 
-    def choose(self, sources: Iterable[Source], fruitful: Collection[Source]) -> set[Source]:
-        """Those to read. `fruitful` are the ones already known to list particles."""
+    def choose(self, sources: Iterable[Source], nonempty: Collection[Source]) -> set[Source]:
+        """The sources to read. `nonempty` are those already known to list particles."""
         ranked = sorted(sources, key=lambda source: source.rank)
         filtered = {(s.project, s.variant) for s in ranked if s.kind == Kind.WARP_GOOD}
         extracted = {s.project for s in ranked if s.extracts}
@@ -192,7 +195,7 @@ class Chooser:
                 and (own := (source.project, source.variant)) in filtered
             ):
                 # It tells only what the filter threw out, which matters if others list that too.
-                return any((other.project, other.variant) != own for other in fruitful)
+                return any((other.project, other.variant) != own for other in nonempty)
             if source.kind == Kind.LATER_JOB:
                 # Before RELION had jobs, each run had a folder of its own in the project.
                 scope = source.project if source.job else ""

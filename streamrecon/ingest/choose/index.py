@@ -8,10 +8,10 @@ from streamrecon.formats.errors import FormatError
 from streamrecon.formats.rows import Listing, merged
 from streamrecon.ingest.choose.catalogue import Catalogue
 from streamrecon.ingest.choose.choice import Source
-from streamrecon.ingest.choose.kinship import MAX_NAMESAKES
 from streamrecon.ingest.choose.offers import Claim, Pixels, by_micrograph, fit_of, look_at, missing
+from streamrecon.ingest.choose.relations import MAX_NAMESAKES
 from streamrecon.ingest.find.names import beginnings, movie_of
-from streamrecon.ingest.find.places import Places
+from streamrecon.ingest.find.paths import Paths
 from streamrecon.ingest.ledger import Ledger
 
 Key = tuple[str, Hashable]
@@ -30,9 +30,9 @@ class _Known:
 
 class StackIndex:
     def __init__(
-        self, places: Places, catalogue: Catalogue, ledger: Ledger, pulse: Callable[[], None]
+        self, paths: Paths, catalogue: Catalogue, ledger: Ledger, pulse: Callable[[], None]
     ) -> None:
-        self._places, self._catalogue, self._ledger, self._pulse = places, catalogue, ledger, pulse
+        self._paths, self._catalogue, self._ledger, self._pulse = paths, catalogue, ledger, pulse
         self._known: dict[str, _Known] = {}
         self._index: dict[Key, set[str]] = defaultdict(set)
         self.changed_movies: set[str] = set()
@@ -59,7 +59,7 @@ class StackIndex:
         return self._known[stack].pixels
 
     def has_changed(self, stack: str) -> bool:
-        """Whether its file has come, gone or changed since it was learnt."""
+        """Whether the stack's file has come, gone or changed since `learn` looked at it."""
         known = self._known.get(stack)
         return bool(known and self._look(stack, known.spelling, known.table) != known.pixels)
 
@@ -101,12 +101,12 @@ class StackIndex:
     def _look(self, stack: str, spelling: str, table: str) -> Pixels:
         try:
             project = self._catalogue.source(table).project
-            return look_at(self._places.find(spelling, table, project), self._ledger)
+            return look_at(self._paths.find(spelling, table, project), self._ledger)
         except FormatError:
-            return missing(self._places.absolute(stack), self._ledger)
+            return missing(self._paths.absolute(stack), self._ledger)
 
     def relatives(self, first: str, claims: dict[str, list[Claim]]) -> list[str]:
-        """Adds to `claims` what it has to learn."""
+        """The stacks that may share images or micrographs with `first`. Adds theirs to `claims`."""
         members, seen, followed = [first], {first}, set[Key]()
         for stack in members:
             if stack not in claims:
@@ -126,7 +126,7 @@ class StackIndex:
 
 
 def _movies(keys: set[Key]) -> Iterator[str]:
-    """With the defoci too, by which a micrograph that was renamed is known."""
+    """The movies' names, and their defoci, by which a renamed micrograph is recognised."""
     return (str(value) for kind, value in keys if kind in ("movie", "beginning", "named fit"))
 
 

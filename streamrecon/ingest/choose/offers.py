@@ -1,8 +1,4 @@
-"""What the choice is made between: one source's picks on one micrograph.
-
-A source of another kind need only yield offers: nothing after this module asks how the pixels
-are had.
-"""
+"""What the choice is made between: one source's picks on one micrograph."""
 
 import hashlib
 import math
@@ -106,14 +102,14 @@ class Claim:
 @dataclass(eq=False)
 class Offer:
     claims: list[tuple[Claim, Slots]]
-    """The tables through which its images would be sent, the first of which speaks for it."""
+    """The tables that list its images, each with those that it supplies. The first is believed."""
     micrograph: str
     """Empty if the table names none."""
     rows: Rows
     party: Source
     """The source that it counts for: Warp's filtered table, even for what that threw out."""
     withheld: str = ""
-    """Why it gives nothing, even where it wins."""
+    """Why none of its particles are used, even if it wins the micrograph."""
     rejects: bool = False
     """Whether that also rules out what others cut from the micrograph."""
     excluded: Slots = field(default_factory=lambda: np.empty(0, np.uint32))
@@ -149,7 +145,7 @@ class Offer:
 
     @cached_property
     def points(self) -> Points:
-        """Those of `placed`."""
+        """The coordinates of the rows in `placed`."""
         return places_of(self.placed)
 
     @cached_property
@@ -172,7 +168,7 @@ class Offer:
 
 
 def places_of(rows: Rows) -> Points:
-    """NaN where a row has none that a micrograph could."""
+    """The rows' coordinates. They are NaN where they are missing, or too large for any camera."""
     points = np.stack([rows["x"], rows["y"]], axis=1).astype(np.float64)
     return np.where((abs(points) <= MAX_COORDINATE).all(axis=1, keepdims=True), points, np.nan)
 

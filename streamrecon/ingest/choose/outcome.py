@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from streamrecon.ingest.choose.choice import Kind, Source
-from streamrecon.ingest.choose.kinship import Kinship, Pair, pairs_of
 from streamrecon.ingest.choose.offers import Offer, Slots
 from streamrecon.ingest.choose.overlap import NEARLY_ALL, Overlap, nearest
 from streamrecon.ingest.choose.owners import FILTERED
@@ -15,13 +14,14 @@ from streamrecon.ingest.choose.ranking import (
     SAME_GRID,
     TWO_GRIDS,
     Contender,
-    Images,
+    Sampling,
     Verdict,
     in_order,
     is_trial,
     knockout,
     rank,
 )
+from streamrecon.ingest.choose.relations import Pair, Relation, pairs_of
 
 Rivals = frozenset[Source]
 
@@ -30,24 +30,24 @@ Rivals = frozenset[Source]
 class Standing:
     """What all the micrographs that two sources have in common say about the two."""
 
-    same: frozenset[Kinship]
-    """The kinships that mean one micrograph."""
+    same: frozenset[Relation]
+    """The relations that, between these two sources, are taken to mean one micrograph."""
     confirmed: bool
     """Some of their micrographs are certainly the same."""
     trial: Source | None
 
 
-def standing(rivals: Rivals, kinships: Counter[Kinship], sizes: Counter[Source]) -> Standing:
-    sure, unsure, namesakes = (kinships[kinship] for kinship in Kinship)
-    same = {Kinship.SAME}
+def standing(rivals: Rivals, relations: Counter[Relation], sizes: Counter[Source]) -> Standing:
+    sure, unsure, namesakes = (relations[relation] for relation in Relation)
+    same = {Relation.SAME}
     # Two grids are taken over one range of defocus, so some of their namesakes come near.
     if namesakes <= sure or 2 * namesakes < unsure:
-        same.add(Kinship.UNSURE)
+        same.add(Relation.UNSURE)
     # And among the micrographs of one grid, a few fits fail.
     if 4 * namesakes < sure:
-        same.add(Kinship.NAMESAKE)
+        same.add(Relation.NAMESAKE)
     small, *others = sorted(rivals, key=sizes.__getitem__)
-    shared = sum(kinships[kinship] for kinship in same)
+    shared = sum(relations[relation] for relation in same)
     is_small = any(is_trial(sizes[small], sizes[other], shared) for other in others)
     return Standing(frozenset(same), sure > 0, small if is_small else None)
 
@@ -60,7 +60,7 @@ class Note:
     why: str = ""
     winner: Source | None = None
     doubt: str = ""
-    """Why the user may want otherwise."""
+    """Why the choice is a guess, if it is one."""
 
 
 @dataclass
@@ -83,17 +83,17 @@ class Contest:
     def decide(self, standings: Callable[[Rivals], Standing]) -> Outcome:
         kin: dict[Offer, dict[Offer, Pair]] = defaultdict(dict)
         for pair in self.pairs:
-            if pair.kinship in standings(rivals_of(pair)).same:
+            if pair.relation in standings(rivals_of(pair)).same:
                 kin[pair.short][pair.long] = kin[pair.long][pair.short] = pair
 
-        def duels(
+        def comparisons(
             offer: Offer, winners: Collection[Offer]
         ) -> Iterator[tuple[Offer, Verdict[Offer]]]:
             for other, pair in kin[offer].items():
                 if other in winners:
-                    yield other, _duel(pair, standings(rivals_of(pair)))
+                    yield other, _compare(pair, standings(rivals_of(pair)))
 
-        losers, outcome = knockout(self.offers, duels), Outcome()
+        losers, outcome = knockout(self.offers, comparisons), Outcome()
         for offer in self.offers:
             if not (lost := losers.get(offer)):
                 _take(offer, kin[offer], outcome)
@@ -142,10 +142,10 @@ def _excluded_elsewhere(offer: Offer, kin: dict[Offer, Pair]) -> Iterator[Slots]
             yield own[np.isin(others, other.excluded)]
 
 
-def _duel(pair: Pair, standing: Standing) -> Verdict[Offer]:
+def _compare(pair: Pair, standing: Standing) -> Verdict[Offer]:
     old, new = in_order(*(_contender(offer, standing.trial) for offer in (pair.short, pair.long)))
     verdict = rank(old, new, pair.places, _are_same_picks(pair), _setting(old.item, new.item))
-    is_sure = pair.kinship == Kinship.SAME or standing.confirmed
+    is_sure = pair.relation == Relation.SAME or standing.confirmed
     return verdict if is_sure else replace(verdict, doubt=TWO_GRIDS)
 
 
@@ -155,7 +155,7 @@ def _contender(offer: Offer, trial: Source | None = None) -> Contender[Offer]:
     return Contender(
         *(offer, len(offer.rows), job, (offer.pixels.written_ns, source.rank)),
         program=(source.project, source.kind) if source.extracts else None,
-        images=Images(offer.pixels.box, offer.pixel_angstrom, source.extracts),
+        sampling=Sampling(offer.pixels.box, offer.pixel_angstrom, source.extracts),
         readable=offer.readable,
         held=offer.claim.held,
         finished=offer.finished,
@@ -180,7 +180,7 @@ def _setting(old: Offer, new: Offer) -> Verdict[Offer] | None:
 
 
 def _are_same_picks(pair: Pair) -> bool:
-    """But for those that the user threw out, and the few that a wider box loses at the edge."""
+    """Whether they have the same picks, apart from rejects and those lost at the edge."""
     short, long = pair.short, pair.long
     if not pair.places:
         return len(short.rows) == len(long.rows)
@@ -213,7 +213,7 @@ def _are_models(one: Offer, other: Offer) -> bool:
 
 
 def _is_superseded(offer: Offer, old: Offer, new: Offer) -> bool:
-    """By Live's record, which may lag: it says nothing against what it has not yet heard of."""
+    """Whether Live's record names another picker or box. It may lag behind the stacks."""
     if not (record := offer.record):
         return False
     boxes = [box for picker, box in record.extractions if picker == offer.source.variant]

@@ -14,7 +14,7 @@ Points = NDArray[np.float64]
 # In mean spacings between picks, since no table gives the micrograph's pixel. It allows for
 # another picker's centring, and an unrelated pick falls so near one time in fourteen.
 REACH = 0.15
-# That, raised for picks that crowd into the same good ice.
+# The chance that an unrelated pick is within reach, allowing for picks that crowd into good ice.
 CHANCE = 0.12
 # The odds against chance that count as proof. A flip is fitted, so it gets two picks for nothing.
 PROOF, FITTED_PICKS = 1e-4, 2
@@ -87,12 +87,12 @@ def _reach(points: Points) -> float:
 
 
 def _is_proof(found: int, count: int) -> bool:
-    """By the binomial chance of so many or more."""
+    """Whether so many matches among `count` picks are too unlikely to be chance."""
     return found > 0 and bool(bdtrc(found - 1, count, CHANCE) < PROOF)
 
 
 def _scales(short: Points, long: Points, pixel_ratio: float) -> Iterator[float]:
-    """Those that leave the short list on the micrograph, and not in one corner of it."""
+    """The scales that leave the short list on the micrograph, and not in one corner of it."""
     yield 1.0
     if short[:, 0].max() <= 0 or (widest := long[:, 0].max() / short[:, 0].max()) <= 0:
         return

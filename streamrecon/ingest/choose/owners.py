@@ -1,4 +1,4 @@
-"""Which table speaks for a stack that several list, under its own name or another.
+"""Which table to believe when several list one stack, under its own name or another.
 
 A table made from another is not brought up to date, so the program that cut the stack is believed
 before a user's table, that before an import, and that before a later job.
@@ -16,7 +16,7 @@ from streamrecon.ingest.choose.choice import Kind, Source
 from streamrecon.ingest.choose.offers import Claim, Offer, Slots, by_micrograph
 from streamrecon.ingest.choose.records import Records
 from streamrecon.ingest.find.names import is_per_micrograph
-from streamrecon.ingest.find.places import is_under
+from streamrecon.ingest.find.paths import is_under
 
 FILTERED = "Warp's filter threw them out"
 LEFT = "they have left the job's input"
@@ -40,20 +40,22 @@ def offers_of(claims: Iterable[Claim], project: Project) -> Iterator[Offer]:
     for same in _by_images(list(claims)):
         excluded = _excluded(same)
         owner = _warp_owner(same, project)
-        speakers, withheld = _warp_speakers(same, owner) if owner else _speakers(same, project)
-        if not speakers:
+        believed, withheld = (
+            _warps_tables(same, owner) if owner else _believed_tables(same, project)
+        )
+        if not believed:
             continue
-        listing = merged([claim.listing for claim in speakers[::-1]])
+        listing = merged([claim.listing for claim in believed[::-1]])
         slots = listing.rows["slot"]
         # Each image goes to the first table that lists it.
         listers = np.zeros(len(slots), np.intp)
-        for number in range(len(speakers) - 1, -1, -1):
-            listers[np.searchsorted(slots, speakers[number].slots)] = number
+        for number in range(len(believed) - 1, -1, -1):
+            listers[np.searchsorted(slots, believed[number].slots)] = number
         is_excluded = np.isin(slots, excluded) if len(excluded) else np.zeros(len(slots), bool)
         for micrograph, rows in by_micrograph(listing):
             at = np.searchsorted(slots, rows["slot"])
             numbers = sorted(set(listers[at].tolist()))
-            shares = [(speakers[n], rows["slot"][listers[at] == n]) for n in numbers]
+            shares = [(believed[n], rows["slot"][listers[at] == n]) for n in numbers]
             offer = Offer(shares, micrograph, rows, owner or shares[0][0].source, withheld)
             offer.excluded = rows["slot"][is_excluded[at]]
             _annotate(offer, project)
@@ -81,20 +83,20 @@ def _excluded(claims: list[Claim]) -> Slots:
     return excluded
 
 
-def _warp_speakers(claims: list[Claim], owner: Source) -> tuple[list[Claim], str]:
+def _warps_tables(claims: list[Claim], owner: Source) -> tuple[list[Claim], str]:
     own = [c for c in claims if c.source.is_warp and _model(c.source) == _model(owner)]
     good = [claim for claim in own if claim.source == owner]
     return (good, "") if good else ((own or sorted(claims, key=_order))[:1], FILTERED)
 
 
-def _speakers(claims: list[Claim], project: Project) -> tuple[list[Claim], str]:
-    """The tables that speak for these images, and why they give none, if they do not."""
-    claims = [claim for claim in claims if _may_speak(claim, project)]
+def _believed_tables(claims: list[Claim], project: Project) -> tuple[list[Claim], str]:
+    """The tables to believe about these images, and any reason for using none of the images."""
+    claims = [claim for claim in claims if _may_be_believed(claim, project)]
     claims = [claim for claim in claims if not claim.gone] or claims
     if not claims:
         return [], ""
     first = min(claims, key=_order)
-    peers = [claim for claim in claims if claim.source.kind.remove == first.source.kind.remove]
+    peers = [claim for claim in claims if claim.source.kind.distance == first.source.kind.distance]
     if is_per_micrograph(first.table) and first.source.kind == Kind.RELION:
         # A job's own table is stale from the start of a re-extraction until its end.
         ended = project.written_ns.get(first.source.summary, 0)
@@ -128,7 +130,7 @@ def _warp_owner(claims: list[Claim], project: Project) -> Source | None:
     return max(owners, key=lambda one: (len(one.variant), one in listers, one.name), default=None)
 
 
-def _may_speak(claim: Claim, project: Project) -> bool:
+def _may_be_believed(claim: Claim, project: Project) -> bool:
     source = claim.source
     if source.kind == Kind.LATER_JOB:
         return source.project not in project.selecting
@@ -136,9 +138,9 @@ def _may_speak(claim: Claim, project: Project) -> bool:
 
 
 def _order(claim: Claim) -> tuple[object, ...]:
-    remove, *rest = claim.source.rank
+    distance, *rest = claim.source.rank
     whole = not is_per_micrograph(claim.table)
-    return remove, claim.pixels.linked, whole, claim.pixels.written_ns, *rest, claim.stack
+    return distance, claim.pixels.linked, whole, claim.pixels.written_ns, *rest, claim.stack
 
 
 def _is_stale(claim: Claim, peers: list[Claim]) -> bool:

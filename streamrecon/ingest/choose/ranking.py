@@ -23,7 +23,7 @@ Item_co = TypeVar("Item_co", covariant=True)
 
 
 @dataclass(frozen=True)
-class Images:
+class Sampling:
     """How a set of picks was extracted."""
 
     box: int
@@ -45,10 +45,10 @@ class Contender(Generic[Item_co]):
     job: tuple[Hashable, int]
     """A project, and the job's number in it; 0 outside a job."""
     written: tuple[object, ...]
-    """When, and then what breaks a tie."""
+    """When it was written, followed by values that break a tie."""
     program: Hashable = None
     """Equal for two sets of which the later was surely meant to replace the earlier."""
-    images: Images | None = None
+    sampling: Sampling | None = None
     readable: bool = True
     held: bool = False
     """Some of its particles are in the map."""
@@ -64,7 +64,7 @@ class Verdict(Generic[Item]):
     why: str
     """Words that complete "the other gives way, as ..."."""
     doubt: str = ""
-    """Why the user may want otherwise."""
+    """Why the choice is a guess, if it is one."""
 
 
 def is_trial(size: int, other_size: int, shared: int) -> bool:
@@ -101,12 +101,12 @@ def knockout(
     winners: dict[Item, None] = {}
     losers: dict[Item, Verdict[Item]] = {}
     for item in items:
-        duels = dict(verdicts(item, winners))
-        if lost := [verdict for verdict in duels.values() if verdict.winner is not item]:
+        comparisons = dict(verdicts(item, winners))
+        if lost := [verdict for verdict in comparisons.values() if verdict.winner is not item]:
             losers[item] = lost[0]
             continue
-        losers |= duels
-        for other in duels:
+        losers |= comparisons
+        for other in comparisons:
             del winners[other]
         winners[item] = None
     return losers
@@ -119,7 +119,7 @@ def _rules(
     same_picks: bool,
     setting: Verdict[Item] | None,
 ) -> Iterator[Verdict[Item]]:
-    """The first that applies decides."""
+    """The verdict of each rule that applies, in order of precedence. The first one decides."""
 
     def having(why: str, quality: Callable[[Contender[Item]], object]) -> Iterator[Verdict[Item]]:
         if bool(quality(old)) != bool(quality(new)):
@@ -133,30 +133,30 @@ def _rules(
         yield setting
     yield from having("its own were picked by hand or for training", lambda one: not one.by_hand)
     same_width = False
-    if same_picks and old.images and new.images:
-        widths = old.images.width_angstrom, new.images.width_angstrom
+    if same_picks and old.sampling and new.sampling:
+        widths = old.sampling.width_angstrom, new.sampling.width_angstrom
         same_width = math.isclose(*widths, rel_tol=SAME_GRID)
-        if same_width and old.images.box == new.images.box:
-            first = new if new.images.are_original > old.images.are_original else old
+        if same_width and old.sampling.box == new.sampling.box:
+            first = new if new.sampling.are_original > old.sampling.are_original else old
             yield Verdict(first.item, "they are the same picks in the same box")
     yield from having("it is a trial on a few of them", lambda one: not one.is_trial)
-    if same_picks and old.images and new.images:
+    if same_picks and old.sampling and new.sampling:
         if same_width or (old.job[1] and old.job == new.job):
-            finer = old if old.images.box > new.images.box else new
+            finer = old if old.sampling.box > new.sampling.box else new
             yield Verdict(finer.item, "that has the same picks in more pixels")
         yield Verdict(new.item, "that has the same picks in a later box")
     if same_picks:
-        yield from having(EXTRACTED, lambda one: one.images)
+        yield from having(EXTRACTED, lambda one: one.sampling)
         yield from having("that has a defocus for each pick", lambda one: one.has_own_ctf)
     nested = bool(places and places.nested)
     # Some of a picker's picks are the user's selection of them. Some of an extraction's are a test.
-    if old.images and new.count < old.count and not places:
+    if old.sampling and new.count < old.count and not places:
         doubt = "no coordinates tell whether their picks are the same"
         yield Verdict(old.item, "that has more picks", doubt)
-    if old.images and new.count < old.count and nested:
+    if old.sampling and new.count < old.count and nested:
         yield Verdict(old.item, "that has the same picks and more", _doubt_on_subset(old, new))
     if new.count <= FEW_PICKS * old.count and not nested:
-        doubt = "the smaller set is the later, with picks of its own" if new.images else ""
+        doubt = "the smaller set is the later, with picks of its own" if new.sampling else ""
         yield Verdict(old.item, "that has many more picks", doubt)
     is_clear = _are_of_one_program(old, new) or not places or nested
     doubt = "" if is_clear else "each has picks that the other lacks"
@@ -164,9 +164,9 @@ def _rules(
 
 
 def _doubt_on_subset(old: Contender[Item], new: Contender[Item]) -> str:
-    if not (old.images and new.images):
+    if not (old.sampling and new.sampling):
         return ""
-    if new.images.pixel_angstrom < (1 - SAME_GRID) * old.images.pixel_angstrom:
+    if new.sampling.pixel_angstrom < (1 - SAME_GRID) * old.sampling.pixel_angstrom:
         return "the smaller set has finer pixels"
     if _are_of_one_program(old, new) and 2 * new.count > old.count:
         return "the smaller set is the later, and may be a selection"

@@ -11,7 +11,7 @@ from streamrecon.formats.rows import Listing, Part
 from streamrecon.formats.tables import read_parts
 from streamrecon.ingest.choose.records import Records
 from streamrecon.ingest.find.names import is_per_micrograph, is_record
-from streamrecon.ingest.find.places import Places, clean_name
+from streamrecon.ingest.find.paths import Paths, clean_name
 from streamrecon.ingest.ledger import Ledger
 from streamrecon.ingest.problems import Problems
 
@@ -23,18 +23,18 @@ RETRY_SECONDS = 5.0
 
 
 class TableReader:
-    """`present` is the scanner's. `project_of` gives the folder that a table's paths start from."""
+    """`present` has the files that exist. `project_of` gives where a table's paths start from."""
 
     def __init__(
         self,
-        places: Places,
+        paths: Paths,
         ledger: Ledger,
         problems: Problems,
         present: dict[str, str],
         project_of: Callable[[str], str],
         pulse: Callable[[], None],
     ) -> None:
-        self._places, self._ledger, self._problems = places, ledger, problems
+        self._paths, self._ledger, self._problems = paths, ledger, problems
         self._present, self._project_of, self._pulse = present, project_of, pulse
         self._without_ctf: dict[str, str] = {}
         self._unjudged: list[str] = []
@@ -46,10 +46,10 @@ class TableReader:
         """Of the tables that have listed particles."""
         self.written_ns = {t: ns for t, seen in self.signatures.items() if (ns := written_ns(seen))}
         """For each table, when it was written as it was last read to the end."""
-        self.barren: set[str] = set()
+        self.empty: set[str] = set()
         self.gone: set[str] = set()
         """Missing for so long that they count as deleted."""
-        # News, which the selection clears.
+        # The next two collect changes until `Selection` clears them.
         self.touched: dict[str, None] = {}
         """The stacks whose listings have changed."""
         self.rewritten: set[str] = set()
@@ -77,7 +77,7 @@ class TableReader:
     def miss(self, table: str, now: float) -> None:
         self._missing_since.setdefault(table, now)
 
-    def give_up_the_missing(self, now: float) -> None:
+    def expire_missing(self, now: float) -> None:
         for table, since in list(self._missing_since.items()):
             if now - since >= GRACE_SECONDS:
                 self._touch_all(table)
@@ -88,7 +88,7 @@ class TableReader:
         """Forget what was wrong with it."""
         self._problems.note(("table", table), table)
         self._doubted_since.pop(table, None)
-        self.barren.discard(table)
+        self.empty.discard(table)
         self._without_ctf.pop(table, None)
 
     def drop(self, tables: Collection[str]) -> None:
@@ -116,7 +116,7 @@ class TableReader:
         self._without_ctf.pop(table, None)
         try:
             if is_record(table):
-                self.records.read(self._places.absolute(table), self._present[table])
+                self.records.read(self._paths.absolute(table), self._present[table])
             else:
                 stacks, wait = self._read_if_changed(table, passthroughs)
             count, fault = self._ledger.faults(table)
@@ -154,19 +154,19 @@ class TableReader:
                 self._ledger.set_table(table, signature)
         if listed:
             self.signatures[table] = signature
-            self.barren.discard(table)
+            self.empty.discard(table)
             if not wait:
                 self.written_ns[table] = written_ns(signature)
                 self.rewritten.add(table)
         elif not wait:
-            self.barren.add(table)
+            self.empty.add(table)
         self._touch(stacks)
         if self._without_ctf:
             self._unjudged += (f"{posixpath.splitext(stack)[0]}.star" for stack in stacks)
         return stacks, wait
 
-    def judge_those_without_ctf(self) -> None:
-        """RELION 1 leaves one beside each stack. It is no loss if another table lists the stack."""
+    def report_tables_without_ctf(self) -> None:
+        """Refuse tables without defoci, unless another lists their stack, as in RELION 1."""
         for table in self._without_ctf.keys() & self._unjudged:
             listed = self._ledger.entries(f"{posixpath.splitext(table)[0]}.mrcs")
             self._problems.reject(
@@ -176,7 +176,7 @@ class TableReader:
 
     def _absorb(self, table: str, others: list[str], stacks: list[str]) -> tuple[bool, object]:
         """Whether it is a particle table, and what it waits for. Adds to `stacks`."""
-        path, *passthroughs = (Path(self._places.absolute(name)) for name in (table, *others))
+        path, *passthroughs = (Path(self._paths.absolute(name)) for name in (table, *others))
         before = self._ledger.parts(table)
         known, current, new_faults, last = dict(before), set(), False, 0
         since = self._doubted_since.pop(table, None)
@@ -216,7 +216,7 @@ class TableReader:
 
     def _stack_name(self, table: str, listing: Listing) -> str:
         """Where the table says it is, which names it even if it turns out to be elsewhere."""
-        own = posixpath.dirname(self._places.absolute(table))
+        own = posixpath.dirname(self._paths.absolute(table))
         base = own if listing.stack.startswith(">") else self._project_of(table)
         path = posixpath.normpath(posixpath.join(base, clean_name(listing.stack)))
-        return self._places.relative(path)
+        return self._paths.relative(path)

@@ -9,12 +9,12 @@ import numpy as np
 from streamrecon.ingest.choose.catalogue import Catalogue
 from streamrecon.ingest.choose.choice import Kind, Source
 from streamrecon.ingest.choose.index import Key, StackIndex
-from streamrecon.ingest.choose.kinship import Kinship
 from streamrecon.ingest.choose.offers import Claim, Slots
 from streamrecon.ingest.choose.outcome import Contest, Note, Rivals, Standing, rivals_of, standing
 from streamrecon.ingest.choose.owners import Project, offers_of
-from streamrecon.ingest.find.places import Places
-from streamrecon.ingest.find.scanner import Rota
+from streamrecon.ingest.choose.relations import Relation
+from streamrecon.ingest.find.paths import Paths
+from streamrecon.ingest.find.scanner import RoundRobin
 from streamrecon.ingest.ledger import Entry, Ledger
 
 # Stacks whose coming or going would change the choice are looked at again, so many at each scan.
@@ -36,20 +36,20 @@ class Selection:
     """`decided` collects the stacks that have been decided anew, those that lose images first."""
 
     def __init__(
-        self, places: Places, catalogue: Catalogue, ledger: Ledger, pulse: Callable[[], None]
+        self, paths: Paths, catalogue: Catalogue, ledger: Ledger, pulse: Callable[[], None]
     ) -> None:
         self._catalogue, self._ledger, self._pulse = catalogue, ledger, pulse
         self._project = Project(catalogue.reader.records, catalogue.reader.written_ns)
-        self.index = StackIndex(places, catalogue, ledger, pulse)
+        self.index = StackIndex(paths, catalogue, ledger, pulse)
         self._families: dict[str, _Family] = {}
         self._sizes: Counter[Source] = Counter()
-        self._kinships: dict[Rivals, Counter[Kinship]] = defaultdict(Counter)
+        self._relations: dict[Rivals, Counter[Relation]] = defaultdict(Counter)
         self._contested: dict[Rivals, set[_Family]] = defaultdict(set)
         self._standings: dict[Rivals, Standing] = {}
         self._taken: dict[str, dict[str, Slots]] = {}
-        self._fragile: dict[str, None] = {}
+        self._related: dict[str, None] = {}
         self._absent: dict[str, None] = {}
-        self._fragile_rota, self._absent_rota = Rota(), Rota()
+        self._related_turns, self._absent_turns = RoundRobin(), RoundRobin()
         self._due = catalogue.reader.touched
         self._due.update(dict.fromkeys(ledger.stacks()))
         self.decided: dict[str, None] = {}
@@ -68,15 +68,15 @@ class Selection:
         """Read one table. Nothing is decided while a table that could overturn it is unread."""
         catalogue = self._catalogue
         stacks = catalogue.step()
-        self._take_news()
+        self._queue_affected()
         if not catalogue.in_a_round:
             self._decide(list(self._due))
-        elif catalogue.is_unrivalled:
+        elif catalogue.has_one_source:
             self._decide(stacks)
 
     def rescan(self) -> None:
-        self.check(self._fragile_rota.next(self._fragile, STACKS_A_SCAN))
-        self.check(self._absent_rota.next(self._absent, STACKS_A_SCAN))
+        self.check(self._related_turns.next(self._related, STACKS_A_SCAN))
+        self.check(self._absent_turns.next(self._absent, STACKS_A_SCAN))
 
     def check(self, stacks: Iterable[str]) -> None:
         """Have those decided again whose files have come, gone or changed."""
@@ -112,16 +112,16 @@ class Selection:
         """In micrographs."""
         return self._sizes[source]
 
-    def withhold(self, movie: str, places: set[tuple[str, str]]) -> None:
-        """These stacks' rows of these micrographs give way to particles cut from the movie's."""
-        for stack, micrograph in self._withheld.pop(movie, set()) ^ places:
+    def withhold(self, movie: str, paths: set[tuple[str, str]]) -> None:
+        """Set which of the movie's (stack, micrograph) pairs are left out of the map."""
+        for stack, micrograph in self._withheld.pop(movie, set()) ^ paths:
             self._gives_way[stack] ^= {micrograph}
             self.decided[stack] = None
-        if places:
-            self._withheld[movie] = places
+        if paths:
+            self._withheld[movie] = paths
 
-    def _take_news(self) -> None:
-        """What changes the choice for stacks whose own listings are as they were."""
+    def _queue_affected(self) -> None:
+        """Queue the stacks whose rows are unchanged, but on which some other change bears."""
         catalogue, project, index = self._catalogue, self._project, self.index
         records, rewritten = catalogue.reader.records, catalogue.reader.rewritten
         keys: list[Key] = [("movie", movie) for movie in records.changed_movies]
@@ -150,28 +150,28 @@ class Selection:
             for stack in members:
                 waiting.pop(stack, None)
                 self._due.pop(stack, None)
-            fresh.append(self._found(members, [c for stack in members for c in claims[stack]]))
+            fresh.append(self._new_family(members, [c for stack in members for c in claims[stack]]))
         families = dict.fromkeys(f for f in fresh if self._families.get(f.stacks[0]) is f)
-        for rivals, kinships in self._kinships.items():
-            if (now := standing(rivals, kinships, self._sizes)) != self._standings.get(rivals):
+        for rivals, relations in self._relations.items():
+            if (now := standing(rivals, relations, self._sizes)) != self._standings.get(rivals):
                 self._standings[rivals] = now
                 families.update(dict.fromkeys(self._contested[rivals]))
         for family in families:
             self._judge(family)
 
-    def _found(self, stacks: list[str], claims: list[Claim]) -> _Family:
+    def _new_family(self, stacks: list[str], claims: list[Claim]) -> _Family:
         self._pulse()
         contest = Contest(list(offers_of(claims, self._project)), self._catalogue.overruled)
         family = _Family(stacks, contest, Counter(offer.party for offer in contest.offers))
         self._sizes.update(family.sizes)
         for pair in contest.pairs:
-            self._kinships[rivals_of(pair)][pair.kinship] += 1
+            self._relations[rivals_of(pair)][pair.relation] += 1
             self._contested[rivals_of(pair)].add(family)
         for stack in stacks:
             self._families[stack] = family
             if stack in self.index.stacks:
                 if stacks[1:]:
-                    self._fragile[stack] = None
+                    self._related[stack] = None
                 if not self.index.pixels(stack).count:
                     self._absent[stack] = None
         return family
@@ -181,13 +181,13 @@ class Selection:
         self.notes -= family.notes
         for pair in family.contest.pairs if family.contest else ():
             rivals = rivals_of(pair)
-            self._kinships[rivals][pair.kinship] -= 1
+            self._relations[rivals][pair.relation] -= 1
             self._contested[rivals].discard(family)
-            if not self._kinships[rivals].total():
-                del self._kinships[rivals], self._contested[rivals]
+            if not self._relations[rivals].total():
+                del self._relations[rivals], self._contested[rivals]
         for stack in family.stacks:
             del self._families[stack]
-            self._fragile.pop(stack, None)
+            self._related.pop(stack, None)
             self._absent.pop(stack, None)
 
     def _judge(self, family: _Family) -> None:

@@ -8,12 +8,12 @@ from streamrecon.formats.files import written_ns
 from streamrecon.ingest.choose.account import at_most, micrographs
 from streamrecon.ingest.choose.catalogue import MAX_NAMED
 from streamrecon.ingest.cut.cuts import Cuts
-from streamrecon.ingest.cut.fates import DISJOINT, UNTRACED, Fate
-from streamrecon.ingest.cut.images import Header, Look
+from streamrecon.ingest.cut.decisions import DISJOINT, UNTRACED, Decision
+from streamrecon.ingest.cut.images import ImageInfo, ImageOrError
+from streamrecon.ingest.cut.inventory import Inventory
 from streamrecon.ingest.cut.matching import DESELECTED
 from streamrecon.ingest.cut.plans import Plan
 from streamrecon.ingest.cut.rows import Tally
-from streamrecon.ingest.cut.shelf import Shelf
 from streamrecon.ingest.problems import Problems
 
 # Real picks show their particles within a hundred or so. With this many, waiting will not help.
@@ -26,8 +26,8 @@ _OPTIONS = "--pick-y, --pick-anchor and --pick-scale"
 class Account:
     """`tallies` has, for each micrograph that was cut, what became of its picks."""
 
-    def __init__(self, cuts: Cuts, shelf: Shelf, problems: Problems) -> None:
-        self._cuts, self._shelf, self._problems = cuts, shelf, problems
+    def __init__(self, cuts: Cuts, inventory: Inventory, problems: Problems) -> None:
+        self._cuts, self._inventory, self._problems = cuts, inventory, problems
         self._owners: set[Hashable] = set()
         self._passed_over: list[str] = []
         self.tallies: dict[str, Tally] = {}
@@ -35,10 +35,10 @@ class Account:
         """The micrographs whose picks land on nothing, unlike their picker's others."""
 
     def update_problems(self, has_extractions: bool) -> None:
-        """Those that belong to no one file."""
+        """Report the waits and refusals that concern a whole picker, and not one file."""
         found: dict[Hashable, tuple[str, str, int | None]] = {}
         for plan in self._cuts.plans.in_use():
-            if not plan.verdict and not plan.due and plan.survey.picks:
+            if not plan.calibration and not plan.due and plan.survey.picks:
                 found["survey", id(plan)] = plan.picker.name, *self._unsettled(plan)
         awaited, self._passed_over = ([], []) if has_extractions else self._unpicked()
         for file in awaited[-MAX_NAMED:]:
@@ -52,7 +52,7 @@ class Account:
         self._owners = set(found)
 
     def _unsettled(self, plan: Plan) -> tuple[str, int | None]:
-        """Why, and how many picks that costs; None while more picks may yet settle it."""
+        """Why a survey has no result, and how many picks are lost; None if more may settle it."""
         count, leaders = plan.survey.picks, plan.survey.leaders()
         if self._cuts.plans.layout(plan):
             reason = f"its {count:,} picks show no particles, and are cut only for --extract-box"
@@ -79,13 +79,13 @@ class Account:
         """The files of the micrographs that the picker is yet to come to, and of the rest."""
         if not self._cuts.unpicked:
             return [], []
-        present, recent = self._shelf.present, time.monotonic() - PASSED_OVER_SECONDS
+        present, recent = self._inventory.present, time.monotonic() - PASSED_OVER_SECONDS
         picked = {name: m for plan in self._cuts.plans.in_use() for name, m in plan.members.items()}
-        sizes = {_size(match.header) for match in picked.values()}
+        sizes = {_size(match.info) for match in picked.values()}
         newest = max((written_ns(present.get(name, "")) for name in picked), default=-1)
         awaited, rest = list[str](), list[str]()
-        for file, header, since in self._cuts.unpicked.values():
-            if sizes and header and _size(header) not in sizes:
+        for file, info, since in self._cuts.unpicked.values():
+            if sizes and info and _size(info) not in sizes:
                 continue  # A spectrum, a template or a mask.
             is_awaited = since > recent or written_ns(present.get(file, "")) > newest
             (awaited if is_awaited else rest).append(file)
@@ -93,14 +93,16 @@ class Account:
 
     def describe(self) -> list[str]:
         lines = [self._cut(plan) for plan in self._cuts.plans.in_use()]
-        for fate, count in self._fates():
-            own, number = f"picks of {fate.picker}", micrographs(count)
-            if fate.winner and fate.why:
-                lines.append(f"{own}: give way to {fate.winner} on {number}, as {fate.why}")
-            elif fate.why:
-                lines.append(f"{own}: left out on {number}: {fate.why}")
-            elif fate.winner:
-                lines.append(f"{own}: replace {fate.winner} on {number}, as they are later picks")
+        for decision, count in self._decisions():
+            own, number = f"picks of {decision.picker}", micrographs(count)
+            if decision.winner and decision.why:
+                lines.append(f"{own}: give way to {decision.winner} on {number}, as {decision.why}")
+            elif decision.why:
+                lines.append(f"{own}: left out on {number}: {decision.why}")
+            elif decision.winner:
+                lines.append(
+                    f"{own}: replace {decision.winner} on {number}, as they are later picks"
+                )
         if count := len(self._cuts.deferred):
             lines.append(
                 f"picks on {micrographs(count)}: left for the extraction that follows them"
@@ -126,27 +128,31 @@ class Account:
         return line + "".join(f"; {count:,} {why}" for why, count in sorted(left.items()))
 
     def doubts(self) -> list[str]:
-        doubts = (_doubt(fate, micrographs(count)) for fate, count in self._fates() if fate.doubt)
+        doubts = (
+            _doubt(decision, micrographs(count))
+            for decision, count in self._decisions()
+            if decision.doubt
+        )
         return list(dict.fromkeys(doubts))
 
-    def _fates(self) -> list[tuple[Fate, int]]:
-        return sorted((+self._cuts.fates).items(), key=lambda item: str(item[0]))
+    def _decisions(self) -> list[tuple[Decision, int]]:
+        return sorted((+self._cuts.decisions).items(), key=lambda item: str(item[0]))
 
 
-def _size(header: Look) -> tuple[int, int] | None:
-    return (header.width, header.height) if isinstance(header, Header) else None
+def _size(info: ImageOrError) -> tuple[int, int] | None:
+    return (info.width, info.height) if isinstance(info, ImageInfo) else None
 
 
-def _doubt(fate: Fate, number: str) -> str:
-    own, other = fate.picker.name, fate.winner
-    if fate.doubt == DISJOINT:
+def _doubt(decision: Decision, number: str) -> str:
+    own, other = decision.picker.name, decision.winner
+    if decision.doubt == DISJOINT:
         return (
-            f"{own} has two lists of picks for {number}, and {DISJOINT}. {fate.picker} is left "
+            f"{own} has two lists of picks for {number}, and {DISJOINT}. {decision.picker} is left "
             "out: if that is the wrong one, name the other's files in --exclude."
         )
-    both = f"{other} and {own} both have picks on {number}, and {fate.doubt}"
-    if fate.why == UNTRACED:
-        both = f"{own} has picks on {number}, and {other} {fate.doubt}"
+    both = f"{other} and {own} both have picks on {number}, and {decision.doubt}"
+    if decision.why == UNTRACED:
+        both = f"{own} has picks on {number}, and {other} {decision.doubt}"
     return (
         f"{both}. So that no pick counts twice, only {other} is used there: pass --exclude {own} "
         f"to confirm that, or --include {own} to use the picks in its place."

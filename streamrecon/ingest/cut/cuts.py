@@ -5,19 +5,19 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 
 from streamrecon.formats.errors import IncompleteError
-from streamrecon.ingest.choose.kinship import MAX_NAMESAKES
 from streamrecon.ingest.choose.offers import fit_of
 from streamrecon.ingest.choose.ranking import EXTRACTED
+from streamrecon.ingest.choose.relations import MAX_NAMESAKES
+from streamrecon.ingest.cut.decisions import Decider, Decision
 from streamrecon.ingest.cut.extractions import Extracted, Extractions
-from streamrecon.ingest.cut.fates import Fate, Fates
-from streamrecon.ingest.cut.images import Header
+from streamrecon.ingest.cut.images import ImageInfo
+from streamrecon.ingest.cut.inventory import Inventory
 from streamrecon.ingest.cut.links import Links
 from streamrecon.ingest.cut.matching import REJECTS, Match, Matcher
 from streamrecon.ingest.cut.plans import Plans
-from streamrecon.ingest.cut.shelf import Shelf
-from streamrecon.ingest.find.names import movie_of, movies_for, unmarked
-from streamrecon.ingest.find.places import Places
-from streamrecon.ingest.find.scanner import Rota
+from streamrecon.ingest.find.names import movie_of, movies_for, without_suffixes
+from streamrecon.ingest.find.paths import Paths
+from streamrecon.ingest.find.scanner import RoundRobin
 from streamrecon.ingest.ledger import Origin
 from streamrecon.ingest.problems import Problems
 
@@ -37,14 +37,14 @@ class Cuts:
 
     def __init__(
         self,
-        places: Places,
-        shelf: Shelf,
+        paths: Paths,
+        inventory: Inventory,
         extractions: Extractions,
         plans: Plans,
         problems: Problems,
     ) -> None:
-        self._shelf, self._extractions, self._problems = shelf, extractions, problems
-        self._places, self._judge = places, Fates(extractions, places.absolute)
+        self._inventory, self._extractions, self._problems = inventory, extractions, problems
+        self._paths, self._decider = paths, Decider(extractions, paths.absolute)
         self.plans = plans
         self._due: dict[str, None] = {}
         self._undecided: dict[str, None] = {}
@@ -55,25 +55,25 @@ class Cuts:
         self._deselected: dict[str, list[Extracted]] = {}
         self._displaced: dict[str, dict[str, list[Extracted]]] = {}
         self._longer: dict[str, set[str]] = defaultdict(set)
-        """The movies that an extraction of this name, or with these defoci, may be of."""
+        """For a shorter name or a pair of defoci, the movies whose extraction may bear it."""
         self._dependants: dict[str, set[str]] = defaultdict(set)
         """The movies whose picks may need a sum or a fit of this name."""
-        self._fates: dict[str, list[Fate]] = {}
+        self._decisions: dict[str, list[Decision]] = {}
         self._waiting: dict[str, list[str]] = {}
-        self._rota = Rota()
+        self._turns = RoundRobin()
         self._first_picked: dict[str, float] = {}
         self._patient_until = 0.0
         self._troubled: set[str] = set()
         self.deferred: set[str] = set()
-        self.unpicked: dict[str, tuple[str, Header | None, float]] = {}
+        self.unpicked: dict[str, tuple[str, ImageInfo | None, float]] = {}
         """For each movie without picks: a file, its header unless it has a fit, and since when."""
-        self.fates: Counter[Fate] = Counter()
+        self.decisions: Counter[Decision] = Counter()
         self.withdrawn: dict[str, None] = {}
 
     @property
     def busy(self) -> bool:
-        news = self._shelf.changed or self._extractions.changed_movies
-        return self._shelf.busy or bool(news or self._due or self._undecided)
+        news = self._inventory.changed or self._extractions.changed_movies
+        return self._inventory.busy or bool(news or self._due or self._undecided)
 
     @property
     def deselected(self) -> int:
@@ -84,12 +84,12 @@ class Cuts:
     def is_contested(self) -> bool:
         """Whether a table has news of a micrograph that was cut, or may have been deselected."""
         news = self._extractions.changed_movies
-        if news and self._shelf.has_select_job:
+        if news and self._inventory.has_select_job:
             return True
         return bool(self._sent) and not self._sent.keys().isdisjoint(self._affected(news))
 
     def mark(self, micrograph: str, origin: Origin | None) -> None:
-        """Note what the daemon's particles of it were cut from. None if it has none."""
+        """Note what this micrograph's particles were cut from; None if the daemon has none."""
         sent = self._sent.setdefault(movie := movie_of(micrograph), {})
         if origin:
             sent[micrograph] = origin
@@ -100,7 +100,7 @@ class Cuts:
         self._displace(movie)
 
     def resume(self, origins: Mapping[str, Origin]) -> None:
-        """These were cut before a restart, and stay until something speaks against them."""
+        """These micrographs were cut before a restart. They stay in the map until they lose."""
         for micrograph, origin in origins.items():
             self.mark(micrograph, origin)
             self._due[movie_of(micrograph)] = None
@@ -110,31 +110,31 @@ class Cuts:
             self.mark(micrograph, None)
 
     def rescan(self) -> None:
-        self._due.update(dict.fromkeys(self._rota.next(self._waiting, RETRIES_A_SCAN)))
-        self._shelf.retry()
+        self._due.update(dict.fromkeys(self._turns.next(self._waiting, RETRIES_A_SCAN)))
+        self._inventory.retry()
         if time.monotonic() >= self._patient_until:
             self._due.update(dict.fromkeys(self.deferred))
-        if self._fates and self._extractions.refresh():
-            self._due.update(dict.fromkeys(self._fates))
+        if self._decisions and self._extractions.refresh():
+            self._due.update(dict.fromkeys(self._decisions))
 
     def step(self) -> None:
         """Nothing is decided while a file that could overturn it is unread."""
-        shelf, extractions = self._shelf, self._extractions
-        if shelf.busy:
-            shelf.step()
-        elif shelf.changed or extractions.changed_movies:
-            for movie in sorted(shelf.changed):
-                is_movie = shelf.has_micrograph(movie) or shelf.versions(movie)
+        inventory, extractions = self._inventory, self._extractions
+        if inventory.busy:
+            inventory.step()
+        elif inventory.changed or extractions.changed_movies:
+            for movie in sorted(inventory.changed):
+                is_movie = inventory.has_micrograph(movie) or inventory.versions(movie)
                 dependants = self._dependants.pop(movie, ()) if is_movie else ()
                 self._due.update(dict.fromkeys([movie, *sorted(dependants)]))
             for movie in self._affected(extractions.changed_movies):
-                is_selected = shelf.has_select_job and shelf.has_micrograph(movie)
-                if movie in self._fates or movie in self._sent or is_selected:
+                is_selected = inventory.has_select_job and inventory.has_micrograph(movie)
+                if movie in self._decisions or movie in self._sent or is_selected:
                     self._due[movie] = None
-            shelf.changed.clear()
+            inventory.changed.clear()
             extractions.changed_movies.clear()
-            if (self._due or self._fates) and extractions.refresh():
-                self._due.update(dict.fromkeys(self._fates))
+            if (self._due or self._decisions) and extractions.refresh():
+                self._due.update(dict.fromkeys(self._decisions))
         elif self._due:
             self._match(movie := next(iter(self._due)))
             del self._due[movie]
@@ -143,7 +143,7 @@ class Cuts:
             for movie in movies:
                 self._undecided.pop(movie, None)
             if not self._undecided:
-                self._due = dict.fromkeys(sorted(self._judge.upset()))
+                self._due = dict.fromkeys(sorted(self._decider.to_decide_again()))
         if not self.busy:
             self._report_files()
 
@@ -151,47 +151,49 @@ class Cuts:
         return [one for movie in movies for one in (movie, *self._longer.get(movie, ()))]
 
     def _match(self, movie: str) -> None:
-        self._matches[movie] = matches = Matcher(self._places, self._shelf).matches(movie)
-        self._judge.count(movie, matches)
+        self._matches[movie] = matches = Matcher(self._paths, self._inventory).matches(movie)
+        self._decider.count(movie, matches)
         origins = self._sent.get(movie, {}).values()
         names = {name for match in matches for name in match.movies} - {movie}
         pixels = {*(m.fingerprint for m in matches), *(one.fingerprint for one in origins)} - {b""}
         self._undecided.update(dict.fromkeys([movie, *self._links.point(movie, {*names, *pixels})]))
         lacks_fit = any(match.ctf is None for match in matches)
-        for shorter in unmarked(movie)[1:] if matches or origins else ():
+        for shorter in without_suffixes(movie)[1:] if matches or origins else ():
             self._longer[shorter].add(movie)
-            if names or lacks_fit or self._shelf.has_micrograph(shorter):
+            if names or lacks_fit or self._inventory.has_micrograph(shorter):
                 self._dependants[shorter].add(movie)
         for ctf in (match.ctf for match in matches):
             if ctf is not None and len(ctf) and len(self._longer[fit_of(ctf)]) < MAX_NAMESAKES:
                 self._longer[fit_of(ctf)].add(movie)
 
     def _decide(self, movies: list[str]) -> None:
-        shelf, extractions = self._shelf, self._extractions
+        inventory, extractions = self._inventory, self._extractions
         matches = [match for movie in movies for match in self._matches.get(movie, ())]
         sent = {name: one for movie in movies for name, one in self._sent.get(movie, {}).items()}
-        wanted = movies if matches or sent or shelf.has_select_job else ()
+        wanted = movies if matches or sent or inventory.has_select_job else ()
         listed = {movie: extractions.of(movie) for movie in wanted}
         extracted = [one for own in listed.values() for one in own]
         extracted += [one for match in matches for one in extractions.under_other_names(match)]
-        fates, displaced = self._judge.judge(matches, extracted)
-        taken = {match.micrograph: match for match, fate in fates.items() if not fate.why}
-        whole = {name for name, match in taken.items() if isinstance(match.header, Header)}
+        decisions, displaced = self._decider.judge(matches, extracted)
+        taken = {
+            match.micrograph: match for match, decision in decisions.items() if not decision.why
+        }
+        whole = {name for name, match in taken.items() if isinstance(match.info, ImageInfo)}
         self.deferred.difference_update(movies)
-        if self._is_deferred(movies[0], bool(whole), bool(sent), fates.values()):
+        if self._is_deferred(movies[0], bool(whole), bool(sent), decisions.values()):
             taken, whole = {}, set()
-        # Picks that have merely gone take nothing with them, as when a share drops out.
+        # Particles are not withdrawn just because their files have gone: the share may be down.
         rivals = any(not one.lost for one in extracted) and not any(displaced.values())
         is_awaited = any(match.missing for match in taken.values())
         is_settled = rivals or any(
-            fate.why != REJECTS and not (match.missing and is_awaited)
-            for match, fate in fates.items()
+            decision.why != REJECTS and not (match.missing and is_awaited)
+            for match, decision in decisions.items()
         )
         for name in sorted(sent.keys() - taken.keys()):
-            if is_settled or shelf.has_dropped(sent[name].picks_file, movie_of(name)):
+            if is_settled or inventory.has_dropped(sent[name].picks_file, movie_of(name)):
                 self.withdrawn[name] = None
         for movie in movies:
-            self._record(movie, [fates[match] for match in self._matches.get(movie, ())])
+            self._record(movie, [decisions[match] for match in self._matches.get(movie, ())])
             for name in self._planned.pop(movie, set()) - whole:
                 self.plans.remove(name)
             for name in self._waiting.pop(movie, ()):
@@ -199,9 +201,9 @@ class Cuts:
             self._displaced[movie] = displaced
             self._deselected[movie] = [
                 one
-                for one in (listed[movie] if shelf.has_select_job else ())
+                for one in (listed[movie] if inventory.has_select_job else ())
                 if movie_of(one.micrograph) == movie
-                and extractions.is_deselected(one, shelf.selections)
+                and extractions.is_deselected(one, inventory.selections)
             ]
         for name, match in taken.items():
             self._take(movie_of(name), match, quietly=bool(sent or extracted))
@@ -210,20 +212,20 @@ class Cuts:
             self._note_unpicked(movie, bool(matches or sent))
 
     def _take(self, movie: str, match: Match, quietly: bool) -> None:
-        name, header = match.micrograph, match.header
-        if isinstance(header, Header):
+        name, info = match.micrograph, match.info
+        if isinstance(info, ImageInfo):
             self.withdrawn.pop(name, None)
             self._planned.setdefault(movie, set()).add(name)
-            self.plans.add(match, header)
+            self.plans.add(match, info)
             return
         self._waiting.setdefault(movie, []).append(name)
-        if not isinstance(header, IncompleteError | OSError):
-            self._problems.reject(("micrograph", name), name, header, len(match.picks.picks))
+        if not isinstance(info, IncompleteError | OSError):
+            self._problems.reject(("micrograph", name), name, info, len(match.picks.picks))
         elif not (match.missing and quietly):
-            self._problems.wait(("micrograph", name), name, header)
+            self._problems.wait(("micrograph", name), name, info)
 
     def _displace(self, movie: str) -> None:
-        """A stack gives way only to particles that the daemon has, and is to keep."""
+        """Withdraw a losing extraction, but only once the daemon has the picks that replace it."""
         displaced = self._displaced.get(movie, {})
         kept = (name for name in self._sent.get(movie, ()) if name not in self.withdrawn)
         replaced = [one for name in kept for one in displaced.get(name, ())]
@@ -233,39 +235,43 @@ class Cuts:
         if not displaced:
             self._displaced.pop(movie, None)
 
-    def _record(self, movie: str, fates: list[Fate]) -> None:
-        self.fates.subtract(self._fates.pop(movie, ()))
-        self.fates.update(fates)
-        if fates:
-            self._fates[movie] = fates
+    def _record(self, movie: str, decisions: list[Decision]) -> None:
+        self.decisions.subtract(self._decisions.pop(movie, ()))
+        self.decisions.update(decisions)
+        if decisions:
+            self._decisions[movie] = decisions
 
     def _note_unpicked(self, movie: str, is_picked: bool) -> None:
         before = self.unpicked.pop(movie, None)
-        matcher = Matcher(self._places, self._shelf)
+        matcher = Matcher(self._paths, self._inventory)
         if is_picked or self._extractions.exist or not (file := matcher.awaiting_picks(movie)):
             return
-        look = None if self._shelf.fits(movie) else matcher.sums.look(file)
-        header = look if isinstance(look, Header) else None
-        self.unpicked[movie] = file, header, before[2] if before else time.monotonic()
+        look = None if self._inventory.fits(movie) else matcher.sums.look(file)
+        info = look if isinstance(look, ImageInfo) else None
+        self.unpicked[movie] = file, info, before[2] if before else time.monotonic()
 
-    def _is_deferred(self, movie: str, taken: bool, is_sent: bool, fates: Iterable[Fate]) -> bool:
+    def _is_deferred(
+        self, movie: str, taken: bool, is_sent: bool, decisions: Iterable[Decision]
+    ) -> bool:
         now = time.monotonic()
         if taken:
             self._first_picked.setdefault(movie, now)
             if now < self._patient_until and not is_sent:
                 self.deferred.add(movie)
-        elif (since := self._first_picked.pop(movie, None)) and EXTRACTED in {f.why for f in fates}:
+        elif (since := self._first_picked.pop(movie, None)) and EXTRACTED in {
+            f.why for f in decisions
+        }:
             least, most = PATIENCE_SECONDS
             self._patient_until = now + min(max(least, PATIENCE_DELAYS * (now - since)), most)
         return movie in self.deferred
 
     def _report_files(self) -> None:
-        """A file that is about an extracted micrograph is of no account."""
+        """Report the files that cannot be read, unless their micrograph is extracted anyway."""
         troubles = {
             file: trouble
-            for file, trouble in self._shelf.troubles.items()
+            for file, trouble in self._inventory.troubles.items()
             if not self._problems.has(("table", file))
-            and self._shelf.is_about_a_micrograph(file)
+            and self._inventory.is_about_a_micrograph(file)
             and not any(map(self._extractions.lists, movies_for(file)))
         }
         for file in self._troubled - troubles.keys():

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 from streamrecon.ingest.choose.catalogue import Catalogue
 from streamrecon.ingest.choose.choice import Kind, Source
-from streamrecon.ingest.choose.kinship import MAX_NAMESAKES
 from streamrecon.ingest.choose.offers import by_micrograph, fit_of, mean_defocus, places_of
 from streamrecon.ingest.choose.overlap import Points, overlap_of
 from streamrecon.ingest.choose.ranking import is_trial
+from streamrecon.ingest.choose.relations import MAX_NAMESAKES
 from streamrecon.ingest.choose.selection import Selection
 from streamrecon.ingest.cut.matching import Match
 from streamrecon.ingest.cut.selections import Selections
-from streamrecon.ingest.find.names import job_of, movie_of, movies_for, unmarked
+from streamrecon.ingest.find.names import job_of, movie_of, movies_for, without_suffixes
 from streamrecon.ingest.ledger import Ledger
 
 WARPS_OWN = "Warp extracts these picks itself, and its table does not list the micrograph"
@@ -81,8 +81,8 @@ class Extractions:
         return [
             one
             for one in self._listed(self._stacks(movie))
-            if (own := movie_of(one.micrograph or one.stack)) in unmarked(movie)
-            or movie in unmarked(own)
+            if (own := movie_of(one.micrograph or one.stack)) in without_suffixes(movie)
+            or movie in without_suffixes(own)
         ]
 
     def under_other_names(self, match: Match) -> list[Extracted]:
@@ -116,7 +116,7 @@ class Extractions:
         return selections.drops(one.stack, written, [one.micrograph], is_sample)
 
     def _stacks(self, movie: str) -> set[str]:
-        return self._selection.index.stacks_of(movie, unmarked(movie)[1:])
+        return self._selection.index.stacks_of(movie, without_suffixes(movie)[1:])
 
     def _listed(self, stacks: Iterable[str]) -> Iterator[Extracted]:
         selection = self._selection

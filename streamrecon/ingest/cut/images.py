@@ -22,7 +22,7 @@ SAME_FIELD = 0.5
 
 
 @dataclass(frozen=True)
-class Header:
+class ImageInfo:
     """What a few rows of an image show."""
 
     path: Path
@@ -34,30 +34,30 @@ class Header:
     grain: float = field(compare=False)
     """The power at high frequencies, as a share of that at low ones."""
 
-    def is_shrunk_from(self, other: "Header") -> bool:
+    def is_shrunk_from(self, other: "ImageInfo") -> bool:
         return SHRUNK * self.width * self.height <= other.width * other.height
 
-    def has_less_detail(self, other: "Header") -> bool:
+    def has_less_detail(self, other: "ImageInfo") -> bool:
         """Whether it is much smaller, or has lost its noise to a filter or a denoiser."""
         smoothed = SMOOTHED * self.grain < other.grain and not other.is_shrunk_from(self)
         return smoothed or self.is_shrunk_from(other)
 
-    def shows_field_of(self, other: "Header") -> bool:
-        """At any binning and in either contrast."""
+    def shows_field_of(self, other: "ImageInfo") -> bool:
+        """Whether both show the same area of the grid, at any binning and in either contrast."""
         try:
             return abs(float(_strips(self) @ _strips(other))) >= SAME_FIELD
         except (FormatError, OSError):
             return False
 
 
-Look = Header | FormatError | OSError
+ImageOrError = ImageInfo | FormatError | OSError
 
 
-def look_at(path: Path) -> Look:
+def look_at(path: Path) -> ImageOrError:
     try:
         with Micrograph(path) as one:
             facts = one.width, one.height, one.fingerprint, path.stat().st_mtime_ns
-            return Header(path, *facts, one.pixel_angstrom, _grain(one.sampled_rows))
+            return ImageInfo(path, *facts, one.pixel_angstrom, _grain(one.sampled_rows))
     except (FormatError, OSError) as error:
         return error.with_traceback(None)
 
@@ -72,10 +72,10 @@ def _grain(rows: NDArray[np.generic]) -> float:
 
 
 @lru_cache(maxsize=64)
-def _strips(header: Header) -> NDArray[np.float64]:
+def _strips(info: ImageInfo) -> NDArray[np.float64]:
     """The steps from cell to cell, which the ice's slow changes hardly affect, as a unit vector."""
     steps = []
-    with Micrograph(header.path) as image, np.errstate(all="ignore"):
+    with Micrograph(info.path) as image, np.errstate(all="ignore"):
         for top in (1 / 3, 2 / 3):
             first, end = (round(image.height * share) for share in (top, top + STRIP_HEIGHT))
             line = np.nan_to_num(image.rows(first, max(end, first + 1)).mean(0, np.float64))

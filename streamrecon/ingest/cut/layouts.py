@@ -41,7 +41,7 @@ class Layout:
         return np.where(inside, places, -1).astype(np.int64)
 
     def options(self, form: Form) -> str:
-        """That ask for it."""
+        """The command-line options that select this layout."""
         words = [f"--pick-y {'flipped' if self.flipped else 'as-is'}"]
         if form in (Form.BOX, Form.CBOX):
             words.append(f"--pick-anchor {'corner' if self.corner else 'centre'}")

@@ -14,9 +14,9 @@ from streamrecon.formats.rows import Rows
 from streamrecon.ingest.choose.offers import mean_defocus
 from streamrecon.ingest.choose.overlap import Points
 from streamrecon.ingest.cut.fits import Fits
-from streamrecon.ingest.cut.images import Header, Look
+from streamrecon.ingest.cut.images import ImageInfo, ImageOrError
+from streamrecon.ingest.cut.inventory import Inventory
 from streamrecon.ingest.cut.pickers import Picker
-from streamrecon.ingest.cut.shelf import Shelf
 from streamrecon.ingest.cut.sums import Sums
 from streamrecon.ingest.find.names import (
     is_in_ctf_folder,
@@ -25,9 +25,9 @@ from streamrecon.ingest.find.names import (
     movie_of,
     movies_for,
     names_rejects,
-    unmarked,
+    without_suffixes,
 )
-from streamrecon.ingest.find.places import Places, clean_name
+from streamrecon.ingest.find.paths import Paths, clean_name
 
 DESELECTED = "the user or a filter threw the micrograph out"
 EXCLUDED = "--exclude names the micrograph"
@@ -48,9 +48,9 @@ class Match:
     micrograph: str
     """Relative to the watched folder. If it has not been found, where it is expected."""
     path: Path
-    header: Look
+    info: ImageOrError
     missing: bool
-    """Whether the micrograph has not been found, in which case `header` says why."""
+    """Whether the micrograph has not been found, in which case `info` says why."""
     fit: Fit | None
     fit_file: str
     thrown_out: str
@@ -58,7 +58,7 @@ class Match:
 
     @property
     def fingerprint(self) -> bytes:
-        return self.header.fingerprint if isinstance(self.header, Header) else b""
+        return self.info.fingerprint if isinstance(self.info, ImageInfo) else b""
 
     @property
     def movies(self) -> set[str]:
@@ -80,51 +80,56 @@ class Match:
 
     @property
     def points(self) -> Points:
-        """As the format expects them to be meant. Those that no micrograph could have are 0."""
-        picks, header = self.picks.picks, self.header
+        """The picks' centres, read as is usual for their format. What is not finite becomes 0."""
+        picks, info = self.picks.picks, self.info
         with np.errstate(all="ignore"):
             x, y = picks["x"] + picks["width"] / 2, picks["y"] + picks["height"] / 2
         points = np.nan_to_num(np.stack([x, y], 1).astype(np.float64), posinf=0, neginf=0)
-        if self.picks.form == Form.FRACTIONS and isinstance(header, Header):
-            points *= np.array([header.width, header.height])
+        if self.picks.form == Form.FRACTIONS and isinstance(info, ImageInfo):
+            points *= np.array([info.width, info.height])
         return points
 
 
 class Matcher:
-    """Like `Sums`, it serves for one decision."""
+    """It remembers the images that it has looked at, so a new one is made for each decision."""
 
-    def __init__(self, places: Places, shelf: Shelf) -> None:
-        self._places, self._shelf = places, shelf
-        self.sums = Sums(places, shelf)
-        self._fits = Fits(places, shelf, self.sums)
+    def __init__(self, paths: Paths, inventory: Inventory) -> None:
+        self._paths, self._inventory = paths, inventory
+        self.sums = Sums(paths, inventory)
+        self._fits = Fits(paths, inventory, self.sums)
 
     def matches(self, movie: str) -> list[Match]:
-        """Those of every file that names this movie. The sum to cut may bear a shorter name."""
-        found = [self._match(movie, *listed) for listed in self._shelf.picks(movie)]
+        """A match for each file with picks of this movie. The sum may have a shorter name."""
+        found = [self._match(movie, *listed) for listed in self._inventory.picks(movie)]
         found = [one for one in found if one.fit or not (one.missing and one.picks.unlabelled)]
         rejects = [one for one in found if one.thrown_out == REJECTS]
         return [_without(one, rejects) for one in found]
 
     def awaiting_picks(self, movie: str) -> str:
         """Its micrograph, or where a fit says that is. Empty if no picks are to come for it."""
-        shelf, fits = self._shelf, self._shelf.fits(movie)
-        if shelf.has_unwanted_picks(movie) or any(fit.rejected for _, fit in fits):
+        inventory, fits = self._inventory, self._inventory.fits(movie)
+        if inventory.has_unwanted_picks(movie) or any(fit.rejected for _, fit in fits):
             return ""
         named = [_from_watched(file, fit.micrograph) for file, fit in fits if fit.micrograph]
         sums = [
             one
             for one in self.sums.of(movie)
-            if isinstance(self.sums.look(one), Header | IncompleteError)
+            if isinstance(self.sums.look(one), ImageInfo | IncompleteError)
             and (fits or not self._is_by_product(one))
         ]
-        if any(shelf.excludes(one) or is_set_aside(one) for one in (*sums, *named)):
+        if any(inventory.excludes(one) or is_set_aside(one) for one in (*sums, *named)):
             return ""
         for one in sums:
-            made_ns, name = written_ns(shelf.present.get(one, "")), one.removeprefix(job_of(one)[0])
-            if shelf.selections.drops(one, made_ns, [name]):
+            made_ns, name = (
+                written_ns(inventory.present.get(one, "")),
+                one.removeprefix(job_of(one)[0]),
+            )
+            if inventory.selections.drops(one, made_ns, [name]):
                 return ""
         # The fit of a movie awaits no picks if its sum, which is named with a suffix, has them.
-        expected = [] if shelf.has_longer_names(movie) else [*named, *(file for file, _ in fits)]
+        expected = (
+            [] if inventory.has_longer_names(movie) else [*named, *(file for file, _ in fits)]
+        )
         return next(iter([*sums, *expected]), "")
 
     def _is_by_product(self, image: str) -> bool:
@@ -132,47 +137,49 @@ class Matcher:
 
         It may be a picture of a fit, a picker's map of scores, or the microscope's unaligned sum.
         """
-        made_from = (self.sums.of(movie) for movie in unmarked(movie_of(image))[1:])
+        made_from = (self.sums.of(movie) for movie in without_suffixes(movie_of(image))[1:])
         sums = (one for images in made_from for one in images)
         return (
             is_in_ctf_folder(image)
-            or self._shelf.has_longer_names(movie_of(image))
-            or self._shelf.has_read(f"{posixpath.splitext(image)[0]}.txt")
-            or any(isinstance(self.sums.look(one), Header) for one in sums)
+            or self._inventory.has_longer_names(movie_of(image))
+            or self._inventory.has_read(f"{posixpath.splitext(image)[0]}.txt")
+            or any(isinstance(self.sums.look(one), ImageInfo) for one in sums)
         )
 
     def _match(self, movie: str, file: str, spelled: str, picks: Picks) -> Match:
         try:
             picked_on, micrograph = self.sums.find(movie, file, spelled)
-            header, missing = self.sums.look(micrograph), False
+            info, missing = self.sums.look(micrograph), False
         except FormatError as error:
             picked_on = micrograph = clean_name(spelled or f"{movie}.mrc")
-            header, missing = error.with_traceback(None), True
+            info, missing = error.with_traceback(None), True
         fits = self._fits.of(micrograph) or self._fits.of(picked_on)
         fits = fits or self._fits.of_other_version(micrograph)
         fit_file, fit = fits[-1] if fits else ("", None)
-        if fits and isinstance(header, Header):
-            fit = self._fits.best(fits, micrograph, header)
-        path, picker = Path(self._places.absolute(micrograph)), Picker.of(file, picks.form, movie)
-        written = written_ns(self._shelf.present.get(file, ""))
-        found = micrograph, path, header, missing, fit, fit_file
+        if fits and isinstance(info, ImageInfo):
+            fit = self._fits.best(fits, micrograph, info)
+        path, picker = Path(self._paths.absolute(micrograph)), Picker.of(file, picks.form, movie)
+        written = written_ns(self._inventory.present.get(file, ""))
+        found = micrograph, path, info, missing, fit, fit_file
         match = Match(file, picker, picks, written, *found, thrown_out="")
         return replace(match, thrown_out=self._objection(match, picked_on, fits))
 
     def _objection(self, match: Match, picked_on: str, fits: list[tuple[str, Fit]]) -> str:
-        shelf, file, project = self._shelf, match.file, job_of(match.file)[0]
+        inventory, file, project = self._inventory, match.file, job_of(match.file)[0]
         spellings = [(own, fit.micrograph) for own, fit in fits if fit.micrograph]
         expected = [_from_watched(*one) for one in ((file, match.micrograph), *spellings)]
-        if any(map(shelf.excludes, expected if match.missing else [match.micrograph])):
+        if any(map(inventory.excludes, expected if match.missing else [match.micrograph])):
             return EXCLUDED
-        if not shelf.wants_rejects:
+        if not inventory.wants_rejects:
             if names_rejects(file, f"{picked_on}/{movies_for(file, picked_on)[0]}"):
                 return REJECTS
             if is_set_aside(match.micrograph):
                 return DESELECTED
         names = [name.removeprefix(project) for name in (match.micrograph, picked_on)]
         names += [spelled for _, spelled in spellings]
-        if self._fits.is_rejected(fits) or shelf.selections.drops(file, match.written_ns, names):
+        if self._fits.is_rejected(fits) or inventory.selections.drops(
+            file, match.written_ns, names
+        ):
             return DESELECTED
         return "" if len(match.picks.picks) else EMPTY
 

@@ -17,7 +17,7 @@ class Picker:
     name: str
     """A job, a folder or a file."""
     form: Form
-    mark: str
+    suffix: str
     """What follows the movie's name in theirs, such as a model's name."""
     folder_rank: int
     """Among crYOLO's folders of the same picks."""
@@ -27,18 +27,18 @@ class Picker:
         folder, own = posixpath.dirname(file), movie_of(posixpath.splitext(file)[0])
         above, last = posixpath.split(folder)
         rank = _CRYOLO_FOLDERS.index(last) if last in _CRYOLO_FOLDERS else 0
-        mark = own.removeprefix(movie) if own.startswith(movie) else None
+        suffix = own.removeprefix(movie) if own.startswith(movie) else None
         if job := job_folder(file):
             name = job
         elif last in _CRYOLO_FOLDERS:
             name = above
         else:
-            name = file if mark is None else folder
-        return cls(name or ".", form, mark or "", rank)
+            name = file if suffix is None else folder
+        return cls(name or ".", form, suffix or "", rank)
 
     @property
     def by_hand(self) -> bool:
-        return names_examples(self.name, self.mark)
+        return names_examples(self.name, self.suffix)
 
     def __str__(self) -> str:
-        return f"{self.name} (*{self.mark})" if self.mark else self.name
+        return f"{self.name} (*{self.suffix})" if self.suffix else self.name

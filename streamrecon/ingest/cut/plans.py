@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from streamrecon.formats.errors import FormatError
-from streamrecon.ingest.cut.images import Header
+from streamrecon.ingest.cut.images import ImageInfo
 from streamrecon.ingest.cut.layouts import Layout, believed
 from streamrecon.ingest.cut.matching import Match
 from streamrecon.ingest.cut.pickers import Picker
 from streamrecon.ingest.cut.rows import Cut, cut_of
-from streamrecon.ingest.cut.survey import Survey, Verdict
+from streamrecon.ingest.cut.survey import Calibration, Survey
 from streamrecon.ingest.options import IngestOptions
 
 log = logging.getLogger(__name__)
@@ -24,7 +24,7 @@ FORMAT_VERSION = 1
 
 @dataclass(eq=False)
 class Plan:
-    """For one picker's picks on micrographs of one size and sampling."""
+    """How one picker's picks are cut, on micrographs of one size and pixel size."""
 
     picker: Picker
     survey: Survey
@@ -34,7 +34,7 @@ class Plan:
     """The members that have not been surveyed, and when each was whole."""
     sample: dict[str, str] = field(default_factory=dict)
     """Those that have, and a digest of what they then held."""
-    verdict: Verdict | None = None
+    calibration: Calibration | None = None
 
 
 class Plans:
@@ -63,28 +63,28 @@ class Plans:
         if not plan or not (layout := self.layout(plan)):
             return None
         match = plan.members[micrograph]
-        assert isinstance(match.header, Header), "only a whole micrograph is added"
-        return cut_of(match, match.header, layout, plan.verdict, self._options)
+        assert isinstance(match.info, ImageInfo), "only a whole micrograph is added"
+        return cut_of(match, match.info, layout, plan.calibration, self._options)
 
     def count(self, micrograph: str) -> int:
-        """Of its picks."""
+        """How many of the micrograph's picks score high enough."""
         return len(believed(self._homes[micrograph].members[micrograph].picks, self._options).picks)
 
     def layout(self, plan: Plan) -> Layout | None:
         """With a box given, the expected layout serves until the picks show better."""
-        if plan.verdict:
-            return plan.verdict.layout
+        if plan.calibration:
+            return plan.calibration.layout
         return plan.survey.assumed if self._options.extract_box_angstrom else None
 
-    def add(self, match: Match, header: Header) -> None:
-        name, plan = match.micrograph, self._plan(match.picker, header)
+    def add(self, match: Match, info: ImageInfo) -> None:
+        name, plan = match.micrograph, self._plan(match.picker, info)
         if self._homes.get(name) is not plan:
             self.remove(name)
         self._homes[name] = plan
         plan.members[name], self.changed[name] = match, None
-        if plan.sample.get(name, digest := _digest(match, header)) != digest:
+        if plan.sample.get(name, digest := _digest(match, info)) != digest:
             self._begin_again(plan)  # It has been replaced, or picked anew.
-        elif not plan.verdict and name not in plan.sample:
+        elif not plan.calibration and name not in plan.sample:
             plan.due[name] = _when(match)
 
     def remove(self, micrograph: str) -> None:
@@ -92,7 +92,7 @@ class Plans:
             del plan.members[micrograph]
             self.changed[micrograph] = None
             plan.due.pop(micrograph, None)
-            if micrograph in plan.sample and not plan.verdict:
+            if micrograph in plan.sample and not plan.calibration:
                 self._begin_again(plan)
 
     def step(self) -> None:
@@ -101,35 +101,35 @@ class Plans:
         name = min(plan.due, key=lambda name: (plan.due[name], name))
         match, before = plan.members[name], self.layout(plan)
         del plan.due[name]
-        assert isinstance(match.header, Header), "only a whole micrograph is added"
+        assert isinstance(match.info, ImageInfo), "only a whole micrograph is added"
         try:
             plan.survey.add(match.path, believed(match.picks, self._options))
-            plan.sample[name] = _digest(match, match.header)
-            plan.verdict = plan.survey.verdict(self._pulse)
+            plan.sample[name] = _digest(match, match.info)
+            plan.calibration = plan.survey.calibration(self._pulse)
         except (FormatError, OSError) as error:
             log.info("left out of the survey of %s: %s", plan.picker, error)
-        if plan.verdict:
+        if plan.calibration:
             plan.due.clear()
             if key in self._stored:
-                plan.verdict = plan.verdict.keeping_size_of(_restored(self._stored[key])[0])
-            self._stored[key] = {"verdict": asdict(plan.verdict), "sample": plan.sample}
+                plan.calibration = plan.calibration.keeping_size_of(_restored(self._stored[key])[0])
+            self._stored[key] = {"verdict": asdict(plan.calibration), "sample": plan.sample}
             self._save()
-        if plan.verdict or self.layout(plan) != before:
+        if plan.calibration or self.layout(plan) != before:
             self.changed.update(dict.fromkeys(plan.members))
 
-    def _plan(self, picker: Picker, header: Header) -> Plan:
+    def _plan(self, picker: Picker, info: ImageInfo) -> Plan:
         options = self._options
         given = options.pick_y, options.pick_anchor, options.pick_scale, options.min_pick_score
-        sampling = header.width, header.height, f"{header.pixel_angstrom:.3g}"
+        sampling = info.width, info.height, f"{info.pixel_angstrom:.3g}"
         key = json.dumps([*asdict(picker).values(), *sampling, *given])
         if key not in self._plans:
             self._plans[key] = plan = Plan(picker, Survey(picker.form, options))
             if key in self._stored:
-                plan.verdict, plan.sample = _restored(self._stored[key])
+                plan.calibration, plan.sample = _restored(self._stored[key])
         return self._plans[key]
 
     def _begin_again(self, plan: Plan) -> None:
-        plan.survey, plan.verdict = Survey(plan.picker.form, self._options), None
+        plan.survey, plan.calibration = Survey(plan.picker.form, self._options), None
         plan.sample, plan.due = {}, {name: _when(match) for name, match in plan.members.items()}
 
     def _load(self) -> dict[str, Any]:
@@ -152,16 +152,16 @@ class Plans:
             log.warning("%s cannot be written (%s); a restart will survey again", self._path, error)
 
 
-def _restored(stored: Any) -> tuple[Verdict, dict[str, str]]:
+def _restored(stored: Any) -> tuple[Calibration, dict[str, str]]:
     values = stored["verdict"]
-    return Verdict(**values | {"layout": Layout(**values["layout"])}), dict(stored["sample"])
+    return Calibration(**values | {"layout": Layout(**values["layout"])}), dict(stored["sample"])
 
 
-def _digest(match: Match, header: Header) -> str:
-    return (match.picks.places_digest + header.fingerprint).hex()
+def _digest(match: Match, info: ImageInfo) -> str:
+    return (match.picks.places_digest + info.fingerprint).hex()
 
 
 def _when(match: Match) -> tuple[int, ...]:
-    """A file of many micrographs' picks has one time for all, and then theirs decide."""
-    made = match.header.written_ns if isinstance(match.header, Header) else 0
+    """When both picks and micrograph were there. The micrograph's own time breaks a tie."""
+    made = match.info.written_ns if isinstance(match.info, ImageInfo) else 0
     return max(made, match.written_ns), made

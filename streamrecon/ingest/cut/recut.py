@@ -18,12 +18,12 @@ from streamrecon.formats.rows import Rows
 from streamrecon.formats.stack import MAX_BOX, Stack
 from streamrecon.ingest.choose.offers import by_micrograph
 from streamrecon.ingest.choose.selection import Selection
+from streamrecon.ingest.cut.inventory import Inventory
 from streamrecon.ingest.cut.layouts import Layout
-from streamrecon.ingest.cut.shelf import Shelf
 from streamrecon.ingest.cut.sums import Sums
-from streamrecon.ingest.find.names import movie_of, unmarked
-from streamrecon.ingest.find.places import Places
-from streamrecon.ingest.find.scanner import Rota
+from streamrecon.ingest.find.names import movie_of, without_suffixes
+from streamrecon.ingest.find.paths import Paths
+from streamrecon.ingest.find.scanner import RoundRobin
 from streamrecon.ingest.ledger import Ledger
 
 # The correlation of an image with itself cut again is near 1, and with another of its kind near 0.
@@ -106,21 +106,23 @@ def _coarse(image: NDArray[np.float32], box: int) -> NDArray[np.complex64]:
 class Recuts:
     """Finds the micrographs of the stacks in use."""
 
-    def __init__(self, places: Places, selection: Selection, ledger: Ledger, shelf: Shelf) -> None:
-        self._places, self._selection, self._ledger = places, selection, ledger
-        self._shelf = shelf
-        self._rota, self._next_try = Rota(), 0.0
+    def __init__(
+        self, paths: Paths, selection: Selection, ledger: Ledger, inventory: Inventory
+    ) -> None:
+        self._paths, self._selection, self._ledger = paths, selection, ledger
+        self._inventory = inventory
+        self._turns, self._next_try = RoundRobin(), 0.0
         self.pixel_angstrom: float | None = None
         """Of micrographs that some stack has been shown to be binned from."""
 
     def explore(self) -> None:
         """Try a few stacks, until one proves to have finer pixels in its micrograph."""
         is_due = not self.pixel_angstrom and time.monotonic() >= self._next_try
-        if not (is_due and self._shelf.has_micrographs and self._selection.index.stacks):
+        if not (is_due and self._inventory.has_micrographs and self._selection.index.stacks):
             return
         self._next_try = time.monotonic() + EXPLORE_SECONDS
         taken = (name for name in self._ledger.stacks() if self._selection.is_taken(name))
-        for name in self._rota.next(taken, CHECKED):
+        for name in self._turns.next(taken, CHECKED):
             with (
                 suppress(FormatError, OSError),
                 Stack(Path(self._selection.index.pixels(name).path)) as stack,
@@ -144,10 +146,10 @@ class Recuts:
             raise failure
 
     def _recut(self, stack: Stack, rows: Rows, table: str, spelled: str) -> Recut:
-        movies = unmarked(movie_of(spelled or stack.path.name))
-        movie = next(filter(self._shelf.micrographs, movies), movies[0])
+        movies = without_suffixes(movie_of(spelled or stack.path.name))
+        movie = next(filter(self._inventory.micrographs, movies), movies[0])
         # The stack was cut from the image that its table names, even if a better sum lies beside.
-        named, best = Sums(self._places, self._shelf).find(movie, table, spelled)
-        path = Path(self._places.absolute(named if "/" in spelled else best))
-        fitted = [float(fit.row["pixel_angstrom"][0]) for _, fit in self._shelf.fits(movie)]
+        named, best = Sums(self._paths, self._inventory).find(movie, table, spelled)
+        path = Path(self._paths.absolute(named if "/" in spelled else best))
+        fitted = [float(fit.row["pixel_angstrom"][0]) for _, fit in self._inventory.fits(movie)]
         return Recut(stack, rows, path, fitted)

@@ -13,10 +13,10 @@ from streamrecon.formats.picks.records import Fit, Picks
 from streamrecon.formats.rows import Listing, Rows
 from streamrecon.formats.stack import MAX_BOX, MIN_BOX
 from streamrecon.ingest.cut.box import box_for
-from streamrecon.ingest.cut.images import Header
+from streamrecon.ingest.cut.images import ImageInfo
 from streamrecon.ingest.cut.layouts import Layout, believed, distinct
 from streamrecon.ingest.cut.matching import Match
-from streamrecon.ingest.cut.survey import Verdict
+from streamrecon.ingest.cut.survey import Calibration
 from streamrecon.ingest.options import IngestOptions
 
 # In boxes: a fifth of the molecule or so. Two picks so near are of one, which must not land in both
@@ -40,7 +40,7 @@ class Cut:
     match: Match
     picks: Picks
     """Those whose score is high enough."""
-    verdict: Verdict | None
+    calibration: Calibration | None
     listing: Listing
     """In order of slot."""
     tally: Tally
@@ -49,18 +49,22 @@ class Cut:
 
 
 def cut_of(
-    match: Match, header: Header, layout: Layout, verdict: Verdict | None, options: IngestOptions
+    match: Match,
+    info: ImageInfo,
+    layout: Layout,
+    calibration: Calibration | None,
+    options: IngestOptions,
 ) -> Cut:
     found = believed(match.picks, options)
-    centres = layout.centres(found, header.width, header.height)
+    centres = layout.centres(found, info.width, info.height)
     rows = _ctf(match, found)
-    pixel = _pixel(match, header, rows, options)
+    pixel = _pixel(match, info, rows, options)
     if found.ctf is None and match.fit:
-        _add_local_defocus(rows, match.fit, header, centres, pixel)
+        _add_local_defocus(rows, match.fit, info, centres, pixel)
     elif layout.flipped:
         # Their CTFs were fitted on the image that they count from, which is this one's mirror.
         rows["defocus_angle_degrees"] *= -1
-    box = box_of(verdict, pixel, options)
+    box = box_of(calibration, pixel, options)
     inside = np.flatnonzero(centres[:, 0] >= 0)
     reach = min(REPEAT_DISTANCE * box, MAX_REPEAT_ANGSTROM / pixel)
     kept = inside[distinct(centres[inside], reach)]
@@ -72,7 +76,7 @@ def cut_of(
     left_out["under the least score"] = len(match.picks.picks) - len(centres)
     tally = Tally(layout, box, pixel, +left_out)
     listing = _listing(match, rows, found.picks["score"][kept])
-    return Cut(match, found, verdict, listing, tally, len(centres) - len(inside))
+    return Cut(match, found, calibration, listing, tally, len(centres) - len(inside))
 
 
 def _listing(match: Match, rows: Rows, scores: NDArray[np.float32]) -> Listing:
@@ -85,7 +89,7 @@ def _listing(match: Match, rows: Rows, scores: NDArray[np.float32]) -> Listing:
     return Listing(match.micrograph, rows, [match.micrograph], columns, optics)
 
 
-def box_of(verdict: Verdict | None, pixel_angstrom: float, options: IngestOptions) -> int:
+def box_of(calibration: Calibration | None, pixel_angstrom: float, options: IngestOptions) -> int:
     if width := options.extract_box_angstrom:
         box = 2 * round(min(width / pixel_angstrom, MAX_BOX + 2) / 2)
         if not MIN_BOX <= box <= MAX_BOX:
@@ -94,12 +98,12 @@ def box_of(verdict: Verdict | None, pixel_angstrom: float, options: IngestOption
                 f"{MAX_BOX:,} px"
             )
         return box
-    assert verdict, "with no box given, nothing is cut before the survey has ended"
-    return box_for(verdict.diameter, verdict.picker_box, pixel_angstrom)
+    assert calibration, "with no box given, nothing is cut before the survey has ended"
+    return box_for(calibration.diameter, calibration.picker_box, pixel_angstrom)
 
 
 def _ctf(match: Match, found: Picks) -> Rows:
-    """The picks' own, where they have it. What that leaves out, the micrograph's may have."""
+    """Each pick's CTF: its own if the file has one, completed from the micrograph's fit."""
     fit = match.fit
     if found.ctf is not None:
         rows = found.ctf.copy()
@@ -112,9 +116,9 @@ def _ctf(match: Match, found: Picks) -> Rows:
 
 
 def _add_local_defocus(
-    rows: Rows, fit: Fit, header: Header, centres: NDArray[np.int64], pixel_angstrom: float
+    rows: Rows, fit: Fit, info: ImageInfo, centres: NDArray[np.int64], pixel_angstrom: float
 ) -> None:
-    size = np.array([header.width, header.height])
+    size = np.array([info.width, info.height])
     offsets = pixel_angstrom * (centres - size // 2) @ fit.defocus_slopes
     if fit.defocus_offsets_angstrom is not None:
         offsets += _interpolated(fit.defocus_offsets_angstrom, centres / size)
@@ -134,10 +138,10 @@ def _interpolated(
     return ((rows @ nodes) * columns).sum(axis=1)
 
 
-def _pixel(match: Match, header: Header, rows: Rows, options: IngestOptions) -> float:
+def _pixel(match: Match, info: ImageInfo, rows: Rows, options: IngestOptions) -> float:
     fitted = float(rows["pixel_angstrom"][0]) if len(rows) else math.nan
     # Writers leave 1 in a header for "unknown".
-    stated = math.nan if math.isclose(header.pixel_angstrom, 1) else header.pixel_angstrom
+    stated = math.nan if math.isclose(info.pixel_angstrom, 1) else info.pixel_angstrom
     order = (stated, fitted) if match.fit and match.fit.trusts_header else (fitted, stated)
     for pixel in (options.pixel_angstrom or math.nan, *order):
         if 0 < pixel < math.inf:

@@ -9,7 +9,7 @@ from streamrecon.formats.files import written_ns
 from streamrecon.formats.picks.records import Findings, Fit
 from streamrecon.ingest.choose.offers import fit_of
 from streamrecon.ingest.find.names import is_selection, job_folder, job_of, movie_of
-from streamrecon.ingest.find.places import clean_name
+from streamrecon.ingest.find.paths import clean_name
 
 FitsOf = Callable[[str], list[tuple[str, Fit]]]
 
@@ -19,10 +19,10 @@ class _Kept:
     """What one table lists."""
 
     folders: dict[str, set[str]]
-    """For each movie, those in which it has a micrograph."""
+    """For each movie, the folders of its listed micrographs."""
     all_folders: set[str]
     movies: dict[str, str]
-    """By their defoci."""
+    """The movies, by their defoci."""
     picks_files: list[str]
 
     def lists(self, micrograph: str) -> bool:
@@ -77,7 +77,7 @@ class Selections:
             for table, kept in sorted(self._tables.items(), key=lambda item: job_of(item[0]))
             if (table_ns := written_ns(self._present.get(table, ""))) > file_ns
             and self._follows(table, file)
-            and self._had_the_choice(kept, names, {own for own, _ in fits})
+            and self._could_have_kept(kept, names, {own for own, _ in fits})
             and not is_trial(len(kept.folders), table_ns)
         }
         keeping = {
@@ -104,7 +104,7 @@ class Selections:
         is_input = self.inputs.get(job_folder(file)) == table
         return is_input or (project == own_project and number > own_number)
 
-    def _had_the_choice(self, kept: _Kept, names: set[str], fit_files: set[str]) -> bool:
+    def _could_have_kept(self, kept: _Kept, names: set[str], fit_files: set[str]) -> bool:
         """Whether it keeps others of the same folder or CTF table. Another grid's does not."""
         return not kept.all_folders.isdisjoint(map(posixpath.dirname, names)) or any(
             file in fit_files and kept.lists(clean_name(fit.micrograph))

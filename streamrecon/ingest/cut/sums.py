@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from streamrecon.formats.errors import FormatError, IncompleteError
-from streamrecon.ingest.cut.images import Header, Look, look_at
-from streamrecon.ingest.cut.shelf import Shelf
+from streamrecon.ingest.cut.images import ImageInfo, ImageOrError, look_at
+from streamrecon.ingest.cut.inventory import Inventory
 from streamrecon.ingest.find.names import (
     dose_weighting,
     is_derived,
@@ -17,9 +17,9 @@ from streamrecon.ingest.find.names import (
     job_of,
     job_type,
     movie_of,
-    unmarked,
+    without_suffixes,
 )
-from streamrecon.ingest.find.places import OutsideError, Places, clean_name
+from streamrecon.ingest.find.paths import OutsideError, Paths, clean_name
 
 
 class Sums:
@@ -28,13 +28,13 @@ class Sums:
     It looks at each file once, so a new one is made for each decision.
     """
 
-    def __init__(self, places: Places, shelf: Shelf) -> None:
-        self._places, self._shelf = places, shelf
-        self._looks: dict[str, Look] = {}
+    def __init__(self, paths: Paths, inventory: Inventory) -> None:
+        self._paths, self._inventory = paths, inventory
+        self._looks: dict[str, ImageOrError] = {}
 
-    def look(self, image: str) -> Look:
+    def look(self, image: str) -> ImageOrError:
         if image not in self._looks:
-            self._looks[image] = look_at(Path(self._places.absolute(image)))
+            self._looks[image] = look_at(Path(self._paths.absolute(image)))
         return self._looks[image]
 
     def find(self, movie: str, file: str, spelled: str) -> tuple[str, str]:
@@ -50,18 +50,18 @@ class Sums:
         images = [one for one in self._images(movie) if not is_derived(one)]
         if len(images) < 2:
             return images
-        headers = {one: look for one in images if isinstance(look := self.look(one), Header)}
+        infos = {one: look for one in images if isinstance(look := self.look(one), ImageInfo)}
         return [
             one
             for one in images
-            if one not in headers
+            if one not in infos
             or job_type(one) == "J"
             or is_motion_corrected(one)
-            or not any(map(headers[one].is_shrunk_from, headers.values()))
+            or not any(map(infos[one].is_shrunk_from, infos.values()))
         ]
 
     def _images(self, movie: str) -> list[str]:
-        images = sorted(self._shelf.micrographs(movie))
+        images = sorted(self._inventory.micrographs(movie))
         images = [one for one in images if not is_in_ctf_folder(one)] or images
         # One that is still being written keeps its place, and a movie has none.
         usable = (one for one in images if type(self.look(one)) is not FormatError)
@@ -73,7 +73,7 @@ class Sums:
         if not pool and not any(are_rivals(one, spelled) for one in self.of(movie)):
             pool = self.of(movie)
         if not pool:
-            fits = self._shelf.fits(movie)
+            fits = self._inventory.fits(movie)
             others = ((own, fit.micrograph) for own, fit in fits if not spelled)
             spellings = [one for one in ((file, spelled), *others) if "/" in one[1]]
             return self._elsewhere(movie, file, spellings)
@@ -83,22 +83,22 @@ class Sums:
             earlier = not 0 < job_of(file)[1] < job_of(one)[1]
             stem = posixpath.splitext(posixpath.basename(one))[0]
             is_meant = dose_weighting(one) > 0 and posixpath.basename(file).startswith(stem)
-            wanted = is_meant or not self._shelf.excludes(one)
+            wanted = is_meant or not self._inventory.excludes(one)
             nearness, fitted = shared_folders(one, file), self._is_fitted(one)
-            is_original = not os.path.islink(self._places.absolute(one))  # noqa: PTH114
+            is_original = not os.path.islink(self._paths.absolute(one))  # noqa: PTH114
             weighting, job = dose_weighting(one), job_of(one)[1]
             return earlier, nearness, wanted, weighting, fitted, job, is_original, one
 
         return max(pool, key=preference)
 
     def _elsewhere(self, movie: str, file: str, spellings: list[tuple[str, str]]) -> str:
-        """Where no scan looks, such as under --allow-root."""
+        """Find a micrograph that lies where no scan looks, such as under --allow-root."""
         errors = []
         for own, spelled in spellings:
-            project = self._places.absolute(job_of(own)[0])
+            project = self._paths.absolute(job_of(own)[0])
             try:
-                path = self._places.find(spelled, own, project, "micrograph")
-                found = self._places.relative(str(path))
+                path = self._paths.find(spelled, own, project, "micrograph")
+                found = self._paths.relative(str(path))
                 if is_micrograph(found) and not spelled.endswith("_PS.mrc"):
                     return found
             except FormatError as error:
@@ -106,13 +106,13 @@ class Sums:
         if errors and (isinstance(errors[0], OutsideError) or spellings[0][0] == file):
             raise errors[0]
         raise IncompleteError(
-            f"{self._places.absolute(file)}: waiting for the micrograph {movie}.mrc"
+            f"{self._paths.absolute(file)}: waiting for the micrograph {movie}.mrc"
         )
 
     def _best_of_field(self, image: str) -> str:
-        """A copy may bear its sum's name with any suffix."""
-        others = (one for movie in unmarked(movie_of(image)) for one in self.of(movie))
-        wanted = (one for one in others if one != image and not self._shelf.excludes(one))
+        """The best image of the same area to cut from. A copy may add any suffix to a name."""
+        others = (one for movie in without_suffixes(movie_of(image)) for one in self.of(movie))
+        wanted = (one for one in others if one != image and not self._inventory.excludes(one))
         better = sorted(self._superiors(image, wanted), key=lambda one: (dose_weighting(one), one))
         for one in better[::-1]:
             if not any(self._superiors(one, set(better) - {one})):
@@ -125,7 +125,7 @@ class Sums:
         is_sum = not is_derived(image) and is_motion_corrected(image)
         for other in others:
             # A sum that the user has excluded has no stand-in.
-            may_change = movie_of(other) == movie_of(image) and not self._shelf.excludes(image)
+            may_change = movie_of(other) == movie_of(image) and not self._inventory.excludes(image)
             is_weighted = may_change and dose_weighting(other) > dose_weighting(image)
             if _are_twins(image, other):
                 if is_weighted:
@@ -135,21 +135,21 @@ class Sums:
 
     def _is_better(self, image: str, other: str, is_weighted: bool) -> bool:
         own, its = self.look(image), self.look(other)
-        if not (isinstance(own, Header) and isinstance(its, Header)):
+        if not (isinstance(own, ImageInfo) and isinstance(its, ImageInfo)):
             return False
         # What the user fitted is their sum, though the microscope's unaligned one has more pixels.
         if movie_of(image) == movie_of(other):
             only_fitted = self._is_fitted(image) and not self._is_fitted(other)
             is_chosen = only_fitted and own.is_shrunk_from(its)
         else:
-            fits = self._shelf.fits
+            fits = self._inventory.fits
             is_chosen = bool(fits(movie_of(image)) and not fits(movie_of(other)))
         is_copy = is_derived(image) or (own.has_less_detail(its) and not is_chosen)
         is_plain = is_weighted and own.width == its.width and not its.has_less_detail(own)
         return (is_copy or is_plain) and own.shows_field_of(its)
 
     def _is_fitted(self, image: str) -> bool:
-        fits = self._shelf.fits(movie_of(image))
+        fits = self._inventory.fits(movie_of(image))
         return any(is_named(image, file, fit.micrograph) for file, fit in fits)
 
 

@@ -1,4 +1,4 @@
-"""Settling how one picker's numbers are meant, and how large its particles are.
+"""Measuring how one picker's coordinates are meant, and how large its particles are.
 
 Micrographs are looked at in the order in which they were written, and the first moment at which
 one layout clearly wins ends the survey. So it ends alike whether or not it watched them arrive.
@@ -45,8 +45,8 @@ NOTHING, DUE = 2.0, 10.0
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """Lengths are in pixels of the micrographs that were surveyed."""
+class Calibration:
+    """The result of a survey. Lengths are in pixels of the micrographs that were surveyed."""
 
     layout: Layout
     diameter: float
@@ -56,7 +56,7 @@ class Verdict:
     contrast: float
     """The mean of that band at the picks, in its s.d."""
 
-    def keeping_size_of(self, earlier: "Verdict") -> "Verdict":
+    def keeping_size_of(self, earlier: "Calibration") -> "Calibration":
         """A few picks more or less must not change the box, which has everything cut again."""
         low, high = sorted((self.diameter, earlier.diameter))
         if self.layout != earlier.layout or high > OTHER_MOLECULE * low:
@@ -114,7 +114,7 @@ class Survey:
         return self._sole if self.leaders() in ([], [self._sole]) else None
 
     def leaders(self) -> list[Layout]:
-        """Best first: none while the picks land on nothing, and one once it clearly wins."""
+        """The layouts that fit, best first. There are none while the picks land on nothing."""
         evidence = {layout: self._evidence(layout)[0] for layout in self._sums}
         if (most := max(evidence.values())) < CLEAR:
             return []
@@ -124,7 +124,7 @@ class Survey:
         ranked = sorted(evidence, key=evidence.__getitem__, reverse=True)
         return [one for one in ranked if CLEAR_LEAD * evidence[one] > evidence[ranked[0]]]
 
-    def verdict(self, pulse: Callable[[], None] = lambda: None) -> Verdict | None:
+    def calibration(self, pulse: Callable[[], None] = lambda: None) -> Calibration | None:
         if len(leaders := self.leaders()) != 1:
             return None
         (layout,) = leaders
@@ -133,10 +133,10 @@ class Survey:
         picks = self._seen[-1][1].picks
         sides = np.maximum(picks["width"], picks["height"])
         picker_box = float(np.median(np.nan_to_num(sides))) * layout.scale if len(sides) else 0.0
-        return Verdict(layout, self._diameter(layout, pulse), picker_box, band, total / count)
+        return Calibration(layout, self._diameter(layout, pulse), picker_box, band, total / count)
 
     def _evidence(self, layout: Layout) -> tuple[float, int]:
-        """In standard errors, and the band that has it."""
+        """The layout's strongest contrast, in standard errors, and the band that has it."""
         errors = self._errors(layout)
         return float(errors.max()), int(errors.argmax())
 

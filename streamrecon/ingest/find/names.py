@@ -6,21 +6,21 @@ import unicodedata
 from functools import lru_cache
 
 from streamrecon.formats import live, warp
-from streamrecon.ingest.find.places import as_windows_text
+from streamrecon.ingest.find.paths import as_windows_text
 
 MICROGRAPH_ENDING = ".mrc"
 # Not tables, but what a program records of its user's decisions.
 RECORDS = (live.FILE_NAME, warp.FILE_NAME)
 # A suffix that is not known, such as the name of a model, has no more words than this.
-MAX_MARK_WORDS = 5
+MAX_SUFFIX_WORDS = 5
 
-# What programs put round a movie's own name: cryoSPARC's numbers, and the marks of each step.
-_MARKS = re.compile(
+# What programs add to a movie's name: cryoSPARC's number before it, and each step's suffix.
+_AFFIXES = re.compile(
     r"^(?:\d{15,}_)+|(?:_(?:patch|rigid|aligned|(?:non_)?doseweighted|denoised|particles"
     r"|DWS?|noDW|dw|EVN|ODD)|-DW)+$"
 )
-_PICKERS_MARKS = re.compile(r"_(autopick|manualpick|automatch|topazpicks?|BoxNet.*)$")
-_FITTERS_MARKS = re.compile(r"_(gctf|ctffind\d?)$")
+_PICKERS_SUFFIX = re.compile(r"_(autopick|manualpick|automatch|topazpicks?|BoxNet.*)$")
+_CTF_SUFFIX = re.compile(r"_(gctf|ctffind\d?)$")
 _ENDINGS = re.compile(r"(\.(mrcs?|tiff?|eer|dm4|em|bz2|gz))+$", re.IGNORECASE)
 _JOB = re.compile(r"(.*?)(?<![^/])([^/]+/job|J)(\d+)/(?!.*(?<![^/])(?:job|J)\d+/)")
 _MOTION_CORRECTED = re.compile(r"(^|/)(MotionCorr/job\d+|motioncorrected)/")
@@ -32,10 +32,10 @@ _DERIVED = re.compile(
 )
 _WEIGHTED = re.compile(r"(?<![^_-])(non?[_-]?)?(DW|dose[_-]?weighted)(?![^._])", re.IGNORECASE)
 _SELECTION = re.compile(r"(^|/)Select/job\d+/micrographs(_selected)?\.star$")
-_BARREN_FOLDER = re.compile(
+_FOLDER_WITHOUT_PARTICLES = re.compile(
     r"(^|/)(Trash|matching|(MotionCorr|CtfFind|AutoPick|ManualPick|PostProcess|LocalRes)/job\d+)$"
 )
-_BARREN_TABLE = re.compile(
+_TABLE_WITHOUT_PARTICLES = re.compile(
     r"(^(?!(good|all)particles).*_(model|optimiser|sampling|pipeline)"
     r"|^job|^extractpick|^coords_suffix.*|^(good|all)particles.*_last\d+(_.*)?)\.star$"
 )
@@ -64,17 +64,17 @@ def movie_of(path: str) -> str:
     path = unicodedata.normalize("NFC", as_windows_text(path))
     name = posixpath.basename(path.replace("\\", "/"))
     # RELION writes a movie's points as underscores.
-    return _MARKS.sub("", _ENDINGS.sub("", name).replace(".", "_"))
+    return _AFFIXES.sub("", _ENDINGS.sub("", name).replace(".", "_"))
 
 
 def beginnings(movie: str) -> list[str]:
-    """What the movie may be called, if its name ends in a mark that is not known."""
+    """The name without its last one to five words, which may be an unknown program's suffix."""
     words = movie.split("_")
-    return ["_".join(words[:n]) for n in range(max(1, len(words) - MAX_MARK_WORDS), len(words))]
+    return ["_".join(words[:n]) for n in range(max(1, len(words) - MAX_SUFFIX_WORDS), len(words))]
 
 
-def unmarked(movie: str) -> list[str]:
-    """The name, and then what it may be without a mark, which begins with a letter.
+def without_suffixes(movie: str) -> list[str]:
+    """The name, and then the name without each possible suffix. A suffix begins with a letter.
 
     So picks of `mic_1_2` are not those of `mic_1`.
     """
@@ -90,16 +90,17 @@ def stem_of(movie: str) -> str:
 def movies_for(file: str, spelled: str = "") -> list[str]:
     """What the movie may be called that a file is about, longest first.
 
-    A name that the file spells is taken at its word. Its own may end in a program's mark.
+    `spelled` is the micrograph's path as the file gives it. Without one, the file's own name is
+    used, which may end in a program's suffix.
     """
     if spelled:
         return [movie_of(re.sub(r"_PS(?=\.mrc$)", "", spelled))]
-    return unmarked(movie_of(posixpath.splitext(file)[0]))
+    return without_suffixes(movie_of(posixpath.splitext(file)[0]))
 
 
 def likeliest(movies: list[str]) -> str:
-    """Of `movies_for`'s answers, while no other file bears any of them out."""
-    plain = (m for m in movies if not (_PICKERS_MARKS.search(m) or _FITTERS_MARKS.search(m)))
+    """The best guess among `movies_for`'s answers, until a micrograph confirms one of them."""
+    plain = (m for m in movies if not (_PICKERS_SUFFIX.search(m) or _CTF_SUFFIX.search(m)))
     return next(plain, movies[0])
 
 
@@ -131,15 +132,15 @@ def session_of(file: str) -> str:
 
 
 def may_hold_particles(folder: str) -> bool:
-    return not _BARREN_FOLDER.search(folder)
+    return not _FOLDER_WITHOUT_PARTICLES.search(folder)
 
 
 def may_list_particles(table: str) -> bool:
-    return not _BARREN_TABLE.search(posixpath.basename(table))
+    return not _TABLE_WITHOUT_PARTICLES.search(posixpath.basename(table))
 
 
 def may_hold_picks(folder: str) -> bool:
-    """Or micrographs, or their fits."""
+    """Whether the folder may hold picks, micrographs or CTF fits."""
     return not _WITHOUT_PICKS.search(folder)
 
 

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Protocol
 
 from streamrecon.formats.files import signature
-from streamrecon.ingest.find.places import is_under
+from streamrecon.ingest.find.paths import is_under
 
 # These mark our own output and export folders.
 MARKERS = ("streamrecon.lock", "streamrecon-export.json")
@@ -29,8 +29,8 @@ RECENT_FILES = 20
 FILES_A_SCAN = 200
 
 
-class Sieve(Protocol):
-    """What a scanner looks at."""
+class FileFilter(Protocol):
+    """Tells a scanner which folders to enter and which files to report."""
 
     @property
     def endings(self) -> tuple[str, ...]:
@@ -41,8 +41,8 @@ class Sieve(Protocol):
     def notices(self, file: str, /) -> bool: ...
 
 
-class Rota:
-    """Names handed out a few at a time, round and round."""
+class RoundRobin:
+    """Hands out a few names at a time, so that each is checked in its turn."""
 
     def __init__(self) -> None:
         self._due: list[str] = []
@@ -70,13 +70,15 @@ class _Folder:
 class Scanner:
     """Tables and folders are named relative to `watch`."""
 
-    def __init__(self, watch: str, chooser: Sieve, ignore_dirs: Sequence[Path] = ()) -> None:
+    def __init__(
+        self, watch: str, wanted_files: FileFilter, ignore_dirs: Sequence[Path] = ()
+    ) -> None:
         self._watch = watch
-        self._chooser = chooser
+        self._filter = wanted_files
         self._ignored = {os.path.realpath(folder) for folder in ignore_dirs}
         self._folders: dict[str, _Folder] = {}
         self._recent: deque[str] = deque(maxlen=RECENT_FILES)
-        self._rota = Rota()
+        self._turns = RoundRobin()
         self.tables: dict[str, str] = {}
         """The signature of each table that is there."""
         self.unreadable: dict[str, str] = {}
@@ -85,7 +87,7 @@ class Scanner:
     def scan(self) -> set[str]:
         """The tables that have appeared, changed or gone."""
         self.unreadable = {}
-        suspects = {*self._recent, *self._rota.next(self.tables, FILES_A_SCAN)}
+        suspects = {*self._recent, *self._turns.next(self.tables, FILES_A_SCAN)}
         found: dict[str, _Folder] = {}
         visited = set(self._ignored)
         queue = deque([("", self._watch)])
@@ -120,7 +122,7 @@ class Scanner:
             parent, _, name = table.rpartition("/")
             folder = self._folders.get(parent)
             visible = folder and not folder.ours and not name.startswith(".")
-            wanted = visible and (table in self.tables or self._chooser.notices(table))
+            wanted = visible and (table in self.tables or self._filter.notices(table))
             now = signature(f"{self._watch}/{table}") if wanted else None
             if now != self.tables.get(table):
                 changed.add(table)
@@ -152,7 +154,7 @@ class Scanner:
     def _list(self, name: str, path: str, folder: _Folder) -> None:
         with os.scandir(path) as entries:
             tables, children, ours = {}, {}, False
-            endings = self._chooser.endings
+            endings = self._filter.endings
             for entry in entries:
                 own = entry.name
                 if own.endswith(".mrcs") or own[0] == ".":
@@ -161,7 +163,7 @@ class Scanner:
                     tables[own] = entry.inode()
                 elif own in MARKERS:
                     ours = bool(name)
-                elif (real := self._real_folder(entry, folder)) and self._chooser.enters(
+                elif (real := self._real_folder(entry, folder)) and self._filter.enters(
                     posixpath.join(name, own)
                 ):
                     children[own] = real

@@ -63,7 +63,7 @@ class Resender:
         return True
 
     def _send(self, name: str, opener: Opener, keys: set[bytes], box: int) -> None:
-        """Those that were sent under `name` and are still there. They are taken out of `keys`."""
+        """Send again the wanted particles that `name` still holds, and take them out of `keys`."""
         sent = self._ledger.sent(name)
         sent = sent[[key in keys for key in sent["key"].tolist()]]
         if not len(sent):

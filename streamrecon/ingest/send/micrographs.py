@@ -18,13 +18,13 @@ from streamrecon.ingest.choose.selection import Selection
 from streamrecon.ingest.cut.account import Account
 from streamrecon.ingest.cut.cuts import RETRIES_A_SCAN, Cuts
 from streamrecon.ingest.cut.extractions import Extractions
+from streamrecon.ingest.cut.inventory import Inventory, PickFileFilter
 from streamrecon.ingest.cut.plans import Plans
 from streamrecon.ingest.cut.recut import Recuts
 from streamrecon.ingest.cut.rows import Cut
-from streamrecon.ingest.cut.shelf import PickFiles, Shelf
 from streamrecon.ingest.find.names import movie_of
-from streamrecon.ingest.find.places import Places
-from streamrecon.ingest.find.scanner import Rota, Scanner
+from streamrecon.ingest.find.paths import Paths
+from streamrecon.ingest.find.scanner import RoundRobin, Scanner
 from streamrecon.ingest.ledger import CUT_FROM, UNUSABLE, Ledger, Origin
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.problems import Problems
@@ -41,7 +41,7 @@ class Micrographs:
 
     def __init__(
         self,
-        places: Places,
+        paths: Paths,
         tables: tuple[Chooser, Catalogue, Selection],
         ledger: Ledger,
         sending: tuple[OpticsFinder, Sender],
@@ -51,23 +51,23 @@ class Micrographs:
         pulse: Callable[[], None],
     ) -> None:
         chooser, catalogue, selection = tables
-        self._places, self._ledger, self._problems = places, ledger, problems
+        self._paths, self._ledger, self._problems = paths, ledger, problems
         (self._optics, self._sender), self._options = sending, options
-        self.scanner = Scanner(places.watch, PickFiles(), [*options.ignore_dirs, state_dir])
-        self._shelf = shelf = Shelf(places, chooser, self.scanner.tables)
-        self._extractions = Extractions(catalogue, selection, ledger, shelf.knows)
+        self.scanner = Scanner(paths.watch, PickFileFilter(), [*options.ignore_dirs, state_dir])
+        self._inventory = inventory = Inventory(paths, chooser, self.scanner.tables)
+        self._extractions = Extractions(catalogue, selection, ledger, inventory.knows)
         self._plans = Plans(state_dir, options, pulse)
-        self._cuts = Cuts(places, shelf, self._extractions, self._plans, problems)
-        self._origins = Origins(places, ledger, self._withdraw)
+        self._cuts = Cuts(paths, inventory, self._extractions, self._plans, problems)
+        self._origins = Origins(paths, ledger, self._withdraw)
         self._cuts.resume(sent := self._sent_origins())
         for name, origin in sent.items():
             file = origin.picks_file
             if not chooser.includes(file) or chooser.excludes(file) or chooser.excludes(name):
                 self._cuts.withdrawn[name] = None
-        self.account = Account(self._cuts, shelf, problems)
-        self.recuts = Recuts(places, selection, ledger, shelf)
+        self.account = Account(self._cuts, inventory, problems)
+        self.recuts = Recuts(paths, selection, ledger, inventory)
         self._waiting: dict[str, None] = {}
-        self._rota = Rota()
+        self._turns = RoundRobin()
         self._urgent = bool(self._cuts.withdrawn)
 
     @property
@@ -80,40 +80,40 @@ class Micrographs:
 
     @property
     def urgent(self) -> bool:
-        """Whether stacks must wait, lest the daemon get picks that it has, or that were dropped."""
+        """Whether stacks must wait, so that the daemon gets no particle twice and no reject."""
         self._urgent = self._is_deciding and (self._urgent or self._cuts.is_contested)
         return self._urgent
 
     @property
     def undecided(self) -> bool:
-        return bool(self._cuts.deferred or self._shelf.resting)
+        return bool(self._cuts.deferred or self._inventory.resting)
 
     def has_read(self, file: str) -> bool:
-        return self._shelf.has_read(file)
+        return self._inventory.has_read(file)
 
     def _sent_origins(self) -> dict[str, Origin]:
         return {name: self._ledger.origin(name) for name in self._ledger.cut_micrographs()}
 
     def openers(self, shown: str, box: int) -> Iterator[tuple[str, Opener]]:
-        """Of the micrographs that the daemon may know by this path."""
+        """The ledger's name, and a way to open it, for each micrograph that may have this path."""
         for name in self._ledger.cut_micrographs():
             if posixpath.basename(name) == posixpath.basename(shown):
-                yield CUT_FROM + name, partial(Cutter, Path(self._places.absolute(name)), box)
+                yield CUT_FROM + name, partial(Cutter, Path(self._paths.absolute(name)), box)
 
     def queue_all(self) -> None:
-        """For another store, or other options."""
+        """Have every micrograph sent again, because the store or the options have changed."""
         self._cuts.forget_sent()
         self._cuts.resume(self._sent_origins())
         for plan in self._plans.in_use():
             self._plans.changed.update(dict.fromkeys(plan.members))
 
     def notice(self, files: Iterable[str]) -> None:
-        self._shelf.notice(self.scanner.check(files))
+        self._inventory.notice(self.scanner.check(files))
 
     def rescan(self) -> None:
-        self._shelf.notice(self.scanner.scan())
+        self._inventory.notice(self.scanner.scan())
         self._cuts.rescan()
-        self._plans.changed.update(dict.fromkeys(self._rota.next(self._waiting, RETRIES_A_SCAN)))
+        self._plans.changed.update(dict.fromkeys(self._turns.next(self._waiting, RETRIES_A_SCAN)))
 
     def step(self) -> None:
         """Read a file, decide on a movie, or withdraw, survey or cut a micrograph."""
@@ -145,7 +145,7 @@ class Micrographs:
         try:
             if match := self._plans.match(name):
                 if not self._origins.confirm(match):
-                    self._shelf.touch(movie_of(name))
+                    self._inventory.touch(movie_of(name))
                 elif cut := self._plans.cut(name):
                     refusal, count = self._update(name, cut)
         except (IncompleteError, OSError) as error:
@@ -180,7 +180,7 @@ class Micrographs:
                 return None, 0
             if due.any():
                 self._origins.withdraw_former_name(cutter)
-                shown = self._places.as_from_project(str(match.path), name, "")
+                shown = self._paths.as_from_project(str(match.path), name, "")
                 whole = replace(listing, rows=rows, micrographs=[shown])
                 self._sender.send(own, shown, cutter, whole.only(due))
         self.account.tallies[name] = cut.tally
@@ -193,7 +193,7 @@ class Micrographs:
         return "; ".join(filter(None, reasons)) or None, int(wrong.sum()) + blank + cut.beside
 
     def _is_empty_ice(self, cut: Cut) -> bool:
-        if not cut.verdict or self._options.extract_box_angstrom:
+        if not cut.calibration or self._options.extract_box_angstrom:
             return False
         with Micrograph(cut.match.path) as micrograph:
-            return cut.verdict.misses(micrograph, cut.picks)
+            return cut.calibration.misses(micrograph, cut.picks)

@@ -15,7 +15,7 @@ from streamrecon.formats.labels import OVERRULED_PIXEL
 from streamrecon.formats.rows import OPTICS, Listing, Rows
 from streamrecon.formats.star_particles import Optics, Unused, read_optics_table
 from streamrecon.ingest.find.names import is_per_micrograph
-from streamrecon.ingest.find.places import Places
+from streamrecon.ingest.find.paths import Paths
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.send.images import Images
 from streamrecon.particles import CTF_BOUNDS
@@ -49,8 +49,8 @@ Fault = tuple[NDArray[np.bool_], str]
 class OpticsFinder:
     """In order: options, the table, its job's particles.star, the CTF jobs, the stack's header."""
 
-    def __init__(self, places: Places, options: IngestOptions) -> None:
-        self._places = places
+    def __init__(self, paths: Paths, options: IngestOptions) -> None:
+        self._paths = paths
         self._given = {
             name: value for name in REQUIRED if (value := getattr(options, name)) is not None
         }
@@ -72,7 +72,7 @@ class OpticsFinder:
             words = ", ".join(REQUIRED[name][0] for name in missing)
             options = ", ".join(REQUIRED[name][2] for name in missing)
             raise IncompleteError(
-                f"{self._places.absolute(table)}: no {words} for optics group {rows['group'][0]}; "
+                f"{self._paths.absolute(table)}: no {words} for optics group {rows['group'][0]}; "
                 f"pass {options}, or wait for particles.star or micrographs_ctf.star"
             )
         return rows
@@ -85,7 +85,7 @@ class OpticsFinder:
         wrong, reason = np.zeros(len(rows), bool), ""
         for some, why in self._optics_faults(rows, stack):
             if some.all():
-                raise FormatError(f"{self._places.absolute(table)}: {why}")
+                raise FormatError(f"{self._paths.absolute(table)}: {why}")
             reason = reason or f"for image {rows['slot'][some][0] + 1} {why}"
             wrong |= some
         for some, why in _ctf_faults(rows):
@@ -106,10 +106,10 @@ class OpticsFinder:
         return columns
 
     def _unused(self, listing: Listing, table: str) -> Unused:
-        """Found in the same order as the optics that are used."""
+        """The optics columns that are only passed on, from the same tables as those in use."""
         if listing.optics or not table.lower().endswith(".star"):
             return listing.optics
-        folders = [Path(folder) for folder in self._places.folders_above(table)]
+        folders = [Path(folder) for folder in self._paths.folders_above(table)]
         if not is_per_micrograph(table) and not np.isnan(listing.rows["voltage_kv"]).all():
             return {}
         if unused := self._job_optics(table, folders)[1]:
@@ -130,7 +130,7 @@ class OpticsFinder:
         return next(found, ({}, {}))
 
     def _completed(self, rows: Rows, group: int, table: str, stack: Images) -> Rows:
-        folders = [Path(folder) for folder in self._places.folders_above(table)]
+        folders = [Path(folder) for folder in self._paths.folders_above(table)]
         _fill(rows, self._job_optics(table, folders)[0].get(group, {}))
         if not _missing(rows):
             return rows
@@ -138,7 +138,7 @@ class OpticsFinder:
         for name in set(_missing(rows)).intersection(_MICROSCOPE):
             if len(values := {optics[name] for optics in found if name in optics}) > 1:
                 raise IncompleteError(
-                    f"{self._places.absolute(table)}: the CtfFind jobs disagree on the "
+                    f"{self._paths.absolute(table)}: the CtfFind jobs disagree on the "
                     f"{REQUIRED[name][0]} of optics group {group}; pass {REQUIRED[name][2]}"
                 )
             if values:
@@ -157,7 +157,7 @@ class OpticsFinder:
 
     def _ctf_jobs(self, folders: list[Path]) -> list[tuple[Optics, Unused]]:
         for folder in folders:
-            if self._places.allows(str(folder / "CtfFind")):
+            if self._paths.allows(str(folder / "CtfFind")):
                 with suppress(OSError):
                     jobs = sorted((folder / "CtfFind").iterdir())
                     return [self._optics(job / "micrographs_ctf.star") for job in jobs]
@@ -166,7 +166,7 @@ class OpticsFinder:
     def _optics(self, path: Path) -> tuple[Optics, Unused]:
         """While a file is missing or half written, what it last said stands."""
         seen, optics = self._read.get(path, ("", ({}, {})))
-        if self._places.allows(str(path)) and (now := signature(path)) and now != seen:
+        if self._paths.allows(str(path)) and (now := signature(path)) and now != seen:
             try:
                 optics = table if (table := read_optics_table(path))[0] else optics
             except OSError:
@@ -219,7 +219,7 @@ def _fill(rows: Rows, optics: dict[str, float]) -> None:
 
 
 def _ctf_faults(rows: Rows) -> Iterator[Fault]:
-    """No looser than the daemon, which would refuse a whole batch for one row."""
+    """These checks must cover the daemon's, which would refuse a whole batch for one row."""
     defoci = abs(rows["defocus_u_angstrom"]), abs(rows["defocus_v_angstrom"])
     finite = np.isfinite([*defoci, *(rows[name] for name in _PER_PARTICLE)]).all(axis=0)
     if not finite.all():

@@ -10,7 +10,7 @@ from streamrecon.formats.identity import particle_key
 from streamrecon.formats.picks.cutter import Cutter
 from streamrecon.formats.picks.micrograph import Micrograph
 from streamrecon.ingest.cut.matching import Match
-from streamrecon.ingest.find.places import Places
+from streamrecon.ingest.find.paths import Paths
 from streamrecon.ingest.ledger import CUT_FROM, Ledger, Origin
 
 # A file with unwritten rows is read again after this time, even if its size and date are the same.
@@ -20,7 +20,7 @@ UNWRITTEN_SECONDS = 5.0
 class Origins:
     """`withdraw` takes out of the map all that was cut under a micrograph's name."""
 
-    def __init__(self, places: Places, ledger: Ledger, withdraw: Callable[[str], None]) -> None:
+    def __init__(self, paths: Paths, ledger: Ledger, withdraw: Callable[[str], None]) -> None:
         self._ledger, self._withdraw = ledger, withdraw
         self._unwritten: dict[str, tuple[str, float, str]] = {}
         # An earlier release noted no fingerprints, so one particle of each file that has gone
@@ -28,7 +28,7 @@ class Origins:
         self._vanished = {
             name: (int(first["row"]["slot"]), first["key"].tobytes())
             for name in ledger.micrographs_with(b"")
-            if not os.path.exists(places.absolute(name))  # noqa: PTH110 - never raises
+            if not os.path.exists(paths.absolute(name))  # noqa: PTH110 - never raises
             for first in ledger.sent(CUT_FROM + name)[:1]
         }
 

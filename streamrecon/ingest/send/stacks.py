@@ -16,8 +16,8 @@ from streamrecon.formats.rows import Listing, Rows, merged
 from streamrecon.formats.stack import Stack
 from streamrecon.ingest.choose.catalogue import Catalogue
 from streamrecon.ingest.choose.selection import Selection
-from streamrecon.ingest.find.places import OutsideError, Places, in_folder_of
-from streamrecon.ingest.find.scanner import FILES_A_SCAN, Rota
+from streamrecon.ingest.find.paths import OutsideError, Paths, in_folder_of
+from streamrecon.ingest.find.scanner import FILES_A_SCAN, RoundRobin
 from streamrecon.ingest.ledger import UNSURE, UNUSABLE, Ledger
 from streamrecon.ingest.problems import Problems
 from streamrecon.ingest.send.finer import Opener
@@ -34,7 +34,7 @@ class Stacks:
 
     def __init__(
         self,
-        places: Places,
+        paths: Paths,
         catalogue: Catalogue,
         selection: Selection,
         ledger: Ledger,
@@ -42,13 +42,13 @@ class Stacks:
         sender: Sender,
         problems: Problems,
     ) -> None:
-        self._places, self._catalogue, self._ledger = places, catalogue, ledger
+        self._paths, self._catalogue, self._ledger = paths, catalogue, ledger
         self._optics, self._sender, self._problems = optics, sender, problems
         self._selection = selection
         self._files = ledger.stack_files()
         self._waiting: dict[str, None] = {}
         self._settling: dict[str, tuple[str, float]] = {}
-        self._file_rota, self._waiting_rota = Rota(), Rota()
+        self._file_turns, self._waiting_turns = RoundRobin(), RoundRobin()
         self._queue = dict[str, None]()
         self._check(self._files)
 
@@ -63,32 +63,32 @@ class Stacks:
     def queue_pending(self) -> None:
         self._queue.update(dict.fromkeys(self._ledger.pending()))
 
-    def notice(self, paths: Iterable[str]) -> None:
+    def notice(self, files: Iterable[str]) -> None:
         """Take note of files that have just been written."""
-        for path in paths:
+        for path in files:
             names = self._ledger.stacks_called(posixpath.basename(path))
             self._queue.update({name: None for name in names if name in self._waiting})
             self._selection.check(names)
             self._check(names)
 
     def openers(self, shown: str, box: int) -> Iterator[tuple[str, Opener]]:
-        """Of the stacks that the daemon may know by this path."""
+        """The ledger's name, and a way to open it, for each stack that may have this path."""
         spellings = {normalize(form, posixpath.basename(shown)) for form in ("NFC", "NFD")}
         for basename in sorted({*spellings, posixpath.basename(shown)}):
             for name in self._ledger.stacks_called(basename):
                 if name in self._files:
-                    yield name, partial(Stack, Path(self._places.absolute(self._files[name][0])))
+                    yield name, partial(Stack, Path(self._paths.absolute(self._files[name][0])))
 
     def rescan(self) -> None:
-        self._check(self._file_rota.next(self._files, FILES_A_SCAN))
+        self._check(self._file_turns.next(self._files, FILES_A_SCAN))
         newest = [name for name, _ in zip(reversed(self._waiting), range(5), strict=False)]
-        due = [*self._settling, *newest, *self._waiting_rota.next(self._waiting, RETRIES_A_SCAN)]
+        due = [*self._settling, *newest, *self._waiting_turns.next(self._waiting, RETRIES_A_SCAN)]
         self._queue.update({name: None for name in due if name in self._waiting})
 
     def _check(self, names: Iterable[str]) -> None:
         for name in names:
             file, seen = self._files.get(name, ("", ""))
-            if file and signature(self._places.absolute(file)) not in (seen, None):
+            if file and signature(self._paths.absolute(file)) not in (seen, None):
                 self._queue[name] = None
 
     def step(self) -> None:
@@ -118,7 +118,7 @@ class Stacks:
         self._attempt(name)
         if was_waiting and name not in self._waiting:
             # What ended this wait may have ended all, as a table of optics does.
-            more = self._waiting_rota.next(self._waiting, 2)
+            more = self._waiting_turns.next(self._waiting, 2)
             self._queue.update({other: None for other in more if other in self._waiting})
 
     def _attempt(self, name: str) -> None:
@@ -134,9 +134,7 @@ class Stacks:
         try:
             if listing:
                 table = entries[-1].table
-                path = self._places.find(
-                    listing.stack, table, self._catalogue.source(table).project
-                )
+                path = self._paths.find(listing.stack, table, self._catalogue.source(table).project)
                 wait, refusal, count = self._update(name, path, table, listing, sent, settling)
                 finished = not (wait or refusal)
         except (FormatError, OSError) as error:
@@ -166,7 +164,7 @@ class Stacks:
         settling: tuple[str, float] | None,
     ) -> tuple[str | None, str | None, int]:
         """What it waits for, why some particles are rejected, and how many."""
-        file, now = self._places.relative(str(path)), signature(path) or ""
+        file, now = self._paths.relative(str(path)), signature(path) or ""
         self._files[name] = file, now
         with Stack(path) as stack:
             if now != self._ledger.stack_signature(name):
@@ -187,7 +185,7 @@ class Stacks:
                 self._ledger.set_pending(name, True)
                 source = self._catalogue.source(table)
                 project = source.project if source.job else ""
-                shown = self._places.as_from_project(str(path), listing.stack, project)
+                shown = self._paths.as_from_project(str(path), listing.stack, project)
                 optics = self._optics.columns(listing, table, stack)
                 micrographs = in_folder_of(shown, listing.stack, listing.micrographs)
                 whole = replace(listing, rows=rows, optics=optics, micrographs=micrographs)
@@ -206,7 +204,7 @@ class Stacks:
         self, name: str, now: str, table: str, settling: tuple[str, float] | None
     ) -> bool:
         """Whether the table was written after the stack, or the stack has lain still."""
-        seen = signature(self._places.absolute(table))
+        seen = signature(self._paths.absolute(table))
         if (
             seen
             and self._catalogue.reader.has_read(table, seen)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from streamrecon.ingest.cut import shelf
+from streamrecon.ingest.cut import inventory
 from streamrecon.ingest.send import micrographs
 from tests.formats.picks import samples
 from tests.ingest.cut import grids
@@ -88,7 +88,7 @@ def test_picks_saved_again_with_no_rows_leave_the_map(
 def test_a_table_that_is_being_written_again_is_not_believed_at_once(
     project, look, kept, monkeypatch
 ):
-    monkeypatch.setattr(shelf, "REST_SECONDS", 3600)
+    monkeypatch.setattr(inventory, "REST_SECONDS", 3600)
     grids.corrected(project)
     whole = samples.topaz({one.name: one.places for one in SHOTS})
     grids.put(project, "picks.txt", whole)

@@ -13,7 +13,7 @@ from streamrecon.formats.files import written_ns
 from streamrecon.formats.picks.read import ENDINGS, read_findings
 from streamrecon.formats.picks.records import Findings, Fit, Picks
 from streamrecon.ingest.choose.choice import Chooser
-from streamrecon.ingest.choose.kinship import MAX_NAMESAKES
+from streamrecon.ingest.choose.relations import MAX_NAMESAKES
 from streamrecon.ingest.cut.selections import Selections
 from streamrecon.ingest.find.names import (
     MICROGRAPH_ENDING,
@@ -29,10 +29,10 @@ from streamrecon.ingest.find.names import (
     movie_of,
     movies_for,
     names_rejects,
-    unmarked,
+    without_suffixes,
 )
-from streamrecon.ingest.find.places import Places, clean_name
-from streamrecon.ingest.find.scanner import Rota
+from streamrecon.ingest.find.paths import Paths, clean_name
+from streamrecon.ingest.find.scanner import RoundRobin
 
 RETRIES_A_SCAN = 5
 # A file that is being written again is empty or short for a moment. After this time it is believed.
@@ -53,7 +53,7 @@ class Trouble:
     rows: int = 0
 
 
-class PickFiles:
+class PickFileFilter:
     """Tells the scanner what to look at."""
 
     endings = (*ENDINGS, MICROGRAPH_ENDING)
@@ -65,11 +65,11 @@ class PickFiles:
         return file.lower().endswith(self.endings) and may_bear_on_picks(file)
 
 
-class Shelf:
-    """`present` is the scanner's. `changed` collects the movies of which something is new."""
+class Inventory:
+    """`present` has the files that exist. `changed` collects the movies with changed files."""
 
-    def __init__(self, places: Places, chooser: Chooser, present: Mapping[str, str]) -> None:
-        self._places, self._chooser, self.present = places, chooser, present
+    def __init__(self, paths: Paths, chooser: Chooser, present: Mapping[str, str]) -> None:
+        self._paths, self._chooser, self.present = paths, chooser, present
         self._findings: dict[str, Findings] = {}
         self._queue: dict[str, None] = {}
         self._tables: dict[str, set[str]] = defaultdict(set)
@@ -81,7 +81,7 @@ class Shelf:
         self._unwanted: dict[str, set[str]] = defaultdict(set)
         self._picked_in: dict[str, set[str]] = {}
         self._plain_lists: set[str] = set()
-        self._rota = Rota()
+        self._turns = RoundRobin()
         self.wants_rejects, self.excludes = chooser.wants_rejects, chooser.excludes
         self.selections = Selections(present, self.fits)
         self.has_select_job = False
@@ -100,7 +100,7 @@ class Shelf:
             self.has_select_job |= is_selection(file)
             if is_micrograph(file):
                 _keep(self._micrographs[movie := movie_of(file)], file, file in self.present)
-                for shorter in unmarked(movie)[1:]:
+                for shorter in without_suffixes(movie)[1:]:
                     _keep(self._longer_names[shorter], file, file in self.present)
                 self.touch(movie)
             elif self._chooser.excludes(file):
@@ -114,9 +114,9 @@ class Shelf:
                 self._queue[file] = None
 
     def retry(self) -> None:
-        """A change of permissions alters no signature."""
+        """Queue the files that were unreadable or in doubt, since waiting may have cured them."""
         closed = [file for file, one in self.troubles.items() if isinstance(one.wait, OSError)]
-        self._queue.update(dict.fromkeys(self._rota.next(closed, RETRIES_A_SCAN)))
+        self._queue.update(dict.fromkeys(self._turns.next(closed, RETRIES_A_SCAN)))
         now = time.monotonic()
         self._queue.update({file: None for file, until in self.resting.items() if until <= now})
 
@@ -151,7 +151,7 @@ class Shelf:
         if file not in self._picked_in:
             listed = (one for one in self._findings.get(file, Findings()).picks if len(one.picks))
             names = (movies_for(file, one.micrograph)[0] for one in listed)
-            self._picked_in[file] = {own for name in names for own in unmarked(name)}
+            self._picked_in[file] = {own for name in names for own in without_suffixes(name)}
         return movie not in self._picked_in[file]
 
     def knows(self, movie: str) -> bool:
@@ -164,11 +164,11 @@ class Shelf:
         self.troubles.pop(file, None)
         until = self.resting.pop(file, None) or time.monotonic() + REST_SECONDS
         if file not in self.present or is_particles_passthrough(file):
-            self._file(file, Findings())
+            self._store(file, Findings())
             return
         beside = self._tables[posixpath.dirname(file)] if file.endswith(".cs") else ()
         names = [file, *sorted(one for one in beside if is_passthrough(one) and one != file)]
-        path, *passthroughs = (Path(self._places.absolute(name)) for name in names)
+        path, *passthroughs = (Path(self._paths.absolute(name)) for name in names)
         try:
             found = read_findings(path, passthroughs)
         except (FormatError, OSError) as error:
@@ -182,7 +182,7 @@ class Shelf:
         elif time.monotonic() < until and self._may_be_cut_short(file, found):
             self.resting[file] = until
             return
-        self._file(file, found)
+        self._store(file, found)
 
     def _may_be_cut_short(self, file: str, now: Findings) -> bool:
         """Whether it has just lost all its bytes, or its last micrographs and gained none."""
@@ -193,14 +193,14 @@ class Shelf:
         names = {one.micrograph for one in now.picks}
         return seen.startswith("0:") or (before[-1] not in names and names.issubset(before))
 
-    def _file(self, file: str, now: Findings) -> None:
+    def _store(self, file: str, now: Findings) -> None:
         before = self._findings.pop(file, Findings())
         self._picked_in.pop(file, None)
         _keep(self._plain_lists, file, any(one.unlabelled for one in now.picks))
         # A list with no row that can be read is damaged, and not empty.
         now = replace(now, picks=[one for one in now.picks if len(one.picks) or not now.faults])
         if len(now.fits) and now.fits[0].micrograph and file.endswith((".star", ".cs")):
-            now = replace(now, fits=[self._judged(file, fit) for fit in now.fits])
+            now = replace(now, fits=[self._marked_if_rejected(file, fit) for fit in now.fits])
         if now.picks or now.fits:
             self._findings[file] = now
         if self._chooser.includes(file):
@@ -214,7 +214,7 @@ class Shelf:
         self._index(self._fits, file, old_fits, new_fits)
         self._note_job(file, now)
 
-    def _judged(self, table: str, fit: Fit) -> Fit:
+    def _marked_if_rejected(self, table: str, fit: Fit) -> Fit:
         """A table of fits may be named as that of the rejected micrographs."""
         is_rejected = names_rejects(posixpath.basename(table), fit.micrograph)
         return replace(fit, rejected=is_rejected and not self.wants_rejects)
@@ -261,7 +261,7 @@ class Shelf:
                     self.touch(movie)
 
     def touch(self, movie: str) -> None:
-        """A new name can also draw picks away from a shorter one."""
+        """Have a movie decided again, and its shorter names too, whose picks may now be its."""
         self.changed.add(movie)
         self.changed.update(movies_for(f"{movie}."))
 

@@ -1,23 +1,23 @@
-"""What becomes of each picker's picks on a micrograph: the facts that the ranking is given."""
+"""Deciding whose picks are cut on a micrograph, by the ranking that extractions go through too."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from streamrecon.ingest.choose.choice import Source
-from streamrecon.ingest.choose.kinship import Kinship, of_namesakes
 from streamrecon.ingest.choose.overlap import NEARLY_ALL, Overlap, Points, overlap_of
 from streamrecon.ingest.choose.ranking import (
     EXTRACTED,
     TWO_GRIDS,
     Contender,
-    Images,
+    Sampling,
     Verdict,
     in_order,
     is_trial,
     knockout,
     rank,
 )
+from streamrecon.ingest.choose.relations import Relation, of_namesakes
 from streamrecon.ingest.cut.extractions import Extracted, Extractions
 from streamrecon.ingest.cut.matching import Match
 from streamrecon.ingest.cut.pickers import Picker
@@ -28,18 +28,18 @@ DISJOINT = "they have none in common, so one of the two may list rejects"
 
 
 @dataclass(frozen=True)
-class Fate:
-    """Of a picker's picks on a micrograph. With no `why`, they are cut."""
+class Decision:
+    """What becomes of a picker's picks on one micrograph. With no `why`, they are cut."""
 
     picker: Picker
     why: str = ""
     winner: str = ""
     """Of picks that are cut, the extraction that they replace."""
     doubt: str = ""
-    """Why the user may want otherwise."""
+    """Why the choice is a guess, if it is one."""
 
 
-class Fates:
+class Decider:
     """Keeps count of each picker's micrographs, since a trial is known by having few."""
 
     def __init__(self, extractions: Extractions, absolute: Callable[[str], str]) -> None:
@@ -55,7 +55,7 @@ class Fates:
             self._movies[match.picker].add(movie)
             self._pickers.setdefault(movie, set()).add(match.picker)
 
-    def upset(self) -> set[str]:
+    def to_decide_again(self) -> set[str]:
         """The movies to judge again, since a picker has become a trial or has ceased to be one."""
         movies = set()
         for pair, was in self._trials.items():
@@ -66,26 +66,28 @@ class Fates:
 
     def judge(
         self, matches: list[Match], extracted: Sequence[Extracted]
-    ) -> tuple[dict[Match, Fate], dict[str, list[Extracted]]]:
-        """Also, by micrograph, what is to give way once that has been cut."""
-        fates: dict[Match, Fate] = {}
+    ) -> tuple[dict[Match, Decision], dict[str, list[Extracted]]]:
+        """The decision on each match, and the extractions that each cut micrograph replaces."""
+        decisions: dict[Match, Decision] = {}
         replaced: dict[Match, list[Extracted]] = {}
         for match in sorted(matches, key=lambda one: (one.written_ns, one.file, one.micrograph)):
-            fates[match], replaced[match] = self._against(match, extracted)
-        running = [match for match, fate in fates.items() if not fate.why]
-        for loser, verdict in knockout(running, self._duels).items():
-            fates[loser] = Fate(
+            decisions[match], replaced[match] = self._against(match, extracted)
+        running = [match for match, decision in decisions.items() if not decision.why]
+        for loser, verdict in knockout(running, self._comparisons).items():
+            decisions[loser] = Decision(
                 loser.picker, verdict.why, verdict.winner.picker.name, verdict.doubt
             )
-        taken = (match for match, fate in fates.items() if not fate.why and replaced[match])
-        return fates, {match.micrograph: replaced[match] for match in taken}
+        taken = (
+            match for match, decision in decisions.items() if not decision.why and replaced[match]
+        )
+        return decisions, {match.micrograph: replaced[match] for match in taken}
 
     def _against(
         self, match: Match, extracted: Sequence[Extracted]
-    ) -> tuple[Fate, list[Extracted]]:
-        """Its fate if no other picker had picks, and the extractions that it would replace."""
+    ) -> tuple[Decision, list[Extracted]]:
+        """The decision if no other picker had picks, and the extractions that it would replace."""
         if match.thrown_out:
-            return Fate(match.picker, match.thrown_out), []
+            return Decision(match.picker, match.thrown_out), []
         replaced = []
         for other in extracted:
             path = other.micrograph
@@ -94,15 +96,15 @@ class Fates:
             if doubt is None:
                 continue
             if doubt or not self._replaces(match, other):
-                return Fate(match.picker, EXTRACTED, other.source.name, doubt), []
+                return Decision(match.picker, EXTRACTED, other.source.name, doubt), []
             replaced.append(other)
         if why := self._extractions.objection(match, self._absolute):
-            return Fate(match.picker, why), []
+            return Decision(match.picker, why), []
         if stack := self._extractions.untraced:
             doubt = "holds particles whose table names no micrograph"
-            return Fate(match.picker, UNTRACED, stack, doubt), []
+            return Decision(match.picker, UNTRACED, stack, doubt), []
         loser = next((one.source.name for one in replaced if not one.lost), "")
-        return Fate(match.picker, winner=loser), replaced
+        return Decision(match.picker, winner=loser), replaced
 
     def _replaces(self, match: Match, other: Extracted) -> bool:
         if other.lost and not other.refused:
@@ -112,17 +114,17 @@ class Fates:
         if self._absolute(project) != other.source.project or not number > other.source.number > 0:
             return False
         new = replace(self._contender(match, other.source), readable=True)
-        images = Images(box=0, pixel_angstrom=0.0)
-        old = Contender[object](other, len(other.points), (project, 0), (), images=images)
+        sampling = Sampling(box=0, pixel_angstrom=0.0)
+        old = Contender[object](other, len(other.points), (project, 0), (), sampling=sampling)
         places = overlap_of(match.points, other.points)
         same_picks = _are_same_picks(old.count, new.count, places)
         return rank(old, new, places, same_picks).winner is match
 
-    def _duels(
+    def _comparisons(
         self, match: Match, winners: Collection[Match]
     ) -> Iterator[tuple[Match, Verdict[Match]]]:
         for other in winners:
-            if (doubt := _kinship(other, match)) is None:
+            if (doubt := _relation(other, match)) is None:
                 continue
             pair = self._contender(other, match.picker), self._contender(match, other.picker)
             old, new = in_order(*pair)
@@ -154,14 +156,14 @@ class Fates:
 
 
 def _are_same_picks(count: int, other_count: int, places: Overlap | None) -> bool:
-    """But for the few that a box loses at the micrograph's edge."""
+    """Whether two lists agree, apart from the few picks that a box loses at the edge."""
     fewer, more = sorted((count, other_count))
     return (not places or places.nested) and fewer >= NEARLY_ALL * more
 
 
 def _may_be_rejects(one: Picker, other: Picker, places: Overlap | None) -> bool:
     """A second run of a picker finds many of the same molecules. A list of rejects has none."""
-    is_beside = one.name == other.name and one.mark != other.mark
+    is_beside = one.name == other.name and one.suffix != other.suffix
     is_apart = places is not None and not (places.proven or places.nested)
     return is_beside and is_apart and not (one.by_hand or other.by_hand)
 
@@ -173,7 +175,7 @@ def _cryolos_choice(one: Match, other: Match) -> Verdict[Match] | None:
     return Verdict(first, "they are the same picks")
 
 
-def _kinship(one: Match, other: Match) -> str | None:
+def _relation(one: Match, other: Match) -> str | None:
     """None if they are of two micrographs, and otherwise any doubt that they are of one."""
     if one.micrograph == other.micrograph or one.fingerprint == other.fingerprint != b"":
         return ""
@@ -188,9 +190,9 @@ def _kinship(one: Match, other: Match) -> str | None:
 
 
 def _likeness(match: Match, defocus_angstrom: float | None, points: Points) -> str | None:
-    """As `_kinship`, for namesakes. Until both have a fit, they are taken for one."""
+    """As `_relation`, for micrographs of one name. Until both have a fit, they count as one."""
     own = match.defocus_angstrom
     if own is None or defocus_angstrom is None:
         return ""
-    kinship = of_namesakes(own, defocus_angstrom, overlap_of(match.points, points))
-    return {Kinship.SAME: "", Kinship.UNSURE: TWO_GRIDS}.get(kinship)
+    relation = of_namesakes(own, defocus_angstrom, overlap_of(match.points, points))
+    return {Relation.SAME: "", Relation.UNSURE: TWO_GRIDS}.get(relation)

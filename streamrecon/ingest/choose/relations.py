@@ -17,7 +17,7 @@ REFIT, SAME_FIT_ANGSTROM = 0.03, 1.0
 MAX_NAMESAKES = 32
 
 
-class Kinship(Enum):
+class Relation(Enum):
     SAME = auto()
     UNSURE = auto()
     """The names agree and the defoci are near, but the places are not the same."""
@@ -30,13 +30,13 @@ class Pair:
     short: Offer
     """The one with fewer picks."""
     long: Offer
-    kinship: Kinship
+    relation: Relation
     places: Overlap | None
     """None if either has no coordinates."""
 
 
 def pairs_of(offers: list[Offer]) -> Iterator[Pair]:
-    """Those that may be of one micrograph."""
+    """The pairs of offers that may be of one micrograph."""
     groups: dict[tuple[str, str], list[int]] = defaultdict(list)
     movies = {offer.movie for offer in offers}
     for number, offer in enumerate(offers):
@@ -60,28 +60,28 @@ def _pair(short: Offer, long: Offer) -> Pair | None:
     places = overlap_of(short.points, long.points, short.pixel_angstrom / long.pixel_angstrom)
     proven = bool(places and places.proven)
     if short.claim.table == long.claim.table:
-        kinship = Kinship.SAME if proven else None
+        relation = Relation.SAME if proven else None
     elif short.movie == long.movie and named:
-        kinship = of_namesakes(short.defocus_angstrom, long.defocus_angstrom, places)
-        kinship = Kinship.SAME if _name_one_file(short, long) else kinship
+        relation = of_namesakes(short.defocus_angstrom, long.defocus_angstrom, places)
+        relation = Relation.SAME if _name_one_file(short, long) else relation
     else:
         # With no name in common, it takes more than a near defocus.
         related = alike or short.movie == long.movie
         same_fit = _gap(short, long) <= SAME_FIT_ANGSTROM or fit_of(short.rows) == fit_of(long.rows)
         hinted = related or (not places and _may_be_renamed(short, long))
         same = (proven and (same_fit or _is_near(short, long))) or (same_fit and hinted)
-        kinship = Kinship.SAME if same else None
+        relation = Relation.SAME if same else None
         if not same and related and not (places or named) and _is_near(short, long):
-            kinship = Kinship.UNSURE if alike or short.micrograph or long.micrograph else None
-    return Pair(short, long, kinship, places) if kinship else None
+            relation = Relation.UNSURE if alike or short.micrograph or long.micrograph else None
+    return Pair(short, long, relation, places) if relation else None
 
 
-def of_namesakes(defocus: float, other_defocus: float, places: Overlap | None) -> Kinship:
+def of_namesakes(defocus: float, other_defocus: float, places: Overlap | None) -> Relation:
     """For two sets of picks on micrographs of one name. Defoci are in Å."""
     gap = abs(defocus - other_defocus)
     if (places and places.proven) or gap <= SAME_FIT_ANGSTROM:
-        return Kinship.SAME
-    return Kinship.UNSURE if gap <= REFIT * abs(defocus) else Kinship.NAMESAKE
+        return Relation.SAME
+    return Relation.UNSURE if gap <= REFIT * abs(defocus) else Relation.NAMESAKE
 
 
 def _name_one_file(one: Offer, other: Offer) -> bool:

@@ -44,7 +44,7 @@ def is_under(path: str, folder: str) -> bool:
     return f"{path}/".startswith(folder.rstrip("/") + "/")
 
 
-class Places:
+class Paths:
     """Paths are judged by their text once `..` is resolved, so links in the project work."""
 
     def __init__(self, watch: Path, allow_roots: Sequence[Path] = ()) -> None:
