@@ -2,7 +2,8 @@
 
 import logging
 import time
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
 
 from streamrecon.ingest.find.paths import Paths
 from streamrecon.particles import Rejection, Wait
@@ -15,6 +16,15 @@ LOG_WAIT_AFTER_SECONDS = 1.0
 LINES_A_MINUTE = 20
 
 
+@dataclass(frozen=True)
+class Trouble:
+    """What a file is waited for, or why `rows` of its particles are refused."""
+
+    wait: object = None
+    refusal: object = None
+    rows: int = 0
+
+
 class Problems:
     """Each problem has an owner, such as a table or a stack. The next try at that replaces it."""
 
@@ -24,6 +34,7 @@ class Problems:
         self.rejections: dict[Hashable, Rejection] = {}
         self._unlogged: dict[Hashable, Wait] = {}
         self._minute, self._lines = 0.0, 0
+        self._troubled: dict[str, set[str]] = {}
         self.changed = False
 
     def note(
@@ -32,6 +43,13 @@ class Problems:
         """Set what the owner waits for, and why `rows` of its particles are refused."""
         self.wait(owner, path, wait)
         self.reject(owner, path, refusal, rows)
+
+    def replace_all(self, kind: str, troubles: Mapping[str, Trouble]) -> None:
+        """Make these, by path, the only problems of their kind."""
+        for path in [*troubles, *self._troubled.get(kind, set()) - troubles.keys()]:
+            one = troubles.get(path, Trouble())
+            self.note((kind, path), path, one.wait, one.refusal, one.rows)
+        self._troubled[kind] = set(troubles)
 
     def wait(self, owner: Hashable, path: str, cause: object | None) -> None:
         """With no cause, the wait is over."""

@@ -20,7 +20,7 @@ from streamrecon.ingest.find.paths import Paths
 from streamrecon.ingest.find.scanner import Scanner
 from streamrecon.ingest.ledger import FILE_NAME, Ledger, discard
 from streamrecon.ingest.options import IngestOptions
-from streamrecon.ingest.problems import Problems
+from streamrecon.ingest.problems import Problems, Trouble
 from streamrecon.ingest.send.finer import Finder, Resender
 from streamrecon.ingest.send.micrographs import Micrographs
 from streamrecon.ingest.send.optics import OpticsFinder
@@ -69,7 +69,6 @@ class Ingester:
         self._resender = Resender(ledger, outlet, options, finders, self._micrographs.recuts, pulse)
         self.resending = False
         self._reported: tuple[float, bool] = (0.0, False)
-        self._unreadable: set[str] = set()
         self._scan_seconds: float | None = None
         self._ever_caught_up = self._worked = False
 
@@ -82,7 +81,7 @@ class Ingester:
 
     @property
     def sees_folder(self) -> bool:
-        return "" not in self._unreadable
+        return "" not in self._scanner.unreadable
 
     def scan(self) -> None:
         if self._ledger.adopt(self._outlet.store_id(), self._settings):
@@ -94,12 +93,11 @@ class Ingester:
         self._stacks.rescan()
         self._micrographs.rescan()
         self._scan_seconds = time.monotonic() - started
-        unreadable = self._scanner.unreadable
-        for folder in self._unreadable | unreadable.keys():
-            cause = unreadable.get(folder)
-            reason = f"waiting for the folder to be readable: {cause}" if cause else None
-            self._problems.wait(("folder", folder), folder or self.paths.watch, reason)
-        self._unreadable = set(unreadable)
+        unreadable = {
+            folder or self.paths.watch: Trouble(f"waiting for the folder to be readable: {cause}")
+            for folder, cause in self._scanner.unreadable.items()
+        }
+        self._problems.replace_all("folder", unreadable)
 
     def notice(self, files: set[str], complete: bool) -> None:
         """Look at these files only. `complete` says that nothing else has appeared."""

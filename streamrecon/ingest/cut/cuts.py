@@ -63,7 +63,6 @@ class Cuts:
         self._turns = RoundRobin()
         self._first_picked: dict[str, float] = {}
         self._patient_until = 0.0
-        self._troubled: set[str] = set()
         self.deferred: set[str] = set()
         self.unpicked: dict[str, tuple[str, ImageInfo | None, float]] = {}
         """For each movie without picks: a file, its header unless it has a fit, and since when."""
@@ -274,8 +273,4 @@ class Cuts:
             and self._inventory.is_about_a_micrograph(file)
             and not any(map(self._extractions.lists, movies_for(file)))
         }
-        for file in self._troubled - troubles.keys():
-            self._problems.note(("picks", file), file)
-        for file, one in troubles.items():
-            self._problems.note(("picks", file), file, one.wait, one.refusal, one.rows)
-        self._troubled = set(troubles)
+        self._problems.replace_all("picks", troubles)

@@ -53,7 +53,7 @@ class ImageInfo:
 ImageOrError = ImageInfo | FormatError | OSError
 
 
-def look_at(path: Path) -> ImageOrError:
+def inspect_image(path: Path) -> ImageOrError:
     try:
         with Micrograph(path) as one:
             facts = one.width, one.height, one.fingerprint, path.stat().st_mtime_ns

@@ -4,7 +4,7 @@ import posixpath
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -33,6 +33,7 @@ from streamrecon.ingest.find.names import (
 )
 from streamrecon.ingest.find.paths import Paths, clean_name
 from streamrecon.ingest.find.scanner import RoundRobin
+from streamrecon.ingest.problems import Trouble
 
 RETRIES_A_SCAN = 5
 # A file that is being written again is empty or short for a moment. After this time it is believed.
@@ -42,15 +43,6 @@ REST_SECONDS = 3.0
 Record = TypeVar("Record", Picks, Fit)
 Key = tuple[str, str]
 """A file, and a micrograph as it spells it."""
-
-
-@dataclass(frozen=True)
-class Trouble:
-    """What a file is waited for, or why `rows` of it are refused."""
-
-    wait: object = None
-    refusal: object = None
-    rows: int = 0
 
 
 class PickFileFilter:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from streamrecon.formats.errors import FormatError, IncompleteError
-from streamrecon.ingest.cut.images import ImageInfo, ImageOrError, look_at
+from streamrecon.ingest.cut.images import ImageInfo, ImageOrError, inspect_image
 from streamrecon.ingest.cut.inventory import Inventory
 from streamrecon.ingest.find.names import (
     dose_weighting,
@@ -34,7 +34,7 @@ class Sums:
 
     def look(self, image: str) -> ImageOrError:
         if image not in self._looks:
-            self._looks[image] = look_at(Path(self._paths.absolute(image)))
+            self._looks[image] = inspect_image(Path(self._paths.absolute(image)))
         return self._looks[image]
 
     def find(self, movie: str, file: str, spelled: str) -> tuple[str, str]:

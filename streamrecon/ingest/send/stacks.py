@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from unicodedata import normalize
 
@@ -81,7 +82,7 @@ class Stacks:
 
     def rescan(self) -> None:
         self._check(self._file_turns.next(self._files, FILES_A_SCAN))
-        newest = [name for name, _ in zip(reversed(self._waiting), range(5), strict=False)]
+        newest = islice(reversed(self._waiting), 5)
         due = [*self._settling, *newest, *self._waiting_turns.next(self._waiting, RETRIES_A_SCAN)]
         self._queue.update({name: None for name in due if name in self._waiting})
 

@@ -206,6 +206,34 @@ def cryosparc_curated_with_tables(project):
     return cryosparc_sum(replace(SHOTS[0], name="{}")), SHOTS[:2]
 
 
+def cryosparc_denoised_and_cleaned(project):
+    """Picks were made on denoised copies, and the junk detector split them."""
+    cryosparc_picked(project)
+    copies = [cryosparc_sum(one, "_doseweighted_denoised").replace("J2", "J5") for one in SHOTS]
+    for one, copy in zip(SHOTS, copies, strict=True):
+        put_image(project, copy, ndimage.gaussian_filter(one.image, 2))
+    for name, some, first in (("accepted", np.s_[:20], 0), ("rejected", np.s_[20:], 100)):
+        places = {copy: one.places[some] for one, copy in zip(SHOTS, copies, strict=True)}
+        picks = samples.cs_picks(places, WIDTH, HEIGHT)
+        uids = {"uid": first + np.arange(len(picks["location/micrograph_path"]), dtype="<u8")}
+        put(project, f"J7/J7_passthrough_particles_{name}.cs", samples.cs(picks | uids))
+        put(project, f"J7/particles_{name}.cs", samples.cs(uids))
+    kept = [replace(one, places=one.places[:20]) for one in SHOTS]
+    return cryosparc_sum(replace(SHOTS[0], name="{}")), kept
+
+
+def topaz_converted_without_scaling(project):
+    """The STAR files keep the small copies' coordinates, and every candidate."""
+    motioncor2(project)
+    ctffind(project)
+    for one in SHOTS:
+        rows = [(*place // 4, f"{one.name}_DW.mrc", 1.5) for place in one.places]
+        rows += [(*place // 4 + 5, f"{one.name}_DW.mrc", -5.0) for place in one.places]
+        labels = f"{PLACE} rlnMicrographName rlnAutopickFigureOfMerit"
+        put(project, f"topaz/{one.name}_DW.star", samples.loop("images", labels, rows))
+    return "mics/{}_DW.mrc", SHOTS
+
+
 def relion_fitted_without_weighting(project):
     """CtfFind links to the unweighted sums, and is still running, so it has no table yet."""
     (project / "CtfFind/job003/Movies").mkdir(parents=True)
@@ -311,6 +339,8 @@ PROJECTS = [
     cryosparc_curated_with_tables,
     relion_fitted_without_weighting,
     relion_split,
+    cryosparc_denoised_and_cleaned,
+    topaz_converted_without_scaling,
     relion_selected_on_motion,
     relion_selected_before_picking,
     relion_selected_nothing,
