@@ -1,4 +1,4 @@
-"""Read a run's state and maps from Python.
+"""Read a run's state and maps from Python, and steer it.
 
 with Client("127.0.0.1:7471") as client:
     for snapshot in client.follow():
@@ -10,14 +10,21 @@ import json
 import operator
 import socket
 import time
+import uuid
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from streamrecon.runfolder.class_files import NoSuchClassError
+from streamrecon.runfolder.control import log as command_log
+from streamrecon.runfolder.control.submit import submit
+from streamrecon.runfolder.control.verbs import RefusalError, Verb, normalised
 from streamrecon.runfolder.durable import read_json, replacing
+from streamrecon.runfolder.errors import RunError
 from streamrecon.runfolder.layout import SUMMARY, Layout
 from streamrecon.runfolder.lock import is_locked
 from streamrecon.wire import addresses, messages
@@ -30,7 +37,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-__all__ = ["Client", "ClientError", "Snapshot"]
+__all__ = ["Client", "ClientError", "CommandRefusedError", "Receipt", "Snapshot"]
 
 _FOLDER_POLL_SECONDS = 0.5
 # A daemon on this host answers at once. If it does not, its folder has a summary nearly as new.
@@ -49,6 +56,31 @@ class ClientError(Exception):
 
 class _NoAnswerError(ClientError):
     pass
+
+
+class CommandRefusedError(ClientError):
+    """The command was not stored, and sending it again will not help. The message says why."""
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """Proof that a command is stored in the run's folder."""
+
+    verb: str
+    argument: str
+    """As it is stored, such as "D2" for "d2"."""
+    repeated: bool
+    """The command was in force already, so nothing has changed."""
+    running: bool
+    """If no daemon is running, the next one applies the command."""
+    paused: bool
+    """Whether the run is paused once it has applied its commands."""
+    micrographs: int
+    """How many the run holds."""
+    micrographs_matched: int | None
+    """How many of those the pattern matches. None without a pattern, or if they cannot be read."""
+    example_micrograph: str | None
+    """The newest one's name, to compare a pattern with."""
 
 
 class Snapshot:
@@ -108,7 +140,7 @@ def _volume(mrc: bytes) -> "NDArray[np.float32]":
 
 
 class Client:
-    """Reads one run, and cannot change it. Use it from one thread at a time.
+    """Reads one run, which only `control` changes. Use it from one thread at a time.
 
     `source` is a run's output folder, or a daemon's `--publish` address; by default, the daemon
     on this host. The two key files are needed for a daemon that uses CURVE.
@@ -152,7 +184,31 @@ class Client:
         if not saved:
             raise ClientError(f"{layout.root} holds no run; give the --out folder of one")
         running = is_locked(layout.root)
-        return (running and self._live_status(layout, saved)) or saved | {"running": running}
+        if running:
+            return self._live_status(layout, saved) or saved | {"running": True}
+        return saved | {"running": False} | _stored_commands(layout, saved)
+
+    def control(
+        self, verb: Verb, argument: str | float = "", *, command_id: str | None = None
+    ) -> Receipt:
+        """Give the run a command, as `streamrecon control` does, and return once it is stored.
+
+        You need write access to the run's folder, or an operator's key for its daemon.
+        A run stores only one command for each `command_id`, however late it is sent again.
+        """
+        command_id = uuid.uuid4().hex if command_id is None else messages.sendable(command_id)
+        try:
+            if not 0 < len(command_id) <= messages.MAX_COMMAND_ID:
+                raise RefusalError(f"an id has 1 to {messages.MAX_COMMAND_ID} characters")
+            spelt = normalised(verb, str(argument))
+            request = messages.Control(id=command_id, verb=verb, argument=spelt)
+            if isinstance(self._source, Layout):
+                stored = _store_command(self._source, request, self.status())
+            else:
+                stored = _send_command(self._source, request, self._timeout_seconds)
+        except RefusalError as error:
+            raise CommandRefusedError(f"refused: {error}") from None
+        return Receipt(**stored.model_dump(exclude={"type"}))
 
     def snapshot(self, *, class_number: int | None = None, sharp: bool = True) -> Snapshot | None:
         """The current maps of that class, or of the main one; None while there are no maps.
@@ -224,6 +280,56 @@ def _locate(source: str | PathLike[str] | None) -> Layout | Address:
         raise ClientError(f"{source} is neither a folder nor a HOST:PORT address") from None
 
 
+def _stored_commands(layout: Layout, saved: dict[str, Any]) -> dict[str, Any]:
+    """A stopped run's summary lacks the commands that were stored for its next start."""
+    with suppress(OSError, RunError):
+        if commands := command_log.read_commands(layout):
+            listed = command_log.for_summary(commands, command_log.applied_times(saved))
+            return {"paused": command_log.is_paused(commands), "commands": listed}
+    return {}
+
+
+def _store_command(
+    layout: Layout, request: messages.Control, summary: dict[str, Any]
+) -> messages.Stored:
+    if summary["running"] and "commands" not in summary:
+        raise RefusalError(
+            f"the daemon in {layout.root} is of an earlier release, which takes no commands; "
+            "restart it with this release"
+        )
+    try:
+        return submit(layout, request, summary, partial(_micrograph_names, layout))
+    except (OSError, RunError) as error:
+        raise ClientError(f"the command was not stored: {error}") from None
+
+
+def _micrograph_names(layout: Layout) -> list[str] | None:
+    from streamrecon.runfolder.store.catalogue import CATALOGUE, micrograph_names
+
+    # SQLite cannot share a catalogue between hosts.
+    if is_locked(layout.root) and read_json(layout.endpoints).get("host") != socket.gethostname():
+        return None
+    with suppress(OSError, RunError):
+        return micrograph_names(layout.store / CATALOGUE)
+    return None
+
+
+def _send_command(
+    requester: Requester, request: messages.Control, timeout_seconds: float
+) -> messages.Stored:
+    reply = _exchange(requester, request, timeout_seconds)
+    if isinstance(reply, messages.Stored):
+        return reply
+    if isinstance(reply, messages.Busy):
+        raise ClientError(f"the command was not stored: {reply.reason}")
+    if isinstance(reply, messages.Refused) and "invalid message: type" not in reply.reason:
+        raise RefusalError(reply.reason)
+    raise RefusalError(
+        f"{requester.address} takes no commands; it is not a daemon's --publish address, or the "
+        "daemon is of an earlier release"
+    )
+
+
 def _ask_status(requester: Requester, timeout_seconds: float) -> dict[str, Any]:
     reply = _ask(requester, messages.GetStatus(), timeout_seconds)
     if not isinstance(reply, messages.Status):
@@ -231,7 +337,9 @@ def _ask_status(requester: Requester, timeout_seconds: float) -> dict[str, Any]:
     return json.loads(reply.summary)
 
 
-def _ask(requester: Requester, query: messages.Query, timeout_seconds: float) -> messages.Reply:
+def _exchange(
+    requester: Requester, query: messages.Query, timeout_seconds: float
+) -> messages.Reply:
     """The timeout is for silence: a large reply may take as long as it keeps arriving."""
     last_heard, received = time.monotonic(), requester.received_bytes
 
@@ -247,9 +355,13 @@ def _ask(requester: Requester, query: messages.Query, timeout_seconds: float) ->
             )
 
     try:
-        reply = requester.ask(query, while_waiting)
+        return requester.ask(query, while_waiting)
     except WireError as error:
         raise ClientError(f"{requester.address}: {error}") from None
+
+
+def _ask(requester: Requester, query: messages.Query, timeout_seconds: float) -> messages.Reply:
+    reply = _exchange(requester, query, timeout_seconds)
     if isinstance(reply, messages.Refused):
         if reply.reason.startswith(NoSuchClassError.OPENING):
             raise ClientError(reply.reason)

@@ -32,7 +32,9 @@ groups:
           description: Check the microscope, the picking job and the network share.
 
       - alert: StreamreconBacklogGrowing
-        expr: streamrecon_backlog_particles > 5000 and deriv(streamrecon_backlog_particles[10m]) > 0
+        expr: >
+          streamrecon_backlog_particles > 5000 and deriv(streamrecon_backlog_particles[10m]) > 0
+          unless streamrecon_paused == 1
         for: 15m
         labels: {severity: warning}
         annotations:
@@ -40,13 +42,24 @@ groups:
           description: They are stored safely. Give the daemon more cores, a GPU or workers.
 
       - alert: StreamreconSnapshotStale
-        # An idle daemon has nothing new to publish.
-        expr: time() - streamrecon_last_snapshot_timestamp_seconds > 300 and streamrecon_idle == 0
+        # An idle or paused daemon has nothing new to publish.
+        expr: >
+          time() - streamrecon_last_snapshot_timestamp_seconds > 300 and streamrecon_idle == 0
+          unless streamrecon_paused == 1
         for: 5m
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.session }}: no new map for {{ $value | humanizeDuration }}"
           description: The daemon has work to do, but writes no maps. Read the daemon's journal.
+
+      - alert: StreamreconPaused
+        # A pause silences the alerts on progress, so one that is forgotten needs its own.
+        expr: streamrecon_paused == 1
+        for: 1h
+        labels: {severity: info}
+        annotations:
+          summary: "{{ $labels.session }}: the run has been paused for an hour"
+          description: "Particles are still stored. `streamrecon control DIR resume` continues the run."
 
       - alert: StreamreconFilesRejected
         # Stands for an hour after each rise.
@@ -108,7 +121,7 @@ groups:
           description: Look at the newest micrographs and at the junk fraction.
 
       - alert: StreamreconStalled
-        expr: streamrecon_state{state="stalled"} == 1
+        expr: streamrecon_state{state="stalled"} == 1 unless ignoring (state) streamrecon_paused == 1
         for: 10m
         labels: {severity: warning}
         annotations:

@@ -14,6 +14,7 @@ COMMANDS = {
     "ingest": "services",
     "status": "readers",
     "pull": "readers",
+    "control": "control",
     "replay": "tools",
     "export": "exporting",
     "doctor": "doctor",

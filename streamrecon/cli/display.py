@@ -19,24 +19,32 @@ log = logging.getLogger(__name__)
 
 LOG_SECONDS = 10.0
 REDRAW_SECONDS = 1.0
-# More waits or rejections than this are only counted; `status --json` lists them.
+# More waits, rejections or commands than this are only counted; `status --json` lists them.
 SHOWN = 5
 
 Row = tuple[str, str]
 
-_STYLES = {"Warning": "yellow", "Waiting": "yellow", "Rejected": "red", "State": "bold"}
+_STYLES = {
+    "Paused": "bold yellow",
+    "Warning": "yellow",
+    "Waiting": "yellow",
+    "Rejected": "red",
+    "State": "bold",
+}
 
 
 def table(summary: dict[str, Any]) -> Table:
     grid = Table.grid(padding=(0, 2))
     grid.add_column(style="dim", no_wrap=True)
     grid.add_column(overflow="fold")
-    for label, text in (*_map_rows(summary), *_ingest_rows(summary)):
+    for label, text in (*_map_rows(summary), *_command_rows(summary), *_ingest_rows(summary)):
         grid.add_row(label, Text(printable(text), _STYLES.get(label, "")))
     return grid
 
 
 def _map_rows(summary: dict[str, Any]) -> Iterator[Row]:
+    if summary.get("paused"):
+        yield "Paused", "the operator has paused the run; new particles are stored, but not aligned"
     reason = summary["state_reason"]
     yield "State", summary["state"] + (f": {reason}" if reason else "")
     age = duration(time.time() - summary["updated_unix"])
@@ -46,8 +54,9 @@ def _map_rows(summary: dict[str, Any]) -> Iterator[Row]:
     yield "Daemon", f"{daemon}; total run time {duration(summary['elapsed_seconds'])}{backend}"
     counts = {name: summary[f"particles_{name}"] for name in ("accepted", "used", "rejected")}
     rare = {"withdrawn": summary["particles_withdrawn"], "not yet aligned": summary["backlog"]}
-    # A run of an earlier release has no such count.
+    # A run of an earlier release has no such counts.
     rare["set aside as duplicates"] = summary.get("particles_duplicate")
+    rare["excluded"] = summary.get("particles_excluded")
     counts |= {name: count for name, count in rare.items() if count}
     rate = summary["running"] and summary["particles_per_second"]
     pace = f"; {rate:,.1f} a second" if rate else ""
@@ -134,13 +143,27 @@ def _forecast(forecast: dict[str, Any]) -> str:
     return text
 
 
+def _command_rows(summary: dict[str, Any]) -> Iterator[Row]:
+    commands = summary.get("commands", [])
+    if len(commands) > SHOWN:
+        yield "Command", f"{len(commands):,} in all, of which these are the newest"
+    for command in commands[-SHOWN:]:
+        words = f"{command['verb']} {command['argument']}".strip()
+        pending = "" if command["applied_unix"] else ", not applied yet"
+        yield "Command", f"{words} ({_clock(command['stored_unix'])}{pending})"
+
+
+def _clock(unix: float) -> str:
+    return time.strftime("%b %d %H:%M:%S", time.localtime(unix))
+
+
 def _ingest_rows(summary: dict[str, Any]) -> Iterator[Row]:
     for ingester in summary["ingesters"]:
         doing = "caught up" if ingester["caught_up"] else "reading"
         yield "Ingester", f"{ingester['name']}: {doing if ingester['alive'] else 'not responding'}"
         yield from (("Source", source) for source in ingester["sources"])
     for wait in summary["waits"][:SHOWN]:
-        since = time.strftime("%b %d %H:%M:%S", time.localtime(wait["since_unix"]))
+        since = _clock(wait["since_unix"])
         yield "Waiting", f"{wait['path']}: {wait['reason']} (since {since})"
     if summary["files_waiting"] > SHOWN:
         yield "Waiting", f"and {summary['files_waiting'] - SHOWN:,} more"

@@ -34,7 +34,15 @@ def export(
 
     require_free(to)
     with open_stored_run(run) as stored:
-        written = write_export(to, stored.store, stored.engine, flip_hand, stacks_from)
+        written = write_export(
+            to,
+            stored.store,
+            stored.engine,
+            flip_hand,
+            stacks_from,
+            stored.excluded,
+            stored.excluded_in_maps,
+        )
     for line in _report(to, written):
         print(printable(line))
 
@@ -49,6 +57,8 @@ def _report(folder: Path, written: dict[str, Any]) -> Iterator[str]:
     for name, kind in kinds.items():
         if written[name]:
             yield f"{folder / f'{name}.star'}: {written[name]:,} picks {kind}"
+    if written["excluded"]:
+        yield f"The {written['excluded']:,} particles that the operator excludes are in no file."
     resolution = written["resolution_angstrom"]
     quality = f"{resolution:.1f} Å" if resolution else "no trustworthy resolution"
     yield f"{folder / 'reference.mrc'}: the map ({quality}, {written['symmetry']}) in their box"
@@ -62,6 +72,11 @@ def _report(folder: Path, written: dict[str, Any]) -> Iterator[str]:
     for name, free in written["renamed"].items():
         yield f"{folder / name} was your own file, or had been changed; it is now {folder / free}"
     yield from (f"Warning: {warning['message']}" for warning in written["warnings"])
+    if written["excluded_in_maps"]:
+        yield (
+            f"Warning: the maps still hold {written['excluded_in_maps']:,} excluded particles. "
+            "For maps without them, let the run continue and export again."
+        )
     yield "Image names are relative to the project folder, so run RELION there."
     if cut := written["cut_from_micrographs"]:
         yield f"{folder / 'micrographs.star'}: the micrographs that {cut:,} picks were cut from"

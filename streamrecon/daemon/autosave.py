@@ -94,6 +94,11 @@ class Autosave:
     def engine_changed(self) -> None:
         self._snapshot.needed = self._checkpoint.needed = True
 
+    def hurry(self) -> None:
+        """Write whatever has changed at the next chance, without waiting for the intervals."""
+        self._finish_writing()
+        self._snapshot.last_tried = self._checkpoint.last_tried = -math.inf
+
     def attend(self, engine: Steppable, contents: Contents, *, final: bool = False) -> None:
         """Report the engine's progress, and have whatever is due written."""
         progress = engine.progress()

@@ -7,6 +7,8 @@ def headline(summary: dict[str, Any]) -> str:
     parts = [f"{summary['particles_accepted']:,} particles", f"{summary['particles_used']:,} used"]
     if summary["particles_rejected"]:
         parts.append(f"{summary['particles_rejected']:,} rejected")
+    if excluded := summary.get("particles_excluded"):
+        parts.append(f"{excluded:,} excluded")
     if summary["iteration"]:
         parts.append(f"iteration {summary['iteration']:,}")
     if summary["rremse"] is not None:
@@ -21,7 +23,8 @@ def headline(summary: dict[str, Any]) -> str:
         parts.append(f"{len(classes)} classes")
     if summary["files_waiting"]:
         parts.append(f"files waiting: {summary['files_waiting']:,}")
-    return f"{summary['state']}: {', '.join(parts)}"
+    state = f"paused ({summary['state']})" if summary.get("paused") else summary["state"]
+    return f"{state}: {', '.join(parts)}"
 
 
 def masked_age(figures: dict[str, Any], iteration: int) -> str:

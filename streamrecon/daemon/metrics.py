@@ -11,6 +11,7 @@ from prometheus_client.registry import Collector
 
 from streamrecon.daemon.alarms import Code
 from streamrecon.engine.report import EngineCode, ForecastStatus, Refined, StateWord
+from streamrecon.runfolder.control.verbs import Verb
 from streamrecon.web.server import Response
 
 PREFIX = "streamrecon_"
@@ -27,6 +28,8 @@ GAUGES = {
     "particles_rejected": ("particles_rejected", "Particles that are unreadable or invalid."),
     "particles_withdrawn": ("particles_withdrawn", "Accepted particles that left their table."),
     "particles_duplicate": ("particles_duplicate", "Second picks of a molecule, set aside."),
+    "particles_excluded": ("particles_excluded", "Stored particles that the operator excludes."),
+    "paused": ("paused", "1 while the operator has paused the run."),
     "particles_used": ("particles_used", "Particles evaluated at least once."),
     "backlog_particles": ("backlog", "Particles stored and not yet evaluated."),
     "subsets": ("subsets", "Subsets in the gradient table."),
@@ -100,6 +103,7 @@ class Metrics(Collector):
         yield from _outlook(summary)
         yield from _optics(summary["ctf"])
         yield from _ingest(summary)
+        yield _commands(summary["commands"])
 
     def _conditions(self, summary: dict[str, Any]) -> Iterator[Metric]:
         states = {state: state == summary["state"] for state in get_args(StateWord)}
@@ -165,6 +169,15 @@ def _ingest(summary: dict[str, Any]) -> Iterator[Metric]:
     ages = [time.time() - wait["since_unix"] for wait in summary["waits"]]
     text = "Age of the oldest wait for a file."
     yield GaugeMetricFamily(PREFIX + "longest_wait_seconds", text, max([0.0, *ages]))
+
+
+def _commands(commands: list[dict[str, Any]]) -> Metric:
+    """Arguments are the operator's own text, so they are never labels."""
+    text = "Commands that the operator has given."
+    family = CounterMetricFamily(PREFIX + "commands_total", text, labels=["verb"])
+    for verb in get_args(Verb):
+        family.add_metric([verb], sum(command["verb"] == verb for command in commands))
+    return family
 
 
 def _labelled(name: str, text: str, label: str, values: Mapping[str, float]) -> Metric:

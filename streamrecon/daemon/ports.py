@@ -2,7 +2,7 @@
 
 import errno
 import socket
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -41,18 +41,20 @@ class Ports:
         }
 
 
-def bind_ports(settings: Settings, closer: ExitStack) -> Ports:
+def bind_ports(settings: Settings, closer: ExitStack, operators: Container[bytes]) -> Ports:
     """Ingesters look for the intake at its default, so that one alone never moves."""
     own = read_key_pair(settings.secret_key) if settings.secret_key else None
 
-    def listener(allowed: tuple[Path, ...], max_bytes: int) -> Callable[[Address], Listener]:
-        admission = Admission(own, read_public_keys(allowed), settings.insecure)
+    def listener(
+        allowed: tuple[Path, ...], max_bytes: int, commanding: Container[bytes] = ()
+    ) -> Callable[[Address], Listener]:
+        admission = Admission(own, read_public_keys(allowed), settings.insecure, commanding)
         return lambda address: Listener(address, admission, max_bytes)
 
     make_intake = listener(settings.ingester_key, MAX_INTAKE_BYTES)
     intake = _bind(make_intake, "--listen", settings.listen or str(addresses.DEFAULT_INTAKE))
     closer.callback(intake.close)
-    make_publish = listener(settings.subscriber_key, MAX_QUERY_BYTES)
+    make_publish = listener(settings.subscriber_key, MAX_QUERY_BYTES, operators)
     publish = _bind(make_publish, "--publish", settings.publish, addresses.DEFAULT_PUBLISH)
     closer.callback(publish.close)
     http = _bind(HttpServer, "--http", settings.http, addresses.DEFAULT_HTTP)

@@ -8,6 +8,7 @@ from streamrecon.daemon.autosave import Autosave
 from streamrecon.daemon.compute import Compute, Steppable
 from streamrecon.daemon.grid.working_grid import WorkingGrid
 from streamrecon.daemon.ingesters import Ingesters
+from streamrecon.daemon.steering import Steering
 from streamrecon.daemon.summary import Summary
 from streamrecon.runfolder.store.reader import Contents, StoreReader
 
@@ -28,7 +29,9 @@ class Reconstructor:
         summary: Summary,
         wake: threading.Event,
         grid: WorkingGrid,
+        steering: Steering,
     ) -> None:
+        self._steering = steering
         self._store = store
         self._ingesters = ingesters
         self._autosave = autosave
@@ -43,21 +46,26 @@ class Reconstructor:
 
     @property
     def settled(self) -> bool:
-        """Nothing is left to do with the particles there are."""
+        """Nothing is left to do with the particles there are. A pause is not the end."""
+        if not self._steering.lets_the_run_end:
+            return False
         return self._idle_on == (self._store.contents, False) and self._grid_is_settled
 
     def run(self, compute: Compute, stop: threading.Event) -> None:
         self._summary.facts["backend"] = compute.backend_name
         while (contents := self._store.contents).grid is None and not stop.is_set():
             self._idle_on = contents, False
+            self._steering.note_applied(self._steering.commands)
             self._rest()
         if stop.is_set():
             return
         engine = self._autosave.resume(compute, contents)
         while not stop.is_set():
             self._grid_is_settled = False
-            worked = self._step(engine, self._feed(engine))
-            self._attend_to_grid(engine)
+            contents, worked = self._feed(engine), False
+            if not self._steering.paused:
+                worked = self._step(engine, contents)
+                self._attend_to_grid(engine)
             self._summary.facts.update(
                 device_memory_bytes=int(compute.device_memory_bytes()),
                 workers=compute.worker_count(),
@@ -91,8 +99,17 @@ class Reconstructor:
         if before and contents.stored > before.stored:
             self._last_arrival = time.monotonic()
         self._fed = contents
+        commands = self._steering.commands
+        if self._steering.apply_to(engine, commands, contents):
+            self._idle_on = None
+            self._autosave.engine_changed()
         # The step that follows may be long, and the backlog should show meanwhile.
         self._summary.take(engine.progress())
+        if len(commands) > len(self._steering.applied):
+            self._steering.note_applied(commands)
+            self._autosave.hurry()
+            # The operator sees the command's result before the next step, which may be long.
+            self._autosave.attend(engine, contents)
         return contents
 
     def _step(self, engine: Steppable, contents: Contents) -> bool:

@@ -17,9 +17,11 @@ from streamrecon.daemon.headline import headline
 from streamrecon.daemon.ingesters import Ingesters
 from streamrecon.daemon.intake import Intake
 from streamrecon.daemon.metrics import Metrics
+from streamrecon.daemon.operators import OperatorKeys, Operators
 from streamrecon.daemon.ports import bind_ports
 from streamrecon.daemon.publisher import Publisher
 from streamrecon.daemon.reconstructor import Reconstructor
+from streamrecon.daemon.steering import Steering
 from streamrecon.daemon.subscribers import Subscribers
 from streamrecon.daemon.threads import Threads
 from streamrecon.notify import Notifier
@@ -74,7 +76,7 @@ class Daemon:
     ) -> None:
         self.layout = layout
         layout.endpoints.unlink(missing_ok=True)
-        self.ports = bind_ports(settings, closer)
+        self.ports = bind_ports(settings, closer, OperatorKeys(layout.operator_keys))
         snapshots = Snapshots(layout, settings.keep_snapshots)
         previous = read_json(snapshots.summary_path)
         require_version(previous.get("format_version"), summaries.FORMAT_VERSION, layout.latest)
@@ -88,7 +90,10 @@ class Daemon:
         alarms = Alarms()
         self._wake = threading.Event()
         self._ingesters = Ingesters(layout.rejections)
-        self.summary = summaries.Summary(self._store, self._ingesters, alarms, previous)
+        self._steering = steering = Steering(layout, self._store, previous)
+        steering.log_what_is_in_force(settings)
+        self._commands_shown = 0
+        self.summary = summaries.Summary(self._store, self._ingesters, steering, alarms, previous)
         history, quality = History(layout.history), MicrographTable(self._store)
         self._publisher = Publisher(snapshots, history, quality, self.summary, alarms)
         checkpoints = Checkpoints(layout.checkpoints)
@@ -103,7 +108,7 @@ class Daemon:
         )
         grid = WorkingGrid(self.settings, self._store, self._intake.wishes, self._ingesters, alarms)
         self._reconstructor = Reconstructor(
-            self._store, self._ingesters, self._autosave, self.summary, self._wake, grid
+            self._store, self._ingesters, self._autosave, self.summary, self._wake, grid, steering
         )
         self.ports.http.routes |= page_routes(layout, self.summary.now)
         self.ports.http.branches |= class_routes(layout)
@@ -118,7 +123,8 @@ class Daemon:
             with opener(self.settings, self._store) as compute:
                 self._reconstructor.run(compute, stop)
 
-        subscribers = Subscribers(self.layout, self.summary.now)
+        operators = Operators(self.layout, self._store, self.summary.now, self._custody.check)
+        subscribers = Subscribers(self.layout, self.summary.now, operators)
         self._publisher.refresh()
         self._announce()
         self._threads.start("subscribers", lambda stop: subscribers.serve(self.ports.publish, stop))
@@ -148,11 +154,21 @@ class Daemon:
         while not stop.is_set():
             self._custody.check()
             self._threads.raise_failure()
+            self._follow_commands()
             if reason := self._reason_to_stop(promised_particles):
                 log.info("stopping: %s", reason)
                 return
             on_tick(self._tick())
             stop.wait(TICK_SECONDS)
+
+    def _follow_commands(self) -> None:
+        """Have summary.json show each command as soon as it is stored, and again once applied."""
+        if are_new := self._steering.poll():
+            self._wake.set()
+        applied = len(self._steering.applied)
+        if are_new or applied > self._commands_shown:
+            self._commands_shown = applied
+            self._publisher.refresh()
 
     def _reason_to_stop(self, promised_particles: int) -> str | None:
         limit = self.settings.max_seconds

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from streamrecon.daemon.operators import Operators
 from streamrecon.runfolder.class_files import NoSuchClassError
 from streamrecon.runfolder.layout import Layout
 from streamrecon.wire import messages
@@ -19,7 +20,10 @@ HOLD_SECONDS = 1.0
 class Subscribers:
     """Reads maps from the output folder only, so it serves them before the engine has loaded."""
 
-    def __init__(self, layout: Layout, summarise: Callable[[], dict[str, Any]]) -> None:
+    def __init__(
+        self, layout: Layout, summarise: Callable[[], dict[str, Any]], operators: Operators
+    ) -> None:
+        self._operators = operators
         self._layout = layout
         self._summarise = summarise
         self._held: dict[bytes, tuple[messages.GetSnapshot, float]] = {}
@@ -48,6 +52,8 @@ class Subscribers:
         if isinstance(query, messages.GetStatus):
             status = messages.Status(summary=json.dumps(self._summarise()))
             listener.reply(peer, messages.encode(status))
+        elif isinstance(query, messages.Control):
+            listener.reply(peer, messages.encode(self._operators.answer(query, listener)))
         else:
             hold = 0.0 if query.after is None else HOLD_SECONDS
             self._held[peer] = query, time.monotonic() + hold

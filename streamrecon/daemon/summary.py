@@ -11,6 +11,7 @@ from typing import Any, get_args
 from streamrecon.daemon.alarms import Alarms
 from streamrecon.daemon.arrivals import Arrivals
 from streamrecon.daemon.ingesters import Ingesters
+from streamrecon.daemon.steering import Steering
 from streamrecon.engine.report import EngineCode, Progress
 from streamrecon.finish.standing import figures
 from streamrecon.particles import Notice
@@ -47,8 +48,14 @@ class Summary:
     """
 
     def __init__(
-        self, store: StoreReader, ingesters: Ingesters, alarms: Alarms, previous: dict[str, Any]
+        self,
+        store: StoreReader,
+        ingesters: Ingesters,
+        steering: Steering,
+        alarms: Alarms,
+        previous: dict[str, Any],
     ) -> None:
+        self._steering = steering
         self._store = store
         self._ingesters = ingesters
         self._alarms = alarms
@@ -107,6 +114,8 @@ class Summary:
 
     def now(self, progress: dict[str, Any] | None = None) -> dict[str, Any]:
         """With the engine's figures as in `progress`, or else its latest."""
+        # In this order, so that the latest figures are never older than a command said to apply.
+        steering = self._steering.describe()
         progress = progress or self.progress
         contents = self._store.contents
         ingest = self._ingesters.describe()
@@ -135,6 +144,7 @@ class Summary:
             **progress,
             "forecast": self.arrivals.timed(progress["forecast"]),
             "warnings": progress["warnings"] + jsonable(notices),
+            **steering,
             **ingest,
             **self.facts,
         }

@@ -6,6 +6,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, get_args
 
+import numpy as np
+from numpy.typing import NDArray
+
 from streamrecon.engine.report import EngineCode
 from streamrecon.export.classes import Classes, Results
 from streamrecon.export.columns import for_relion
@@ -30,24 +33,35 @@ def write_export(
     results: Results,
     flip_hand: bool = False,
     stacks_from: Path | None = None,
+    excluded: NDArray[np.int64] | None = None,
+    excluded_in_maps: int = 0,
 ) -> dict[str, Any]:
     """Returns the marker's content. An earlier export is replaced only once this one is written."""
     require_free(folder)
+    excluded = np.zeros(0, np.int64) if excluded is None else excluded
     progress, snapshot = results.progress(), Layout(store.folder.parent).latest.resolve()
     classes = Classes(results, progress, read_record(snapshot), flip_hand)
     assignments, numbers = classes.assignments()
+    if not len(assignments.indices) and len(excluded):
+        raise RunError(
+            f"no particle has a pose, apart from any that the operator excludes ({progress.state}: "
+            f"{progress.state_reason}); include some again, or wait until the run is refining"
+        )
     if not len(assignments.indices):
         raise RunError(
             f"no particle has a pose yet ({progress.state}: {progress.state_reason}); "
             "try again once the run is refining"
         )
-    tables = Tables(store, assignments, numbers, progress.main_class, results.duplicates())
+    tables = Tables(
+        store, assignments, numbers, progress.main_class, results.duplicates(), excluded
+    )
     if not len(tables.positions["particles"]):
         raise RunError("the map explains none of the picks, so there are no poses to hand over")
     description = _describe(store, tables, classes, read_json(snapshot / SUMMARY))
     blocks = {name: tables.blocks(name) for name, own in tables.positions.items() if len(own)}
     cut = CutParticles(blocks, folder, stacks_from)
     description |= {"cut_from_micrographs": len(cut), "stacks": bool(cut and stacks_from)}
+    description |= {"excluded": tables.excluded, "excluded_in_maps": excluded_in_maps}
     if stacks_from:
         cut.require_same_pixels(tables.keys_by_image())
     with drafting(folder) as draft:

@@ -40,8 +40,8 @@ _CTF_LABELS = {
 
 
 class Tables:
-    """Every particle that is not withdrawn is in one table: its class's, `junk`, `unfitted`
-    or `duplicates`.
+    """Every particle that is neither withdrawn nor excluded is in one table: its class's, `junk`,
+    `unfitted` or `duplicates`.
 
     The main class's is `particles`. `classes` has the class of each of the `assignments`.
     """
@@ -53,6 +53,7 @@ class Tables:
         classes: NDArray[np.int64],
         main: int,
         duplicates: NDArray[np.int64],
+        excluded: NDArray[np.int64],
     ) -> None:
         self._store, self._assignments, self._classes = store, assignments, classes
         self._main = main
@@ -66,7 +67,9 @@ class Tables:
         micrographs = [as_on_disk(each.name) for each in store.micrographs()]
         self._micrograph_names = np.array(micrographs, object)
         self._dark = _dark_groups(self._rows["group"], assignments)[self._rows["group"]]
-        present = np.setdiff1d(np.arange(count), store.withdrawn_indices())
+        held = np.setdiff1d(np.arange(count), store.withdrawn_indices())
+        present = np.setdiff1d(held, excluded)
+        self.excluded = len(held) - len(present)
         self._groups = [
             _recalibrated(group, self._is_cut(self._rows["group"] == number))
             for number, group in enumerate(store.optics_groups())

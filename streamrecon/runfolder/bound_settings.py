@@ -7,6 +7,7 @@ from typing import Any
 
 from streamrecon.engine.options import EngineOptions
 from streamrecon.formats.mrc import read_map
+from streamrecon.runfolder.control.log import newest, read_commands
 from streamrecon.runfolder.durable import read_json, replacing, write_json
 from streamrecon.runfolder.errors import RunError, require_version
 from streamrecon.runfolder.layout import SUMMARY, Layout
@@ -41,7 +42,8 @@ def reconcile(settings: Settings, layout: Layout, holds_particles: bool) -> Sett
             continue
         if in_doubt and name in CORRECTABLE and name in settings.model_fields_set:
             continue
-        if name in settings.model_fields_set and wanted[name] != stored[name]:
+        differs = name in settings.model_fields_set and wanted[name] != stored[name]
+        if differs and not (name == "symmetry" and _is_commanded(wanted[name], layout)):
             raise RunError(_contradiction(layout.root, name, stored[name], wanted[name]))
         wanted[name] = stored[name]
     if settings.initial_map and not (stored and layout.initial_map.exists()):
@@ -51,6 +53,12 @@ def reconcile(settings: Settings, layout: Layout, holds_particles: bool) -> Sett
         write_json(layout.settings, {"format_version": FORMAT_VERSION, "settings": wanted})
     initial_map = layout.initial_map if wanted["initial_map"] else None
     return settings.model_copy(update=wanted | {"initial_map": initial_map})
+
+
+def _is_commanded(symmetry: str, layout: Layout) -> bool:
+    """An option that agrees with the operator's last command contradicts nothing."""
+    command = newest(read_commands(layout), "symmetry")
+    return command is not None and command.argument == symmetry
 
 
 def stored_settings(layout: Layout) -> Settings:

@@ -61,6 +61,18 @@ class Layout:
     def history(self) -> Path:
         return self.root / "history.json"
 
+    @property
+    def commands(self) -> Path:
+        return self.root / "commands.json"
+
+    @property
+    def commands_lock(self) -> Path:
+        return self.root / "commands.lock"
+
+    @property
+    def operator_keys(self) -> Path:
+        return self.root / "operator_keys"
+
     def read_snapshot(
         self, after: str | None = None, class_number: int | None = None, sharp: bool = False
     ) -> SnapshotFiles | None:

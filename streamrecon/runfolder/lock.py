@@ -22,17 +22,24 @@ PATIENCE_SECONDS = 2.0
 def locked(folder: Path, cure: str) -> Iterator[None]:
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / LOCK_NAME).open("ab+", buffering=0) as file:
-        deadline = time.monotonic() + PATIENCE_SECONDS
-        with needing("file locks (flock)", folder):
-            while not _take(file, fcntl.LOCK_EX):
-                if time.monotonic() > deadline:
-                    holder = os.pread(file.fileno(), 200, 0).decode(errors="replace").strip()
-                    raise RunError(f"{folder} is in use by another streamrecon ({holder}); {cure}")
-                time.sleep(0.05)
+        if not take_in_time(file, folder):
+            holder = os.pread(file.fileno(), 200, 0).decode(errors="replace").strip()
+            raise RunError(f"{folder} is in use by another streamrecon ({holder}); {cure}")
         with suppress(OSError):  # The note is a courtesy that a full disk may deny.
             file.truncate(0)
             file.write(f"process {os.getpid()} on {socket.gethostname()}\n".encode())
         yield
+
+
+def take_in_time(file: IO[bytes], folder: Path) -> bool:
+    """Lock a file in `folder` until it is closed. False if another process keeps it locked."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    with needing("file locks (flock)", folder):
+        while not _take(file, fcntl.LOCK_EX):
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0.05)
+    return True
 
 
 def is_locked(folder: Path) -> bool:

@@ -5,11 +5,16 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
 from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.engine.engine import Engine
 from streamrecon.engine.visit.workers import LocalWorkers
 from streamrecon.runfolder.bound_settings import engine_options, stored_settings
 from streamrecon.runfolder.checkpoints import Checkpoints
+from streamrecon.runfolder.control.exclusion import Exclusion
+from streamrecon.runfolder.control.log import read_commands
 from streamrecon.runfolder.errors import RunError
 from streamrecon.runfolder.layout import Layout
 from streamrecon.runfolder.store.catalogue import CATALOGUE
@@ -24,9 +29,13 @@ ATTEMPTS = 5
 class StoredRun:
     store: StoreReader
     engine: Engine
-    """On the CPU, as of the newest good checkpoint, and told of every withdrawal since."""
+    """On the CPU, as of the newest good checkpoint, and told of every withdrawal and command."""
     settings: Settings
     """Those that the run is bound to."""
+    excluded: NDArray[np.int64]
+    """The positions in the store that the operator excludes."""
+    excluded_in_maps: int
+    """How many of those the checkpoint's maps were still made with."""
 
 
 @contextmanager
@@ -41,7 +50,7 @@ def open_stored_run(folder: Path) -> Iterator[StoredRun]:
             raise RunError(f"{folder} has no checkpoint yet; try again once there is a map")
         with ExitStack() as closer:
             store = closer.enter_context(closing(StoreReader(layout.store)))
-            run = _restored(store, checkpoints, stored_settings(layout))
+            run = _restored(store, checkpoints, layout)
             if checkpoints.damaged and checkpoints.numbers() != before and attempts_left:
                 continue
             if checkpoints.resumed_from is None:
@@ -50,9 +59,16 @@ def open_stored_run(folder: Path) -> Iterator[StoredRun]:
             return
 
 
-def _restored(store: StoreReader, checkpoints: Checkpoints, settings: Settings) -> StoredRun:
+def _restored(store: StoreReader, checkpoints: Checkpoints, layout: Layout) -> StoredRun:
+    settings = stored_settings(layout)
     options, workers = engine_options(settings), LocalWorkers(CpuBackend(), store)
     engine = checkpoints.resume(lambda: Engine(store, options, workers), store.contents)
     engine.extend(store.contents.stored)
     engine.withdraw(store.withdrawn_indices())
-    return StoredRun(store, engine, settings)
+    # Commands are read after the checkpoint, so that they hold all that it has applied.
+    commands, exclusion, in_maps = read_commands(layout), Exclusion(store), 0
+    if exclusion.update(commands, store.contents):
+        for one in engine.progress().classes:
+            in_maps += int(np.isin(engine.assignments(one.number).indices, exclusion.indices).sum())
+        engine.exclude(exclusion.indices)
+    return StoredRun(store, engine, settings, exclusion.indices, in_maps)

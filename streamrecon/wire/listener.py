@@ -1,5 +1,6 @@
 """The daemon's end of a connection: who may connect, and requests in and replies out."""
 
+from collections.abc import Container
 from dataclasses import dataclass, replace
 
 import zmq
@@ -26,6 +27,8 @@ class Admission:
     allowed: frozenset[bytes] = frozenset()
     """Clients' public keys. Whoever holds the daemon's own secret key is admitted too."""
     insecure: bool = False
+    operators: Container[bytes] = frozenset()
+    """The public keys that may also send commands."""
 
     def check(self, address: Address) -> None:
         if self.own is None and self.allowed:
@@ -38,7 +41,10 @@ class Admission:
 
     def callback(self, domain: str, key: bytes) -> bool:
         """Answer the ZAP authenticator."""
-        return key in self.allowed or (self.own is not None and key == self.own.public)
+        return key in self.allowed or self.is_operator(key)
+
+    def is_operator(self, key: bytes) -> bool:
+        return self.own is not None and (key == self.own.public or key in self.operators)
 
 
 class Listener:
@@ -47,6 +53,9 @@ class Listener:
     def __init__(self, address: Address, admission: Admission, max_bytes: int) -> None:
         """Raises `OSError` if the address cannot be bound."""
         admission.check(address)
+        self.admission = admission
+        self.sender_key: bytes | None = None
+        """The public key that the last request came with. None without CURVE."""
         # A context has one ZAP handler, so with its own each socket has its own list.
         self._context = zmq.Context()
         self._authenticator: ThreadAuthenticator | None = None
@@ -82,6 +91,8 @@ class Listener:
             return None
         peer, frame = self._socket.recv(), self._socket.recv(copy=False)
         self._meter.delivered(frame)
+        if self._authenticator:  # It names each connection for the key that it has verified.
+            self.sender_key = str(frame.get("User-Id")).encode()
         request = b"" if frame.more else frame.bytes
         while frame.more:
             frame = self._socket.recv(copy=False)

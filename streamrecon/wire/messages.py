@@ -20,6 +20,8 @@ MAX_TEXT = 4096
 MAX_LISTED = 200
 MAX_COLUMNS = 512
 MAX_WARNINGS = 16
+# At four bytes a character, a command with both of these still fits `MAX_QUERY_BYTES`.
+MAX_ARGUMENT, MAX_COMMAND_ID = 900, 64
 
 Text = Annotated[str, Field(max_length=MAX_TEXT)]
 Count = Annotated[int, Field(ge=0, lt=2**53)]
@@ -143,6 +145,29 @@ class GetSnapshot(Message):
     """Whether to send the sharp map, its mask and its local resolution too."""
 
 
+class Control(Message):
+    """An operator's command. Sending it again with the same `id` changes nothing."""
+
+    type: Literal["control"] = "control"
+    id: Annotated[str, Field(min_length=1, max_length=MAX_COMMAND_ID)]
+    verb: Text
+    argument: Text = ""
+
+
+class Stored(Message):
+    """The command is on disk, or it repeats one that is."""
+
+    type: Literal["stored"] = "stored"
+    verb: Text
+    argument: Text
+    repeated: bool
+    running: bool
+    paused: bool
+    micrographs: Count
+    micrographs_matched: Count | None = None
+    example_micrograph: Text | None = None
+
+
 class Ack(Message):
     """The request's effect is durable."""
 
@@ -200,8 +225,8 @@ class NothingNew(Message):
 
 
 IntakeRequest = Hello | Particles | Withdraw | Report | GetWanted | Finer | Decline
-Query = GetStatus | GetSnapshot
-Reply = Ack | Busy | Refused | Status | SnapshotFiles | NothingNew | WantedImages
+Query = GetStatus | GetSnapshot | Control
+Reply = Ack | Busy | Refused | Status | SnapshotFiles | NothingNew | WantedImages | Stored
 
 _BY_TYPE = Field(discriminator="type")
 INTAKE_REQUESTS: TypeAdapter[IntakeRequest] = TypeAdapter(Annotated[IntakeRequest, _BY_TYPE])

@@ -67,6 +67,7 @@ class CountingEngine:
         self.count = self.used = 0
         self.records, self.versions = {}, {}
         self.withdrawn = set()
+        self.excluded, self.commands = [], []
         self.dumped = []
 
     def extend(self, count):
@@ -74,6 +75,13 @@ class CountingEngine:
 
     def withdraw(self, indices):
         self.withdrawn |= set(indices.tolist())
+
+    def exclude(self, indices):
+        assert all(indices < self.count)
+        self.excluded = indices.tolist()
+
+    def obey(self, commands):
+        self.commands = list(commands)
 
     def follow_source(self, finer):
         pass

@@ -69,8 +69,12 @@ CASES = {
         ],
     ),
     "StreamreconBacklogGrowing": (
-        [{"backlog_particles": "0+200x90"}],
-        [{"backlog_particles": "900000-5000x90"}, {"backlog_particles": "0+10x90"}],
+        [{"backlog_particles": "0+200x90"}, {"backlog_particles": "0+200x90", "paused": steady(0)}],
+        [
+            {"backlog_particles": "900000-5000x90"},
+            {"backlog_particles": "0+10x90"},
+            {"backlog_particles": "0+200x90", "paused": steady(1)},
+        ],
     ),
     "StreamreconSnapshotStale": (
         [{"last_snapshot_timestamp_seconds": steady(0), "idle": steady(0)}],
@@ -78,7 +82,12 @@ CASES = {
             {"last_snapshot_timestamp_seconds": ON_TIME, "idle": steady(0)},
             {"last_snapshot_timestamp_seconds": steady(0), "idle": steady(1)},
             {"last_snapshot_timestamp_seconds": steady(0), "idle": late(1, 0, 2)},
+            {"last_snapshot_timestamp_seconds": steady(0), "idle": steady(0), "paused": steady(1)},
         ],
+    ),
+    "StreamreconPaused": (
+        [{"paused": late(0, 1, 62)}],
+        [{"paused": steady(0)}, {"paused": late(0, 1, 50)}],
     ),
     "StreamreconFilesRejected": (
         [{"files_rejected": late(3, 4, 5)}, {"files_rejected": late("_", 1, 5)}],
@@ -98,8 +107,11 @@ CASES = {
         ],
     ),
     "StreamreconStalled": (
-        [{'state{state="stalled"}': late(0, 1, 11)}],
-        [{'state{state="stalled"}': steady(0), 'state{state="refining"}': steady(1)}],
+        [{'state{state="stalled"}': late(0, 1, 11), "paused": steady(0)}],
+        [
+            {'state{state="stalled"}': steady(0), 'state{state="refining"}': steady(1)},
+            {'state{state="stalled"}': steady(1), "paused": steady(1)},
+        ],
     ),
     "StreamreconFault": for_codes(
         2, "disk_full", "snapshot_failed", "checkpoint_failed", "no_workers"

@@ -268,3 +268,13 @@ def test_the_pixel_of_binned_stacks_micrographs_follows_the_option(store, overru
     store.add(replace(batch(range(4)), optics_columns=listed | overruled))
     optics = starfile.read(export(store, fit(range(4))) / "particles.star")["optics"].iloc[0]
     assert optics[["rlnImagePixelSize", *listed]].tolist() == [2, *sizes]
+
+
+def test_excluded_picks_are_in_no_table_and_are_counted(store):
+    store.add(batch(range(6)))
+    store.withdraw([key(1)])
+    folder, results = store.folder.with_name("export"), Fixed({1: (maps(1), fit([0, 2, 3]))})
+    written = write_export(folder, store, results, excluded=np.array([1, 2, 4]))
+    assert [written[name] for name in ("particles", "unfitted", "excluded")] == [2, 1, 2]
+    with pytest.raises(RunError, match="include some again"):
+        write_export(folder, store, Fixed({1: (maps(1), fit([]))}), excluded=np.arange(6))

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from streamrecon.client import Client
 from streamrecon.daemon.alarms import Code
 from streamrecon.engine.report import CtfProgress, EngineCode, Forecast
 from streamrecon.particles import Grid, IngestStatus, Notice
-from tests.daemon.support import outlet_to
+from tests.daemon.support import batch, outlet_to
 from tests.finish.support import species
 from tests.web.support import FORECAST, phantom_maps, surface_pixels
 
@@ -46,6 +47,24 @@ def test_the_page_fills_in_as_a_run_begins(scene, tab):
         tab.set_viewport_size({"width": width, "height": height})
         tab.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
         assert tab.evaluate("document.documentElement.scrollHeight") <= height
+
+
+def test_the_page_shows_the_operators_commands_as_text(scene, tab):
+    tab.goto(scene.url)
+    answer(tab, "structure").to_have_text("Waiting")
+    for part in ("#paused", "#excluded", "#commands"):
+        expect(tab.locator(part)).to_be_hidden()
+    operator = Client(scene.daemon.layout.root)
+    for words in (["exclude", "mic0.mrc"], ["include", MARKUP], ["pause"]):
+        operator.control(*words)
+    answer(tab, "structure").to_have_text("Paused")
+    with outlet_to(scene.daemon) as outlet:
+        outlet.deliver(batch(range(20)))
+    expect(tab.locator("#paused")).to_be_visible()
+    expect(tab.locator("#excluded")).to_have_text("10")
+    tab.click("#commands summary")
+    expect(tab.locator("#commands li")).to_contain_text(["exclude mic0.mrc", MARKUP, "pause"])
+    expect(tab.locator("#commands img")).to_have_count(0)
 
 
 def test_the_camera_and_threshold_outlast_an_update(scene, tab):

@@ -97,6 +97,16 @@ def open_for_reading(path: Path) -> sqlite3.Connection:
     return database
 
 
+def micrograph_names(path: Path) -> list[str]:
+    """In order of arrival, without the cost of opening the whole store."""
+    try:
+        with closing(open_for_reading(path)) as database:
+            found = database.execute("SELECT name FROM micrographs ORDER BY number")
+            return [name for (name,) in found]
+    except sqlite3.Error as error:
+        raise explained(path, error) from None
+
+
 def is_damage(error: sqlite3.Error) -> bool:
     return getattr(error, "sqlite_errorcode", 0) & 0xFF not in _CIRCUMSTANCES
 

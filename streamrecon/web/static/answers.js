@@ -10,10 +10,12 @@ function structure(summary) {
   if (resolution != null) tone = warned(summary, "unconfirmed_start") ? "caution" : "good";
   if (warned(summary, "heterogeneous")) tone = "caution";
   if (state === "stalled" || warned(summary, "no_structure")) tone = "bad";
-  const answer = resolution == null ? state : `${state} at ${angstroms(resolution)}`;
+  const doing = summary.paused ? "paused" : state;
+  const answer = resolution == null ? doing : `${doing} at ${angstroms(resolution)}`;
   const { classes, main_class: main } = summary;
   const which = classes.length > 1 ? `Main class ${main} (of ${classes.length} classes): ` : "";
-  return [tone, capitalised(answer), capitalised(which + summary.state_reason)];
+  const reason = summary.paused ? "nothing is refined until the operator resumes the run" : summary.state_reason;
+  return [tone, capitalised(answer), capitalised(which + reason)];
 }
 
 const WITHOUT_FORECAST = {

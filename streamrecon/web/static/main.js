@@ -2,6 +2,7 @@
 
 import { showAnswers } from "./answers.js";
 import { chosen, onChoice, showClasses } from "./classes.js";
+import { showCommands } from "./commands.js";
 import { showViews } from "./globe.js";
 import { showForecast, showFsc, showHistory, showQuality } from "./plots.js";
 import { showSlices } from "./slices.js";
@@ -136,6 +137,7 @@ async function refresh() {
   showFigures();
   showWarnings(summary.warnings);
   showSources(summary.ingesters);
+  showCommands(summary);
   showFsc(summary);
   showForecast(summary);
   showViews(summary.views);

@@ -9,7 +9,7 @@ const ADVICE = {
   ctf_wrong: ["Wrong defoci", "Run CTF estimation again on those micrographs, with a wider defocus range."],
   pixel_size_suspect: ["Pixel size in doubt", "Check the pixel size and the voltage. Until you have, do not trust the map's scale."],
   frame_changed: ["Map orientation changed", "Download the map again: earlier copies may differ in orientation or handedness."],
-  symmetry_not_supported: ["Symmetry not supported", "Check the point group, or start a run without --symmetry."],
+  symmetry_not_supported: ["Symmetry not supported", "Check the point group, or let the run find it: streamrecon control DIR symmetry auto."],
   preferred_orientation: ["Preferred orientation", "Tilt the stage, or try thicker ice or another grid."],
   sample_worse: ["Sample got worse", "Look at the newest micrographs; move to another square."],
   mostly_junk: ["Mostly junk", "Raise the picking threshold, and check the ice."],

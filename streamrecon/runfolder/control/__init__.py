@@ -1,0 +1,1 @@
+"""The operator's commands: their spelling, their file, and which of them a run accepts."""
