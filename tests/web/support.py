@@ -60,7 +60,8 @@ def phantom_maps(grid=GRID):
     examples = np.stack([[volume.sum(axis)] * 2 for axis in range(3)])
     fsc = np.linspace(1, 0, grid.box // 2, dtype=np.float32)
     micrographs = np.array([(0, 10, 0.2, 20, 1)], QUALITY_DTYPE)
-    return Maps(volume, volume, volume, grid.pixel_angstrom, fsc, micrographs, examples)
+    parts = volume, volume, volume, grid.pixel_angstrom, fsc, micrographs, examples
+    return Maps(*parts, junk=examples[:, 0])
 
 
 class Scene:
