@@ -18,7 +18,7 @@ from streamrecon.backends.base import Backend
 from streamrecon.backends.cuda.backend import CudaBackend
 from streamrecon.cli.trial import Trial
 from streamrecon.engine.partition import SUBSET_SIZE
-from streamrecon.engine.refine.refinement import LARGEST_ROUND, LOOK_AHEAD
+from streamrecon.engine.refine.refinement import LOOK_AHEAD, MOST_BATCHES
 from streamrecon.engine.visit.evaluate import Task, evaluate
 from streamrecon.engine.visit.handicap import VIEWS
 from tests.backends.emulator import standin
@@ -130,19 +130,19 @@ def faint_visits(
 
 def rest_of_a_round(size: int) -> Counter[str]:
     """All but the visits. It is counted on small volumes, and its bytes are scaled to `size`."""
-    source, device = phantom_source(2 * LARGEST_ROUND * SUBSET_SIZE, 24, signal=600), Device()
+    source, device = phantom_source(2 * MOST_BATCHES * SUBSET_SIZE, 24, signal=600), Device()
     start = source.truth, source.grid.pixel_angstrom
     engine = engine_for(source, hybrid_backend(device), start, diameter_angstrom=150)
     engine.extend(len(source))
-    run_until(engine, lambda _: engine.state.rounds == 1)
-    context, refinement = engine.context, engine.state.refinement
-    keys = engine.subsets.choose(LARGEST_ROUND, [], context.rng, context.options.optimiser)
-    planned = refinement.plan(context, engine.subsets, keys)
+    run_until(engine, lambda _: engine.main.iterations == 1)
+    context, refinement = engine.context, engine.main.refinement
+    keys = engine.main.subsets.choose(MOST_BATCHES, [], context.rng, context.options.optimiser)
+    planned = refinement.plan(context, engine.main.subsets, keys)
     made = dict(zip(planned.jobs, context.visit(list(planned.jobs.values())), strict=True))
 
     def rest() -> None:
-        refinement.absorb(context, engine.subsets, planned, made, 0)
-        refinement.plan(context, engine.subsets, [])
+        refinement.absorb(context, engine.main.subsets, planned, made, 0)
+        refinement.plan(context, engine.main.subsets, [])
 
     found, scale = tally(device, rest), (size / refinement.solver(context).size) ** 3
     for name in ("streamed", "scattered", "flops"):
@@ -178,11 +178,11 @@ def main() -> None:
         print(f"{row(name, costs[name][0])}; {1e3 * host[0]:.1f} ms of NumPy", flush=True)
     print(row("First, faint and sampled", tally(device, faint_visits(backend, particles)["First"])))
     size = trial.task(backend).imaging.geometry.size(round(LOOK_AHEAD * RADIUS))
-    print(row(f"The rest of a round of {LARGEST_ROUND}", rest := rest_of_a_round(size)))
+    print(row(f"The rest of a round of {MOST_BATCHES}", rest := rest_of_a_round(size)))
     print(f"The target for a visit is at most {TARGET}.")
     print("Forecast of particles a second, never measured:")
     for card in CARDS:
-        share = seconds_on(card, rest) / LARGEST_ROUND
+        share = seconds_on(card, rest) / MOST_BATCHES
         rates = (particles / (seconds_on(card, *cost) + share) for cost in costs.values())
         listed = (f"{name.lower()} {rate:,.0f}" for name, rate in zip(costs, rates, strict=True))
         print(f"  {card.name}: {'; '.join(listed)}")

@@ -10,7 +10,7 @@ from streamrecon.engine.context import Context
 from streamrecon.engine.partition import SUBSET_SIZE
 from streamrecon.engine.refine.solve import solver_for
 from streamrecon.engine.report import Maps
-from streamrecon.engine.search.race import Race
+from streamrecon.engine.search.ab_initio import AbInitio
 from streamrecon.engine.visit.exhaustive import Search, quadrature_for, rotation_step, search_grid
 from streamrecon.engine.visit.insertion import back_project
 from streamrecon.engine.visit.observe import observe
@@ -22,16 +22,19 @@ PASSES = (4, 8, 8)
 SHARPNESS = 100.0
 
 
-def match_projections(context: Context, race: Race, volume: np.ndarray, count: int) -> Maps:
-    """From `volume`, one of the starts of a race that has not begun, on the first `count` picks."""
-    backend, geometry, rng = context.backend, race.geometry, np.random.default_rng(0)
-    sigma, limits = race.calibration.shift_sigma, ("join_radius", "search_radius", "detail_radius")
+def match_projections(context: Context, search: AbInitio, volume: np.ndarray, count: int) -> Maps:
+    """From `volume`, an initial model of a new search, on the first `count` picks."""
+    backend, geometry, rng = context.backend, search.geometry, np.random.default_rng(0)
+    sigma, limits = (
+        search.calibration.shift_sigma,
+        ("join_radius", "search_radius", "detail_radius"),
+    )
     for radius, passes in zip((getattr(geometry, name) for name in limits), PASSES, strict=True):
         solver, coarse = solver_for(backend, geometry, radius), min(radius, geometry.search_radius)
         volume, batches = solver.resized(volume), []
         for indices in np.array_split(np.arange(count), -(-count // SUBSET_SIZE)):
-            rows = context.rows(indices, race.calibration, geometry)
-            imaging = race.calibration.imaging(geometry, radius, rows)
+            rows = context.rows(indices, search.calibration, geometry)
+            imaging = search.calibration.imaging(geometry, radius, rows)
             images = context.source.images(indices).astype(np.float32)
             batches.append((observe(backend, images, rows["ctf"], imaging), imaging))
         for _ in range(passes):
@@ -40,8 +43,8 @@ def match_projections(context: Context, race: Race, volume: np.ndarray, count: i
             for observed, imaging in batches:
                 seen, ones = observed.seen, np.ones((len(observed.spectra), 1), np.float32)
                 low = observed.up_to(coarse, backend)
-                search = Search.of(grid, coarse, len(ones), 1, rng)
-                best = search_grid(backend, reference, low, search, SHARPNESS).poses
+                sought = Search.of(grid, coarse, len(ones), 1, rng)
+                best = search_grid(backend, reference, low, sought, SHARPNESS).poses
                 step = rotation_step(geometry, coarse)
                 landscape = Landscape(backend, reference, seen, sigma, step, "C1")
                 poses = landscape.climb(best, ones > 0, radius).poses

@@ -24,7 +24,7 @@ from benchmarks.paper_figure import draw
 from benchmarks.sampling import sampling_errors
 from streamrecon.engine.engine import Engine
 from streamrecon.engine.report import Maps, Progress
-from streamrecon.engine.search.race import Race
+from streamrecon.engine.search.ab_initio import AbInitio
 from streamrecon.model.poses import poses_along, view_directions
 from streamrecon.model.views import view_histogram, with_opposites
 
@@ -61,13 +61,13 @@ def descend(optimiser: str) -> tuple[Engine, Results]:
     """groel, from random starts until it claims `GOAL_ANGSTROM`."""
     source, curve = picks("groel"), []
     options = {"optimiser": optimiser, "resolution_angstrom": LIMIT_ANGSTROM, **AS_IN_THE_PAPER}
-    engine, started, racing = engine_on(source, len(source), **options), time.process_time(), 0
+    engine, started, searching = engine_on(source, len(source), **options), time.process_time(), 0
 
     def reached(now: Progress) -> bool:
-        nonlocal racing
-        racing += engine.state.refinement is None
-        visits = sum(subset.visits for subset in engine.subsets.all.values())
-        curve.append((racing + visits, now.rremse, now.frequency_limit_angstrom, now.pose_share))
+        nonlocal searching
+        searching += engine.main.refinement is None
+        visits = sum(subset.visits for subset in engine.main.subsets.all.values())
+        curve.append((searching + visits, now.rremse, now.frequency_limit_angstrom, now.pose_share))
         limit = now.frequency_limit_angstrom or np.inf
         return max(now.resolution_angstrom or np.inf, limit) <= GOAL_ANGSTROM
 
@@ -75,7 +75,7 @@ def descend(optimiser: str) -> tuple[Engine, Results]:
     seconds, maps, refinement = (
         time.process_time() - started,
         engine.maps(),
-        engine.state.refinement,
+        engine.main.refinement,
     )
     iterate = refinement.solver(engine.context).on_working_grid(sum(refinement.volumes))
     # The plain step's own map is not the published one, which is solved from its poses.
@@ -105,8 +105,8 @@ def prior(name: str) -> Results:
     claims: dict[int, float | None] = {}
 
     def swept(now: Progress) -> bool:
-        claims.setdefault(engine.state.sweeps.number, now.resolution_angstrom)
-        return engine.state.sweeps.number >= PRIOR_SWEEPS
+        claims.setdefault(engine.main.passes.number, now.resolution_angstrom)
+        return engine.main.passes.number >= PRIOR_SWEEPS
 
     end = settle(engine, swept, CAP_SECONDS)
     return {
@@ -120,7 +120,7 @@ def prior(name: str) -> Results:
 def synthase() -> Results:
     engine = engine_on(picks("synthase"), BASELINE_PICKS, **AS_IN_THE_PAPER)
     started = time.process_time()
-    end = settle(engine, lambda _: engine.state.sweeps.number >= 2, CAP_SECONDS)
+    end = settle(engine, lambda _: engine.main.passes.number >= 2, CAP_SECONDS)
     return {
         "cpu_seconds": time.process_time() - started,
         "claimed": end.resolution_angstrom,
@@ -141,8 +141,8 @@ def upright_views(engine: Engine) -> np.ndarray:
 def matching() -> Results:
     """The same seed and picks give the starts that `synthase` races."""
     context = engine_on(picks("synthase"), BASELINE_PICKS, **AS_IN_THE_PAPER).context
-    race, started = Race.begin(context, 0, None), time.process_time()
-    maps = [match_projections(context, race, one.volume, BASELINE_PICKS) for one in race.starts]
+    search, started = AbInitio.begin(context), time.process_time()
+    maps = [match_projections(context, search, one.volume, BASELINE_PICKS) for one in search.models]
     return {"cpu_seconds": time.process_time() - started, "maps": pictures("synthase", maps)}
 
 

@@ -9,6 +9,7 @@ import json
 import types
 from collections.abc import Mapping
 from dataclasses import is_dataclass
+from enum import StrEnum
 from functools import cache
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
@@ -36,6 +37,8 @@ def encode(state: object, backend: Backend) -> dict[str, HostArray]:
             return [[key, visit(value)] for key, value in node.items()]
         if isinstance(node, list | tuple):
             return [visit(item) for item in node]
+        if isinstance(node, frozenset):
+            return sorted(node)
         if isinstance(node, np.generic):
             return node.item()
         if hasattr(node, "dtype"):
@@ -67,8 +70,10 @@ def decode(kind: type[T], arrays: Mapping[str, HostArray], backend: Backend) -> 
             return hint(**{field: visit(hints[field], node[name]) for name, field in stored})
         if origin is dict:
             return {key: visit(arguments[1], value) for key, value in node}
-        if origin is list:
-            return [visit(arguments[0], item) for item in node]
+        if origin in (list, tuple, frozenset):
+            return origin(visit(arguments[0], item) for item in node)
+        if isinstance(hint, type) and issubclass(hint, StrEnum):
+            return hint(node)
         if isinstance(node, dict):
             array = np.array(arrays[node["array"]])
             return backend.xp.asarray(array) if hint is Any else array

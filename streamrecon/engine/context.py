@@ -1,12 +1,14 @@
 """What every stage of the engine works with."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from streamrecon.backends.base import Backend
 from streamrecon.backends.cpu.images import widened
+from streamrecon.engine.decide.evidence import Looks
+from streamrecon.engine.decide.policy import HELD_OUT_PICKS
 from streamrecon.engine.optics.state import Optics
 from streamrecon.engine.options import EngineOptions
 from streamrecon.engine.partition import Partition
@@ -19,7 +21,7 @@ from streamrecon.particles import ParticleSource
 
 
 class NotFiniteError(ArithmeticError):
-    """A round gave NaN or infinity. Nothing of it has been kept."""
+    """An iteration gave NaN or infinity. Nothing of it has been kept."""
 
     def __init__(self, suspects: HostArray) -> None:
         self.suspects = suspects
@@ -36,6 +38,28 @@ class Context:
     classes: int = 1
     """How many share the table's budget."""
     optics: Optics = field(default_factory=Optics)
+    looks: Looks = field(default_factory=Looks)
+    scope: int | HostArray | None = None
+    """What searches and measurements draw on: the particles of the class in this slot, or these
+    picks, of which the first are held out. None stands for all particles."""
+
+    def among(self, scope: int | HostArray | None) -> "Context":
+        return replace(self, scope=scope)
+
+    def training(self) -> HostArray:
+        """The particles in scope that maps may be made from."""
+        partition, scope = self.partition, self.scope
+        if isinstance(scope, np.ndarray):
+            return scope[HELD_OUT_PICKS:][partition.is_alive(scope[HELD_OUT_PICKS:])]
+        indices = partition.training()
+        return indices if scope is None else indices[partition.is_owned(indices, scope)]
+
+    def held_out(self) -> HostArray:
+        """The particles in scope that maps are tested on."""
+        if isinstance(self.scope, np.ndarray):
+            picks = np.sort(self.scope[:HELD_OUT_PICKS])
+            return picks[self.partition.is_alive(picks)]
+        return self.partition.held_out(self.scope)
 
     @property
     def backend(self) -> Backend:

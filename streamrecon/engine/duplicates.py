@@ -7,7 +7,7 @@ import numpy as np
 from streamrecon.engine.optics.measured import twins_of
 from streamrecon.engine.partition import DUPLICATE, HALVES, Partition, grown
 from streamrecon.engine.places import Places
-from streamrecon.engine.refine.subsets import Subset, Subsets
+from streamrecon.engine.subsets import Subset, Subsets
 from streamrecon.model.arrays import HostArray
 
 # Centres closer than this share of the diameter are one molecule's. Two molecules cannot come so
@@ -94,7 +94,7 @@ class Duplicates:
         for subset, weight, origin in zip(twins, weights, origins, strict=True):
             if (fit := subset.fit) is not None:
                 weight[: len(fit.inlier)] = fit.inlier
-                origin[: len(fit.inlier)] = fit.best_poses[:, 4:]
+                origin[: len(fit.inlier)] = fit.poses_in_the_box[:, 4:]
         junk = weights.sum(axis=0) < LEAST_INLIER
         best = origins[weights.argmax(axis=0), np.arange(len(indices))]
         self._origins[indices], self._junk[indices] = np.where(junk[:, None], 0, best), junk

@@ -2,31 +2,37 @@
 
 import json
 import logging
-from collections import defaultdict
-from collections.abc import Iterable
+from collections import defaultdict, deque
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from streamrecon.engine import codec
-from streamrecon.engine.classes.account import account_of, assignments_to, pooled_statistics
-from streamrecon.engine.classes.inquiry import follow_scout, inquire
-from streamrecon.engine.classes.members import Session
-from streamrecon.engine.classes.mixture import Class, Mixture
+from streamrecon.engine.account import results, wording
+from streamrecon.engine.account.progress import Account
+from streamrecon.engine.commands import Command
 from streamrecon.engine.context import Context, NotFiniteError
-from streamrecon.engine.controller import ENOUGH_TO_START
+from streamrecon.engine.ctf_refinement import upkeep
+from streamrecon.engine.ctf_refinement.account import with_optics, with_refined_values
+from streamrecon.engine.decide import claims
+from streamrecon.engine.decide.agenda import next_task
+from streamrecon.engine.decide.events import Task, Work
+from streamrecon.engine.decide.facts import Facts
+from streamrecon.engine.decide.lifecycle import Check
+from streamrecon.engine.decide.run import Decision, RunState, Turn
 from streamrecon.engine.duplicates import Duplicates
-from streamrecon.engine.judge.examples import examples, junk_examples
-from streamrecon.engine.judge.screening import unusable
-from streamrecon.engine.optics import upkeep
-from streamrecon.engine.optics.account import with_optics, with_refined_values
+from streamrecon.engine.measure.screening import unusable
 from streamrecon.engine.options import EngineOptions
 from streamrecon.engine.partition import EXCLUDED, WITHDRAWN, Partition
 from streamrecon.engine.places import Places
 from streamrecon.engine.refine import growth
-from streamrecon.engine.refine.subsets import Subset, Subsets
 from streamrecon.engine.report import Assignments, Maps, Progress
-from streamrecon.engine.state import State
+from streamrecon.engine.schema import Session
+from streamrecon.engine.subsets import Subset, Subsets
+from streamrecon.engine.tasks.job import Job
+from streamrecon.engine.tasks.table import PERFORMERS
+from streamrecon.engine.tasks.workspace import ClassData, Workspace
 from streamrecon.engine.visit.workers import NoWorkersError, Workers
 from streamrecon.model.arrays import HostArray
 from streamrecon.particles import Notice, ParticleSource
@@ -36,8 +42,8 @@ log = logging.getLogger(__name__)
 # After this many steps in a row have given NaN the map is given up. After twice as many, the
 # engine rests until the particles change.
 MOST_FAILURES = 3
-# A dropped step is reported for this many good ones.
-ROLLBACK_NEWS = 20
+# A dropped step is reported for this many good ones, and a change of orientation for that many.
+ROLLBACK_NEWS, TURN_NEWS = 20, 2
 # A subset's record is stored under its key plus this many times its class's slot.
 RECORDS_A_CLASS = 2**32
 
@@ -52,27 +58,22 @@ class Engine:
     ) -> None:
         partition, rng = Partition(source), np.random.default_rng(options.seed)
         self.context = Context(source, workers, options, partition, rng)
+        self.run, self.workspace = RunState(), Workspace()
+        self.main.subsets = Subsets(partition)
         self._initial_map, self._places = initial_map, Places(source)
         self._duplicates = Duplicates(partition, self._places)
-        session = Session(optics=self.context.optics)
-        self.mixture = Mixture(self.context, session, [Subsets(partition)], initial_map)
         self._idle, self._no_workers = True, ""
         self._failures, self._rolled_back_at = 0, -np.inf
+        self._turn: tuple[Turn, int] | None = None
         self._described: Progress | None = None
 
     @property
-    def state(self) -> State:
-        """The main class's."""
-        return self.mixture.main.state
-
-    @property
-    def subsets(self) -> Subsets:
-        """The main class's."""
-        return self.mixture.main.subsets
+    def main(self) -> ClassData:
+        return self.workspace[self.run.main_slot]
 
     @property
     def _all_subsets(self) -> list[Subsets]:
-        return [one.subsets for one in self.mixture.classes]
+        return [one.subsets for one in self.workspace.classes]
 
     def extend(self, count: int) -> None:
         """The source now holds `count` particles."""
@@ -80,36 +81,54 @@ class Engine:
         if count > partition.count:
             self._places.extend(count)
             partition.extend(count, self._places.clusters(partition.dealt))
-            self._particles_changed()
+            self._wake()
 
     def withdraw(self, indices: HostArray) -> None:
-        self._duplicates.release(indices, self.subsets)
+        self._duplicates.release(indices, self.main.subsets)
         self._leave_out(indices, WITHDRAWN)
 
     def exclude(self, indices: HostArray) -> None:
         """From now on the operator excludes just these particles. No checkpoint holds that."""
         partition = self.context.partition
         if len(back := np.setdiff1d(partition.out_for(EXCLUDED), indices)):
-            self.subsets.readmit(back, EXCLUDED)
-            self._particles_changed()
+            self.main.subsets.readmit(back, EXCLUDED)
+            self._wake()
         self._leave_out(indices, EXCLUDED)
 
     def _leave_out(self, indices: HostArray, reason: int) -> None:
         alive = self.context.partition.alive
         touched = self.context.partition.withdraw(indices, reason)
-        for one in self.mixture.classes:
-            one.subsets.due |= touched
+        for subsets in self._all_subsets:
+            subsets.due |= touched
         if alive != self.context.partition.alive:
-            self._particles_changed()
+            self._wake()
+
+    def obey(self, commands: Sequence[Command]) -> None:
+        """`commands` are all that the run has been given. Those not yet applied are applied."""
+        for command in commands[self.run.commands_applied :]:
+            self._perform(self._commit(self._decision().on_command(command)))
+            self._wake()
 
     def follow_source(self, finer: HostArray) -> None:
         """The source may have another grid now, and has finer images of these particles."""
-        self.mixture.follow_grid()
-        for one in self.mixture.classes:
-            one.subsets.due |= growth.outdated_by(self.context, one.subsets, finer)
-        self._particles_changed()
+        self._follow_grid()
+        for subsets in self._all_subsets:
+            subsets.due |= growth.outdated_by(self.context, subsets, finer)
+        self._wake()
 
-    def _particles_changed(self) -> None:
+    def _follow_grid(self) -> None:
+        """Carry on if the source's grid has only become finer, and start over if it is another."""
+        grid, classes = self.context.source.grid, self.workspace.classes
+        stages = [stage for one in classes for stage in (one.refinement, one.search) if stage]
+        if not all(growth.carries_over(stage.geometry, grid) for stage in stages):
+            self._perform([Task(Work.GIVE_UP)])
+        for one in classes:
+            if one.refinement is not None and one.refinement.geometry.grid.box < grid.box:
+                one.refinement.follow(grid)
+                growth.outdate(one.subsets)
+                one.passes.begin_again()
+
+    def _wake(self) -> None:
         self._idle, self._described = False, None
         self._failures = min(self._failures, 2 * MOST_FAILURES - 1)
 
@@ -126,31 +145,58 @@ class Engine:
         except NotFiniteError as error:
             worked = True
             self._recover(error.suspects)
-        if worked:
-            self.mixture.session.iteration += 1
+        self.workspace.iteration += worked
         self._idle = not worked
+        if self._turn and (self._idle or self.workspace.iteration > self._turn[1] + TURN_NEWS):
+            self._turn = None
         return worked
 
     def _work(self, more_expected: bool) -> bool:
-        mixture = self.mixture
-        if mixture.session.scout is not None:
-            follow_scout(mixture, mixture.session.scout)
-            return True
-        upkeep.prepare(self.context)
-        worked = mixture.work(more_expected)
-        worked |= self._set_aside_duplicates()
-        worked |= upkeep.attend(self.context, self.state, self._all_subsets, not worked)
-        # In the same step, so that no resolution is claimed before the class has been looked into.
-        return inquire(mixture, idle=not worked) or worked
+        context = self.context
+        for one in self.workspace.classes:
+            one.passes.notice_size(context.partition.alive)
+        upkeep.prepare(context)
+        task = next_task(self.run, self.workspace.facts(context, more_expected), context.options)
+        self._perform([task] if task else [])
+        facts = self._facts()
+        self._commit(Decision(self.run, facts, context.options).after_step())
+        self.run = claims.with_report_noted(self.run, facts)
+        worked = self._set_aside_duplicates() or task is not None
+        trusted = Check.SHAPE not in self.run.main.pending or self.run.has_reported
+        return (
+            upkeep.attend(context, self.main.refinement, trusted, self._all_subsets, not worked)
+            or worked
+        )
+
+    def _perform(self, tasks: list[Task]) -> None:
+        """The tasks, and then those that their events call for."""
+        queue = deque(tasks)
+        while queue:
+            task = queue.popleft()
+            job = Job(self.context, self.workspace, self.run, task.slot, self._initial_map)
+            for event in PERFORMERS[task.work](job):
+                queue += self._commit(self._decision().on_event(task.slot, event))
+
+    def _facts(self) -> Facts:
+        return self.workspace.facts(self.context)
+
+    def _decision(self) -> Decision:
+        return Decision(self.run, self._facts(), self.context.options)
+
+    def _commit(self, decision: Decision) -> list[Task]:
+        if turn := claims.turn_to_announce(self.run, decision.run):
+            self._turn = turn, self.workspace.iteration
+        self.run = decision.run
+        return decision.tasks
 
     def _set_aside_duplicates(self) -> bool:
-        refinements = (one.state.refinement for one in self.mixture.classes)
+        refinements = (one.refinement for one in self.workspace.classes)
         diameters = [one.geometry.diameter for one in refinements if one is not None]
         return bool(diameters) and self._duplicates.attend(self._all_subsets, min(diameters))
 
     def _recover(self, suspects: HostArray) -> None:
         """Leave out the particles that cause NaN. Only if none does is the map to blame."""
-        self._rolled_back_at = self.mixture.session.iteration
+        self._rolled_back_at = self.workspace.iteration
         faulty = suspects[unusable(self.context.source, suspects)]
         if len(faulty):
             log.warning("%d particles give numbers that are not finite: left out", len(faulty))
@@ -159,14 +205,18 @@ class Engine:
         log.warning("a step gave numbers that are not finite, and was dropped")
         self._failures += 1
         if self._failures == MOST_FAILURES:
-            self.mixture.start_over()
+            self._perform([Task(Work.GIVE_UP)])
 
     def progress(self) -> Progress:
-        self._described = self._described or with_optics(self.context, account_of(self.mixture))
-        progress, partition = self._described, self.context.partition
+        if self._described is None:
+            account = Account(self.context, self.run, self.workspace, self._facts())
+            self._described = with_optics(self.context, account.progress())
+        progress, partition, main = self._described, self.context.partition, self.main
         word, reason, warnings = progress.state, progress.state_reason, list(progress.warnings)
-        if word == "waiting" and partition.alive:
-            reason = f"{partition.alive:,} particles so far; a search wants {ENOUGH_TO_START:,}"
+        if self._turn:
+            warnings.insert(
+                0, wording.frame_changed(self._turn[0], progress.main_class, progress.symmetry)
+            )
         if progress.iteration < self._rolled_back_at + ROLLBACK_NEWS:
             warnings.append(Notice("step_rolled_back", "a step gave NaN and was dropped"))
         if self._failures >= 2 * MOST_FAILURES:
@@ -184,8 +234,7 @@ class Engine:
             particles_used=partition.used + duplicates,
             particles_duplicate=duplicates,
             backlog=partition.alive - partition.used,
-            subsets=len(self.subsets.all)
-            or len(self.state.race.subsets if self.state.race else ()),
+            subsets=len(main.subsets.all) or len(main.search.batches.drawn if main.search else ()),
         )
 
     def maps(self, number: int | None = None) -> Maps | None:
@@ -193,62 +242,56 @@ class Engine:
 
         None before the first step. Empty maps once the particles have all been withdrawn.
         """
-        chosen = self._class(number)
-        context, state, refinement = self.context, chosen.state, chosen.state.refinement
-        if not self.mixture.session.iteration:
+        data = self._numbered(number)
+        if not self.workspace.iteration:
             return None
-        state.frame.published = True
-        if refinement is not None and refinement.has_halves:
-            maps = refinement.halves(context).maps(context.options.prior)
-            return replace(
-                maps,
-                full=maps.full
-                if state.preview is None
-                else refinement.solver(context).on_working_grid(state.preview),
-                micrographs=pooled_statistics(self.mixture).quality(),
-                examples=examples(context, refinement, chosen.subsets),
-                junk=junk_examples(context, refinement, self.mixture.newest_junk()),
-            )
-        if refinement is None and state.race is not None:
-            return state.race.maps(context)
-        grid = context.source.grid
-        full = empty = np.zeros((grid.box,) * 3, np.float32)
-        if refinement is not None:
-            volume = refinement.volumes[0] if state.preview is None else state.preview
-            full = refinement.solver(context).on_working_grid(volume)
-        return Maps(full, empty, empty, grid.pixel_angstrom, np.zeros(0, np.float32))
-
-    def _class(self, number: int | None) -> Class:
-        return self.mixture.main if number is None else self.mixture.numbered(number)
+        reported = claims.resolution(self.run, self.run[data.slot], self._facts())
+        terms = self.context, self.run, self.workspace, data
+        return results.maps_of(*terms, not isinstance(reported, claims.Withheld))
 
     def assignments(self, number: int | None = None) -> Assignments:
         """The particles that fit class `number`, or the main class, better than any other."""
-        return with_refined_values(self.context, assignments_to(self.mixture, self._class(number)))
+        found = results.assignments_to(
+            self.context, self.run, self.workspace, self._numbered(number)
+        )
+        return with_refined_values(self.context, found)
+
+    def _numbered(self, number: int | None) -> ClassData:
+        for one in self.run.published:
+            if one.number == number or (number is None and one.slot == self.run.main_slot):
+                return self.workspace[one.slot]
+        raise KeyError(f"there is no class {number}")
 
     def duplicates(self) -> HostArray:
         """The particles that are set aside as second picks of a molecule, ascending."""
         return self._duplicates.second_picks
 
     def dump(self) -> dict[str, HostArray]:
-        session = self.mixture.session
-        session.random_state = json.dumps(self.context.rng.bit_generator.state)
-        session.particles = self.context.partition.count
-        session.roles, session.duplicates = self.context.partition.dealt, self._duplicates.pairs
-        session.coordinate_matrices = self._places.matrices
-        return codec.encode(session, self.context.backend)
+        context = self.context
+        session = Session(
+            self.run,
+            self.workspace,
+            json.dumps(context.rng.bit_generator.state),
+            context.partition.count,
+            context.looks,
+            context.optics,
+            context.partition.dealt,
+            self._places.matrices,
+            self._duplicates.pairs,
+        )
+        return codec.encode(session, context.backend)
 
     def record_versions(self) -> dict[int, int]:
         """A record needs storing again only when its version has changed."""
         return {
-            one.member.slot * RECORDS_A_CLASS + key: subset.version
-            for one in self.mixture.classes
+            one.slot * RECORDS_A_CLASS + key: subset.version
+            for one in self.workspace.classes
             for key, subset in one.subsets.all.items()
         }
 
     def dump_record(self, record: int) -> dict[str, HostArray]:
         slot, key = divmod(record, RECORDS_A_CLASS)
-        (owner,) = (one for one in self.mixture.classes if one.member.slot == slot)
-        return codec.encode(owner.subsets.all[key], self.context.backend)
+        return codec.encode(self.workspace[slot].subsets.all[key], self.context.backend)
 
     def restore(
         self, core: dict[str, HostArray], records: Iterable[tuple[int, dict[str, HostArray]]]
@@ -260,28 +303,16 @@ class Engine:
             slot, key = divmod(record, RECORDS_A_CLASS)
             stored[slot][key] = codec.decode(Subset, arrays, context.backend)
         context.rng.bit_generator.state = json.loads(session.random_state)
+        context.optics, context.looks = session.optics, session.looks
         self._places.matrices = session.coordinate_matrices
         self._places.extend(session.particles)
         context.partition.extend(session.particles, roles=session.roles)
         self._duplicates.set_aside(session.duplicates)
+        self.run, self.workspace, self._described = session.run, session.workspace, None
         if session.particles:
-            self._particles_changed()
-        subsets = [self._restored(one.state, stored[one.slot]) for one in session.members]
-        self.mixture, self._described = Mixture(context, session, subsets, self._initial_map), None
-        context.optics = session.optics
-        upkeep.resume(context, subsets)
-        self.mixture.follow_grid()
-
-    def _restored(self, state: State, stored: dict[int, Subset]) -> Subsets:
-        """One class's subsets, with all that follows from them."""
-        context, subsets = self.context, Subsets(self.context.partition)
-        subsets.restore(stored)
-        if state.verdict or (state.race and state.race.stage):
-            context.partition.mark_used(context.partition.panel())
-        for indices in state.race.subsets if state.race else []:
-            context.partition.mark_used(indices)
-        for subset in stored.values():
-            if subset.fit is not None and state.refinement is not None:
-                micrographs = context.source.rows(subset.fitted)["micrograph"]
-                state.refinement.statistics.add(micrographs, subset.fit, state.refinement.symmetry)
-        return subsets
+            self._wake()
+        for one in self.workspace.classes:
+            one.restore(context, stored[one.slot])
+        self.workspace.note_owners(context)
+        upkeep.resume(context, self._all_subsets)
+        self._follow_grid()

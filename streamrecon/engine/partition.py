@@ -16,7 +16,7 @@ WITHDRAWN, DUPLICATE, EXCLUDED = 1, 2, 4
 # One particle in this many is held out. It costs the map under 1 % in resolution.
 HELD_OUT_PERIOD = 20
 # Held-out particles on which maps are compared: enough to tell a tenth of the gain apart.
-PANEL_SIZE = 300
+MOST_JUDGED = 300
 SUBSET_SIZE = 200
 # New subsets are drawn from this many of the newest waiting particles of a half: dozens of
 # micrographs, and recent ones, so that quality warnings stay current behind a backlog.
@@ -68,8 +68,6 @@ class Partition:
         self._roles, self._used = np.zeros(0, np.uint8), np.zeros(0, bool)
         self._dealt, self._reasons = np.zeros(0, np.uint8), np.zeros(0, np.uint8)
         self._subset, self._owner = np.zeros(0, np.int32), np.zeros(0, np.int32)
-        self.within: int | None = None
-        """While set, `training`, `members` and `panel` keep to the particles of this class."""
         self._waiting = [np.zeros(0, np.int64) for _ in ROLES]
         self._held_out, self._held_out_hashes = np.zeros(0, np.int64), np.zeros(0, np.uint64)
 
@@ -142,31 +140,26 @@ class Partition:
     def own(self, indices: HostArray, classes: HostArray) -> None:
         self._owner[indices] = classes
 
-    def _eligible(self, indices: HostArray) -> HostArray:
-        if self.within is None:
-            return np.ones(len(indices), bool)
-        return self._owner[indices] == self.within
+    def is_owned(self, indices: HostArray, slot: int) -> HostArray:
+        return self._owner[indices] == slot
 
     def is_training(self, indices: HostArray) -> HostArray:
         return self._roles[indices] < HELD_OUT
 
     def training(self) -> HostArray:
-        indices = np.flatnonzero(self._roles[: self.count] < HELD_OUT)
-        return indices[self._eligible(indices)]
+        return np.flatnonzero(self._roles[: self.count] < HELD_OUT)
 
-    def members(self, role: int, but: list[HostArray]) -> HostArray:
-        chosen = self._roles[: self.count] == role
-        for indices in but:
-            chosen[indices] = False
-        indices = np.flatnonzero(chosen)
-        return indices[self._eligible(indices)]
+    def held_out(self, slot: int | None = None) -> HostArray:
+        """Those with the smallest hashes, which are an even sample of the whole session.
 
-    def panel(self) -> HostArray:
-        """The held-out particles with the smallest hashes: an even sample of the whole session."""
-        alive = self.is_alive(self._held_out) & self._eligible(self._held_out)
+        With a `slot`, only particles that fit that class best are taken.
+        """
+        alive = self.is_alive(self._held_out)
+        if slot is not None:
+            alive &= self.is_owned(self._held_out, slot)
         indices, hashes = self._held_out[alive], self._held_out_hashes[alive]
-        if len(indices) > PANEL_SIZE:
-            indices = indices[np.argpartition(hashes, PANEL_SIZE)[:PANEL_SIZE]]
+        if len(indices) > MOST_JUDGED:
+            indices = indices[np.argpartition(hashes, MOST_JUDGED)[:MOST_JUDGED]]
         return np.sort(indices)
 
     def waiting(self, role: int) -> int:

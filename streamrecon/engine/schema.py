@@ -1,34 +1,57 @@
 """What a checkpoint holds of the engine, and under which names.
 
 The names here are the stored format. To rename an attribute, keep its name and point it at the new
-one, as in `leg="stage"`. A new field whose default is right for older runs goes under `added`. To
-drop or change one, write a migration in `runfolder.migrations`. Either raises the checkpoints'
-format version.
+one, as in `sweep="last_pass"`. A new field whose default is right for older runs goes under
+`added`. To drop or change one, write a migration in `runfolder.migrations`. Either raises the
+checkpoints' format version.
 """
 
-from streamrecon.engine.classes.members import Looks, Member, Session
-from streamrecon.engine.classes.scout import Scout
-from streamrecon.engine.judge.heldout import Verdict
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from streamrecon.engine.decide.evidence import Evidence, Looks
+from streamrecon.engine.decide.lifecycle import ClassState, SymmetryRecord
+from streamrecon.engine.decide.run import Lead, RunState
+from streamrecon.engine.measure.heldout import HeldOutFit
+from streamrecon.engine.measure.posed import Posed
+from streamrecon.engine.measure.symmetry import Basis, DepartureFound
 from streamrecon.engine.optics.state import Estimates, Finding, Misscaled, Optics, Revisits
+from streamrecon.engine.refine.passes import Passes
 from streamrecon.engine.refine.plain import PlainSagd
 from streamrecon.engine.refine.refinement import Refinement
-from streamrecon.engine.refine.schedule import Challenges, Sweeps
-from streamrecon.engine.refine.subsets import Subset
 from streamrecon.engine.refine.table import GradientTable
 from streamrecon.engine.report import Views
+from streamrecon.engine.search.ab_initio import AbInitio, Terms
+from streamrecon.engine.search.batches import Batches
 from streamrecon.engine.search.folds import FoldSearch
-from streamrecon.engine.search.posed import Posed
-from streamrecon.engine.search.race import Race
-from streamrecon.engine.search.round_shells import ShellSearch, Summit
-from streamrecon.engine.search.starts import Start
-from streamrecon.engine.state import Frame, State
-from streamrecon.engine.symmetry.findings import Findings
+from streamrecon.engine.search.models import InitialModel
+from streamrecon.engine.search.polyhedra import Optimum, PolyhedralSearch
+from streamrecon.engine.subsets import Subset
+from streamrecon.engine.tasks.workspace import ClassData, SpeciesSearch, Workspace
 from streamrecon.engine.visit.calibration import Calibration
 from streamrecon.engine.visit.draws import Draws
 from streamrecon.engine.visit.evaluate import Fit
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.engine.visit.observe import Imaging
+from streamrecon.model.arrays import HostArray
 from streamrecon.particles import Grid
+
+
+@dataclass
+class Session:
+    """Everything that a checkpoint holds besides the subsets."""
+
+    run: RunState
+    workspace: Workspace
+    random_state: str
+    particles: int
+    looks: Looks
+    optics: Optics = field(default_factory=Optics)
+    roles: HostArray | None = None
+    """Of each particle. None if they all follow from their hashes."""
+    coordinate_matrices: dict[int, HostArray] = field(default_factory=dict)
+    duplicates: HostArray = field(default_factory=lambda: np.zeros((0, 2), np.int64))
 
 
 class Record:
@@ -45,47 +68,58 @@ class Record:
 
 SCHEMA: dict[type, Record] = {
     Session: Record(
-        "members main earlier_frames slots_used numbers_used scout scoutings iteration "
-        "random_state particles",
+        "run workspace random_state particles looks",
         added="optics roles coordinate_matrices duplicates",
     ),
-    Member: Record(
-        "slot number family state prior visited unsorted mixed suspect variations scoutings "
-        "reviews",
-        added="bent",
+    RunState: Record(
+        "classes main_slot slots_used numbers_used species_sought_at orientation has_reported",
+        added="lead last_turn commands_applied chosen_main target_angstrom",
     ),
-    Looks: Record("count particles"),
-    Scout: Record("geometry calibration picks share starts iteration inside"),
-    State: Record(
-        "iteration race refinement lineage confirmed took_over rounds verdict views sweeps "
-        "challenges starts_entered frame",
-        added="findings preview",
+    Lead: Record("slot since_alignments"),
+    ClassState: Record(
+        "slot number family phase pending orientation symmetry searches searched_at "
+        "homogeneity_at sought_within_at compared_at"
     ),
-    Frame: Record("number start published change", added="claimed"),
-    Findings: Record("shell tested particles looks presumed broken disputed adoption test"),
-    Race: Record(
-        "geometry calibration starts next_number defender subsets turn iteration verdict "
-        "confirmed gains",
-        added="group last_resort agreed faint shell_search decided guess fold_search barred",
-        leg="stage",
-        heat="epoch",
+    SymmetryRecord: Record(
+        "resolution_angstrom particles tested_shell refuted shape_rests_on_it", added="commanded"
     ),
-    ShellSearch: Record(
-        "geometry sphere posed groups summits hollow", added="cycles earlier", derived="_mixture"
+    Looks: Record("counts"),
+    Workspace: Record("classes iteration", added="species_search alignments"),
+    ClassData: Record(
+        "slot search refinement preview prior iterations alignments passes fit preferred_to_junk "
+        "views basis",
+        added="departure",
+        derived="subsets",
+    ),
+    Basis: Record("grounds group sentence", added="compared_with evidence"),
+    DepartureFound: Record("group finest_angstrom evidence is_real"),
+    Evidence: Record("gain score particles"),
+    SpeciesSearch: Record("suspect within to_recentre picks share search"),
+    AbInitio: Record(
+        "geometry calibration models next_number terms course present batches stage epoch "
+        "iteration fit reproduced gains guess basis",
+        added="agreed over_present polyhedral_search fold_search",
+    ),
+    Terms: Record("symmetry barred last_resort"),
+    Batches: Record("drawn turn"),
+    PolyhedralSearch: Record(
+        "geometry sphere posed groups hollow",
+        added="cycles earlier",
+        derived="_images",
+        summits="optima",
     ),
     FoldSearch: Record("models comparisons gains"),
-    Summit: Record("symmetry volume gains"),
+    Optimum: Record("symmetry volume gains"),
     Posed: Record("indices poses contrast"),
-    Start: Record("number volume symmetry lineage tables plain"),
+    InitialModel: Record("number volume symmetry lineage tables plain"),
     Refinement: Record(
         "geometry calibration symmetry volumes radius reach tables plain pose_share",
         derived="statistics _halves",
     ),
     GradientTable: Record("total weights", derived="dense"),
     PlainSagd: Record("gradients total lipschitz iteration density"),
-    Sweeps: Record("number particles best unhelpful settled"),
-    Challenges: Record("particles races"),
-    Verdict: Record("gains rremse rremse_empty_map", added="empty_gain"),
+    Passes: Record("number particles best unhelpful", settled="converged"),
+    HeldOutFit: Record("gains rremse rremse_empty_map", added="empty_gain"),
     Views: Record(
         "histogram sampling_efficiency best_resolution_angstrom worst_resolution_angstrom "
         "best_fsc worst_fsc"
@@ -93,12 +127,16 @@ SCHEMA: dict[type, Record] = {
     Calibration: Record("session_noise session_sign noise sign shift_sigma inlier_prior"),
     Geometry: Record("grid diameter padded_box extent"),
     Grid: Record("box pixel_angstrom"),
-    Subset: Record("role indices fit visits sweep fsc_area version"),
+    Subset: Record("role indices fit visits fsc_area version", sweep="last_pass"),
     Fit: Record("imaging poses weights inlier gain cross norm", added="slopes draws"),
     Draws: Record("owners samples"),
-    Imaging: Record("geometry radius shift_sigma noise group contrast", added="adjustments"),
+    Imaging: Record(
+        "geometry radius shift_sigma noise group contrast", added="adjustments origins"
+    ),
     Optics: Record(
-        "surveyed findings tried suspects estimates revisits", added="misscaled", derived="seen"
+        "surveyed findings tried suspects estimates revisits",
+        added="misscaled recentred origins",
+        derived="seen",
     ),
     Misscaled: Record("factor pixel_angstrom voltage_kv"),
     Finding: Record("listed_angstrom found_angstrom stigmatic"),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from streamrecon.backends.cuda.backend import CudaBackend
-from streamrecon.engine.search import race
+from streamrecon.engine.search import ab_initio
 from tests.backends.emulator import standin
 from tests.backends.emulator.device import Device
 from tests.backends.hybrid import hybrid_backend
@@ -22,7 +22,7 @@ TRANSFERS = ("upload", "pinned upload", "download", "synchronisation", "wait for
 @pytest.mark.parametrize("kind", ["emulated", pytest.param("gpu", marks=pytest.mark.gpu)])
 def test_a_small_reconstruction_converges_from_a_random_start(request, kind, monkeypatch):
     # The emulator is slow, and one start shows as much as four.
-    monkeypatch.setattr(race, "STARTS", 1)
+    monkeypatch.setattr(ab_initio, "MODELS", 1)
     source = phantom_source(150, 24, signal=2000, per_micrograph=10)
     engine = engine_for(source, request.getfixturevalue(kind))
     engine.extend(len(source))
@@ -44,19 +44,19 @@ def test_the_plain_step_goes_where_it_does_on_the_cpu(device):
 
 def test_every_stage_runs_on_device_arrays_and_checkpoints_cross_over(device, monkeypatch):
     options = {"symmetry": "C2", "table_budget_mb": 0.3}
-    monkeypatch.setattr(race, "STARTS", 2)
+    monkeypatch.setattr(ab_initio, "MODELS", 2)
     source, backend = phantom_source(900, 24, signal=500, symmetry="C2"), hybrid_backend(device)
     start = source.truth, source.grid.pixel_angstrom
     engine = engine_for(source, backend, start, **options)
     engine.extend(len(source))
     # As far as the ranking of a challenge's starts, which is the last stage to be reached.
     run_until(
-        engine, lambda _: engine.state.rounds and engine.state.race and engine.state.race.verdict
+        engine, lambda _: engine.main.iterations and engine.main.search and engine.main.search.fit
     )
     maps = engine.maps()
     assert score(maps.full, source.truth)[0] > 0.95
     assert len(engine.assignments().indices) == len(source)
-    assert engine.state.views.sampling_efficiency > 0.8
+    assert engine.main.views.sampling_efficiency > 0.8
 
     on_cpu = restored(engine, source, **options)
     back = restored(on_cpu, source, backend=backend, **options)
@@ -87,10 +87,10 @@ def test_transfers_in_a_round_of_refinement_do_not_grow_with_the_particles():
         start = source.truth, source.grid.pixel_angstrom
         engine = engine_for(source, hybrid_backend(device), start, diameter_angstrom=150)
         engine.extend(particles)
-        run_until(engine, lambda _: engine.state.refinement is not None)
+        run_until(engine, lambda _: engine.main.refinement is not None)
         since = device.clock
         engine.step(False)
-        assert len(engine.subsets.all) == 2
+        assert len(engine.main.subsets.all) == 2
         return {kind: device.counts(since)[kind] for kind in TRANSFERS}
 
     few, many = counts(60), counts(380)

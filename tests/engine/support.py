@@ -1,8 +1,11 @@
 """Particles held in memory, and an engine run on them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from streamrecon.backends.cpu.backend import CpuBackend
+from streamrecon.engine.decide import agenda
 from streamrecon.engine.engine import Engine
 from streamrecon.engine.options import EngineOptions
 from streamrecon.engine.visit.workers import LocalWorkers
@@ -76,7 +79,7 @@ def from_truth(source, count=None, **options):
     """Skips the search, for tests of what follows it."""
     initial_map = (source.truth, source.grid.pixel_angstrom)
     engine = started(source, count, initial_map=initial_map, **options)
-    run_until(engine, lambda _: engine.state.rounds == 2)
+    run_until(engine, lambda _: engine.main.iterations == 2)
     return engine
 
 
@@ -85,6 +88,16 @@ def restored(engine, source, **options):
     twin = engine_for(source, **options)
     twin.restore(engine.dump(), records)
     return twin
+
+
+def change_main(engine, **changes):
+    """Alter what the decisions know of the only class."""
+    engine.run = replace(engine.run, classes=(replace(engine.run.main, **changes),))
+
+
+def without_routine_searches(patch):
+    """For tests that do not need the map to be tested against new initial models."""
+    patch.setattr(agenda._Agenda, "_is_search_due", lambda *_: False)
 
 
 def codes(progress):

@@ -6,7 +6,8 @@ import pytest
 from streamrecon.engine import codec
 from streamrecon.engine.partition import HALVES, HELD_OUT, roles_of
 from streamrecon.engine.places import Places
-from streamrecon.engine.refine import schedule
+from streamrecon.engine.refine import passes
+from streamrecon.engine.schema import Session
 from tests.engine.support import (
     MemorySource,
     engine_for,
@@ -15,6 +16,7 @@ from tests.engine.support import (
     restored,
     run_until,
     started,
+    without_routine_searches,
 )
 
 BOX, COLUMNS, MOLECULES, TWICE = 32, 10, 500, 150
@@ -51,21 +53,21 @@ def picked_twice(convention=BINNED_AND_FLIPPED, **phantom):
 
 
 def in_the_map(engine):
-    return np.sort(np.concatenate([subset.fitted for subset in engine.subsets.all.values()]))
+    return np.sort(np.concatenate([subset.fitted for subset in engine.main.subsets.all.values()]))
 
 
 def caught_up(engine):
     """Step once at least, and until no subset is due."""
-    classes = engine.mixture.classes
+    classes = engine.workspace.classes
     return run_until(engine, lambda _: not any(one.subsets.has_new for one in classes))
 
 
 @pytest.fixture(scope="module", autouse=True)
 def hurried():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(schedule.Challenges, "due", lambda *_: False)
-        patch.setattr(schedule, "IMPROVEMENT", 1.0)
-        patch.setattr(schedule, "PATIENCE_SWEEPS", (1, 1))
+        without_routine_searches(patch)
+        patch.setattr(passes, "IMPROVEMENT", 1.0)
+        patch.setattr(passes, "PATIENCE_PASSES", (1, 1))
         yield
 
 
@@ -163,8 +165,7 @@ def test_a_run_stored_with_halves_by_hash_keeps_them_and_loses_its_duplicates(so
     bare.truth = source.truth
     earlier = from_truth(bare, symmetry="C1", classes=1)
     caught_up(earlier)
-    earlier.dump()
-    session = earlier.mixture.session
+    session = codec.decode(Session, earlier.dump(), earlier.context.backend)
     session.roles = None
     core = codec.encode(session, earlier.context.backend)
     engine = engine_for(source, symmetry="C1", classes=1)
@@ -177,13 +178,13 @@ def test_a_run_stored_with_halves_by_hash_keeps_them_and_loses_its_duplicates(so
 def test_second_picks_leave_every_class():
     source = picked_twice(signal=1500.0, bound=0.4)
     engine = from_truth(source, MOLECULES, symmetry="C1")
-    run_until(engine, lambda now: len(now.classes) == 2 and not engine.mixture.on_trial)
+    run_until(engine, lambda now: len(now.classes) == 2 and not engine.run.candidates)
     engine.extend(len(source))
     assert len(caught_up(engine).classes) == 2
     assert len(engine.duplicates()) > 0.95 * TWICE
     kept = np.setdiff1d(np.arange(len(source)), engine.duplicates())
     assert len(set(source.molecule[kept])) == MOLECULES
-    for one in engine.mixture.classes:
+    for one in engine.workspace.classes:
         np.testing.assert_array_equal(one.subsets.assignments().indices, kept)
         assert one.refinement.statistics.particles == len(kept)
 

@@ -11,9 +11,9 @@ def test_excluded_particles_leave_the_map_and_come_back():
     engine, some = from_truth(source, classes=1, symmetry="C1"), np.arange(200, 400)
     engine.exclude(some)
     engine.withdraw(some[:10])
-    progress = run_until(engine, lambda _: not engine.subsets.has_new)
+    progress = run_until(engine, lambda _: not engine.main.subsets.has_new)
     assert (progress.particles_used, progress.backlog) == (400, 0)
-    assert engine.state.refinement.statistics.particles == 400
+    assert engine.main.refinement.statistics.particles == 400
     assert not np.isin(some, engine.assignments().indices).any()
 
     twin = restored(engine, source, classes=1, symmetry="C1")
@@ -23,7 +23,7 @@ def test_excluded_particles_leave_the_map_and_come_back():
         assert one.progress().backlog == 0
         one.exclude(some[:0])
         assert one.progress().backlog == 190
-        run_until(one, lambda _, one=one: not one.subsets.has_new)
+        run_until(one, lambda _, one=one: not one.main.subsets.has_new)
         assert np.setdiff1d(np.arange(600), one.assignments().indices).tolist() == [*some[:10]]
 
 

@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from streamrecon.engine.judge.claims import claimed_resolution
+from streamrecon.engine.account.results import newest_junk
 from streamrecon.engine.partition import HELD_OUT
-from streamrecon.engine.refine.schedule import MOST_RACES
-from streamrecon.engine.refine.subsets import Subset
-from streamrecon.engine.search import race
+from streamrecon.engine.search import ab_initio
+from streamrecon.engine.subsets import Subset
 from streamrecon.engine.visit import exhaustive
 from streamrecon.model.poses import view_directions
 from streamrecon.simulate.phantom import WIDTH_ANGSTROM
@@ -31,7 +30,7 @@ BOX = 32
 @pytest.fixture
 def coarse_search(monkeypatch):
     """Two starts on a coarser grid: a harder search, at a quarter of the cost."""
-    monkeypatch.setattr(race, "STARTS", 2)
+    monkeypatch.setattr(ab_initio, "MODELS", 2)
     monkeypatch.setattr(exhaustive, "RIM_STEP", 1.3)
 
 
@@ -51,7 +50,7 @@ def test_the_molecule_is_found_among_junk_in_dark_images_and_its_resolution_is_h
     assert progress.rremse == pytest.approx(1, abs=0.02)
     assert progress.rremse < progress.rremse_empty_map
     assert np.mean((engine.assignments().inlier < 0.5) == junk) > 0.98
-    assert junk[engine.mixture.newest_junk()].mean() > 0.95
+    assert junk[newest_junk(engine.workspace)].mean() > 0.95
     assert engine.maps().junk.shape == (12, 64, 64)
 
 
@@ -81,10 +80,9 @@ def test_the_map_keeps_its_frame_through_a_challenge():
     source = phantom_source(2400, BOX)
     engine = started(source, 1100)
     before, first = run_until(engine), engine.maps().full
-    entered = engine.state.starts_entered
     engine.extend(2400)
     after = run_until(engine)
-    assert engine.state.starts_entered > entered
+    assert engine.run.main.searched_at == 2400
     assert after.frame == before.frame
     assert correlation(first, engine.maps().full) > 0.98
 
@@ -119,7 +117,7 @@ def test_the_plain_step_sharpens_a_blurred_map():
 
 
 def test_the_plain_step_draws_its_subsets_at_random_and_not_in_turn():
-    subsets, rng = started(phantom_source(100, BOX)).subsets, np.random.default_rng(0)
+    subsets, rng = started(phantom_source(100, BOX)).main.subsets, np.random.default_rng(0)
     subsets.choose(6, [], rng, "plain")
     subsets.due.clear()
     subsets.all = {key: Subset(0, np.arange(1)) for key in range(8)}
@@ -138,7 +136,7 @@ def test_a_missing_cone_is_a_warning_and_gets_no_resolution():
     kept = np.abs(beam[:, 2]) > np.cos(np.radians(20))
     source.all_rows, source.all_images = source.all_rows[kept], source.all_images[kept]
     engine = from_truth(source)
-    progress = run_until(engine, lambda _: engine.state.sweeps.number > 0)
+    progress = run_until(engine, lambda _: engine.main.passes.number > 0)
     assert "preferred_orientation" in codes(progress)
     assert (progress.state, progress.resolution_angstrom) == ("stalled", None)
 
@@ -149,23 +147,12 @@ def test_a_few_stray_views_beside_a_preferred_one_do_not_earn_a_resolution():
     kept = near | (np.arange(len(source)) % 80 == 0)
     source.all_rows, source.all_images = source.all_rows[kept], source.all_images[kept]
     engine = from_truth(source, symmetry="C1", classes=1)
-    progress = run_until(engine, lambda _: engine.state.sweeps.number > 0)
+    progress = run_until(engine, lambda _: engine.main.passes.number > 0)
     assert 0.15 < progress.views.sampling_efficiency < 0.4
     assert (progress.resolution_angstrom, "preferred_orientation" in codes(progress)) == (
         None,
         True,
     )
-
-
-def test_a_shape_that_only_one_start_has_reached_needs_fine_detail_in_every_direction():
-    engine = from_truth(phantom_source(1200, 64), symmetry="C1", classes=1)
-    run_until(engine, has_resolution)
-    state, geometry = engine.state, engine.state.refinement.geometry
-    state.confirmed, state.challenges.races, state.race = False, MOST_RACES, None
-    for times_finer, reported in ((1.5, False), (2.2, True)):
-        worst = geometry.angstroms(times_finer * geometry.detail_radius)
-        state.views = replace(state.views, worst_resolution_angstrom=worst)
-        assert (claimed_resolution(engine.context, state) is not None) == reported
 
 
 def test_the_reference_keeps_the_dark_halo_that_real_molecules_lie_in():
@@ -175,8 +162,8 @@ def test_the_reference_keeps_the_dark_halo_that_real_molecules_lie_in():
     high_pass = 1 - 0.9 * np.exp(-((frequencies / 3) ** 2))
     source.all_images[:] = np.fft.irfft2(np.fft.rfft2(images) * high_pass)
     engine = from_truth(source, symmetry="C1", classes=1, diameter_angstrom=0.6 * WIDTH_ANGSTROM)
-    run_until(engine, lambda _: engine.state.sweeps.number > 0)
-    reference = engine.state.refinement.volumes[0]
+    run_until(engine, lambda _: engine.main.passes.number > 0)
+    reference = engine.main.refinement.volumes[0]
     assert reference[reference < 0].sum() < -0.3 * reference[reference > 0].sum()
 
 
@@ -184,15 +171,15 @@ def test_the_table_holds_exactly_the_particles_that_remain_within_any_budget():
     source = phantom_source(1500, BOX)
     engine = from_truth(source, table_budget_mb=2)
     engine.withdraw(np.arange(300, 700))
-    progress = run_until(engine, lambda _: not engine.subsets.has_new)
+    progress = run_until(engine, lambda _: not engine.main.subsets.has_new)
     assert progress.particles_used == 1100
     assert 0 < progress.table_bytes <= 2e6
     assert not np.isin(engine.assignments().indices, np.arange(300, 700)).any()
-    refinement = engine.state.refinement
+    refinement = engine.main.refinement
     for table in refinement.tables:
         table.dense.clear()
         shares = refinement._old_shares(
-            engine.context, {k: engine.subsets.all[k] for k in table.weights}
+            engine.context, {k: engine.main.subsets.all[k] for k in table.weights}
         )
         assert np.abs(table.without(shares)).max() < 1e-5 * np.abs(table.total).max()
 
@@ -205,7 +192,7 @@ def test_the_table_holds_exactly_the_particles_that_remain_within_any_budget():
 def test_a_restored_engine_goes_on_as_the_first_would_have():
     source = phantom_source(1200, BOX)
     engine = started(source)
-    for stage in (lambda progress: progress.iteration == 12, lambda _: engine.state.sweeps.number):
+    for stage in (lambda progress: progress.iteration == 12, lambda _: engine.main.passes.number):
         run_until(engine, stage)
         twin = restored(engine, source)
         assert replace(twin.progress(), table_bytes=0, idle=False) == replace(

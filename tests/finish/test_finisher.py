@@ -79,7 +79,7 @@ def test_halves_that_agree_only_where_they_are_shared_get_no_sharp_map(run):
 def test_nothing_is_claimed_beyond_the_shells_that_particles_were_inserted_to():
     source, last_shell = phantom_source(1600, 64, signal=3000.0), 14
     engine = from_truth(source, resolution_angstrom=source.grid.width_angstrom / (last_shell - 0.5))
-    assert engine.state.refinement.geometry.oversampling > 1
+    assert engine.main.refinement.geometry.oversampling > 1
     finest = source.grid.width_angstrom / last_shell
     sharp = sharpened(engine.maps(), "C1", finest)
     assert sharp.processed.resolution_angstrom == pytest.approx(finest)

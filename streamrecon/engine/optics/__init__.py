@@ -1,1 +1,1 @@
-"""Wrong defoci found and repaired, and defocus and beam tilt refined. See docs/ctf.md."""
+"""What has been learnt of the optics, which every alignment applies."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from streamrecon.engine.refine.subsets import Subset, Subsets
+from streamrecon.engine.subsets import Subset, Subsets
 from streamrecon.engine.visit.evaluate import Fit
 from streamrecon.engine.visit.slopes import SLOPES_DTYPE
 from streamrecon.model.arrays import HostArray

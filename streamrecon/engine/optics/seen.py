@@ -6,7 +6,7 @@ import numpy as np
 
 from streamrecon.engine.optics.measured import Measured, twins_of
 from streamrecon.engine.partition import grown
-from streamrecon.engine.refine.subsets import Subsets
+from streamrecon.engine.subsets import Subsets
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.thon_rings import RingProfile
 from streamrecon.particles import ParticleSource

@@ -84,16 +84,28 @@ class Optics:
     misscaled: dict[int, Misscaled] = field(default_factory=dict)
     estimates: Estimates = field(default_factory=Estimates)
     revisits: Revisits = field(default_factory=Revisits)
+    recentred: HostArray = field(default_factory=lambda: np.zeros(0, np.int64))
+    """The picks that lie far off their molecule's centre, ascending."""
+    origins: HostArray = field(default_factory=lambda: np.zeros((0, 2), np.float32))
+    """Of those picks, in box widths. Their masks and their priors on shifts are moved by them."""
     seen: Seen = field(default_factory=Seen)
 
     def attached(
         self, source: ParticleSource, indices: HostArray, rows: HostArray, roles: HostArray
     ) -> HostArray:
-        """`rows`, with a field `adjustment` if any of them has one."""
+        """`rows`, with the fields `adjustment` and `origin` if any of them has one."""
         adjustments = self.adjustments(source, indices, rows, roles)
-        if not adjustments.view(np.uint8).any():
-            return rows
-        return with_adjustments(rows, adjustments)
+        if adjustments.view(np.uint8).any():
+            rows = with_field(rows, "adjustment", adjustments)
+        if (moved := np.isin(indices, self.recentred)).any():
+            origins = np.zeros((len(indices), 2), np.float32)
+            origins[moved] = self.origins[np.searchsorted(self.recentred, indices[moved])]
+            rows = with_field(rows, "origin", origins)
+        return rows
+
+    def recentre(self, indices: HostArray, origins: HostArray) -> None:
+        self.recentred, first = np.unique(np.append(indices, self.recentred), return_index=True)
+        self.origins = np.concatenate([origins, self.origins])[first]
 
     def adjustments(
         self, source: ParticleSource, indices: HostArray, rows: HostArray, roles: HostArray
@@ -160,11 +172,13 @@ class Optics:
         return {n: one for n, one in found if not is_common(one, self.misscaled.get(n))}
 
 
-def with_adjustments(rows: HostArray, adjustments: HostArray) -> HostArray:
-    result = np.zeros(len(rows), [*rows.dtype.descr, ("adjustment", ADJUSTMENT_DTYPE)])
-    for name in rows.dtype.names or ():
+def with_field(rows: HostArray, field_name: str, values: HostArray) -> HostArray:
+    names = rows.dtype.names or ()
+    kinds = [(name, rows.dtype[name]) for name in names]
+    result = np.zeros(len(rows), [*kinds, (field_name, values.dtype, values.shape[1:])])
+    for name in names:
         result[name] = rows[name]
-    result["adjustment"] = adjustments
+    result[field_name] = values
     return result
 
 

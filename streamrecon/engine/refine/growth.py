@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from streamrecon.engine.context import Context
-from streamrecon.engine.refine.subsets import Subsets
+from streamrecon.engine.subsets import Subsets
 from streamrecon.engine.visit.calibration import NO_DATA, last_shells
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.arrays import HostArray
@@ -26,14 +26,14 @@ OUTDATED_SHARE = 0.1
 
 # The memory budget binds only grids beyond the one that a run starts on.
 FIRST_BOX = 128
-# Bytes for each voxel of the padded box: of all that a step holds whatever the round's size, and of
-# the old and the new entry of one subset in a round. A snapshot takes the smallest round's place.
+# Bytes for each voxel of the padded box: of all that an iteration holds whatever its size, and of
+# the old and the new entry of one subset that it aligns. A snapshot takes the smallest one's place.
 STANDING_BYTES, SUBSET_BYTES = 172, 12
 PROGRAM_BYTES = 7e8
 # What a device needs besides: a subset's images and spectra, a batch of the search, and FFT plans.
 DEVICE_BYTES = 1e9
 # There is always room for so many subsets, or solving would take longer than visiting.
-SMALLEST_ROUND = 6
+FEWEST_BATCHES = 6
 
 
 def wanted_box(
@@ -52,7 +52,7 @@ def wanted_box(
 
 def largest_box(context: Context, geometry: Geometry) -> int:
     """The finest grid that fits the memory budget."""
-    padded = (_room_bytes(context) / (STANDING_BYTES + SMALLEST_ROUND * SUBSET_BYTES)) ** (1 / 3)
+    padded = (_room_bytes(context) / (STANDING_BYTES + FEWEST_BATCHES * SUBSET_BYTES)) ** (1 / 3)
     return max(FIRST_BOX, 2 * int(min(padded / geometry.oversampling, BOXES[-1]) / 2))
 
 
@@ -63,10 +63,10 @@ def table_bytes(context: Context, geometry: Geometry) -> float:
     )
 
 
-def largest_round(context: Context, geometry: Geometry) -> float:
+def most_batches(context: Context, geometry: Geometry) -> float:
     """In subsets."""
     spare = _spare_bytes(context, geometry) - table_bytes(context, geometry)
-    return SMALLEST_ROUND + spare / (SUBSET_BYTES * geometry.padded_box**3)
+    return FEWEST_BATCHES + spare / (SUBSET_BYTES * geometry.padded_box**3)
 
 
 def _room_bytes(context: Context, budgeted: bool = True) -> float:
@@ -76,7 +76,7 @@ def _room_bytes(context: Context, budgeted: bool = True) -> float:
 
 
 def _spare_bytes(context: Context, geometry: Geometry) -> float:
-    needed = (STANDING_BYTES + SMALLEST_ROUND * SUBSET_BYTES) * geometry.padded_box**3
+    needed = (STANDING_BYTES + FEWEST_BATCHES * SUBSET_BYTES) * geometry.padded_box**3
     return max(_room_bytes(context, geometry.grid.box > FIRST_BOX) - needed, 0)
 
 
@@ -92,7 +92,7 @@ def on_finer_grid(geometry: Geometry, grid: Grid) -> Geometry:
 
 
 def outdate(subsets: Subsets) -> None:
-    """Have the next sweep pass over none of them."""
+    """Have the next pass skip none of them."""
     for subset in subsets.all.values():
         subset.fsc_area, subset.version = 0.0, subset.version + 1
 

@@ -1,4 +1,4 @@
-"""From the race's winner to the finest map: two independent halves, each with its own table."""
+"""From an initial model to the finest map: two independent halves, each with its own table."""
 
 import math
 from collections.abc import Sequence
@@ -14,9 +14,9 @@ from streamrecon.engine.refine.halves import Halves
 from streamrecon.engine.refine.plain import PlainSagd
 from streamrecon.engine.refine.solve import Solver, Sums, solver_for
 from streamrecon.engine.refine.statistics import FitStatistics
-from streamrecon.engine.refine.subsets import Subset, Subsets
 from streamrecon.engine.refine.table import GradientTable
-from streamrecon.engine.search.starts import Start, extent_of
+from streamrecon.engine.refine.volumes import extent_of
+from streamrecon.engine.subsets import Subset, Subsets
 from streamrecon.engine.visit.calibration import Calibration
 from streamrecon.engine.visit.evaluate import Rebuild, Task, Visit
 from streamrecon.engine.visit.geometry import Geometry
@@ -33,16 +33,14 @@ ALIGNMENT_FSC = 0.2
 # Particles are inserted this many times further out than they are aligned. The FSC of those
 # shells, which no alignment has seen, is the evidence for raising the frequency limit.
 LOOK_AHEAD = 1.6
-# A round takes this share of the subsets, within the bounds: the larger the table, the less one
-# subset moves the map, and the less often it is worth solving for.
-ROUND_SHARE, FIRST_ROUND, LARGEST_ROUND = 0.15, 6, 12
-# New particles take nothing out of the table, so more of them can be aligned to one map.
-BACKLOG_SHARE, BACKLOG_ROUND = 0.35, 24
-# A half can spare one subset in this many from its reference.
-SPARED = 3
-# Beyond this size a solution costs as much as several visits, so a round takes all that is spared,
-# or all that wait, up to this share of the subsets.
-DEAR_SIZE, DEAR_BACKLOG_SHARE = 128, 0.7
+# An iteration aligns this share of the subsets, within the bounds: the larger the table, the less
+# one subset moves the map, and the less often it is worth solving for.
+ITERATION_SHARE, FIRST_BATCHES, MOST_BATCHES = 0.15, 6, 12
+# New particles take nothing out of the table, so this many times more can be aligned to one map.
+BACKLOG_FACTOR = 2.3
+# A half can spare one subset in this many from its reference. Beyond `DEAR_SIZE` a solution costs
+# as much as aligning several subsets, so an iteration takes all that can be spared.
+SPARED, DEAR_SIZE = 3, 128
 # The shift prior is never narrower than this many pixels.
 LEAST_SHIFT_PIXELS = 0.5
 
@@ -53,7 +51,7 @@ def uniform_share(visits: int) -> float:
 
 
 @dataclass(frozen=True)
-class Round:
+class Iteration:
     """Subsets that are about to be visited, and the maps that they will be aligned to."""
 
     chosen: dict[int, Subset]
@@ -71,7 +69,7 @@ class Refinement:
     calibration: Calibration
     symmetry: str
     volumes: list[Array]
-    """What each half was last aligned to. Both begin as the winner's domains, without detail."""
+    """What each half was last aligned to. Both begin as the initial model, low-passed."""
     radius: int
     """The frequency limit."""
     reach: int
@@ -84,14 +82,19 @@ class Refinement:
 
     @classmethod
     def begin(
-        cls, context: Context, geometry: Geometry, calibration: Calibration, winner: Start
+        cls,
+        context: Context,
+        geometry: Geometry,
+        calibration: Calibration,
+        volume: Array,
+        symmetry: str,
     ) -> "Refinement":
-        geometry = replace(geometry, extent=extent_of(context, geometry, winner.volume))
+        geometry = replace(geometry, extent=extent_of(context, geometry, volume))
         radius = geometry.search_radius
         solver = solver_for(context.backend, geometry, radius)
-        seed = solver.low_passed(solver.resized(winner.volume), radius)
+        seed = solver.low_passed(solver.resized(volume), radius)
         reach = min(round(LOOK_AHEAD * radius), last_shell(context, geometry))
-        return cls(geometry, calibration, winner.symmetry, [seed, seed], radius, reach)
+        return cls(geometry, calibration, symmetry, [seed, seed], radius, reach)
 
     def solver(self, context: Context) -> Solver:
         return solver_for(context.backend, self.geometry, self.reach)
@@ -114,31 +117,23 @@ class Refinement:
             return self.volumes[0]
         return self.solver(context).denoised(self.halves(context).whole, context.options.prior)
 
-    def round_size(self, context: Context) -> int:
+    def batch_count(self, context: Context) -> int:
+        """How many subsets the next iteration aligns."""
         entries, width = sum(len(table.weights) for table in self.tables), context.workers.width()
-        share, most = ROUND_SHARE, LARGEST_ROUND
-        if all(map(context.partition.waiting, HALVES)):
-            share, most = BACKLOG_SHARE, max(BACKLOG_ROUND // context.classes, LARGEST_ROUND)
-        wanted = min(share * entries, most) if entries else FIRST_ROUND
+        dear = self.geometry.size(self.reach) > DEAR_SIZE
+        spared = 2 * (min(len(table.weights) for table in self.tables) // SPARED)
+        fair = spared if dear else ITERATION_SHARE * entries
+        waiting = math.ceil(sum(map(context.partition.waiting, HALVES)) / SUBSET_SIZE)
+        new = min(waiting, BACKLOG_FACTOR * fair, 2 * MOST_BATCHES // context.classes)
+        wanted = max(min(fair, MOST_BATCHES), new) if entries else FIRST_BATCHES
         wanted = width * max(1, round(wanted / width))
-        if self.geometry.size(self.reach) > DEAR_SIZE:
-            spared = min(len(table.weights) for table in self.tables) // SPARED
-            waiting = sum(map(context.partition.waiting, HALVES)) / SUBSET_SIZE
-            new = min(math.ceil(waiting), DEAR_BACKLOG_SHARE * entries)
-            wanted = max(wanted, int(min(max(2 * spared, new), most)))
-        return int(min(wanted, growth.largest_round(context, self.geometry)))
+        return int(min(wanted, growth.most_batches(context, self.geometry)))
 
     def follow(self, grid: Grid) -> None:
         """Go on with finer images of the same width."""
         self.geometry, self._halves = growth.on_finer_grid(self.geometry, grid), None
 
-    def visit(self, context: Context, subsets: Subsets, keys: list[int], sweep: int) -> None:
-        """One round: evaluate the subsets against the present halves, then update the tables."""
-        planned = self.plan(context, subsets, keys)
-        visits = dict(zip(planned.jobs, context.visit(list(planned.jobs.values())), strict=True))
-        self.absorb(context, subsets, planned, visits, sweep)
-
-    def plan(self, context: Context, subsets: Subsets, keys: list[int]) -> Round:
+    def plan(self, context: Context, subsets: Subsets, keys: list[int]) -> Iteration:
         chosen = {key: subsets.all[key] for key in keys}
         old = self._old_shares(context, chosen)
         volumes, leads, radius = self._references(context, chosen, old)
@@ -152,15 +147,15 @@ class Refinement:
             for key, subset in chosen.items()
             if context.partition.is_alive(subset.indices).any()
         }
-        return Round(chosen, old, volumes, radius, reach, jobs)
+        return Iteration(chosen, old, volumes, radius, reach, jobs)
 
     def absorb(
         self,
         context: Context,
         subsets: Subsets,
-        planned: Round,
+        planned: Iteration,
         visits: dict[int, Visit],
-        sweep: int,
+        pass_number: int,
     ) -> None:
         area = self.fsc_area(context)
         self.volumes, self.radius, self.reach = planned.volumes, planned.radius, planned.reach
@@ -168,7 +163,7 @@ class Refinement:
         self._update_tables(context, planned.chosen, planned.old, visits)
         for key, subset in planned.chosen.items():
             self._record(context, subset, visits.get(key))
-            subset.sweep, subset.fsc_area = sweep, area
+            subset.last_pass, subset.fsc_area = pass_number, area
         subsets.due -= set(planned.chosen)
 
     def take_in(self, context: Context, subsets: dict[int, Subset]) -> None:
@@ -205,7 +200,7 @@ class Refinement:
     def _references(
         self, context: Context, chosen: dict[int, Subset], old: dict[int, Array]
     ) -> tuple[list[Array], Sequence[HostArray | None], int]:
-        """The halves' volumes, their views' leads, and the frequency limit for this round.
+        """The halves' volumes, their views' leads, and the frequency limit for this iteration.
 
         The subsets about to be visited are left out where the rest can spare them: a particle
         aligned to a map that holds its own noise keeps whatever pose it had.

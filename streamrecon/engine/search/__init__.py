@@ -1,1 +1,1 @@
-"""From nothing to a shape: random starts, their race, and the point group."""
+"""Ab initio reconstruction: from random initial models to a shape."""

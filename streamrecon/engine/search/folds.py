@@ -13,9 +13,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from streamrecon.engine.context import Context
-from streamrecon.engine.judge.rule import Evidence
+from streamrecon.engine.decide.evidence import Evidence
+from streamrecon.engine.decide.policy import FOLD_LEAD
 from streamrecon.engine.refine.solve import Solver
-from streamrecon.engine.search.starts import Start
+from streamrecon.engine.search.models import InitialModel
 from streamrecon.model.alignment import align_to, averaged, cylindrical_mean, symmetrised
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.self_rotation import PROMISING, favoured, plausible_groups, roundest_axis
@@ -28,23 +29,20 @@ FOLDS = tuple(f"C{fold}" for fold in range(3, 14))
 # The models are compared this often, and at most so many times, on the later half of the batches
 # since the last comparison. Faint particles move a model slowly, and need the longer stretch.
 STRETCH, FAINT_STRETCH, COMPARISONS = 4, 16, 4
-# A higher fold averages away more noise, and so gains a little whatever the molecule. A lead
-# counts only beyond this share of the gain.
-LEAST_LEAD = 0.02
 # Two models have the same subunits if what varies about their axes correlates this well.
 SAME_SUBUNITS = 0.7
 
 
 @dataclass
 class FoldSearch:
-    models: list[Start]
+    models: list[InitialModel]
     """One for each group that is still in question."""
     comparisons: int = 0
     gains: list[HostArray] = field(default_factory=list)
     """(models, particles) for each batch since the last comparison."""
 
     @classmethod
-    def begin(cls, context: Context, solver: Solver, best: list[Start]) -> "FoldSearch":
+    def begin(cls, context: Context, solver: Solver, best: list[InitialModel]) -> "FoldSearch":
         """From the `best` models in C1. Any group that they hint at is tried beside the folds."""
         groups = dict.fromkeys([*FOLDS, *_hinted(context, best)])
         volumes = context.backend.map_on_host(
@@ -52,7 +50,7 @@ class FoldSearch:
             [(group, context.seed()) for group in groups],
         )
         pairs = zip(volumes, groups, strict=True)
-        return cls([Start(-1, volume, group, best[0].lineage) for volume, group in pairs])
+        return cls([InitialModel(-1, volume, group, best[0].lineage) for volume, group in pairs])
 
     @property
     def finished(self) -> bool:
@@ -73,8 +71,8 @@ class FoldSearch:
         self.gains, self.comparisons = [], self.comparisons + 1
         log.debug("groups: %s", ", ".join(f"{m.symmetry} {own.mean():.2f}" for m, own in pairs))
         best, most = max(pairs, key=lambda pair: pair[1].mean())
-        margin = LEAST_LEAD * max(float(most.mean()), 0)
-        self.models = [m for m, own in pairs if not Evidence.of(most - own, margin).holds()]
+        margin = FOLD_LEAD * max(float(most.mean()), 0)
+        self.models = [m for m, own in pairs if not Evidence.of(most - own, margin).is_clear]
         if all(_related(best.symmetry, model.symmetry) for model in self.models):
             self.models = [best]
         elif self.comparisons == COMPARISONS:
@@ -101,7 +99,7 @@ def have_same_subunits(first: HostArray, second: HostArray) -> bool:
     return bool(alike >= SAME_SUBUNITS)
 
 
-def _hinted(context: Context, best: list[Start]) -> list[str]:
+def _hinted(context: Context, best: list[InitialModel]) -> list[str]:
     """The largest group that the models' self-rotation suggests, if there is one."""
     volumes = [context.backend.to_host(model.volume) for model in best]
     hints = context.backend.map_on_host(lambda one: plausible_groups(one, PROMISING), volumes)

@@ -166,10 +166,12 @@ class Calibration:
             row[: len(known)] = known
         contrast = np.array([self.sign[group] for group in groups.tolist()])[index] * scale
         index, contrast = index.astype(np.int32), contrast.astype(np.float32)
-        adjustments = (
-            rows["adjustment"].copy() if "adjustment" in (rows.dtype.names or ()) else None
+        adjustments, origins = (
+            rows[name].copy() if name in (rows.dtype.names or ()) else None
+            for name in ("adjustment", "origin")
         )
-        return Imaging(geometry, radius, self.shift_sigma, noise, index, contrast, adjustments)
+        terms = noise, index, contrast, adjustments, origins
+        return Imaging(geometry, radius, self.shift_sigma, *terms)
 
     def learn_priors(self, visit: Visit, least_sigma: float) -> None:
         fit = visit.fit

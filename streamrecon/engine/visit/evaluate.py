@@ -104,11 +104,21 @@ class Fit:
     slopes: HostArray | None = None
     """(n,) of `SLOPES_DTYPE`, if the task asked for them."""
     draws: Draws | None = None
-    """Their owners are inserted there, and not at `poses`."""
+    """Particles with sampled poses are back-projected at those samples instead of `poses`."""
 
     @property
     def best_poses(self) -> HostArray:
         return self.poses[np.arange(len(self.poses)), self.weights.argmax(axis=1)]
+
+    @property
+    def poses_in_the_box(self) -> HostArray:
+        """The best poses, with shifts that count from the centre of the box even if recentred."""
+        origins = self.imaging.origins
+        return (
+            self.best_poses
+            if origins is None
+            else self.best_poses + np.pad(origins, ((0, 0), (4, 0)))
+        )
 
     def weighted(self, inlier: HostArray) -> "Fit":
         """With other weights in this map. A particle that is now light gives up its draws."""

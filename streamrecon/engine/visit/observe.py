@@ -18,7 +18,7 @@ from streamrecon.model.ctf import (
     undo_premultiplication,
 )
 from streamrecon.model.fourier import half_plane, image_spectra, plane_frequencies
-from streamrecon.model.masks import soft_disc
+from streamrecon.model.masks import centred_axis, soft_disc, soft_edge
 
 
 @dataclass(frozen=True)
@@ -37,12 +37,17 @@ class Imaging:
     """(n,) the scale of each image's signal; negative where protein is dark."""
     adjustments: HostArray | None = None
     """(n,) of `ADJUSTMENT_DTYPE`, which `observe` applies to the listed CTF. None for none."""
+    origins: HostArray | None = None
+    """(n, 2) in box widths, for recentred picks. The shifts of their poses count from there."""
 
     def of(self, chosen: HostArray | slice) -> "Imaging":
         """For some of the images."""
         adjustments = None if self.adjustments is None else self.adjustments[chosen]
         group, contrast = self.group[chosen], self.contrast[chosen]
-        return replace(self, group=group, contrast=contrast, adjustments=adjustments)
+        origins = None if self.origins is None else self.origins[chosen]
+        return replace(
+            self, group=group, contrast=contrast, adjustments=adjustments, origins=origins
+        )
 
     @property
     def left_out(self) -> HostArray:
@@ -68,6 +73,25 @@ class Observed:
         return Observations(data, weight, frequencies)
 
 
+class _Recentring(NamedTuple):
+    """The recentred images of a subset, their own masks, and the phases that centre them."""
+
+    rows: Array
+    masks: Array
+    phases: Array
+
+    @classmethod
+    def of(cls, box: int, imaging: Imaging) -> "_Recentring | None":
+        if imaging.origins is None or not len(rows := np.flatnonzero(imaging.origins.any(axis=1))):
+            return None
+        origins = imaging.origins[rows]
+        x, y = (centred_axis(box) + origins.T[..., None]) ** 2
+        disc = imaging.geometry.image_mask(imaging.shift_sigma, imaging.radius)
+        masks = soft_edge(np.sqrt(y[:, :, None] + x[:, None]), *disc)
+        turns = origins @ half_plane(imaging.radius).frequencies
+        return cls(rows.astype(np.int32), masks, np.exp(np.complex64(-2j * np.pi) * turns))
+
+
 class ImageTerms(NamedTuple):
     """An `Imaging` and the CTFs as arrays, which are made on the host and sent together."""
 
@@ -81,6 +105,7 @@ class ImageTerms(NamedTuple):
     premultiplied: Array | None
     coma: tuple[Array, Array] | None
     """Factors (d, k) that undo the phases of a beam tilt, and each image's row of them."""
+    recentring: "_Recentring | None"
 
     @classmethod
     def of(cls, box: int, ctf: HostArray, imaging: Imaging) -> "ImageTerms":
@@ -102,11 +127,15 @@ class ImageTerms(NamedTuple):
             imaging.contrast,
             premultiplied[:, None] if premultiplied.any() else None,
             coma,
+            _Recentring.of(box, imaging),
         )
 
     def observed(self, backend: Backend, images: Array) -> Observed:
         xp, frequencies = backend.xp, plane_frequencies(self.radius, backend.xp)
         spectra = image_spectra(images, self.radius, xp, backend.fft, self.mask)
+        if (moved := self.recentring) is not None:
+            own = image_spectra(images[moved.rows] * moved.masks, self.radius, xp, backend.fft)
+            spectra[moved.rows] = own * moved.phases
         transfer = backend.ctf(self.coefficients, frequencies)
         if self.premultiplied is not None:
             spectra *= xp.where(self.premultiplied, undo_premultiplication(transfer), np.float32(1))

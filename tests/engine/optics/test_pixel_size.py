@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from streamrecon.engine.optics import upkeep
+from streamrecon.engine.ctf_refinement import upkeep
 from streamrecon.engine.report import CtfProgress
 from streamrecon.particles import Grid
 from tests.engine.optics.support import GRID, from_truth, mislist, session

@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 
 from streamrecon.engine.optics.measured import Measured
-from streamrecon.engine.refine.schedule import Challenges
 from streamrecon.engine.report import CtfProgress
 from streamrecon.particles import CTF_PHASE_FLIPPED
 from tests.engine.optics.support import defocus_errors, from_truth, mislist, session
-from tests.engine.support import restored, run_until
+from tests.engine.support import restored, run_until, without_routine_searches
 
 TILT = (6.0, -3.0)
 
@@ -18,7 +17,7 @@ TILT = (6.0, -3.0)
 @pytest.fixture(scope="module", autouse=True)
 def no_challenges():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Challenges, "due", lambda *_: False)
+        without_routine_searches(patch)
         yield
 
 
@@ -66,7 +65,7 @@ def test_a_restart_keeps_every_refined_value(refined):
 
 
 def test_classes_share_a_particle_s_slopes_by_their_claims(refined):
-    subset = refined[1].subsets.all[0]
+    subset = refined[1].main.subsets.all[0]
     claims = np.linspace(0, 1, len(subset.fitted), dtype=np.float32)
     twins = [
         replace(subset, fit=replace(subset.fit, inlier=subset.fit.inlier * claim))
@@ -102,8 +101,8 @@ def test_wrong_micrographs_are_named_before_there_is_a_map_and_repaired():
 
 
 def test_behind_a_backlog_the_newest_rings_are_read_first_and_all_in_the_end(monkeypatch):
-    monkeypatch.setattr("streamrecon.engine.optics.survey.POOL", 16)
-    monkeypatch.setattr("streamrecon.engine.optics.upkeep.MIXING_WINDOW", 100)
+    monkeypatch.setattr("streamrecon.engine.ctf_refinement.survey.POOL", 16)
+    monkeypatch.setattr("streamrecon.engine.ctf_refinement.upkeep.MIXING_WINDOW", 100)
     source = session(24, 100)
     mislist(source, {1: 0.45})
     engine = from_truth(source)
@@ -116,7 +115,7 @@ def test_behind_a_backlog_the_newest_rings_are_read_first_and_all_in_the_end(mon
 
 
 def test_the_map_finds_a_wrong_defocus_that_the_rings_miss(monkeypatch):
-    monkeypatch.setattr("streamrecon.engine.optics.survey._conclude", lambda *_: None)
+    monkeypatch.setattr("streamrecon.engine.ctf_refinement.survey._conclude", lambda *_: None)
     source = session(10, 100)
     mislist(source, {4: 1.7})
     engine = from_truth(source)

@@ -13,6 +13,7 @@ from tests.backends.emulator.device import Device
 from tests.backends.hybrid import hybrid_backend
 from tests.engine.support import (
     MemorySource,
+    change_main,
     engine_for,
     phantom_source,
     restored,
@@ -39,7 +40,7 @@ def settled(fine):
     engine.extend(len(source))
     run_until(engine, lambda progress: progress.wanted_box)
     # So coarse a map lacks the shells that rivals are compared on.
-    engine.state.challenges.begin(len(source))
+    change_main(engine, searches=1, searched_at=len(source))
     return engine, source
 
 
@@ -53,18 +54,18 @@ def test_the_map_goes_on_into_the_shells_that_finer_images_bring(fine, settled):
     source.grid, source.all_rows["last_shell"] = FINE, COARSE.box // 2 - 1
     engine = restored(engine, source)
     assert correlation(engine.maps().full, resample_volume(coarse_map, COARSE, FINE)) > 0.99
-    subsets = engine.subsets.all.values()
+    subsets = engine.main.subsets.all.values()
     run_until(engine, lambda _: all(subset.fit.imaging.radius > 9 for subset in subsets))
     assert engine.progress().resolution_angstrom > WIDTH_ANGSTROM / 12
     source.all_images[::2], source.all_rows["last_shell"][::2] = fine.all_images[::2], 0
     engine.follow_source(EVERY[::2])
-    assert engine.subsets.due == set(engine.subsets.all)
-    after = run_until(engine, lambda _: not engine.subsets.due)
+    assert engine.main.subsets.due == set(engine.main.subsets.all)
+    after = run_until(engine, lambda _: not engine.main.subsets.due)
 
     assert after.resolution_angstrom < WIDTH_ANGSTROM / 14
     assert after.frame == before.frame
     assert score(engine.maps().full, fine.truth)[1] < WIDTH_ANGSTROM / 13
-    subset = engine.subsets.all[0]
+    subset = engine.main.subsets.all[0]
     noise = subset.fit.imaging.noise[subset.fit.imaging.group]
     assert ((subset.fitted % 2 == 0) == (noise[:, 10:] < NO_DATA / 2).T).all()
 
@@ -93,7 +94,7 @@ def test_growth_keeps_to_the_options(fine):
     box = growth.largest_box(context(), geometry)
     full = growth.on_finer_grid(geometry, Grid(box, 256 / box))
     assert full.oversampling == pytest.approx(geometry.oversampling)
-    assert 6 <= growth.largest_round(context(), full) < 7
+    assert 6 <= growth.most_batches(context(), full) < 7
     assert growth.table_bytes(context(), full) < 2e8 < growth.table_bytes(context(), geometry)
 
 
@@ -106,7 +107,7 @@ def test_rounds_and_the_table_fit_the_device(fine, box, options):
         backend = hybrid_backend(Device(int(capacity)))
         context = engine_for(fine, backend, **options).context
         count, table = (
-            growth.largest_round(context, geometry),
+            growth.most_batches(context, geometry),
             growth.table_bytes(context, geometry),
         )
         volumes = (growth.STANDING_BYTES + count * growth.SUBSET_BYTES) * box**3

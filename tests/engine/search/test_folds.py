@@ -3,6 +3,7 @@ import pytest
 from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
+from streamrecon.engine.search.ab_initio import AbInitio
 from streamrecon.engine.search.folds import (
     COMPARISONS,
     FOLDS,
@@ -11,9 +12,8 @@ from streamrecon.engine.search.folds import (
     have_same_subunits,
     in_group,
 )
-from streamrecon.engine.search.race import Race
+from streamrecon.engine.search.models import InitialModel
 from streamrecon.engine.search.stages import FINAL
-from streamrecon.engine.search.starts import Start
 from streamrecon.model.alignment import cylindrical_mean, moved
 from streamrecon.model.self_rotation import roundest_axis
 from streamrecon.simulate.phantom import bead_volume, phantom_beads
@@ -22,7 +22,10 @@ from tests.engine.support import phantom_source, restored, started
 
 def winners(advantages):
     """Of made-up gains, in which each group has its advantage over the rest."""
-    search, rng = FoldSearch([Start(-1, None, group) for group in FOLDS]), np.random.default_rng(0)
+    search, rng = (
+        FoldSearch([InitialModel(-1, None, group) for group in FOLDS]),
+        np.random.default_rng(0),
+    )
     for _ in range(STRETCH * COMPARISONS):
         means = 10 + np.array([advantages.get(model.symmetry, 0.0) for model in search.models])
         search.record(means[:, None] + rng.normal(size=(len(means), 200)), faint=False)
@@ -45,7 +48,10 @@ def test_a_fold_wins_only_by_beating_every_unrelated_one(advantages, expected):
 
 
 def test_a_slight_lead_of_a_higher_fold_is_only_less_noise():
-    search, rng = FoldSearch([Start(-1, None, group) for group in FOLDS]), np.random.default_rng(0)
+    search, rng = (
+        FoldSearch([InitialModel(-1, None, group) for group in FOLDS]),
+        np.random.default_rng(0),
+    )
     while not search.finished:
         folds = np.array([int(model.symmetry[1:]) for model in search.models])
         shared = rng.normal(3, 2, 200)
@@ -72,20 +78,22 @@ def test_the_fold_is_found_from_a_model_that_shows_none_and_across_a_restart():
     source = phantom_source(1500, 32, signal=150, symmetry="C5")
     engine = started(source, classes=1)
     context = engine.context
-    race = engine.state.race = Race.begin(context, 0, (source.truth, source.grid.pixel_angstrom))
-    race.stage = FINAL - 1
-    solver = race.solver(context)
-    race.starts[0].volume = solver.resized(race.starts[0].volume)
+    search = engine.main.search = AbInitio.begin(
+        context, (source.truth, source.grid.pixel_angstrom)
+    )
+    search.stage = FINAL - 1
+    solver = search.solver(context)
+    search.models[0].volume = solver.resized(search.models[0].volume)
     for _ in range(3):
-        race.step(context)
-    cylinder = in_group(solver, race.starts[0].volume, "C13", 0)
-    race.starts, race.stage = [Start(k, cylinder, lineage=k) for k in range(2)], FINAL
-    race._rank(context)
-    race._begin_final(context)
-    race.step(context)
+        search.step(context)
+    cylinder = in_group(solver, search.models[0].volume, "C13", 0)
+    search.models, search.stage = [InitialModel(k, cylinder, lineage=k) for k in range(2)], FINAL
+    search._rank(context)
+    search._begin_final(context)
+    search.step(context)
 
     engine = restored(engine, source, classes=1)
-    race = engine.state.race
-    while race.fold_search is not None:
-        race.step(engine.context)
-    assert race.guess == "C5"
+    search = engine.main.search
+    while search.fold_search is not None:
+        search.step(engine.context)
+    assert search.guess == "C5"

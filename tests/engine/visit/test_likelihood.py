@@ -10,8 +10,8 @@ from benchmarks.exact import exact_posterior
 from streamrecon.backends.base import Spectrum
 from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.engine import codec
-from streamrecon.engine.classes.weighing import weighed
-from streamrecon.engine.judge.heldout import verdict_of
+from streamrecon.engine.measure.heldout import held_out_fit
+from streamrecon.engine.refine.classification import weighed
 from streamrecon.engine.refine.solve import solver_for
 from streamrecon.engine.visit.evaluate import Fit, Rebuild, Task, evaluate, rebuild
 from streamrecon.engine.visit.exhaustive import Search, corrected, quadrature_for, search_grid
@@ -231,7 +231,9 @@ def test_rremse_is_one_for_the_true_map_and_higher_for_a_wrong_one():
     scene = Scene(200, 15)
     shuffled = np.random.default_rng(0).permuted(phantom_beads(), axis=0)
     true, wrong = (
-        verdict_of([evaluate(backend, scene.images, replace(scene.task, reference=reference))], 0.7)
+        held_out_fit(
+            [evaluate(backend, scene.images, replace(scene.task, reference=reference))], 0.7
+        )
         for reference in (scene.task.reference, scene.fitted(shuffled))
     )
     assert true.rremse == pytest.approx(1, abs=0.01)
@@ -244,7 +246,7 @@ def test_an_empty_map_is_not_significant_on_bare_ice():
     ice = np.random.default_rng(0).standard_normal(scene.images.shape, np.float32)
     empty = replace(scene.task.reference, values=1e-4 * scene.task.reference.values)
     task = replace(scene.task, reference=empty, inlier_prior=0.7)
-    verdict = verdict_of([evaluate(backend, ice, task)], 0.7)
+    verdict = held_out_fit([evaluate(backend, ice, task)], 0.7)
     assert verdict.gain > 0.2
     assert not verdict.significant
 

@@ -1,0 +1,1 @@
+"""What the outside is told of the classes: figures, sentences, maps and particles."""

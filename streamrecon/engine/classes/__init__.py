@@ -1,1 +1,0 @@
-"""Species and states: how particles are shared among maps, and when a map is added or dropped."""

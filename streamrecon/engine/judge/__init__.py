@@ -1,1 +1,0 @@
-"""What may be claimed: held-out fit, resolution, views and the forecast."""

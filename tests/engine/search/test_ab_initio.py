@@ -1,0 +1,47 @@
+import numpy as np
+
+from streamrecon.engine.search import folds
+from streamrecon.engine.search.ab_initio import AbInitio
+from streamrecon.engine.search.models import InitialModel
+from streamrecon.engine.search.stages import FINAL
+from streamrecon.simulate.phantom import bead_volume, phantom_beads
+from tests.engine.support import phantom_source, started
+
+
+def undecided_final(beads, signal):
+    """A second search, whose models have some of the shape and have not agreed."""
+    source = phantom_source(3000, 32, signal=signal, beads=beads)
+    context, rng = started(source, classes=1).context, np.random.default_rng(0)
+    poor = bead_volume(beads + rng.normal(0, 0.02, beads.shape), 32)
+    search = AbInitio.begin(context, (poor, source.grid.pixel_angstrom))
+    search.stage = FINAL - 1
+    search.models[0].volume = search.solver(context).resized(search.models[0].volume)
+    for _ in range(4):
+        search.step(context)
+    volume = search.models[0].volume
+    search.models.append(InitialModel(7, volume, lineage=0))
+    search.present, search.stage, search.iteration = (
+        InitialModel(8, 0 * volume, lineage=8),
+        FINAL,
+        0,
+    )
+    search._rank(context)
+    search._begin_final(context)
+    while not search.finished:
+        search.epoch = 2
+        search.step(context)
+    return search
+
+
+def test_a_hinted_group_that_beats_c1_wins():
+    search = undecided_final(phantom_beads("D5"), 40)
+    assert search.models[0].symmetry == "D5"
+    assert (search.basis.grounds, search.basis.group) == ("held_out_better", "D5")
+
+
+def test_a_wrong_guess_loses(monkeypatch):
+    monkeypatch.setattr(folds, "FOLDS", ("C3",))
+    monkeypatch.setattr(folds, "_hinted", lambda *_: [])
+    search = undecided_final(phantom_beads(), 60)
+    assert {start.symmetry for start in search.models} == {"C1", "C3"}
+    assert (search.models[0].symmetry, search.basis) == ("C1", None)

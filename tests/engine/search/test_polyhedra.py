@@ -1,0 +1,28 @@
+import numpy as np
+
+from streamrecon.engine.search import ab_initio
+from streamrecon.model.symmetry import point_group
+from tests.engine.support import engine_for, phantom_source, restored, run_until, score
+
+
+def cage(group):
+    rng = np.random.default_rng(3)
+    unit = rng.normal([0.5, 0.25, 1.0], 0.25, (8, 3))
+    unit *= rng.uniform(0.24, 0.3, (8, 1)) / np.linalg.norm(unit, axis=1, keepdims=True)
+    return np.concatenate([turn.apply(unit) for turn in point_group(group)])
+
+
+def test_a_hollow_shell_is_found_in_its_group_across_a_restart(monkeypatch):
+    monkeypatch.setattr(ab_initio, "MODELS", 2)
+    source = phantom_source(1200, 40, signal=120, beads=cage("O"))
+    first = engine_for(source, classes=1)
+    first.extend(len(source))
+    run_until(first, lambda _: first.main.search.stage)
+    first.step(False)
+    assert len(first.main.search.polyhedral_search.optima) == 2
+
+    engine = restored(first, source, classes=1)
+    progress = run_until(engine, lambda _: engine.main.refinement)
+    assert (progress.symmetry, "shape" in engine.run.main.pending) == ("O", False)
+    assert "two initial models in O" in progress.symmetry_evidence
+    assert score(engine.maps().full, source.truth)[0] > 0.9
