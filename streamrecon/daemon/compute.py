@@ -1,7 +1,7 @@
 """From settings to an engine. Numba and SciPy load here, after the sockets are already serving."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -11,6 +11,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from streamrecon.engine.commands import Command
 from streamrecon.engine.report import Assignments, Maps, Progress
 from streamrecon.formats.mrc import read_map
 from streamrecon.particles import ParticleSource
@@ -31,6 +32,8 @@ class Steppable(Checkpointable, Protocol):
     def withdraw(self, indices: NDArray[np.int64], /) -> None: ...
 
     def exclude(self, indices: NDArray[np.int64], /) -> None: ...
+
+    def obey(self, commands: Sequence[Command], /) -> None: ...
 
     def follow_source(self, finer: NDArray[np.int64], /) -> None: ...
 

@@ -35,6 +35,7 @@ class Steering:
         self._applied_unix = command_log.applied_times(previous)
         self._exclusion = Exclusion(store)
         self._particles_excluded: int = previous.get("particles_excluded", 0)
+        self._obeyed = 0
 
     @property
     def lets_the_run_end(self) -> bool:
@@ -69,6 +70,9 @@ class Steering:
         if changed := self._exclusion.update(commands, contents):
             engine.exclude(self._exclusion.indices)
         self._particles_excluded = self._exclusion.particles
+        if len(for_engine := command_log.for_engine(commands)) > self._obeyed:
+            engine.obey(for_engine)
+            self._obeyed, changed = len(for_engine), True
         return changed
 
     def note_applied(self, commands: Commands) -> None:

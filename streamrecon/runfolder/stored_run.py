@@ -14,7 +14,7 @@ from streamrecon.engine.visit.workers import LocalWorkers
 from streamrecon.runfolder.bound_settings import engine_options, stored_settings
 from streamrecon.runfolder.checkpoints import Checkpoints
 from streamrecon.runfolder.control.exclusion import Exclusion
-from streamrecon.runfolder.control.log import read_commands
+from streamrecon.runfolder.control.log import for_engine, read_commands
 from streamrecon.runfolder.errors import RunError
 from streamrecon.runfolder.layout import Layout
 from streamrecon.runfolder.store.catalogue import CATALOGUE
@@ -71,4 +71,6 @@ def _restored(store: StoreReader, checkpoints: Checkpoints, layout: Layout) -> S
         for one in engine.progress().classes:
             in_maps += int(np.isin(engine.assignments(one.number).indices, exclusion.indices).sum())
         engine.exclude(exclusion.indices)
+    if orders := for_engine(commands):
+        engine.obey(orders)
     return StoredRun(store, engine, settings, exclusion.indices, in_maps)

@@ -8,6 +8,7 @@ import pytest
 
 from streamrecon.client import Client, ClientError, CommandRefusedError
 from streamrecon.daemon.service import open_daemon
+from streamrecon.engine.commands import Command
 from streamrecon.particles import IngestStatus
 from streamrecon.runfolder.durable import write_json
 from streamrecon.runfolder.errors import RunError
@@ -108,6 +109,34 @@ def test_exclusion_covers_later_micrographs_and_can_be_undone_in_part(tmp_path):
         wait_for(lambda: len(engines) == 2 and engines[-1].excluded == engines[0].excluded)
         command(tmp_path, "include", "*")
         assert (engines[-1].excluded, saved(tmp_path)["particles_excluded"]) == ([], 0)
+
+
+def test_a_command_is_followed_by_a_snapshot_and_a_checkpoint_at_once(tmp_path):
+    with running(tmp_path, snapshot_seconds=3600, checkpoint_seconds=3600) as daemon:
+        feed(daemon, range(10))
+        before = daemon.summary.now()
+        assert before["last_checkpoint_unix"] is None
+        command(tmp_path, "target", 4)
+        wait_for(lambda: saved(tmp_path)["snapshots"] > before["snapshots"])
+        wait_for(lambda: daemon.summary.now()["last_checkpoint_unix"])
+
+
+def test_the_engine_gets_its_whole_list_with_those_stored_while_it_was_stopped(tmp_path, caplog):
+    engines = Engines()
+    with running(tmp_path, engines, target_resolution=9) as daemon:
+        command(tmp_path, "symmetry", "d2")
+        feed(daemon, range(10))
+        assert engines[-1].commands == [Command("symmetry", "D2")]
+    first = saved(tmp_path)["commands"][0]
+    assert not Client(tmp_path).control("target", 3.5).running
+    assert Client(tmp_path).control("pause").paused
+    status = Client(tmp_path).status()
+    assert status["paused"] and [c["applied_unix"] for c in status["commands"][1:]] == [None] * 2
+    with running(tmp_path, engines, target_resolution=9):
+        wait_for(lambda: all(c["applied_unix"] for c in saved(tmp_path)["commands"]))
+        assert engines[-1].commands == [Command("symmetry", "D2"), Command("target", "3.5")]
+    assert saved(tmp_path)["commands"][0] == first
+    assert "'target 3.5' overrules --target-resolution" in caplog.text
 
 
 def test_a_damaged_file_stops_a_start_but_not_a_running_daemon(tmp_path, caplog):
