@@ -137,6 +137,63 @@ class Notice:
 
 
 @dataclass(frozen=True)
+class Measurement:
+    """What streamrecon's own fitting and picking found on one micrograph."""
+
+    name: str
+    defocus_angstrom: float | None = None
+    """The mean of U and V. None if the fit failed."""
+    astigmatism_angstrom: float | None = None
+    fit_resolution_angstrom: float | None = None
+    ice_ratio: float | None = None
+    tilt_degrees: float | None = None
+    is_own_fit: bool = True
+    picks: int | None = None
+    """None unless streamrecon has picked the micrograph."""
+    is_picked_with_map: bool = False
+
+
+@dataclass(frozen=True)
+class Preview:
+    """Small pictures of one micrograph, as JPEG files."""
+
+    name: str
+    width: int
+    height: int
+    """Of the micrograph itself, in its pixels."""
+    diameter: float
+    """Of the particles, in those pixels. 0 while it is not known."""
+    micrograph: bytes
+    spectrum: bytes
+
+
+@dataclass(frozen=True)
+class Template:
+    """The maps to pick with, which hold nothing beyond `limit_angstrom`."""
+
+    id: str
+    volumes: NDArray[np.float32]
+    """(classes, box, box, box), with protein positive."""
+    voxel_angstrom: float
+    limit_angstrom: float
+
+
+@dataclass(frozen=True)
+class OwnWork:
+    """News of the ingester's own fitting and picking."""
+
+    measurements: list[Measurement] = field(default_factory=list)
+    """Those that no earlier report has had."""
+    preview: Preview | None = None
+    micrographs_queued: int = 0
+    micrographs_to_pick_again: int = 0
+    """Of those queued."""
+    diameter_angstrom: float | None = None
+    """Of the particles, once the ingester picks them itself."""
+    template_id: str = ""
+
+
+@dataclass(frozen=True)
 class IngestStatus:
     """An ingester's whole present state; each report replaces the one before."""
 
@@ -151,6 +208,7 @@ class IngestStatus:
     warnings: list[Notice] = field(default_factory=list)
     micrograph_pixel_angstrom: float | None = None
     """The pixel at which particles of binned stacks can be cut again from their micrographs."""
+    own_work: OwnWork | None = None
 
 
 class StoppedError(Exception):
@@ -184,6 +242,9 @@ class Outlet(Protocol):
 
     def decline(self, keys: list[bytes], reason: str) -> None:
         """These cannot be sent in finer detail, for now."""
+
+    def template(self) -> Template | None:
+        """What to pick with, as of the daemon's last answer. None until a class has earned it."""
 
 
 class ParticleSource(Protocol):

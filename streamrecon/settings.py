@@ -18,6 +18,8 @@ from streamrecon.engine.options import MOST_CLASSES
 from streamrecon.wire.addresses import DEFAULT_HTTP, DEFAULT_INTAKE, DEFAULT_PUBLISH, Address
 
 ENV_PREFIX = "STREAMRECON_"
+# The steps that streamrecon can do itself. They may be changed when a run is resumed.
+OWN_STEPS = ("fit_ctf", "pick")
 # A configuration is a page of text. Anything larger is some other file.
 MAX_CONFIG_BYTES = 2**20
 
@@ -79,6 +81,7 @@ Word = BeforeValidator(_word)
 Positive = Annotated[float, Field(gt=0), Number]
 NonNegative = Annotated[float, Field(ge=0), Number]
 HostPort = Annotated[str, AfterValidator(lambda text: str(Address.parse(text)))]
+When = Annotated[Literal["auto", "always", "never"], Word]
 Patterns = Annotated[tuple[str, ...], BeforeValidator(_listed)]
 Place = Annotated[Path, BeforeValidator(_usable_path)]
 Paths = Annotated[tuple[Place, ...], BeforeValidator(_listed)]
@@ -93,7 +96,9 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-    watch: Place | None = _option(None, "WATCH", "The project folder that particles appear in.")
+    watch: Place | None = _option(
+        None, "WATCH", "The folder that micrographs or particles appear in."
+    )
     out: Place | None = _option(None, "DIR", "Folder for the maps and the run's state.")
     add_project: bool = _option(
         False, "", "Add the particles in WATCH to the run in --out, even from another project."
@@ -182,6 +187,12 @@ class Settings(BaseModel):
         None, "Å", "Pixel size of the stacks or micrographs, overriding the metadata."
     )
     phase_flipped: bool = _option(False, "", "The images are already phase-flipped.")
+    fit_ctf: When | None = _option(
+        None, "WHEN", "Fit CTFs: always, never, or auto (the default) where no other program does."
+    )
+    pick: When | None = _option(
+        None, "WHEN", "Pick: always, never, or auto (the default) where no other program does."
+    )
     extract_box: Positive | None = _option(
         None, "Å", "Extraction box width. Default: estimated from the picks."
     )
@@ -244,6 +255,12 @@ class _Environment(BaseSettings, Settings):
 
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def resolved_steps(settings: Settings, before: Mapping[str, object]) -> dict[str, object]:
+    """`fit_ctf` and `pick`: as given, or else as they were `before`, or else `auto`."""
+    known = {name: value for name, value in before.items() if value in ("always", "never")}
+    return {name: getattr(settings, name) or known.get(name, "auto") for name in OWN_STEPS}
 
 
 def load_settings(flags: Mapping[str, object], config: Path | None = None) -> Settings:

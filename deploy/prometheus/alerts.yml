@@ -130,7 +130,7 @@ groups:
 
       - alert: StreamreconSampleProblem
         expr: >
-          streamrecon_warning{code=~"no_structure|preferred_orientation|sample_worse|mostly_junk"} == 1
+          streamrecon_warning{code=~"no_particles|no_structure|preferred_orientation|sample_worse|mostly_junk"} == 1
         for: 10m
         labels: {severity: warning}
         annotations:

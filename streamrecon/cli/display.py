@@ -162,6 +162,8 @@ def _ingest_rows(summary: dict[str, Any]) -> Iterator[Row]:
         doing = "caught up" if ingester["caught_up"] else "reading"
         yield "Ingester", f"{ingester['name']}: {doing if ingester['alive'] else 'not responding'}"
         yield from (("Source", source) for source in ingester["sources"])
+    if work := summary.get("own_work"):
+        yield "Newest", _newest_micrograph(work["newest"])
     for wait in summary["waits"][:SHOWN]:
         since = _clock(wait["since_unix"])
         yield "Waiting", f"{wait['path']}: {wait['reason']} (since {since})"
@@ -171,6 +173,18 @@ def _ingest_rows(summary: dict[str, Any]) -> Iterator[Row]:
         yield "Rejected", f"{rejection['path']}: {rejection['reason']}"
     if summary["files_rejected"] > SHOWN:
         yield "Rejected", f"{summary['files_rejected']:,} files in all"
+
+
+def _newest_micrograph(one: dict[str, Any]) -> str:
+    forms = {
+        "defocus_angstrom": "defocus {:,.0f} Å",
+        "astigmatism_angstrom": "astigmatism {:,.0f} Å",
+        "fit_resolution_angstrom": "fitted to {:.1f} Å",
+        "ice_ratio": "ice ring {:.2f}",
+        "picks": "{:,} picks",
+    }
+    known = [form.format(one[key]) for key, form in forms.items() if one[key] is not None]
+    return f"{one['name'].rpartition('/')[2]}: {', '.join(known) or 'no CTF fit'}"
 
 
 def _figure(value: float | None, form: str) -> str:

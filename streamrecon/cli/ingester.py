@@ -9,17 +9,21 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from streamrecon.backends.cpu.heap import keep_freed_memory
+from streamrecon.ingest.ledger import FILE_NAME
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.service import run_ingester
 from streamrecon.notify import Notifier
 from streamrecon.particles import StoppedError
+from streamrecon.runfolder.durable import read_json, write_json
 from streamrecon.runfolder.lock import locked
-from streamrecon.settings import Settings
+from streamrecon.settings import OWN_STEPS, Settings, resolved_steps
 from streamrecon.wire import addresses
 from streamrecon.wire.addresses import Address
 from streamrecon.wire.keys import read_credentials
 from streamrecon.wire.outlet import SocketOutlet
 from streamrecon.wire.requester import Requester
+
+STEPS_FILE = "own_steps.json"
 
 
 def serve_ingester(
@@ -48,8 +52,20 @@ def serve_ingester(
         outlet = SocketOutlet(requester, name, stop, heartbeat)
         notifier.ready()
         with suppress(StoppedError):
-            run_ingester(watch, state_dir, _options(settings), outlet, stop, heartbeat=heartbeat)
+            options = _options(_with_remembered_steps(settings, state_dir))
+            run_ingester(watch, state_dir, options, outlet, stop, heartbeat=heartbeat)
         notifier.stopping()
+
+
+def _with_remembered_steps(settings: Settings, state_dir: Path) -> Settings:
+    """An ingester goes on fitting and picking as it did. Earlier releases did neither."""
+    saved = read_json(path := state_dir / STEPS_FILE)
+    before = "never" if (state_dir / FILE_NAME).exists() else "auto"
+    steps = resolved_steps(settings, {name: saved.get(name, before) for name in OWN_STEPS})
+    if steps != saved:
+        with suppress(OSError):  # The ledger beside it cannot be written either, and says so.
+            write_json(path, steps)
+    return settings.model_copy(update=steps)
 
 
 def _default_state_dir(identity: str) -> Path:
@@ -78,5 +94,8 @@ def _options(settings: Settings) -> IngestOptions:
         pick_anchor=settings.pick_anchor,
         pick_scale=settings.pick_scale,
         min_pick_score=settings.min_pick_score,
+        fit_ctf=settings.fit_ctf or "auto",
+        pick=settings.pick or "auto",
+        diameter_angstrom=settings.diameter,
         rescan_seconds=settings.rescan_seconds or IngestOptions().rescan_seconds,
     )

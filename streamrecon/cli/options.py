@@ -35,6 +35,7 @@ READING: Panels = {
         *("include", "exclude", "allow_root", "voltage", "cs", "amplitude_contrast"),
         *("pixel_size", "phase_flipped", "rescan_seconds"),
     ),
+    "Fitting CTFs and picking": ("fit_ctf", "pick"),
     "Cutting picks from micrographs": (
         *("extract_box", "pick_y", "pick_anchor", "pick_scale", "min_pick_score"),
     ),

@@ -40,7 +40,7 @@ def daemon(settings: Settings) -> None:
 
 @with_settings(
     {
-        "Options": ("watch", "resolution", "state_dir", "name"),
+        "Options": ("watch", "resolution", "diameter", "state_dir", "name"),
         **READING,
         "Network": ("connect", "secret_key", "daemon_key"),
     }

@@ -11,6 +11,7 @@ Code = Literal[
     "files_rejected",
     "files_waiting",
     "ingester_down",
+    "no_particles",
     "resolution_limited",
     "snapshot_failed",
     "source_ambiguous",

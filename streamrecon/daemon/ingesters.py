@@ -10,7 +10,7 @@ from typing import Any
 from streamrecon.particles import Notice
 from streamrecon.runfolder.durable import read_json, write_json
 from streamrecon.runfolder.errors import require_version
-from streamrecon.wire.messages import MAX_LISTED, RejectionEntry, Report
+from streamrecon.wire.messages import MAX_LISTED, OwnWorkEntry, RejectionEntry, Report
 
 FORMAT_VERSION = 1
 # An ingester reports every few seconds, but may spend much longer on one table on a slow share.
@@ -45,6 +45,7 @@ class Ingesters:
         require_version(saved.get("format_version"), FORMAT_VERSION, path)
         self._rejected: dict[str, dict[str, Any]] = _whole(saved.get("ingesters"))
         self._saved = dict(self._rejected)
+        self._template_id = ""
 
     def heard_from(self, name: str, *, working: bool) -> None:
         with self._lock:
@@ -54,8 +55,10 @@ class Ingesters:
 
     def record(self, report: Report, store_id: str) -> None:
         name = report.ingester
-        caught_up = report.caught_up and report.store_id == store_id
         with self._lock:
+            caught_up = (
+                report.caught_up and report.store_id == store_id and self._has_template(report)
+            )
             self._present[name] = Contact(name, time.time(), caught_up, report)
             self._rejected.pop(name, None)
             if report.files_rejected:
@@ -67,6 +70,23 @@ class Ingesters:
             with suppress(OSError):  # The next report tries again.
                 write_json(self._path, {"format_version": FORMAT_VERSION, "ingesters": rejected})
                 self._saved = rejected
+
+    def expect_template(self, template_id: str) -> None:
+        """An ingester that picks is not caught up until it has picked with this template."""
+        with self._lock:
+            self._template_id = template_id
+            for name, known in self._present.items():
+                if known.report and not self._has_template(known.report):
+                    self._present[name] = replace(known, caught_up=False)
+
+    def _has_template(self, report: Report) -> bool:
+        work = report.own_work
+        return not (work and work.diameter_angstrom) or work.template_id == self._template_id
+
+    def own_work(self) -> list[OwnWorkEntry]:
+        """The last word of each living ingester that fits or picks micrographs itself."""
+        reports = (one.report for one in self.present() if one.alive)
+        return [report.own_work for report in reports if report and report.own_work]
 
     def present(self) -> list[Contact]:
         """Those heard from since the daemon started."""

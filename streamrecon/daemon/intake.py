@@ -10,9 +10,10 @@ from collections.abc import Callable
 from streamrecon.daemon.alarms import Alarms
 from streamrecon.daemon.grid.wishes import Wishes
 from streamrecon.daemon.ingesters import Ingesters
+from streamrecon.daemon.picking.desk import Picking
 from streamrecon.runfolder.store.writer import Store
 from streamrecon.wire import messages
-from streamrecon.wire.batches import split_keys, to_batch, to_finer
+from streamrecon.wire.batches import split_keys, to_batch, to_finer, to_template_message
 from streamrecon.wire.listener import RECEIVE_SECONDS, Listener
 
 log = logging.getLogger(__name__)
@@ -27,13 +28,14 @@ class Intake:
         wake: threading.Event,
         min_free_bytes: float,
         check_folder: Callable[[], None] = lambda: None,
+        picking: Picking | None = None,
     ) -> None:
         """`wake` is set whenever the engine may have something new to do.
 
         `check_folder` raises if the run's files have gone, so that nothing is acknowledged then.
         """
         self._check_folder = check_folder
-        self._store = store
+        self._store, self._picking = store, picking
         self.wishes = Wishes(store)
         self._ingesters = ingesters
         self._alarms = alarms
@@ -70,8 +72,14 @@ class Intake:
         self._wake.set()
         if isinstance(request, messages.GetWanted):
             return self._wanted(request.ingester)
-        wants_finer = self.wishes.any_for(request.ingester)
-        return messages.Ack(store_id=self._store.contents.id, wants_finer=wants_finer)
+        template = self._picking.templates.current if self._picking else None
+        if isinstance(request, messages.GetTemplate):
+            return to_template_message(template) if template else messages.NothingNew()
+        return messages.Ack(
+            store_id=self._store.contents.id,
+            wants_finer=self.wishes.any_for(request.ingester),
+            template_id=template.id if template else "",
+        )
 
     def _wanted(self, ingester: str) -> messages.Reply:
         if (wanted := self.wishes.next_for(ingester)) is None:
@@ -83,6 +91,8 @@ class Intake:
 
     def _act(self, request: messages.IntakeRequest) -> None:
         if isinstance(request, messages.Report):
+            if request.own_work and self._picking:
+                self._picking.take(request.own_work)
             self._ingesters.record(request, self._store.contents.id)
             if request.caught_up and self._ingesters.all_caught_up():
                 self._alarms.clear("disk_full")

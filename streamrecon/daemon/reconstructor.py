@@ -8,6 +8,7 @@ from streamrecon.daemon.autosave import Autosave
 from streamrecon.daemon.compute import Compute, Steppable
 from streamrecon.daemon.grid.working_grid import WorkingGrid
 from streamrecon.daemon.ingesters import Ingesters
+from streamrecon.daemon.picking.desk import Picking
 from streamrecon.daemon.steering import Steering
 from streamrecon.daemon.summary import Summary
 from streamrecon.runfolder.store.reader import Contents, StoreReader
@@ -30,8 +31,9 @@ class Reconstructor:
         wake: threading.Event,
         grid: WorkingGrid,
         steering: Steering,
+        picking: Picking,
     ) -> None:
-        self._steering = steering
+        self._steering, self._picking = steering, picking
         self._store = store
         self._ingesters = ingesters
         self._autosave = autosave
@@ -65,6 +67,7 @@ class Reconstructor:
             contents, worked = self._feed(engine), False
             if not self._steering.paused:
                 worked = self._step(engine, contents)
+                self._picking.attend(engine)
                 self._attend_to_grid(engine)
             self._summary.facts.update(
                 device_memory_bytes=int(compute.device_memory_bytes()),

@@ -18,6 +18,7 @@ from streamrecon.daemon.ingesters import Ingesters
 from streamrecon.daemon.intake import Intake
 from streamrecon.daemon.metrics import Metrics
 from streamrecon.daemon.operators import OperatorKeys, Operators
+from streamrecon.daemon.picking.desk import Picking
 from streamrecon.daemon.ports import bind_ports
 from streamrecon.daemon.publisher import Publisher
 from streamrecon.daemon.reconstructor import Reconstructor
@@ -94,6 +95,8 @@ class Daemon:
         steering.log_what_is_in_force(settings)
         self._commands_shown = 0
         self.summary = summaries.Summary(self._store, self._ingesters, steering, alarms, previous)
+        picking = Picking(layout, self._store, self._ingesters)
+        self.summary.own_work = picking.describe
         history, quality = History(layout.history), MicrographTable(self._store)
         self._publisher = Publisher(snapshots, history, quality, self.summary, alarms)
         checkpoints = Checkpoints(layout.checkpoints)
@@ -105,13 +108,21 @@ class Daemon:
             self._wake,
             1e6 * settings.min_free_mb,
             self._custody.check,
+            picking,
         )
         grid = WorkingGrid(self.settings, self._store, self._intake.wishes, self._ingesters, alarms)
         self._reconstructor = Reconstructor(
-            self._store, self._ingesters, self._autosave, self.summary, self._wake, grid, steering
+            self._store,
+            self._ingesters,
+            self._autosave,
+            self.summary,
+            self._wake,
+            grid,
+            steering,
+            picking,
         )
-        self.ports.http.routes |= page_routes(layout, self.summary.now)
-        self.ports.http.branches |= class_routes(layout)
+        self.ports.http.routes |= page_routes(layout, self.summary.now) | picking.routes()
+        self.ports.http.branches |= class_routes(layout) | picking.branches()
         self.ports.http.routes["/metrics"] = Metrics(self.summary.now).respond
         self._threads = Threads()
         self._notifier = Notifier()
@@ -177,7 +188,9 @@ class Daemon:
         if not self.settings.until_idle or self._store.contents.accepted < promised_particles:
             return None
         # In this order: once the ingesters are caught up, the store holds all that they have.
-        if self._ingesters.all_caught_up() and self._reconstructor.settled:
+        # And then again, since the engine's last step may have given them a new template.
+        is_caught_up = self._ingesters.all_caught_up
+        if is_caught_up() and self._reconstructor.settled and is_caught_up():
             return "nothing is left to do"
         return None
 

@@ -4,6 +4,7 @@ import dataclasses
 import shutil
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from importlib.metadata import version
 from typing import Any, get_args
@@ -60,6 +61,8 @@ class Summary:
         self._ingesters = ingesters
         self._alarms = alarms
         self.arrivals = Arrivals()
+        self.own_work: Callable[[], dict[str, Any] | None] = lambda: None
+        """Describes the CTF fits and picks that streamrecon has made itself."""
         self._taken, self._taking = Progress(), threading.Lock()
         self._origin = time.monotonic() - previous.get("elapsed_seconds", 0.0)
         self.record = FinishRecord()
@@ -146,6 +149,7 @@ class Summary:
             "warnings": progress["warnings"] + jsonable(notices),
             **steering,
             **ingest,
+            "own_work": self.own_work(),
             **self.facts,
         }
 

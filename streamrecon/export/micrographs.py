@@ -30,6 +30,8 @@ NODE = f"{COORDINATES}/coords_suffix{SUFFIX}"
 
 _XY = ("rlnCoordinateX", "rlnCoordinateY")
 _CTF = ("rlnDefocusU", "rlnDefocusV", "rlnDefocusAngle", "rlnPhaseShift")
+# The quality of a micrograph's fit, where the program that made it gave one.
+_OF_FIT = ("rlnCtfFigureOfMerit", "rlnCtfMaxResolution", "streamreconIceRingRatio")
 _GROUP_IDENTITY = (
     *("rlnOpticsGroupName", "rlnVoltage", "rlnSphericalAberration", "rlnAmplitudeContrast"),
     *("rlnImagePixelSize", "rlnImageSize"),
@@ -44,7 +46,7 @@ class _Micrograph:
     """Its path in a folder of ours, without an ending."""
     optics: dict[str, Any]
     """The row of its group."""
-    ctf: dict[str, float]
+    ctf: dict[str, Any]
     slots: list[int] = field(default_factory=list)
     """Of all its picks, in the order of its stack."""
     kept: dict[str, Any] = field(default_factory=dict)
@@ -79,7 +81,9 @@ class CutParticles:
             optics = self._numbered({label: own[at] for label, own in blocks["optics"].items()})
             # One pick's, since a mean of angles, or of U and V that change places, is no fit.
             middle = np.argsort(own["rlnDefocusU"] + own["rlnDefocusV"])[len(rows) // 2]
-            ctf = {label: float(own[label][middle]) for label in _CTF}
+            ctf: dict[str, Any] = {label: float(own[label][middle]) for label in _CTF}
+            listed = filter(blocks["particles"].__contains__, _OF_FIT)
+            ctf |= {label: blocks["particles"][label][rows[middle]] for label in listed}
             self._micrographs[name] = _Micrograph(self._free_stem(name), optics, ctf)
         one = self._micrographs[name]
         for row, slot in zip(rows, _slots(own).tolist(), strict=True):
@@ -163,10 +167,11 @@ class CutParticles:
         labels = [label for label in shared if not _OF_IMAGES.match(label)]
         optics = _columns(rows, labels)
         optics["rlnMicrographPixelSize"] = [row["rlnImagePixelSize"] for row in rows]
+        fits = [one.ctf for one in listed.values()]
         micrographs = {
             "rlnMicrographName": list(listed),
             **_columns([one.optics for one in listed.values()], ["rlnOpticsGroup"]),
-            **_columns([one.ctf for one in listed.values()], _CTF),
+            **_columns(fits, (*_CTF, *(one for one in _OF_FIT if all(one in fit for fit in fits)))),
         }
         return {"optics": optics, "micrographs": micrographs}
 

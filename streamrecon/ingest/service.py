@@ -87,6 +87,7 @@ class Ingester:
         if self._ledger.adopt(self._outlet.store_id(), self._settings):
             self._stacks.queue_pending()
             self._micrographs.queue_all()
+        self._follow_template()
         started = time.monotonic()
         self._catalogue.notice(self._scanner.scan())
         self._selection.rescan()
@@ -98,6 +99,10 @@ class Ingester:
             for folder, cause in self._scanner.unreadable.items()
         }
         self._problems.replace_all("folder", unreadable)
+
+    def _follow_template(self) -> None:
+        if self._micrographs.worker.has_picked:
+            self._micrographs.worker.use(self._outlet.template())
 
     def notice(self, files: set[str], complete: bool) -> None:
         """Look at these files only. `complete` says that nothing else has appeared."""
@@ -140,14 +145,17 @@ class Ingester:
         self._problems.log_waits(patient=self._ever_caught_up or not caught_up)
         self._ever_caught_up |= caught_up
         news = self._problems.changed or self._worked or caught_up != was_caught_up
+        news |= picks.worker.has_news
         if (news and not self.busy) or time.monotonic() - when >= REPORT_SECONDS:
             waits, rejections = self._problems.waits.values(), self._problems.rejections.values()
             notes, problems = self._selection.notes, (list(waits), list(rejections))
             sources = [*describe(notes, self._catalogue, picks.has_read), *picks.account.describe()]
-            warnings = doubts(notes, picks.account.doubts())
-            finest = picks.recuts.pixel_angstrom
+            warnings = [*doubts(notes, picks.account.doubts()), *picks.worker.warnings()]
+            finest, own_work = picks.recuts.pixel_angstrom, picks.worker.news()
             self._outlet.report(
-                IngestStatus(caught_up, sources, *problems, self._scan_seconds, warnings, finest)
+                IngestStatus(
+                    caught_up, sources, *problems, self._scan_seconds, warnings, finest, own_work
+                )
             )
             self._reported = time.monotonic(), caught_up
             self._problems.changed = self._worked = False

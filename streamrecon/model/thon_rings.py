@@ -132,6 +132,32 @@ def judge_defoci(profiles: Sequence[RingProfile]) -> list[DefocusEvidence]:
     return [evidence for pool in pools for evidence in _Pool(pool).judge()]
 
 
+def ring_phase(
+    ctf: HostArray, defocus_angstrom: HostArray | float, squares: HostArray
+) -> HostArray:
+    """The CTF's phase χ at these squared frequencies, with the other optics of one `ctf` record."""
+    wavelength, one = float(electron_wavelength(ctf["voltage_kv"])[0]), ctf[0]
+    aberration = np.pi / 2 * 1e7 * float(one["cs_mm"]) * wavelength**3
+    offset = float(np.radians(one["phase_shift_degrees"]) + np.arcsin(one["amplitude_contrast"]))
+    return (np.pi * wavelength * defocus_angstrom - aberration * squares) * squares + offset
+
+
+def smooth_curves(frequencies: HostArray, length: float) -> HostArray:
+    """(frequencies, few): curves that make up any which changes over this distance in frequency.
+
+    Summed with standard normal weights, they give such a curve with a standard deviation of 1.
+    """
+    variances, curves = np.linalg.eigh(nearness(frequencies, length))
+    kept = variances > 1e-6
+    return curves[:, kept] * np.sqrt(variances[kept])
+
+
+def nearness(frequencies: HostArray, length: float) -> HostArray:
+    """(frequencies, frequencies): 1 on the diagonal, falling away over `length`."""
+    distances = np.subtract.outer(frequencies, frequencies) / length
+    return np.exp(-0.5 * np.minimum(distances**2, 100))
+
+
 @dataclass(frozen=True)
 class _Rings:
     counts: HostArray
@@ -150,14 +176,11 @@ class _Rings:
 
     def covariance(self, deviation: HostArray, length: float) -> HostArray:
         """Of a random curve of this size that changes over this distance in frequency."""
-        distances = np.subtract.outer(self.frequencies, self.frequencies) / length
-        return np.outer(deviation, deviation) * np.exp(-0.5 * np.minimum(distances**2, 100))
+        return np.outer(deviation, deviation) * nearness(self.frequencies, length)
 
     def modes(self, deviation: HostArray, length: float) -> HostArray:
         """(rings, few): curves whose sum with standard normal weights is that random curve."""
-        variances, curves = np.linalg.eigh(self.covariance(np.ones_like(deviation), length))
-        kept = variances > 1e-6
-        return deviation[:, None] * curves[:, kept] * np.sqrt(variances[kept])
+        return deviation[:, None] * smooth_curves(self.frequencies, length)
 
 
 @lru_cache(maxsize=8)
@@ -208,8 +231,7 @@ class _Micrograph:
         ctf, squares = profile.ctf, rings.frequencies**2
         wavelength = electron_wavelength(ctf["voltage_kv"])
         focus, rate = np.pi * wavelength * self.defoci[:, None], np.pi * wavelength * squares
-        chi = focus * squares - np.pi / 2 * 1e7 * ctf["cs_mm"] * wavelength**3 * squares**2
-        chi += np.radians(ctf["phase_shift_degrees"]) + np.arcsin(ctf["amplitude_contrast"])
+        chi = ring_phase(ctf, self.defoci[:, None], squares)
         contrast = np.exp(-2 * (focus**2 * rings.spread + (rate * profile.spread_angstrom) ** 2))
         # A ring is the interference of two copies of the particle, 2·λ·Δf·k apart.
         apart = 2 * focus / np.pi * rings.frequencies / profile.grid.width_angstrom

@@ -12,9 +12,9 @@ from streamrecon.runfolder.durable import read_json, replacing, write_json
 from streamrecon.runfolder.errors import RunError, require_version
 from streamrecon.runfolder.layout import SUMMARY, Layout
 from streamrecon.runfolder.migrations.settings import upgraded
-from streamrecon.settings import Settings, flag
+from streamrecon.settings import Settings, flag, resolved_steps
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # The stored map, table and working grid were made under these.
 BOUND = ("diameter", "symmetry", "classes", "resolution", "seed", "prior", "optimiser", "contrast")
 # The stored particles were read under these. A value that was missing may be given later,
@@ -46,6 +46,7 @@ def reconcile(settings: Settings, layout: Layout, holds_particles: bool) -> Sett
         if differs and not (name == "symmetry" and _is_commanded(wanted[name], layout)):
             raise RunError(_contradiction(layout.root, name, stored[name], wanted[name]))
         wanted[name] = stored[name]
+    wanted |= resolved_steps(settings, stored)
     if settings.initial_map and not (stored and layout.initial_map.exists()):
         with settings.initial_map.open("rb") as source, replacing(layout.initial_map) as copy:
             shutil.copyfileobj(source, copy)

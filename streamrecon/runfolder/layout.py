@@ -62,6 +62,18 @@ class Layout:
         return self.root / "history.json"
 
     @property
+    def measurements(self) -> Path:
+        return self.root / "measurements.jsonl"
+
+    @property
+    def newest_micrograph(self) -> Path:
+        return self.root / "newest_micrograph.json"
+
+    @property
+    def template(self) -> Path:
+        return self.root / "template.npz"
+
+    @property
     def commands(self) -> Path:
         return self.root / "commands.json"
 

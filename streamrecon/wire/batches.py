@@ -15,9 +15,18 @@ from streamrecon.particles import (
     MAX_COORDINATE,
     Grid,
     ParticleBatch,
+    Template,
 )
 from streamrecon.wire.errors import MessageError
-from streamrecon.wire.messages import MAX_PARTICLES, MAX_TEXT, Finer, Particles, explain, sendable
+from streamrecon.wire.messages import (
+    MAX_PARTICLES,
+    MAX_TEXT,
+    Finer,
+    Particles,
+    TemplateMaps,
+    explain,
+    sendable,
+)
 
 # One message is in flight at a time, so this is all the memory an ingester costs the daemon.
 IMAGE_BYTES_PER_MESSAGE = 8 * 2**20
@@ -107,6 +116,20 @@ def to_finer(message: Finer) -> tuple[list[bytes], NDArray[np.float16]]:
     images = _array("images", message.images, "<f2", (len(keys), message.box, message.box))
     _require_finite(images)
     return keys, images
+
+
+def to_template_message(template: Template) -> TemplateMaps:
+    volumes = np.asarray(template.volumes, "<f4")
+    packed = {"volumes": volumes.tobytes(), "box": volumes.shape[-1]}
+    return TemplateMaps.model_validate(vars(template) | packed)
+
+
+def to_template(message: TemplateMaps) -> Template:
+    count = max(1, len(message.volumes) // (4 * message.box**3))
+    volumes = _array("volumes", message.volumes, "<f4", (count, *[message.box] * 3))
+    if not np.isfinite(volumes).all():
+        raise MessageError("a template holds values that are not finite")
+    return Template(message.id, volumes, message.voxel_angstrom, message.limit_angstrom)
 
 
 def split_keys(joined: bytes) -> list[bytes]:

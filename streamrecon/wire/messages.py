@@ -20,6 +20,8 @@ MAX_TEXT = 4096
 MAX_LISTED = 200
 MAX_COLUMNS = 512
 MAX_WARNINGS = 16
+MAX_PICTURE_BYTES = 2**20
+MAX_TEMPLATE_BOX = 64
 # At four bytes a character, a command with both of these still fits `MAX_QUERY_BYTES`.
 MAX_ARGUMENT, MAX_COMMAND_ID = 900, 64
 
@@ -28,6 +30,8 @@ Count = Annotated[int, Field(ge=0, lt=2**53)]
 Seconds = Annotated[float, Field(ge=0, lt=2**36)]
 PixelSize = Annotated[float, Field(ge=0.01, le=1000)]
 Box = Annotated[int, Field(ge=4, le=MAX_WORKING_BOX, multiple_of=2)]
+Figure = Annotated[float, Field(gt=-1e39, lt=1e39)]
+Picture = Annotated[bytes, Field(max_length=MAX_PICTURE_BYTES)]
 Names = Annotated[list[Text], Field(max_length=MAX_PARTICLES)]
 Labels = Annotated[
     list[Annotated[str, Field(pattern=r"^\S+$", max_length=MAX_TEXT)]],
@@ -111,6 +115,38 @@ class WarningEntry(Message):
     message: Text
 
 
+class MeasurementEntry(Message):
+    name: Text
+    defocus_angstrom: Figure | None = None
+    astigmatism_angstrom: Figure | None = None
+    fit_resolution_angstrom: Figure | None = None
+    ice_ratio: Figure | None = None
+    tilt_degrees: Figure | None = None
+    is_own_fit: bool = True
+    picks: Count | None = None
+    is_picked_with_map: bool = False
+
+
+class PreviewEntry(Message):
+    name: Text
+    width: Count
+    height: Count
+    diameter: Figure
+    micrograph: Picture
+    spectrum: Picture
+
+
+class OwnWorkEntry(Message):
+    """An `OwnWork`."""
+
+    measurements: Annotated[list[MeasurementEntry], Field(max_length=MAX_LISTED)] = []
+    preview: PreviewEntry | None = None
+    micrographs_queued: Count = 0
+    micrographs_to_pick_again: Count = 0
+    diameter_angstrom: Figure | None = None
+    template_id: Text = ""
+
+
 class Report(FromIngester):
     """An `IngestStatus`. The lists may be cut short; the counts are whole."""
 
@@ -129,6 +165,11 @@ class Report(FromIngester):
     sends_finer: bool = False
     """It answers `Ack.wants_finer`."""
     micrograph_pixel_angstrom: PixelSize | None = None
+    own_work: OwnWorkEntry | None = None
+
+
+class GetTemplate(FromIngester):
+    type: Literal["get_template"] = "get_template"
 
 
 class GetStatus(Message):
@@ -175,6 +216,19 @@ class Ack(Message):
     store_id: Text
     wants_finer: bool = False
     """`GetWanted` has work for this ingester."""
+    template_id: Text = ""
+    """Of the maps that `GetTemplate` gives. Empty while there are none."""
+
+
+class TemplateMaps(Message):
+    """A `Template`, its volumes as little-endian float32."""
+
+    type: Literal["template"] = "template"
+    id: Text
+    volumes: bytes
+    box: Annotated[int, Field(ge=4, le=MAX_TEMPLATE_BOX, multiple_of=2)]
+    voxel_angstrom: PixelSize
+    limit_angstrom: PixelSize
 
 
 class WantedImages(Message):
@@ -224,9 +278,19 @@ class NothingNew(Message):
     type: Literal["nothing_new"] = "nothing_new"
 
 
-IntakeRequest = Hello | Particles | Withdraw | Report | GetWanted | Finer | Decline
+IntakeRequest = Hello | Particles | Withdraw | Report | GetWanted | Finer | Decline | GetTemplate
 Query = GetStatus | GetSnapshot | Control
-Reply = Ack | Busy | Refused | Status | SnapshotFiles | NothingNew | WantedImages | Stored
+Reply = (
+    Ack
+    | Busy
+    | Refused
+    | Status
+    | SnapshotFiles
+    | NothingNew
+    | WantedImages
+    | Stored
+    | TemplateMaps
+)
 
 _BY_TYPE = Field(discriminator="type")
 INTAKE_REQUESTS: TypeAdapter[IntakeRequest] = TypeAdapter(Annotated[IntakeRequest, _BY_TYPE])

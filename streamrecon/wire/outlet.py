@@ -8,9 +8,16 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.particles import IngestStatus, ParticleBatch, StoppedError, Wanted
+from streamrecon.particles import (
+    IngestStatus,
+    OwnWork,
+    ParticleBatch,
+    StoppedError,
+    Template,
+    Wanted,
+)
 from streamrecon.wire import messages
-from streamrecon.wire.batches import split_keys, to_finer_messages, to_messages
+from streamrecon.wire.batches import split_keys, to_finer_messages, to_messages, to_template
 from streamrecon.wire.errors import MessageError, WireError
 from streamrecon.wire.messages import MAX_LISTED, MAX_PARTICLES, sendable
 from streamrecon.wire.requester import Requester
@@ -39,6 +46,8 @@ class SocketOutlet:
         self._turn = threading.Lock()
         self._store_id = ""
         self._wants_finer = self._sends_finer = False
+        self._template_id = ""
+        self._template: Template | None = None
         self._obstacle: str | None = None
         self._reported = "starting"
 
@@ -93,9 +102,19 @@ class SocketOutlet:
             messages.Decline(ingester=self._name, keys=b"".join(keys), reason=sendable(reason))
         )
 
+    def template(self) -> Template | None:
+        """Asks only a daemon that has named a new one, which earlier releases never do."""
+        if self._template_id != (self._template.id if self._template else ""):
+            asked = messages.GetTemplate(ingester=self._name)
+            reply = self._answer(asked) if self._template_id else None
+            self._template = (
+                to_template(reply) if isinstance(reply, messages.TemplateMaps) else None
+            )
+        return self._template
+
     def _call(self, request: messages.Message) -> messages.Ack:
         if isinstance(reply := self._answer(request), messages.Ack):
-            self._wants_finer = reply.wants_finer
+            self._wants_finer, self._template_id = reply.wants_finer, reply.template_id
             return reply
         raise MessageError(reply.reason if isinstance(reply, messages.Refused) else "no answer")
 
@@ -166,4 +185,12 @@ def _to_report(status: IngestStatus, ingester: str, store_id: str) -> messages.R
             messages.WarningEntry(code=notice.code, message=sendable(notice.message))
             for notice in status.warnings[: messages.MAX_WARNINGS]
         ],
+        own_work=_to_own_work(status.own_work) if status.own_work else None,
     )
+
+
+def _to_own_work(work: OwnWork) -> messages.OwnWorkEntry:
+    measurements = [vars(one) | {"name": sendable(one.name)} for one in work.measurements]
+    preview = work.preview and vars(work.preview) | {"name": sendable(work.preview.name)}
+    values = vars(work) | {"measurements": measurements, "preview": preview}
+    return messages.OwnWorkEntry.model_validate(values)

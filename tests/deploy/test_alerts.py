@@ -126,7 +126,7 @@ CASES = {
         "ctf_wrong",
     ),
     "StreamreconSampleProblem": for_codes(
-        10, "no_structure", "preferred_orientation", "sample_worse", "mostly_junk"
+        10, "no_particles", "no_structure", "preferred_orientation", "sample_worse", "mostly_junk"
     ),
     "StreamreconMapInDoubt": for_codes(
         30, "unconfirmed_start", "symmetry_not_supported", "heterogeneous"

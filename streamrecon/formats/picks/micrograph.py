@@ -28,6 +28,10 @@ UNWRITTEN_ROWS = 4
 MAX_PADDING = 0.1
 
 
+class MovieError(FormatError):
+    """The file holds frames, and no sum."""
+
+
 class Micrograph:
     """Raises `IncompleteError` until the whole image is there."""
 
@@ -129,7 +133,8 @@ def _check(path: Path, width: int, height: int, depth: int, mode: int) -> None:
         kind = "complex numbers" if mode in (3, 4) else "no grey image"
         raise FormatError(f"{path}: MRC mode {mode} holds {kind}, and cannot be a micrograph")
     if depth > 1:
-        raise FormatError(f"{path}: it has {depth:,} frames; a motion-corrected sum is needed")
+        error = FormatError if depth == width == height else MovieError
+        raise error(f"{path}: it has {depth:,} frames; a motion-corrected sum is needed")
     if not MIN_SIDE <= min(width, height) <= max(width, height) <= MAX_SIDE:
         raise FormatError(
             f"{path}: {width:,} × {height:,} px is outside the limits of {MIN_SIDE} to "

@@ -3,21 +3,17 @@
 import re
 from pathlib import Path
 from xml.etree import ElementTree
-from xml.parsers.expat import errors
 
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.formats.errors import FormatError, IncompleteError
-from streamrecon.formats.files import open_regular
+from streamrecon.formats.errors import FormatError
 from streamrecon.formats.picks.records import Findings, Fit
 from streamrecon.formats.picks.text import to_number
 from streamrecon.formats.rows import Rows, blank_rows
-from streamrecon.formats.star_reader import encoding_of
+from streamrecon.formats.xml import read_xml
 
 WARP_HEADER = re.compile(r"<Movie[\s>]")
-# A movie that M has refined has a few hundred kilobytes.
-MAX_XML_BYTES = 2**24
 # Along one axis of the defocus grid. Warp's default is 5.
 MAX_NODES = 64
 _OPTICS = {
@@ -26,19 +22,11 @@ _OPTICS = {
     "cs_mm": "Cs",
     "amplitude_contrast": "Amplitude",
 }
-_ENDS_EARLY = {
-    errors.codes[message]
-    for message in (
-        errors.XML_ERROR_NO_ELEMENTS,
-        errors.XML_ERROR_UNCLOSED_TOKEN,
-        errors.XML_ERROR_PARTIAL_CHAR,
-    )
-}
 
 
 def read_warp(path: Path) -> Findings:
     """Nothing until the CTF has been fitted; before that, the file holds Warp's defaults."""
-    movie = _parse(path)
+    movie = read_xml(path, "Warp")
     values = {one.get("Name", ""): one.get("Value", "") for one in movie.iterfind("CTF/Param")}
     try:
         if not values or (movie.find("OptionsCTF") is None and _is_default(values)):
@@ -53,23 +41,6 @@ def read_warp(path: Path) -> Findings:
     by_hand, by_filter = (movie.get(f"Unselect{who}", "").lower() for who in ("Manual", "Filter"))
     rejected = "true" in (by_hand, by_filter) and by_hand != "false"
     return Findings(fits=[Fit("", row, True, offsets, rejected)])
-
-
-def _parse(path: Path) -> ElementTree.Element:
-    with open_regular(path) as file:
-        data = file.read(MAX_XML_BYTES + 1)
-    if len(data) > MAX_XML_BYTES:
-        raise FormatError(f"{path}: over the limit of {MAX_XML_BYTES >> 20} MiB for Warp's XML")
-    # Decoded here, since the declaration stays as it was when an editor changes the encoding.
-    text = data.decode(encoding_of(data), "replace").lstrip()
-    if "<!DOCTYPE" in text:
-        raise FormatError(f"{path}: it declares a document type, which Warp's files never do")
-    try:
-        return ElementTree.fromstring(text)
-    except ElementTree.ParseError as error:
-        if error.code in _ENDS_EARLY:
-            raise IncompleteError(f"{path}: waiting for the rest of it") from None
-        raise FormatError(f"{path}: not valid XML: {error}") from None
 
 
 def _is_default(values: dict[str, str]) -> bool:

@@ -77,7 +77,7 @@ class Account:
 
     def _unpicked(self) -> tuple[list[str], list[str]]:
         """The files of the micrographs that the picker is yet to come to, and of the rest."""
-        if not self._cuts.unpicked:
+        if not self._cuts.unpicked or self._cuts.own.is_the_only_picker:
             return [], []
         present, recent = self._inventory.present, time.monotonic() - PASSED_OVER_SECONDS
         picked = {name: m for plan in self._cuts.plans.in_use() for name, m in plan.members.items()}
@@ -116,6 +116,7 @@ class Account:
             )
         if self._passed_over:
             lines.append(f"no picks on: {', '.join(at_most(self._passed_over))}")
+        lines += self._cuts.own.describe()
         return at_most(list(dict.fromkeys(lines)))
 
     def _cut(self, plan: Plan) -> str:

@@ -14,6 +14,7 @@ from streamrecon.ingest.cut.images import ImageInfo
 from streamrecon.ingest.cut.inventory import Inventory
 from streamrecon.ingest.cut.links import Links
 from streamrecon.ingest.cut.matching import REJECTS, Match, Matcher
+from streamrecon.ingest.cut.own_source import OwnSource
 from streamrecon.ingest.cut.plans import Plans
 from streamrecon.ingest.find.names import movie_of, movies_for, without_suffixes
 from streamrecon.ingest.find.paths import Paths
@@ -42,10 +43,11 @@ class Cuts:
         extractions: Extractions,
         plans: Plans,
         problems: Problems,
+        own: OwnSource,
     ) -> None:
         self._inventory, self._extractions, self._problems = inventory, extractions, problems
         self._paths, self._decider = paths, Decider(extractions, paths.absolute)
-        self.plans = plans
+        self.plans, self.own = plans, own
         self._due: dict[str, None] = {}
         self._undecided: dict[str, None] = {}
         self._matches: dict[str, list[Match]] = {}
@@ -128,7 +130,8 @@ class Cuts:
                 self._due.update(dict.fromkeys([movie, *sorted(dependants)]))
             for movie in self._affected(extractions.changed_movies):
                 is_selected = inventory.has_select_job and inventory.has_micrograph(movie)
-                if movie in self._decisions or movie in self._sent or is_selected:
+                is_known = movie in self._decisions or movie in self._sent or self.own.knows(movie)
+                if is_known or is_selected:
                     self._due[movie] = None
             inventory.changed.clear()
             extractions.changed_movies.clear()
@@ -150,14 +153,16 @@ class Cuts:
         return [one for movie in movies for one in (movie, *self._longer.get(movie, ()))]
 
     def _match(self, movie: str) -> None:
-        self._matches[movie] = matches = Matcher(self._paths, self._inventory).matches(movie)
+        matcher = Matcher(self._paths, self._inventory)
+        self._matches[movie] = matches = self.own.completed(movie, matcher)
         self._decider.count(movie, matches)
         origins = self._sent.get(movie, {}).values()
         names = {name for match in matches for name in match.movies} - {movie}
         pixels = {*(m.fingerprint for m in matches), *(one.fingerprint for one in origins)} - {b""}
+        pixels |= self.own.fingerprints(movie)
         self._undecided.update(dict.fromkeys([movie, *self._links.point(movie, {*names, *pixels})]))
         lacks_fit = any(match.ctf is None for match in matches)
-        for shorter in without_suffixes(movie)[1:] if matches or origins else ():
+        for shorter in without_suffixes(movie)[1:] if matches or origins or pixels else ():
             self._longer[shorter].add(movie)
             if names or lacks_fit or self._inventory.has_micrograph(shorter):
                 self._dependants[shorter].add(movie)
@@ -169,17 +174,20 @@ class Cuts:
         inventory, extractions = self._inventory, self._extractions
         matches = [match for movie in movies for match in self._matches.get(movie, ())]
         sent = {name: one for movie in movies for name, one in self._sent.get(movie, {}).items()}
-        wanted = movies if matches or sent or inventory.has_select_job else ()
+        is_wanted = matches or sent or inventory.has_select_job or any(map(self.own.knows, movies))
+        wanted = movies if is_wanted else ()
         listed = {movie: extractions.of(movie) for movie in wanted}
         extracted = [one for own in listed.values() for one in own]
         extracted += [one for match in matches for one in extractions.under_other_names(match)]
+        matches = self.own.preferred(movies, matches, extracted)
         decisions, displaced = self._decider.judge(matches, extracted)
         taken = {
             match.micrograph: match for match, decision in decisions.items() if not decision.why
         }
         whole = {name for name, match in taken.items() if isinstance(match.info, ImageInfo)}
         self.deferred.difference_update(movies)
-        if self._is_deferred(movies[0], bool(whole), bool(sent), decisions.values()):
+        is_theirs = any(not taken[name].is_own for name in whole)
+        if self._is_deferred(movies[0], is_theirs, bool(sent), decisions.values()):
             taken, whole = {}, set()
         # Particles are not withdrawn just because their files have gone: the share may be down.
         rivals = any(not one.lost for one in extracted) and not any(displaced.values())
@@ -192,7 +200,8 @@ class Cuts:
             if is_settled or inventory.has_dropped(sent[name].picks_file, movie_of(name)):
                 self.withdrawn[name] = None
         for movie in movies:
-            self._record(movie, [decisions[match] for match in self._matches.get(movie, ())])
+            judged = filter(decisions.__contains__, self._matches.get(movie, ()))
+            self._record(movie, [decisions[match] for match in judged])
             for name in self._planned.pop(movie, set()) - whole:
                 self.plans.remove(name)
             for name in self._waiting.pop(movie, ()):
@@ -204,6 +213,7 @@ class Cuts:
                 if movie_of(one.micrograph) == movie
                 and extractions.is_deselected(one, inventory.selections)
             ]
+        self.own.request(movies, taken.values())
         for name, match in taken.items():
             self._take(movie_of(name), match, quietly=bool(sent or extracted))
         for movie in movies:

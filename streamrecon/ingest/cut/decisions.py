@@ -107,7 +107,8 @@ class Decider:
         return Decision(match.picker, winner=loser), replaced
 
     def _replaces(self, match: Match, other: Extracted) -> bool:
-        if other.lost and not other.refused:
+        # Our own picks meet an extraction only if the user has asked for them always.
+        if match.is_own or (other.lost and not other.refused):
             return True
         # Only job numbers can show that an extraction was not made from these picks.
         project, number = job_of(match.file)

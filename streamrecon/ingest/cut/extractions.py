@@ -58,6 +58,11 @@ class Extractions:
     def exist(self) -> bool:
         return bool(self._selection.index.stacks)
 
+    @property
+    def last_written_ns(self) -> int:
+        """When a table of particles was last written. 0 if there is none."""
+        return max(self._catalogue.reader.written_ns.values(), default=1) if self.exist else 0
+
     def refresh(self) -> bool:
         """Whether something has changed that bears on every micrograph."""
         before = self.untraced, self._warp_models

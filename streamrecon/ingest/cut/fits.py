@@ -11,7 +11,7 @@ from streamrecon.formats.files import written_ns
 from streamrecon.formats.picks.micrograph import size_of
 from streamrecon.formats.picks.records import Fit
 from streamrecon.ingest.choose.relations import SAME_FIT_ANGSTROM
-from streamrecon.ingest.cut.images import ImageInfo
+from streamrecon.ingest.cut.images import ImageInfo, is_refused
 from streamrecon.ingest.cut.inventory import Inventory
 from streamrecon.ingest.cut.sums import Sums, are_rivals, is_named, shared_folders
 from streamrecon.ingest.find.names import (
@@ -102,7 +102,7 @@ class Fits:
         return self._paths.find(spelled or f"{movie}.mrc", file, project, "micrograph")
 
     def _has_sum(self, movie: str) -> bool:
-        return any(type(self._sums.look(one)) is not FormatError for one in self._sums.of(movie))
+        return any(not is_refused(self._sums.look(one)) for one in self._sums.of(movie))
 
     def _is_of(self, movie: str, micrograph: str, file: str, fit: Fit) -> bool:
         """False if the fit is plainly of a namesake in another folder."""

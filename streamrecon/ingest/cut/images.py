@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.formats.errors import FormatError
+from streamrecon.formats.errors import FormatError, IncompleteError
 from streamrecon.formats.picks.micrograph import Micrograph
 
 # An image with so many times fewer pixels than another of the same field was shrunk from it.
@@ -51,6 +51,11 @@ class ImageInfo:
 
 
 ImageOrError = ImageInfo | FormatError | OSError
+
+
+def is_refused(look: ImageOrError) -> bool:
+    """Whether the file is no micrograph, and waiting will not make it one."""
+    return isinstance(look, FormatError) and not isinstance(look, IncompleteError)
 
 
 def inspect_image(path: Path) -> ImageOrError:

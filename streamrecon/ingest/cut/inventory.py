@@ -16,7 +16,9 @@ from streamrecon.ingest.choose.choice import Chooser
 from streamrecon.ingest.choose.relations import MAX_NAMESAKES
 from streamrecon.ingest.cut.selections import Selections
 from streamrecon.ingest.find.names import (
+    METADATA_ENDINGS,
     MICROGRAPH_ENDING,
+    MOVIE_ENDINGS,
     is_micrograph,
     is_particles_passthrough,
     is_passthrough,
@@ -48,7 +50,10 @@ Key = tuple[str, str]
 class PickFileFilter:
     """Tells the scanner what to look at."""
 
-    endings = (*ENDINGS, MICROGRAPH_ENDING)
+    def __init__(self, with_raw_data: bool = False) -> None:
+        """`with_raw_data` adds movies and the microscope's metadata."""
+        raw = (*MOVIE_ENDINGS, *METADATA_ENDINGS) if with_raw_data else ()
+        self.endings = (*ENDINGS, MICROGRAPH_ENDING, *raw)
 
     def enters(self, folder: str) -> bool:
         return may_hold_picks(folder)
@@ -68,6 +73,7 @@ class Inventory:
         self._picks: dict[str, dict[Key, Picks]] = defaultdict(dict)
         self._fits: dict[str, dict[Key, Fit]] = defaultdict(dict)
         self._micrographs: dict[str, set[str]] = defaultdict(set)
+        self._metadata: dict[str, set[str]] = defaultdict(set)
         self._pairs: dict[str, str] = {}
         self._longer_names: dict[str, set[str]] = defaultdict(set)
         self._unwanted: dict[str, set[str]] = defaultdict(set)
@@ -81,6 +87,10 @@ class Inventory:
         """The files that may only have been cut short, and until when they are doubted."""
         self.troubles: dict[str, Trouble] = {}
         self.changed: set[str] = set()
+        self.movies: set[str] = set()
+        """The files that hold frames, and no sum."""
+        self.last_picked_ns = self.last_fitted_ns = 0
+        """When another program last wrote picks, and a CTF fit. 0 if none has."""
 
     @property
     def busy(self) -> bool:
@@ -90,7 +100,13 @@ class Inventory:
         """Take note of files that have appeared, changed or gone."""
         for file in sorted(files):
             self.has_select_job |= is_selection(file)
-            if is_micrograph(file):
+            if file.lower().endswith(METADATA_ENDINGS):
+                movie = movie_of(posixpath.splitext(file)[0])
+                _keep(self._metadata[movie], file, file in self.present)
+            if file.lower().endswith(MOVIE_ENDINGS):
+                _keep(self.movies, file, file in self.present)
+            elif is_micrograph(file):
+                self.movies.discard(file)
                 _keep(self._micrographs[movie := movie_of(file)], file, file in self.present)
                 for shorter in without_suffixes(movie)[1:]:
                     _keep(self._longer_names[shorter], file, file in self.present)
@@ -102,7 +118,7 @@ class Inventory:
                 self._queue.update(
                     dict.fromkeys(sorted(beside) if is_passthrough(file) else [file])
                 )
-            else:
+            elif not file.lower().endswith(".mdoc"):
                 self._queue[file] = None
 
     def retry(self) -> None:
@@ -119,6 +135,9 @@ class Inventory:
     def has_read(self, file: str) -> bool:
         return file in self._findings
 
+    def is_picks(self, file: str) -> bool:
+        return bool(self._findings.get(file, Findings()).picks)
+
     def has_longer_names(self, movie: str) -> bool:
         """Whether some image bears this name with a suffix."""
         return bool(self._longer_names.get(movie))
@@ -127,6 +146,11 @@ class Inventory:
         """The images that bear this name, with any suffix. None if too many do for one movie."""
         longer = self._longer_names.get(stem, set())
         return self.micrographs(stem) | longer if len(longer) <= MAX_NAMESAKES else set()
+
+    def metadata(self, movie: str) -> list[str]:
+        """The files that the microscope may have written about the movie, closest name first."""
+        names = without_suffixes(movie)
+        return [file for name in names for file in sorted(self._metadata.get(name, ()))]
 
     def has_unwanted_picks(self, movie: str) -> bool:
         """Whether a file that bears its name is left out by --exclude or --include."""
@@ -195,6 +219,7 @@ class Inventory:
             now = replace(now, fits=[self._marked_if_rejected(file, fit) for fit in now.fits])
         if now.picks or now.fits:
             self._findings[file] = now
+            self._note_activity(file, now)
         if self._chooser.includes(file):
             old, new = ({one.micrograph: one for one in f.picks} for f in (before, now))
             self._index(self._picks, file, old, new)
@@ -205,6 +230,13 @@ class Inventory:
         old_fits, new_fits = ({fit.micrograph: fit for fit in f.fits} for f in (before, now))
         self._index(self._fits, file, old_fits, new_fits)
         self._note_job(file, now)
+
+    def _note_activity(self, file: str, now: Findings) -> None:
+        written = max(written_ns(self.present.get(file, "")), 1)
+        if now.fits:
+            self.last_fitted_ns = max(self.last_fitted_ns, written)
+        if any(len(one.picks) for one in now.picks) and self.is_about_a_micrograph(file):
+            self.last_picked_ns = max(self.last_picked_ns, written)
 
     def _marked_if_rejected(self, table: str, fit: Fit) -> Fit:
         """A table of fits may be named as that of the rejected micrographs."""

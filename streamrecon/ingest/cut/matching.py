@@ -55,6 +55,12 @@ class Match:
     fit_file: str
     thrown_out: str
     """Why these picks are not to be cut, whatever other files say. Empty if they may be."""
+    own_diameter_angstrom: float = 0.0
+    """Of the particles, if streamrecon picked them itself. `file` is then the micrograph."""
+
+    @property
+    def is_own(self) -> bool:
+        return self.own_diameter_angstrom > 0
 
     @property
     def fingerprint(self) -> bytes:
@@ -96,7 +102,7 @@ class Matcher:
     def __init__(self, paths: Paths, inventory: Inventory) -> None:
         self._paths, self._inventory = paths, inventory
         self.sums = Sums(paths, inventory)
-        self._fits = Fits(paths, inventory, self.sums)
+        self.fits = Fits(paths, inventory, self.sums)
 
     def matches(self, movie: str) -> list[Match]:
         """A match for each file with picks of this movie. The sum may have a shorter name."""
@@ -132,6 +138,11 @@ class Matcher:
         )
         return next(iter([*sums, *expected]), "")
 
+    def fits_of(self, micrograph: str, picked_on: str = "") -> list[tuple[str, Fit]]:
+        """Other programs' fits of it, each with its file. The most trusted comes last."""
+        fits = self.fits.of(micrograph) or (self.fits.of(picked_on) if picked_on else [])
+        return fits or self.fits.of_other_version(micrograph)
+
     def _is_by_product(self, image: str) -> bool:
         """Whether an image that has no fit of its own comes with a micrograph, and is none itself.
 
@@ -153,11 +164,10 @@ class Matcher:
         except FormatError as error:
             picked_on = micrograph = clean_name(spelled or f"{movie}.mrc")
             info, missing = error.with_traceback(None), True
-        fits = self._fits.of(micrograph) or self._fits.of(picked_on)
-        fits = fits or self._fits.of_other_version(micrograph)
+        fits = self.fits_of(micrograph, picked_on)
         fit_file, fit = fits[-1] if fits else ("", None)
         if fits and isinstance(info, ImageInfo):
-            fit = self._fits.best(fits, micrograph, info)
+            fit = self.fits.best(fits, micrograph, info)
         path, picker = Path(self._paths.absolute(micrograph)), Picker.of(file, picks.form, movie)
         written = written_ns(self._inventory.present.get(file, ""))
         found = micrograph, path, info, missing, fit, fit_file
@@ -177,9 +187,7 @@ class Matcher:
                 return DESELECTED
         names = [name.removeprefix(project) for name in (match.micrograph, picked_on)]
         names += [spelled for _, spelled in spellings]
-        if self._fits.is_rejected(fits) or inventory.selections.drops(
-            file, match.written_ns, names
-        ):
+        if self.fits.is_rejected(fits) or inventory.selections.drops(file, match.written_ns, names):
             return DESELECTED
         return "" if len(match.picks.picks) else EMPTY
 

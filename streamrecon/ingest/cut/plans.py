@@ -12,7 +12,7 @@ from streamrecon.ingest.cut.images import ImageInfo
 from streamrecon.ingest.cut.layouts import Layout, believed
 from streamrecon.ingest.cut.matching import Match
 from streamrecon.ingest.cut.pickers import Picker
-from streamrecon.ingest.cut.rows import Cut, cut_of
+from streamrecon.ingest.cut.rows import Cut, cut_of, pixel_of
 from streamrecon.ingest.cut.survey import Calibration, Survey
 from streamrecon.ingest.options import IngestOptions
 
@@ -82,7 +82,11 @@ class Plans:
             self.remove(name)
         self._homes[name] = plan
         plan.members[name], self.changed[name] = match, None
-        if plan.sample.get(name, digest := _digest(match, info)) != digest:
+        if match.is_own and match.fit:
+            # Their layout is known, and micrographs without particles have none.
+            diameter = match.own_diameter_angstrom / pixel_of(match.fit, info, self._options)
+            plan.calibration = Calibration(Layout(), diameter, picker_box=0, band=0, contrast=0)
+        elif plan.sample.get(name, digest := _digest(match, info)) != digest:
             self._begin_again(plan)  # It has been replaced, or picked anew.
         elif not plan.calibration and name not in plan.sample:
             plan.due[name] = _when(match)

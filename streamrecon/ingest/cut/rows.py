@@ -139,13 +139,20 @@ def _interpolated(
 
 
 def _pixel(match: Match, info: ImageInfo, rows: Rows, options: IngestOptions) -> float:
-    fitted = float(rows["pixel_angstrom"][0]) if len(rows) else math.nan
+    trusts_header = bool(match.fit and match.fit.trusts_header)
+    if math.isnan(pixel := pixel_of(Fit("", rows, trusts_header), info, options)):
+        raise IncompleteError(
+            f"{match.path}: neither its header nor its CTF fit gives its pixel size; "
+            "pass --pixel-size"
+        )
+    return pixel
+
+
+def pixel_of(fit: Fit, info: ImageInfo, options: IngestOptions) -> float:
+    """The pixel size of a micrograph that has this fit. NaN if nothing gives it."""
+    fitted = float(fit.row["pixel_angstrom"][0]) if len(fit.row) else math.nan
     # Writers leave 1 in a header for "unknown".
     stated = math.nan if math.isclose(info.pixel_angstrom, 1) else info.pixel_angstrom
-    order = (stated, fitted) if match.fit and match.fit.trusts_header else (fitted, stated)
-    for pixel in (options.pixel_angstrom or math.nan, *order):
-        if 0 < pixel < math.inf:
-            return pixel
-    raise IncompleteError(
-        f"{match.path}: neither its header nor its CTF fit gives its pixel size; pass --pixel-size"
-    )
+    order = (stated, fitted) if fit.trusts_header else (fitted, stated)
+    pixels = (options.pixel_angstrom or math.nan, *order)
+    return next((pixel for pixel in pixels if 0 < pixel < math.inf), math.nan)

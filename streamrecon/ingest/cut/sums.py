@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from streamrecon.formats.errors import FormatError, IncompleteError
-from streamrecon.ingest.cut.images import ImageInfo, ImageOrError, inspect_image
+from streamrecon.ingest.cut.images import ImageInfo, ImageOrError, inspect_image, is_refused
 from streamrecon.ingest.cut.inventory import Inventory
 from streamrecon.ingest.find.names import (
     dose_weighting,
@@ -64,7 +64,7 @@ class Sums:
         images = sorted(self._inventory.micrographs(movie))
         images = [one for one in images if not is_in_ctf_folder(one)] or images
         # One that is still being written keeps its place, and a movie has none.
-        usable = (one for one in images if type(self.look(one)) is not FormatError)
+        usable = (one for one in images if not is_refused(self.look(one)))
         return (list(usable) if images[1:] else []) or images
 
     def _picked_on(self, movie: str, file: str, spelled: str) -> str:

@@ -9,6 +9,9 @@ from streamrecon.formats import live, warp
 from streamrecon.ingest.find.paths import as_windows_text
 
 MICROGRAPH_ENDING = ".mrc"
+# Movies in MRC files are told by their headers.
+MOVIE_ENDINGS = (".tif", ".tiff", ".eer")
+METADATA_ENDINGS = (".xml", ".mdoc")
 # Not tables, but what a program records of its user's decisions.
 RECORDS = (live.FILE_NAME, warp.FILE_NAME)
 # A suffix that is not known, such as the name of a model, has no more words than this.
@@ -49,6 +52,12 @@ _OF_NO_USE = re.compile(
     r"(^|/)(MotionCorr/job\d+/.*(\.star|\.txt|(?<!_gctf)(?<!_ctffind3)\.log)"
     r"|(good|all)particles[^/]*\.star|job[^/]*\.star"
     r"|[^/]*(_extract\.star|_pipeline\.star|_avrot\.txt|_PS\.mrc))$"
+)
+# EPU's pictures of the grid, a square and a hole; Leginon's; and a detector's references.
+_NO_EXPOSURE = re.compile(
+    r"(^|/)(atlas|foilholes)/|(^|/)(gridsquare|tile|atlas)[_\d][^/]*$|_\d+(gr|sq|hl)(_v\d+)?\.mrc$"
+    r"|(^|[/_.-])(gain(_?ref(erence)?)?|(count|super|dark)_?ref|defects?)(?![a-z])[^/]*$",
+    re.IGNORECASE,
 )
 _REJECTED = re.compile(r"reject(ed|s)?|excluded|discard(ed|s)?|refused|(de|un)selected")
 _UNWANTED = re.compile(rf"{_REJECTED.pattern}|bad|junk|rubbish|garbage|trash|deleted")
@@ -212,6 +221,11 @@ def is_derived(image: str) -> bool:
 def is_in_ctf_folder(image: str) -> bool:
     """What lies there under a micrograph's name is a link to it, or a picture of its fit."""
     return bool(_CTF_FOLDER.search(image))
+
+
+def is_no_exposure(image: str) -> bool:
+    """Whether it is named as a picture at low magnification, or as a detector's reference."""
+    return bool(_NO_EXPOSURE.search(image))
 
 
 def is_set_aside(image: str) -> bool:

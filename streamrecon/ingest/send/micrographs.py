@@ -19,6 +19,7 @@ from streamrecon.ingest.cut.account import Account
 from streamrecon.ingest.cut.cuts import RETRIES_A_SCAN, Cuts
 from streamrecon.ingest.cut.extractions import Extractions
 from streamrecon.ingest.cut.inventory import Inventory, PickFileFilter
+from streamrecon.ingest.cut.own_source import OwnSource
 from streamrecon.ingest.cut.plans import Plans
 from streamrecon.ingest.cut.recut import Recuts
 from streamrecon.ingest.cut.rows import Cut
@@ -27,6 +28,7 @@ from streamrecon.ingest.find.paths import Paths
 from streamrecon.ingest.find.scanner import RoundRobin, Scanner
 from streamrecon.ingest.ledger import CUT_FROM, UNUSABLE, Ledger, Origin
 from streamrecon.ingest.options import IngestOptions
+from streamrecon.ingest.own.worker import Worker
 from streamrecon.ingest.problems import Problems
 from streamrecon.ingest.send.finer import Opener
 from streamrecon.ingest.send.optics import OpticsFinder
@@ -53,11 +55,14 @@ class Micrographs:
         chooser, catalogue, selection = tables
         self._paths, self._ledger, self._problems = paths, ledger, problems
         (self._optics, self._sender), self._options = sending, options
-        self.scanner = Scanner(paths.watch, PickFileFilter(), [*options.ignore_dirs, state_dir])
+        self.worker = worker = Worker(paths, ledger, problems, options, state_dir, pulse)
+        wanted = PickFileFilter(with_raw_data=worker.is_on)
+        self.scanner = Scanner(paths.watch, wanted, [*options.ignore_dirs, state_dir])
         self._inventory = inventory = Inventory(paths, chooser, self.scanner.tables)
         self._extractions = Extractions(catalogue, selection, ledger, inventory.knows)
         self._plans = Plans(state_dir, options, pulse)
-        self._cuts = Cuts(paths, inventory, self._extractions, self._plans, problems)
+        self._own = OwnSource(inventory, self._extractions, worker, problems, options)
+        self._cuts = Cuts(paths, inventory, self._extractions, self._plans, problems, self._own)
         self._origins = Origins(paths, ledger, self._withdraw)
         self._cuts.resume(sent := self._sent_origins())
         for name, origin in sent.items():
@@ -72,7 +77,8 @@ class Micrographs:
 
     @property
     def busy(self) -> bool:
-        return self._is_deciding or bool(self._plans.changed) or self._plans.busy
+        is_cutting = bool(self._plans.changed) or self._plans.busy
+        return self._is_deciding or is_cutting or self.worker.busy
 
     @property
     def _is_deciding(self) -> bool:
@@ -86,7 +92,7 @@ class Micrographs:
 
     @property
     def undecided(self) -> bool:
-        return bool(self._cuts.deferred or self._inventory.resting)
+        return bool(self._cuts.deferred or self._inventory.resting) or self.worker.undecided
 
     def has_read(self, file: str) -> bool:
         return self._inventory.has_read(file)
@@ -106,6 +112,7 @@ class Micrographs:
         self._cuts.resume(self._sent_origins())
         for plan in self._plans.in_use():
             self._plans.changed.update(dict.fromkeys(plan.members))
+        self.worker.report_all_again()
 
     def notice(self, files: Iterable[str]) -> None:
         self._inventory.notice(self.scanner.check(files))
@@ -113,10 +120,11 @@ class Micrographs:
     def rescan(self) -> None:
         self._inventory.notice(self.scanner.scan())
         self._cuts.rescan()
+        self._own.rescan()
         self._plans.changed.update(dict.fromkeys(self._turns.next(self._waiting, RETRIES_A_SCAN)))
 
     def step(self) -> None:
-        """Read a file, decide on a movie, or withdraw, survey or cut a micrograph."""
+        """Read a file, decide on a movie, or withdraw, survey, cut, fit or pick a micrograph."""
         if self._cuts.busy:
             self._cuts.step()
         elif self._cuts.withdrawn:
@@ -124,12 +132,15 @@ class Micrographs:
             del self._cuts.withdrawn[name]
         elif self._plans.busy:
             self._plans.step()
-        else:
+        elif self._plans.changed:
             self._attempt(name := next(iter(self._plans.changed)))
             del self._plans.changed[name]
+        else:
+            self._own.step()
 
     def update_problems(self) -> None:
         self.account.update_problems(self._extractions.exist)
+        self._own.update_problems()
 
     def _withdraw(self, name: str) -> None:
         sent = self._ledger.sent(CUT_FROM + name)

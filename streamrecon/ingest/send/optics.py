@@ -16,20 +16,13 @@ from streamrecon.formats.rows import OPTICS, Listing, Rows
 from streamrecon.formats.star_particles import Optics, Unused, read_optics_table
 from streamrecon.ingest.find.names import is_per_micrograph
 from streamrecon.ingest.find.paths import Paths
-from streamrecon.ingest.options import IngestOptions
+from streamrecon.ingest.options import REQUIRED, IngestOptions
 from streamrecon.ingest.send.images import Images
 from streamrecon.particles import CTF_BOUNDS
 from streamrecon.wire.batches import MAX_ENVELOPE
 
 log = logging.getLogger(__name__)
 
-# Field: its name in words, its unit, its option, and the range that instruments can give.
-REQUIRED = {
-    "voltage_kv": ("voltage", " kV", "--voltage", 30.0, 1300.0),
-    "cs_mm": ("spherical aberration", " mm", "--cs", -0.1, 10.0),
-    "amplitude_contrast": ("amplitude contrast", "", "--amplitude-contrast", 0.0, 1.0),
-    "pixel_angstrom": ("pixel size", " Å", "--pixel-size", 0.2, 25.0),
-}
 # From a box round the smallest protein that has been solved, to one round a large virus.
 WIDTH_ANGSTROM = (40.0, 2500.0)
 # Below the first, a defocus is in another unit or its fit failed; 50 µm is beyond any use.

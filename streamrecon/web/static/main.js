@@ -4,6 +4,7 @@ import { showAnswers } from "./answers.js";
 import { chosen, onChoice, showClasses } from "./classes.js";
 import { showCommands } from "./commands.js";
 import { showViews } from "./globe.js";
+import { showPicking } from "./picking.js";
 import { showForecast, showFsc, showHistory, showQuality } from "./plots.js";
 import { showSlices } from "./slices.js";
 import { showSurface } from "./surface.js";
@@ -141,6 +142,7 @@ async function refresh() {
   showFsc(summary);
   showForecast(summary);
   showViews(summary.views);
+  showPicking(summary.own_work, getJson).catch((error) => console.warn("will ask again:", error));
   showMap();
 }
 

@@ -4,6 +4,7 @@ import { capitalised, element } from "./words.js";
 
 const ADVICE = {
   no_structure: ["No structure", "Check that the picks are particles, and that the pixel size and defoci are right."],
+  no_particles: ["No particles found", "Look at the newest micrograph, below. If the ice is empty, move to another square."],
   unconfirmed_start: ["Initial model not confirmed", "Keep collecting. Do not rely on the shape until a second ab initio run agrees."],
   heterogeneous: ["Heterogeneous class", "Its map averages different species or states. Do not interpret it."],
   ctf_wrong: ["Wrong defoci", "Run CTF estimation again on those micrographs, with a wider defocus range."],
