@@ -94,6 +94,8 @@ class Reconstructor:
 
     def _feed(self, engine: Steppable) -> Contents:
         contents, before = self._store.contents, self._fed
+        if limit := self._picking.templates.finest_limit_angstrom:
+            engine.note_template(limit)
         engine.extend(contents.stored)
         passed_on = before.withdrawals if before else 0
         if contents.withdrawals > passed_on:

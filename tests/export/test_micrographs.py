@@ -39,6 +39,7 @@ def put_picks(store, project, number, name, source=SOURCE, **fields):
         fields["keys"] = [particle_key(name, slot, cutter.sample(slot)) for slot in slots]
     fields["image_names"] = [sendable(f"{slot + 1:06d}@{name}") for slot in slots]
     fields |= {"micrograph_names": [sendable(name)] * 4, "coordinates": np.float32(PLACES)}
+    fields["particle_columns"] = {"rlnCtfMaxResolution": [f"{4.5 + number}"] * 4}
     blank = batch(range(4 * number, 4 * number + 4), WORKING)
     store.add(replace(blank, source_grid=source, **fields))
 
@@ -59,6 +60,12 @@ def export(tmp_path, monkeypatch):
 
         write.results = Fixed({1: (uneven, assignments)})
         yield write
+
+
+def test_the_table_of_micrographs_has_the_fit_resolutions(export):
+    export()
+    table = starfile.read("handover/micrographs.star")["micrographs"]
+    assert table["rlnCtfMaxResolution"].tolist() == [4.5, 5.5]
 
 
 def extract(arguments):

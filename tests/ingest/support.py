@@ -39,6 +39,7 @@ class FakeDaemon:
         self.delivered = self.withdrawn = 0
         self.status = None
         self.wishes, self.finer, self.declined = [], {}, {}
+        self.maps = None
 
     def store_id(self):
         return self.id
@@ -59,6 +60,9 @@ class FakeDaemon:
 
     def wanted(self):
         return self.wishes.pop() if self.wishes else None
+
+    def template(self):
+        return self.maps
 
     def deliver_finer(self, keys, images):
         self.finer.update(zip(keys, images, strict=True))

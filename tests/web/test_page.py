@@ -1,17 +1,19 @@
 """The page in a real browser, served by a real daemon."""
 
+import io
 import re
 from dataclasses import replace
 from typing import get_args
 
 import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from streamrecon.client import Client
 from streamrecon.daemon.alarms import Code
 from streamrecon.engine.report import CtfProgress, EngineCode, Forecast
-from streamrecon.particles import Grid, IngestStatus, Notice
+from streamrecon.particles import Grid, IngestStatus, Measurement, Notice, OwnWork, Preview
 from tests.daemon.support import batch, outlet_to
 from tests.finish.support import species
 from tests.web.support import FORECAST, phantom_maps, surface_pixels
@@ -47,6 +49,24 @@ def test_the_page_fills_in_as_a_run_begins(scene, tab):
         tab.set_viewport_size({"width": width, "height": height})
         tab.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
         assert tab.evaluate("document.documentElement.scrollHeight") <= height
+
+
+def test_the_page_shows_the_newest_micrograph_with_its_picks(scene, tab):
+    tab.goto(scene.url)
+    answer(tab, "structure").to_have_text("Waiting")
+    expect(tab.locator("#picking")).to_be_hidden()
+    Image.new("L", (40, 30)).save(picture := io.BytesIO(), "JPEG")
+    preview = Preview(MARKUP, 400, 300, 30.0, picture.getvalue(), picture.getvalue())
+    measured = Measurement(MARKUP, 15_000.0, 300.0, 4.5, 1.02, 0.0, picks=3)
+    places = np.float32([[10, 20], [100, 50], [300, 200]])
+    with outlet_to(scene.daemon) as outlet:
+        outlet.deliver(replace(batch(range(3)), micrograph_names=[MARKUP] * 3, coordinates=places))
+        outlet.report(IngestStatus(True, own_work=OwnWork([measured], preview)))
+    expect(tab.locator("#newest-name")).to_have_text(MARKUP)
+    expect(tab.locator("#newest-fit")).to_have_text("1.50 µm · to 4.5 Å · ice ring 1.02")
+    expect(tab.locator("#picking circle").first).to_have_attribute("cy", "280")
+    expect(tab.locator("#picking .figure.filled")).to_have_count(6)
+    tab.wait_for_function("() => document.getElementById('newest-spectrum').naturalWidth === 40")
 
 
 def test_the_page_shows_the_operators_commands_as_text(scene, tab):

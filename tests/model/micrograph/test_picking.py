@@ -1,0 +1,114 @@
+"""Picks with a disc and with a map, against the places where the molecules are."""
+
+from functools import cache
+
+import mrcfile
+import numpy as np
+import pytest
+import starfile
+from scipy import fft
+from scipy.spatial import KDTree
+
+from streamrecon.model.micrograph.blobs import blob_of, pick_blobs, skewness_by_disc
+from streamrecon.model.micrograph.field import Field, shrunk
+from streamrecon.model.micrograph.peaks import PICK_DTYPE, places_of
+from streamrecon.model.micrograph.templates import Templates, low_passed, merged
+from streamrecon.simulate.micrograph import microscope, whole_micrograph
+from streamrecon.simulate.phantom import WIDTH_ANGSTROM, bead_volume, phantom_beads
+from tests import needs
+
+CTF, PIXEL, DISC = microscope(20_000, 20_000), 8.0, 110.0
+PIXELS = np.full(2, PIXEL)
+
+
+def shot(seed, beads=None, scale=1.0):
+    beads = phantom_beads() * scale if beads is None else beads
+    return whole_micrograph((280, 300), PIXEL, CTF, beads, np.random.default_rng(seed))
+
+
+def empty(seed):
+    return whole_micrograph((280, 300), PIXEL, CTF, None, np.random.default_rng(seed)).image
+
+
+def field_of(image):
+    return Field.of(-image, PIXELS, CTF, DISC)
+
+
+def errors(picks, places_angstrom):
+    return KDTree(places_of(picks)).query(places_angstrom)[0]
+
+
+@cache
+def templates():
+    volume, voxel = low_passed(bead_volume(phantom_beads(), 48), WIDTH_ANGSTROM / 48, 25)
+    return Templates([volume], voxel, 25)
+
+
+def test_the_size_and_the_contrast_are_found():
+    small, large = (
+        [skewness_by_disc(shot(seed, scale=scale).image, PIXELS, CTF) for seed in range(2)]
+        for scale in (0.6, 1.0)
+    )
+    assert blob_of(small).is_dark
+    assert 1.3 < blob_of(large).disc_angstrom / blob_of(small).disc_angstrom < 2.1
+    assert 110 < blob_of(large).diameter_angstrom < 200
+    assert not blob_of([one * [[-1], [1]] for one in large]).is_dark
+
+
+def test_empty_ice_has_no_size_unless_one_is_given_and_gets_no_picks():
+    measured = [skewness_by_disc(empty(seed), PIXELS, CTF) for seed in range(3)]
+    assert blob_of(measured) is None
+    assert blob_of(measured, 150).diameter_angstrom == 150
+    fields = [field_of(empty(seed)) for seed in range(6)]
+    assert sum(len(pick_blobs(field)) for field in fields) <= 3
+    assert sum(len(templates().pick(field)) for field in fields) <= 3
+
+
+def test_the_map_finds_the_molecules_and_centres_them():
+    one = shot(3)
+    field, truth = field_of(one.image), PIXEL * one.places
+    first, better = pick_blobs(field), templates().pick(field)
+    assert np.mean(errors(first, truth) < 50) > 0.85
+    assert np.mean(errors(better, truth) < 15) > 0.95
+    assert np.median(errors(better, truth)) < np.median(errors(first, truth)) / 2
+    assert max(len(first), len(better)) < 1.15 * len(truth)
+
+
+def test_nothing_is_picked_on_a_crystal_or_along_a_carbon_edge():
+    one = shot(4)
+    y, x = np.indices(one.image.shape)
+    crystal, carbon = np.hypot(x - 90, y - 120) < 22, x > 230
+    rough = np.random.default_rng(0).normal(3, 1.5, carbon.shape)
+    picks = pick_blobs(field_of((one.image - 6 * crystal - rough * carbon).astype("f4")))
+    columns, rows = (places_of(picks) / PIXEL).astype(int).T
+    assert not (crystal | carbon)[rows, columns].any()
+    assert len(picks) > 0.5 * len(one.places)
+
+
+def test_a_template_holds_nothing_beyond_its_limit():
+    volume, voxel = low_passed(np.random.default_rng(0).normal(size=(48, 48, 48)), 4.0, 20)
+    axis = fft.fftfreq(len(volume), voxel)
+    radii = np.sqrt(axis[:, None, None] ** 2 + axis[:, None] ** 2 + axis**2)
+    amplitudes = abs(fft.fftn(volume))
+    assert voxel * len(volume) == pytest.approx(192)
+    assert amplitudes[radii > 1 / 20].max() < 1e-5 * amplitudes[radii < 1 / 20].mean()
+
+
+def test_first_picks_stay_if_centred_or_strong_and_unexplained():
+    first = np.array([(100, 100, 5), (400, 100, 5), (700, 100, 6), (1000, 100, 2)], PICK_DTYPE)
+    better = np.array([(103, 100, 9), (430, 100, 9)], PICK_DTYPE)
+    assert merged(first, better, 100)["x_angstrom"].tolist() == [100, 430, 700]
+
+
+def test_touching_hollow_particles_are_picked_on_a_real_micrograph():
+    project = needs.shared("data/apoferritin/project")
+    image = mrcfile.read(project / "MotionCorr/job002/Movies/May08_03_13_02.mrc").astype("f4")
+    listed = starfile.read(project / "ManualPick/job004/Movies/May08_03_13_02_manualpick.star")
+    small, pixels = shrunk(image, 1.5, 8)
+    ctf = microscope(22_337, 21_378, -54)
+    blob = blob_of([skewness_by_disc(small, pixels, ctf)])
+    assert 120 < blob.diameter_angstrom < 160
+    picks = pick_blobs(Field.of(-small, pixels, ctf, blob.disc_angstrom))
+    found = errors(picks, 1.5 * listed[["rlnCoordinateX", "rlnCoordinateY"]].to_numpy()) < 25
+    assert found.mean() > 0.8
+    assert found.sum() > 0.9 * len(picks)
