@@ -39,6 +39,8 @@ class Context:
     """How many share the table's budget."""
     optics: Optics = field(default_factory=Optics)
     looks: Looks = field(default_factory=Looks)
+    template_angstrom: float | None = None
+    """Where the template was cut off, if some particles were picked with one."""
     scope: int | HostArray | None = None
     """What searches and measurements draw on: the particles of the class in this slot, or these
     picks, of which the first are held out. None stands for all particles."""
@@ -60,6 +62,12 @@ class Context:
             picks = np.sort(self.scope[:HELD_OUT_PICKS])
             return picks[self.partition.is_alive(picks)]
         return self.partition.held_out(self.scope)
+
+    @property
+    def template_shell(self) -> float:
+        """Up to here such picks resemble the template, even if they are noise, in both halves."""
+        limit = self.template_angstrom
+        return self.source.grid.width_angstrom / limit if limit else 0.0
 
     @property
     def backend(self) -> Backend:

@@ -109,6 +109,11 @@ class Engine:
             self._perform(self._commit(self._decision().on_command(command)))
             self._wake()
 
+    def note_template(self, limit_angstrom: float) -> None:
+        """Some particles are picked with a map cut off there. No checkpoint holds that."""
+        if limit_angstrom != self.context.template_angstrom:
+            self.context.template_angstrom, self._described = limit_angstrom, None
+
     def follow_source(self, finer: HostArray) -> None:
         """The source may have another grid now, and has finer images of these particles."""
         self._follow_grid()

@@ -13,6 +13,8 @@ from streamrecon.simulate.phantom import WIDTH_ANGSTROM, bead_projections
 
 # The ice's own structure, which gives the Thon rings, and the shot noise. The second has s.d. 1.
 ICE_DEVIATION, MEAN_COUNTS = 0.7, 40.0
+# The sum over a molecule's image, for pixels of 1 Å. The eye can then see it.
+MOLECULE_MASS = 5000.0
 # Molecules lie on a lattice with this spacing, each moved at random by up to the second.
 SPACING_ANGSTROM, JITTER_ANGSTROM = 240.0, 35.0
 
@@ -36,7 +38,6 @@ def whole_micrograph(
     ctf: HostArray,
     beads: HostArray | None,
     rng: np.random.Generator,
-    strength: float = 1.0,
 ) -> WholeMicrograph:
     """`shape` is (height, width). Without `beads` the ice is empty."""
     specimen = ICE_DEVIATION * rng.standard_normal(shape, np.float32)
@@ -47,7 +48,7 @@ def whole_micrograph(
         pose = np.r_[Rotation.from_quat(rng.normal(size=4)).as_quat(), 0, 0]
         (view,) = bead_projections(beads, pose[None], box)
         # The same molecule stands out equally from the noise at any pixel size.
-        specimen[y : y + box, x : x + box] += view * (strength * 2500 / pixel_angstrom / view.sum())
+        specimen[y : y + box, x : x + box] += view * (MOLECULE_MASS / pixel_angstrom / view.sum())
     axes = np.meshgrid(fft.rfftfreq(shape[1]), fft.fftfreq(shape[0]))
     frequencies = np.array(axes, np.float32).reshape(2, -1)
     transfer = ctf_values(ctf_coefficients(ctf, pixel_angstrom), frequencies)

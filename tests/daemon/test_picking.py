@@ -79,7 +79,7 @@ def test_a_template_is_handed_out_once_a_class_has_a_resolution(tmp_path, monkey
         assert outlet.template() is None
         monkeypatch.setattr(Resolving, "resolution", 25.0)
         template = wait_for(lambda: outlet.store_id() and outlet.template())
-        assert template.limit_angstrom == pytest.approx(40)
+        assert template.limit_angstrom == pytest.approx(60)
 
         def is_caught_up():
             return all(one["caught_up"] for one in daemon.summary.now()["ingesters"])

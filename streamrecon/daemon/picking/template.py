@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from streamrecon.daemon.compute import Steppable
+from streamrecon.engine.decide.policy import BEYOND_TEMPLATE
 from streamrecon.engine.report import ClassProgress
 from streamrecon.model.micrograph.templates import low_passed
 from streamrecon.particles import Template
@@ -18,8 +19,9 @@ log = logging.getLogger(__name__)
 
 # Picks made with a template rebuild it even from noise, so it holds nothing finer than this.
 FINEST_LIMIT_ANGSTROM = 20.0
-# It is also this many times coarser than the map, whose resolution then lies well beyond it.
-BELOW_RESOLUTION = 1.6
+# It is also this many times coarser than the map. The engine reports only a resolution that lies
+# far beyond the template, and the map may get a little worse while its picks are replaced.
+BELOW_RESOLUTION = 1.2 * BEYOND_TEMPLATE
 # Every micrograph is picked again with a new template. So one is made only if the classes have
 # changed or it can be this many times finer, and only so many times in a run.
 WORTH_RENEWING, MOST_TEMPLATES = 1.25, 4

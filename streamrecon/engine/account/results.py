@@ -27,8 +27,10 @@ def maps_of(
         return maps if data.search is None else data.search.maps(context)
     shown = None if has_resolution else data.preview
     if refinement.has_halves:
+        maps = refinement.halves(context).maps(context.options.prior)
         maps = replace(
-            refinement.halves(context).maps(context.options.prior),
+            maps,
+            shared_shell=max(maps.shared_shell, int(context.template_shell)),
             micrographs=pooled_statistics(run, workspace).quality(),
             examples=examples(context, refinement, data.subsets),
             junk=junk_examples(context, refinement, newest_junk(workspace)),

@@ -35,6 +35,9 @@ DIAMETER_CHANGE = 1.3
 # The half maps agree at the frequencies that they share, and the mask smears that a little
 # further. A resolution counts only this many times further out (noise).
 BEYOND_SHARED = 1.25
+# The same for a template's band. Noise that was picked with it gives very strong shells, which the
+# images' mask smears much further: in simulations, to 1.6 times the limit.
+BEYOND_TEMPLATE = 2.0
 # Below the first sampling efficiency a whole cone of Fourier space is unmeasured, and no other
 # initial model can help (cone). Below the second, misplaced particles outnumber the rare views,
 # and the FSC overstates even direction by direction (stuck). One belt of side views has 0.85

@@ -98,6 +98,8 @@ class ClassData:
         if refinement is None or not refinement.has_halves or not self.preferred_to_junk:
             return None
         geometry, shell = refinement.geometry, refinement.halves(context).crossing()
+        if shell < policy.BEYOND_TEMPLATE * context.template_shell:
+            return None
         shared = geometry.join_radius if self.passes.seed_has_faded else geometry.search_radius
         return shell if shell >= min(policy.BEYOND_SHARED * shared, refinement.reach) else None
 

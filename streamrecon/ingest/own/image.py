@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from streamrecon.formats.errors import IncompleteError
 from streamrecon.formats.picks.micrograph import Micrograph
-from streamrecon.model.micrograph.field import PICKING_PIXEL_ANGSTROM, deviation, shrunk
+from streamrecon.model.micrograph.field import PICKING_PIXEL_ANGSTROM
+from streamrecon.model.micrograph.filters import deviation, shrunk
 from streamrecon.model.micrograph.spectrum import Spectrum, spectrum_of
 
 # Pixels are summed up to this size, which still shows the ring of crystalline ice; and until the

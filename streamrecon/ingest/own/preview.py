@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from streamrecon.ingest.own.image import Image
 from streamrecon.model.micrograph.ctf_fit import phase_at
-from streamrecon.model.micrograph.field import blurred, deviation
+from streamrecon.model.micrograph.filters import blurred, deviation
 from streamrecon.model.micrograph.spectrum import Spectrum
 from streamrecon.particles import Preview
 

@@ -11,7 +11,8 @@ import numpy as np
 from scipy import fft, special
 
 from streamrecon.model.arrays import HostArray
-from streamrecon.model.micrograph.field import Field, deviation
+from streamrecon.model.micrograph.field import Field
+from streamrecon.model.micrograph.filters import deviation
 from streamrecon.model.micrograph.peaks import picks_from
 
 # The discs that are tried, from the smallest protein that can be aligned to a large virus.
@@ -28,6 +29,13 @@ LEAST_SCORE = 1.2
 LEAST_SKEWNESS, CLEAR = 0.1, 8.0
 # The clearest particles give about this. More comes from a few strong contaminants.
 MOST_SKEWNESS = 0.9
+# A disc that is no larger than the first, and no clearer than the second, may fit only a domain.
+DOMAIN_ANGSTROM, DOMAIN_SKEWNESS = 80.0, 0.6
+# The whole molecule then gives a second peak, with at least this share of the skewness, at up to
+# this many times the size.
+WHOLE_SHARE, WHOLE_OVER_DOMAIN = 0.65, 2.6
+# Between the two, the curve falls to this share of the second. A long molecule gives no such dip.
+DIP = 0.9
 # Protein is dark in nearly all micrographs, so bright protein needs this many times the evidence.
 BRIGHT_LEAD = 1.5
 # A molecule's longest extent lies between these multiples of the disc that fits it best.
@@ -113,7 +121,19 @@ def _best_disc(skewness: HostArray, errors: HostArray, allowed: HostArray) -> tu
     is_clear = (inner >= LEAST_SKEWNESS) & (inner >= CLEAR * errors[1:-1]) & allowed[1:-1]
     # Contaminants are larger and rarer than particles, so a small disc is preferred.
     merits = (is_peak & is_clear) * inner.clip(0, MOST_SKEWNESS) / np.sqrt(DISCS_ANGSTROM[1:-1])
-    return float(merits.max()), int(merits.argmax()) + 1
+    best = int(merits.argmax())
+    if DISCS_ANGSTROM[1 + best] > DOMAIN_ANGSTROM or inner[best] > DOMAIN_SKEWNESS:
+        return float(merits[best]), 1 + best
+    is_whole = (
+        is_peak
+        & allowed[1:-1]
+        & (inner >= np.maximum(WHOLE_SHARE * inner[best], CLEAR / 2 * errors[1:-1]))
+    )
+    is_whole &= DISCS_ANGSTROM[1:-1] <= WHOLE_OVER_DOMAIN * DISCS_ANGSTROM[1 + best]
+    is_whole &= (
+        np.minimum.accumulate(np.where(np.arange(len(inner)) < best, np.inf, inner)) < DIP * inner
+    )
+    return float(merits[best]), 1 + int(np.flatnonzero(is_whole).max(initial=best))
 
 
 def _peak_and_extent(skewness: HostArray, index: int) -> tuple[float, float]:

@@ -15,36 +15,49 @@ from streamrecon.model.micrograph.field import Field
 SPACING, MARGIN = 0.8, 0.25
 # The threshold is lowered for as long as this many picks come for each of the opposite contrast.
 PICKS_FOR_A_DECOY = 2.0
-# Noise alone gives a lead of this many picks over the decoys in about one micrograph of fifty.
-LEAST_LEAD = 5
+# Noise alone seldom gives the picks so large a lead over the decoys.
+LEAST_LEAD = 6
+# With a smaller lead, a pick must score so many times as high as any decoy.
+ALONE = 1.3
 # A pick explains a decoy beside it, as its own fringe, if it scores so many times as high.
 FRINGE = 1.25
-# A pick with under this share of the usual score lies on the rim of a particle, or on a fragment.
+# Within so many spacings of a pick, what has under this share of its score is its own rim.
+RIM_REACH, RIM_SHARE = 1.4, 0.5
+# A pick with under this share of the usual score lies on a fragment.
 LEAST_SHARE = 0.45
 
 PICK_DTYPE = np.dtype([("x_angstrom", "<f4"), ("y_angstrom", "<f4"), ("score", "<f4")])
 
 
 def picks_from(field: Field, scores: HostArray, decoys: HostArray, floor: float) -> HostArray:
-    """(n,) of `PICK_DTYPE`, best first. `decoys` are the scores of the opposite contrast."""
+    """(n,) of `PICK_DTYPE`. `decoys` are the scores of the opposite contrast."""
     own, false = _maxima(field, scores, floor), _maxima(field, decoys, floor)
     both = np.concatenate([own, false])
     order = np.argsort(-both["score"], kind="stable")
     both, is_pick = both[order], order < len(own)
     kept = _spaced(both, is_pick, SPACING * field.diameter_angstrom)
-    both, is_pick = both[kept], is_pick[kept]
+    rows, columns = (places_of(both)[:, ::-1] / field.pixel_angstrom).astype(int).T
+    is_rough = field.roughness[rows, columns] > 1
+    # A crowd of particles is as rough as carbon. But only carbon has as many decoys as picks.
+    zones = [
+        _above_noise(both[kept & zone], is_pick[kept & zone], floor)
+        for zone in (is_rough, ~is_rough)
+    ]
+    picks = np.concatenate(zones)
+    return picks[picks["score"] > LEAST_SHARE * np.median(picks["score"])] if len(picks) else picks
+
+
+def _above_noise(found: HostArray, is_pick: HostArray, floor: float) -> HostArray:
+    """`found` has both picks and decoys, best first."""
     lead = np.cumsum(np.where(is_pick, 1, -PICKS_FOR_A_DECOY))
-    if not len(lead):
-        return both
     # Once the lead has clearly fallen, the rest is noise, even if it fills the gaps again.
     fallen = np.append(np.maximum.accumulate(lead.clip(0)) - lead > 3 * LEAST_LEAD, True)
     lead = lead[: int(fallen.argmax()) + 1]
-    end = int(lead.argmax()) + 1
-    picks = both[:end][is_pick[:end]]
-    if lead.max() < LEAST_LEAD:
-        # A few picks count only if they stand well above all that noise has given.
-        return picks[picks["score"] > 1.25 * false["score"].max(initial=floor)]
-    return picks[picks["score"] > LEAST_SHARE * np.median(picks["score"])]
+    if lead.max(initial=0) >= LEAST_LEAD:
+        end = int(lead.argmax()) + 1
+        return found[:end][is_pick[:end]]
+    noise = found["score"][~is_pick].max(initial=floor)
+    return found[is_pick & (found["score"] > ALONE * noise)]
 
 
 def places_of(picks: HostArray) -> HostArray:
@@ -74,12 +87,16 @@ def _vertex(before: HostArray, middle: HostArray, after: HostArray) -> HostArray
 
 def _spaced(found: HostArray, is_pick: HostArray, distance: float) -> HostArray:
     """Best first, each clears the ground around it. A decoy takes no pick away."""
-    points, kept = places_of(found), np.ones(len(found), bool)
+    points, scores, kept = places_of(found), found["score"], np.ones(len(found), bool)
     tree = KDTree(points)
     for index in range(len(found)):
         if kept[index]:
-            near = np.array(tree.query_ball_point(points[index], distance))
+            near = np.array(tree.query_ball_point(points[index], RIM_REACH * distance))
             near = near[near > index]
-            is_fringe = is_pick[index] & (FRINGE * found["score"][near] < found["score"][index])
-            kept[near[(is_pick[near] == is_pick[index]) | is_fringe]] = False
+            is_close = np.hypot(*(points[near] - points[index]).T) < distance
+            is_fringe = is_pick[index] & (FRINGE * scores[near] < scores[index])
+            is_rim = is_pick[index] & (scores[near] < RIM_SHARE * scores[index])
+            kept[near[is_rim | (is_close & ((is_pick[near] == is_pick[index]) | is_fringe))]] = (
+                False
+            )
     return kept

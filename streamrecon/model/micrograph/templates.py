@@ -9,7 +9,8 @@ from scipy.spatial.transform import Rotation
 
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.micrograph.ctf_fit import phase_at
-from streamrecon.model.micrograph.field import Field, deviation
+from streamrecon.model.micrograph.field import Field
+from streamrecon.model.micrograph.filters import deviation
 from streamrecon.model.micrograph.peaks import SPACING, picks_from, places_of
 
 # Of each map, so many evenly random views are made: they are about 12° apart.

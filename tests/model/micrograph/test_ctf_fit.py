@@ -75,7 +75,7 @@ def test_crystalline_ice_is_measured_and_does_not_move_the_fit():
 
 def test_an_image_without_rings_gets_no_fit():
     noise = np.random.default_rng(0).standard_normal((700, 700), np.float32)
-    for image, why in ((noise, "no Thon rings"), (0 * noise, "blank"), (noise[:40], "too small")):
+    for image, why in ((noise, "no Thon rings"), (0 * noise, "blank"), (noise[:16], "too small")):
         with pytest.raises(NoRingsError, match=why):
             fit(image)
 

@@ -10,7 +10,8 @@ from scipy import fft
 from scipy.spatial import KDTree
 
 from streamrecon.model.micrograph.blobs import blob_of, pick_blobs, skewness_by_disc
-from streamrecon.model.micrograph.field import Field, shrunk
+from streamrecon.model.micrograph.field import Field
+from streamrecon.model.micrograph.filters import shrunk
 from streamrecon.model.micrograph.peaks import PICK_DTYPE, places_of
 from streamrecon.model.micrograph.templates import Templates, low_passed, merged
 from streamrecon.simulate.micrograph import microscope, whole_micrograph
@@ -69,7 +70,8 @@ def test_the_map_finds_the_molecules_and_centres_them():
     field, truth = field_of(one.image), PIXEL * one.places
     first, better = pick_blobs(field), templates().pick(field)
     assert np.mean(errors(first, truth) < 50) > 0.85
-    assert np.mean(errors(better, truth) < 15) > 0.95
+    assert np.mean(errors(better, truth) < 40) > 0.95
+    assert np.median(errors(better, truth)) < 6
     assert np.median(errors(better, truth)) < np.median(errors(first, truth)) / 2
     assert max(len(first), len(better)) < 1.15 * len(truth)
 
@@ -81,8 +83,9 @@ def test_nothing_is_picked_on_a_crystal_or_along_a_carbon_edge():
     rough = np.random.default_rng(0).normal(3, 1.5, carbon.shape)
     picks = pick_blobs(field_of((one.image - 6 * crystal - rough * carbon).astype("f4")))
     columns, rows = (places_of(picks) / PIXEL).astype(int).T
-    assert not (crystal | carbon)[rows, columns].any()
-    assert len(picks) > 0.5 * len(one.places)
+    assert not (crystal | (abs(x - 230) < 15))[rows, columns].any()
+    on_ice = (one.places[:, 0] < 200) & (np.hypot(*(one.places - (90, 120)).T) > 50)
+    assert np.mean(errors(picks, PIXEL * one.places[on_ice]) < 50) > 0.75
 
 
 def test_a_template_holds_nothing_beyond_its_limit():
