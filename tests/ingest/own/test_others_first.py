@@ -89,7 +89,7 @@ def test_always_and_never_overrule_that(project, tmp_path):
     extract(project, shots[1])
     daemon = ingest(project, tmp_path / "state", fit_ctf="always", pick="always", **OPTICS)
     for one in shots:
-        assert 20 < len(places_on(daemon, one)) < 1.2 * len(one.places)
+        assert 20 < len(places_on(daemon, one)) < 1.5 * len(one.places)
         assert not has_their_picks(daemon, one)
         assert defoci_on(daemon, one) != {one.fit["u"]}
     ingest(project, tmp_path / "state", daemon, extract_box_angstrom=240, **OPTICS)

@@ -22,9 +22,8 @@ CTF, PIXEL, DISC = microscope(20_000, 20_000), 8.0, 110.0
 PIXELS = np.full(2, PIXEL)
 
 
-def shot(seed, beads=None, scale=1.0):
-    beads = phantom_beads() * scale if beads is None else beads
-    return whole_micrograph((280, 300), PIXEL, CTF, beads, np.random.default_rng(seed))
+def shot(seed):
+    return whole_micrograph((280, 300), PIXEL, CTF, phantom_beads(), np.random.default_rng(seed))
 
 
 def empty(seed):
@@ -46,14 +45,15 @@ def templates():
 
 
 def test_the_size_and_the_contrast_are_found():
-    small, large = (
-        [skewness_by_disc(shot(seed, scale=scale).image, PIXELS, CTF) for seed in range(2)]
-        for scale in (0.6, 1.0)
-    )
-    assert blob_of(small).is_dark
-    assert 1.3 < blob_of(large).disc_angstrom / blob_of(small).disc_angstrom < 2.1
-    assert 110 < blob_of(large).diameter_angstrom < 200
-    assert not blob_of([one * [[-1], [1]] for one in large]).is_dark
+    images = [shot(seed).image for seed in range(2)]
+    measured = [skewness_by_disc(image, PIXELS, CTF) for image in images]
+    assert blob_of(measured).is_dark
+    assert 120 < blob_of(measured).diameter_angstrom < 180
+    # The same images could be of a molecule three times as large, with inverted contrast.
+    ctf = microscope(180_000, 180_000)
+    large = blob_of([skewness_by_disc(-image, 3 * PIXELS, ctf) for image in images])
+    assert not large.is_dark
+    assert large.disc_angstrom == pytest.approx(3 * blob_of(measured).disc_angstrom, rel=0.1)
 
 
 def test_empty_ice_has_no_size_unless_one_is_given_and_gets_no_picks():
