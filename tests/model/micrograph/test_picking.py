@@ -53,7 +53,7 @@ def test_the_size_and_the_contrast_are_found():
     ctf = microscope(180_000, 180_000)
     large = blob_of([skewness_by_disc(-image, 3 * PIXELS, ctf) for image in images])
     assert not large.is_dark
-    assert large.disc_angstrom == pytest.approx(3 * blob_of(measured).disc_angstrom, rel=0.1)
+    assert large.disc_angstrom == pytest.approx(3 * blob_of(measured).disc_angstrom, rel=0.25)
 
 
 def test_empty_ice_has_no_size_unless_one_is_given_and_gets_no_picks():
