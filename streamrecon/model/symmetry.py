@@ -54,6 +54,10 @@ def point_group(name: str) -> Rotation:
     return Rotation.from_quat(members)
 
 
+def order_of(name: str) -> int:
+    return len(point_group(name))
+
+
 def group_quaternions(name: str) -> HostArray:
     return point_group(name).as_quat().astype(np.float32)
 

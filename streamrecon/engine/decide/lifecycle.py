@@ -132,7 +132,7 @@ def transition(state: ClassState, event: ClassEvent, facts: Facts) -> Outcome:
             return state, [Task(Work.END_SEARCH, state.slot)]
         case events.SpeciesAdopted() if tested:
             # A blend of two species would not have passed the tests of a point group.
-            checks = {Check.HOMOGENEITY, *([Check.SHAPE] if own.symmetry == "C1" else [])}
+            checks = {Check.HOMOGENEITY, Check.SHAPE} if own.symmetry == "C1" else None
             state = replace(_symmetry_in_doubt(state), phase=Phase.VALIDATING)
             state = replace(state, searches=0, searched_at=0, homogeneity_at=0)
             return _checked(state, reopened=checks), [Task(Work.END_SEARCH, state.slot)]

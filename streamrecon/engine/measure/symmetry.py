@@ -21,7 +21,7 @@ from streamrecon.engine.visit.geometry import DETAIL_CYCLES
 from streamrecon.model.arrays import Array
 from streamrecon.model.fourier import half_plane
 from streamrecon.model.self_rotation import GROUPS, Axes, favoured, plausible_groups
-from streamrecon.model.symmetry import point_group
+from streamrecon.model.symmetry import order_of
 
 log = logging.getLogger(__name__)
 
@@ -211,7 +211,7 @@ class SymmetryTest:
             return []
         solver = solver_for(context.backend, refinement.geometry, radius)
         volume = context.backend.to_host(solver.resized(refinement.volume(context)))
-        proposed, order = plausible_groups(volume), len(point_group(refinement.symmetry))
+        proposed, order = plausible_groups(volume), order_of(refinement.symmetry)
         log.debug("proposed: %s", ", ".join(f"{a.group} {a.correlation:.2f}" for a in proposed))
         barred = self.record.barred(self._particles)
         larger = [axes for axes in favoured(proposed) if axes.order > order]
@@ -245,7 +245,7 @@ class SymmetryTest:
 
 def _broken_by(departure: Departure, group: str) -> list[str]:
     """The group, and those of its subgroups that the departure breaks too."""
-    order, left = len(point_group(group)), departure.turns_left(group)
+    order, left = order_of(group), departure.turns_left(group)
     log.debug("%d of the %d rotations of %s are left", left, order, group)
-    orders = {name: len(point_group(name)) for name in GROUPS}
+    orders = {name: order_of(name) for name in GROUPS}
     return [group, *(name for name, own in orders.items() if own > left and order % own == 0)]

@@ -30,6 +30,7 @@ from streamrecon.engine.visit.calibration import Calibration, contrast_sign, est
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import resample_volume
+from streamrecon.model.symmetry import order_of
 from streamrecon.particles import Grid
 
 log = logging.getLogger(__name__)
@@ -316,7 +317,10 @@ class AbInitio:
             volume = solver.resized(held.volume) * solver.mask
             present = [InitialModel(held.number, volume, held.symmetry, held.lineage)]
         if present and self._bears_out(context, present[0]):
-            self.models, self.reproduced, self.guess = present + self.models, True, None
+            # Of two maps with one shape, the one in the larger group goes on.
+            larger = order_of(best[0].symmetry) > order_of(present[0].symmetry)
+            self.models = self.models + present if larger else present + self.models
+            self.reproduced, self.guess = True, None
         elif present or symmetry != "C1":
             self.models = present + (best if symmetry == "C1" else best[:1])
             if found is not None:

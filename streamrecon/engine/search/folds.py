@@ -20,7 +20,7 @@ from streamrecon.engine.search.models import InitialModel
 from streamrecon.model.alignment import align_to, averaged, cylindrical_mean, symmetrised
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.self_rotation import PROMISING, favoured, plausible_groups, roundest_axis
-from streamrecon.model.symmetry import point_group
+from streamrecon.model.symmetry import order_of
 
 log = logging.getLogger(__name__)
 
@@ -76,9 +76,9 @@ class FoldSearch:
         if all(_related(best.symmetry, model.symmetry) for model in self.models):
             self.models = [best]
         elif self.comparisons == COMPARISONS:
-            highest = max(_order(model.symmetry) for model in self.models)
+            highest = max(order_of(model.symmetry) for model in self.models)
             ahead = all((most - own).mean() > margin for m, own in pairs if m is not best)
-            self.models = [best] if ahead and _order(best.symmetry) < highest else []
+            self.models = [best] if ahead and order_of(best.symmetry) < highest else []
 
 
 def in_group(solver: Solver, volume: Array, symmetry: str, seed: int) -> Array:
@@ -109,9 +109,5 @@ def _hinted(context: Context, best: list[InitialModel]) -> list[str]:
 
 def _related(first: str, second: str) -> bool:
     """By their orders, one may be a subgroup of the other."""
-    small, large = sorted(map(_order, (first, second)))
+    small, large = sorted(map(order_of, (first, second)))
     return large % small == 0
-
-
-def _order(group: str) -> int:
-    return len(point_group(group))

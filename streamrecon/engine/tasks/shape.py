@@ -17,7 +17,7 @@ from streamrecon.engine.tasks.job import Events, Job
 from streamrecon.engine.visit.calibration import Calibration
 from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.arrays import Array
-from streamrecon.model.symmetry import point_group
+from streamrecon.model.symmetry import order_of
 
 log = logging.getLogger(__name__)
 
@@ -58,7 +58,7 @@ def _outcome(job: Job, search: AbInitio) -> events.SearchEnded:
         alike = agreement(search.geometry, *map(context.backend.to_host, volumes))
         gain = search.over_present
         fits_better = gain is not None and context.looks.test(Question.BETTER_MAP, gain)
-        larger = len(point_group(winner.symmetry)) > len(point_group(refinement.symmetry))
+        larger = order_of(winner.symmetry) > order_of(refinement.symmetry)
         declared = job.declared_symmetry != AUTO and winner.symmetry != refinement.symmetry
         improves = declared or (larger and found_symmetry)
     return events.SearchEnded(

@@ -1,8 +1,9 @@
 import numpy as np
 
 from streamrecon.engine.search import ab_initio
+from streamrecon.engine.search.models import InitialModel
 from streamrecon.model.symmetry import point_group
-from tests.engine.support import engine_for, phantom_source, restored, run_until, score
+from tests.engine.support import engine_for, phantom_source, restored, run_until, score, started
 
 
 def cage(group):
@@ -26,3 +27,16 @@ def test_a_hollow_shell_is_found_in_its_group_across_a_restart(monkeypatch):
     assert (progress.symmetry, "shape" in engine.run.main.pending) == ("O", False)
     assert "two initial models in O" in progress.symmetry_evidence
     assert score(engine.maps().full, source.truth)[0] > 0.9
+
+
+def test_a_larger_group_takes_over_from_a_map_of_the_same_shape():
+    source = phantom_source(600, 32, signal=400, beads=cage("O"))
+    context = started(source, classes=1).context
+    search = ab_initio.AbInitio.begin(context, (source.truth, source.grid.pixel_angstrom))
+    search.models[0].symmetry, search.stage = "O", 1
+    for _ in range(3):
+        search.step(context)
+    search._rank(context)
+    search.present = InitialModel(-1, search.models[0].volume, "D2")
+    search._choose_finalists(context, "C1")
+    assert ([one.symmetry for one in search.models], search.reproduced) == (["O", "D2"], True)
