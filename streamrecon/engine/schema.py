@@ -88,7 +88,7 @@ SCHEMA: dict[type, Record] = {
     ClassData: Record(
         "slot search refinement preview prior iterations alignments passes fit preferred_to_junk "
         "views basis",
-        added="departure",
+        added="departure motion",
         derived="subsets",
     ),
     Basis: Record("grounds group sentence", added="compared_with evidence"),
@@ -111,7 +111,7 @@ SCHEMA: dict[type, Record] = {
     FoldSearch: Record("models comparisons gains"),
     Optimum: Record("symmetry volume gains"),
     Posed: Record("indices poses contrast"),
-    InitialModel: Record("number volume symmetry lineage tables plain"),
+    InitialModel: Record("number volume symmetry lineage tables plain", added="signed"),
     Refinement: Record(
         "geometry calibration symmetry volumes radius reach tables plain pose_share",
         derived="statistics _halves",

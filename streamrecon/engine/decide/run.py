@@ -78,6 +78,10 @@ class RunState:
         """The class whose second state is on trial. Without one, the candidates are new species."""
         return next((one for one in self.published if one.phase is Phase.SORTING), None)
 
+    def states_of(self, state: ClassState) -> list[ClassState]:
+        """The published classes of its molecule, itself included."""
+        return [one for one in self.published if one.family == state.family]
+
     def has_room(self, options: EngineOptions) -> bool:
         return len(self.classes) < (options.classes or MOST_CLASSES)
 

@@ -35,7 +35,7 @@ def unlikeness(context: Context, first: Refinement, second: Refinement) -> float
     """
     geometry = first.geometry
     solver = solver_for(context.backend, geometry, geometry.detail_radius)
-    a, b = (_halves(context, one, solver) for one in (first, second))
+    a, b = (half_maps(context, one, solver) for one in (first, second))
     matrix, shift = best_match(b[0] + b[1], a[0] + a[1])[1:]
     b = [moved(half, matrix, shift) for half in b]
     low, high = (round(geometry.shell_for(c) * geometry.oversampling) for c in COMPARED_CYCLES)
@@ -57,7 +57,8 @@ def turned_onto(
     return backend.xp.asarray(align_to(own, target))
 
 
-def _halves(context: Context, refinement: Refinement, solver: Solver) -> list[HostArray]:
+def half_maps(context: Context, refinement: Refinement, solver: Solver) -> list[HostArray]:
+    """Unfiltered, and on the solver's grid."""
     geometry = refinement.geometry
     own = solver_for(context.backend, geometry, min(geometry.detail_radius, refinement.reach))
     volumes = (own.volume(own.estimate(own.sums(t.total))) * own.mask for t in refinement.tables)

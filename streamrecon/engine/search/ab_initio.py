@@ -292,8 +292,7 @@ class AbInitio:
 
     def _search_folds(self, context: Context, search: FoldSearch) -> None:
         faint = self.course is Course.FAINT
-        fade = stages.CLOSE_FADE if faint else stages.STAGES[FINAL - 1].fade
-        search.record(self._iterate(context, search.models, fade), faint)
+        search.record(self._iterate(context, search.models, search.fade(faint)), faint)
         if search.finished:
             best = next((m for m in search.models if m.symmetry not in self.terms.barred), None)
             self.fold_search, self.guess = None, best.symmetry if best else None
@@ -303,7 +302,10 @@ class AbInitio:
         wanted = self._wanted(context)
         # With a group, fewer and fainter particles are enough to find a shape.
         if wanted == AUTO and self.has_structure and not self.reproduced and len(self.models) > 1:
-            self.fold_search = FoldSearch.begin(context, self.solver(context), self.models[:2])
+            faint = self.course is Course.FAINT
+            self.fold_search = FoldSearch.begin(
+                context, self.solver(context), self.models[:2], faint
+            )
         else:
             self._choose_finalists(context, "C1" if wanted == AUTO or self.basis else wanted)
 
@@ -332,8 +334,10 @@ class AbInitio:
             for (model, _), average in zip(pairs, averages, strict=True):
                 self._enter(average, symmetry, model.lineage)
             # All begin the final with an empty table, and so with the same noise.
+            signed = found is not None and found.signed
             self.models = [
-                InitialModel(m.number, m.volume, m.symmetry, m.lineage) for m in self.models
+                InitialModel(m.number, m.volume, m.symmetry, m.lineage, signed=signed)
+                for m in self.models
             ]
             return
         self.stage += 1

@@ -17,6 +17,7 @@ from streamrecon.engine.decide.evidence import Evidence
 from streamrecon.engine.decide.policy import FOLD_LEAD
 from streamrecon.engine.refine.solve import Solver
 from streamrecon.engine.search.models import InitialModel
+from streamrecon.engine.search.stages import CLOSE_FADE, FINAL, STAGES
 from streamrecon.model.alignment import align_to, averaged, cylindrical_mean, symmetrised
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.self_rotation import PROMISING, favoured, plausible_groups, roundest_axis
@@ -28,7 +29,7 @@ log = logging.getLogger(__name__)
 FOLDS = tuple(f"C{fold}" for fold in range(3, 14))
 # The models are compared this often, and at most so many times, on the later half of the batches
 # since the last comparison. Faint particles move a model slowly, and need the longer stretch.
-STRETCH, FAINT_STRETCH, COMPARISONS = 4, 16, 4
+STRETCH, FAINT_STRETCH, COMPARISONS = 4, 30, 4
 # Two models have the same subunits if what varies about their axes correlates this well.
 SAME_SUBUNITS = 0.7
 
@@ -42,7 +43,9 @@ class FoldSearch:
     """(models, particles) for each batch since the last comparison."""
 
     @classmethod
-    def begin(cls, context: Context, solver: Solver, best: list[InitialModel]) -> "FoldSearch":
+    def begin(
+        cls, context: Context, solver: Solver, best: list[InitialModel], faint: bool
+    ) -> "FoldSearch":
         """From the `best` models in C1. Any group that they hint at is tried beside the folds."""
         groups = dict.fromkeys([*FOLDS, *_hinted(context, best)])
         volumes = context.backend.map_on_host(
@@ -50,12 +53,23 @@ class FoldSearch:
             [(group, context.seed()) for group in groups],
         )
         pairs = zip(volumes, groups, strict=True)
-        return cls([InitialModel(-1, volume, group, best[0].lineage) for volume, group in pairs])
+        return cls(
+            [
+                InitialModel(-1, volume, group, best[0].lineage, signed=faint)
+                for volume, group in pairs
+            ]
+        )
 
     @property
     def finished(self) -> bool:
         """Then `models` holds the winner alone, or nothing."""
         return len(self.models) <= 1
+
+    def fade(self, faint: bool) -> float:
+        """Faint models move fast until the last stretch, which averages out their noise."""
+        return (
+            CLOSE_FADE if faint and self.comparisons == COMPARISONS - 1 else STAGES[FINAL - 1].fade
+        )
 
     def record(self, gains: HostArray, faint: bool) -> None:
         """Take each model's gains over junk on a new batch, and drop those that fall behind.

@@ -11,6 +11,7 @@ from streamrecon.engine.refine.table import GradientTable
 from streamrecon.engine.visit.calibration import Calibration
 from streamrecon.engine.visit.observe import observe
 from streamrecon.model.arrays import Array, HostArray
+from streamrecon.model.fsc import whole_map_fsc
 from streamrecon.model.masks import centred_axis
 
 # A random initial model is a sum of Gaussian blobs; lengths are in diameters.
@@ -18,6 +19,8 @@ BLOBS, BLOB_SPREAD, BLOB_SIGMA = 12, 0.33, 0.08
 # It is scaled to add this to the log-likelihood of an image, whose posterior is then broad but not
 # flat.
 FIRST_SIGNAL = 10.0
+# A filtered model keeps at least what this FSC allows of a shell, or the shell could never grow.
+LEAST_FSC = 0.1
 
 
 @dataclass
@@ -31,6 +34,13 @@ class InitialModel:
     tables: list[GradientTable] = field(default_factory=lambda: [GradientTable(), GradientTable()])
     """Even subsets hold particles of the first half, and odd ones of the second."""
     plain: PlainSagd = field(default_factory=PlainSagd)
+    signed: bool = False
+    """It is Wiener-filtered instead of being kept positive.
+
+    Positivity helps a shape to form. But lipids are lighter than ice, and many micrographs are
+    high-pass filtered, so a real molecule has negative density inside it too. With faint images,
+    a model that may not have any settles on wrong subunits.
+    """
 
     def absorb(
         self,
@@ -53,11 +63,17 @@ class InitialModel:
             sums = solver.sums(back_projection)
             self.volume = self.plain.step(solver, self.volume, key, sums, options.prior)
             return
-        first, *second = (solver.sums(t.total) for t in self.tables if t.total is not None)
+        sums = [solver.sums(table.total) for table in self.tables if table.total is not None]
         # `Solver.volume` corrects for an interpolation that the present map has not been through.
         current = solver.spectrum(self.volume / solver.correction)
-        estimate = solver.estimate(sum(second, first), np.ones(radius + 1), current)
-        self.volume = solver.centred(solver.denoised(solver.volume(estimate), options.prior))
+        estimate = solver.estimate(sum(sums[1:], sums[0]), np.ones(radius + 1), current)
+        if not self.signed:
+            self.volume = solver.centred(solver.denoised(solver.volume(estimate), options.prior))
+            return
+        if len(sums) == 2:
+            fsc = solver.fsc(*map(solver.masked_spectrum, sums)).clip(LEAST_FSC, 1)
+            estimate *= solver.by_shell(whole_map_fsc(fsc))
+        self.volume = solver.centred(solver.volume(estimate) * solver.mask)
 
     def halves(self, solver: Solver) -> list[Array]:
         """From separate particles, but aligned to one map: not yet independent."""

@@ -11,6 +11,7 @@ from streamrecon.engine.decide import events
 from streamrecon.engine.decide.events import Variation
 from streamrecon.engine.decide.evidence import Question
 from streamrecon.engine.measure.likeness import is_compact, unlikeness
+from streamrecon.engine.measure.motion import blurred_halves, order_along_a_motion
 from streamrecon.engine.measure.species import Map, gain_of_the_last
 from streamrecon.engine.measure.variability import variability_of
 from streamrecon.engine.refine.passes import Passes
@@ -30,7 +31,17 @@ def test_homogeneity(job: Job) -> Events:
             variation = Variation.TWO_STATES
         elif look.accepts(found.evidence):
             variation = Variation.AMONG_POOR_FITS
+    _note_motion(job)
     return [events.HomogeneityTested(variation)]
+
+
+def _note_motion(job: Job) -> None:
+    states = [job.workspace[one.slot] for one in job.run.states_of(job.state)]
+    if len(states) < 3 or not all(one.refined.has_halves for one in states):
+        return
+    order = order_along_a_motion(blurred_halves(job.context, [one.refined for one in states]))
+    for one in states:
+        one.motion = [states[place].slot for place in order or ()]
 
 
 def split(job: Job) -> Events:
