@@ -125,6 +125,9 @@ class _Agenda:
             if due:
                 yield Task(Work.TEST_HOMOGENEITY, one.slot)
         early = facts.has_new and facts.fitted < policy.SPECIES_BACKLOG
+        # A class that one short search would give its resolution comes before routine looks.
+        if any(self._awaits_first_search(one) for one in run.published):
+            return
         if known and not early and _has_grown(facts.fitted, run.species_sought_at, growth):
             yield Task(Work.SEEK_AMONG_POOR_FITS)
         if has_room:
@@ -145,6 +148,17 @@ class _Agenda:
             if own.passes and own.particles >= 2 * policy.FEWEST_TESTED:
                 yield Task(Work.SPLIT, largest)
 
+    def _awaits_first_search(self, state: ClassState) -> bool:
+        own = self.facts.classes[state.slot]
+        untried = Check.SHAPE in state.pending and state.searches <= own.searching
+        return untried and (own.searching or self._is_search_due(state, self._is_in_doubt(state)))
+
+    def _is_in_doubt(self, state: ClassState) -> bool:
+        """No other initial model can make up for views that are missing."""
+        own = self.facts.classes[state.slot]
+        unconfirmed = Check.SHAPE in state.pending and not own.lacks_views(policy.MISSING_CONE)
+        return unconfirmed or own.preferred_to_junk is False
+
     def _search_within(self, state: ClassState, growth: float) -> Iterator[Task]:
         """Two round molecules can share a class and leave no residual that turns with the pose."""
         particles = self.facts.classes[state.slot].particles
@@ -159,10 +173,7 @@ class _Agenda:
         """A search for a map that is in doubt comes before refinement, and any other after it."""
         facts, urgent, routine = self.facts, list[Task](), list[Task]()
         for one in self.run.classes:
-            own = facts.classes[one.slot]
-            # No other initial model can make up for views that are missing.
-            unconfirmed = Check.SHAPE in one.pending and not own.lacks_views(policy.MISSING_CONE)
-            in_doubt = unconfirmed or own.preferred_to_junk is False
+            own, in_doubt = facts.classes[one.slot], self._is_in_doubt(one)
             queue = urgent if in_doubt or not one.number else routine
             if own.searching:
                 queue.append(Task(Work.SEARCH, one.slot))

@@ -127,15 +127,17 @@ def transition(state: ClassState, event: ClassEvent, facts: Facts) -> Outcome:
         case events.SoughtWithin() if mapped:
             return replace(state, sought_within_at=int(own.particles)), []
         case events.SpeciesOnTrial() if mapped:
-            searches = 0 if phase is Phase.SORTING else state.searches - own.searching
-            state = replace(_symmetry_in_doubt(state), searches=searches)
+            state = replace(_symmetry_in_doubt(state), searches=state.searches - own.searching)
+            # A blend of two species would not have passed the tests of a point group.
+            if own.symmetry == "C1" or phase is Phase.SORTING:
+                state = _checked(replace(state, searches=0), reopened={Check.SHAPE})
             return state, [Task(Work.END_SEARCH, state.slot)]
         case events.SpeciesAdopted() if tested:
-            # A blend of two species would not have passed the tests of a point group.
-            checks = {Check.HOMOGENEITY, Check.SHAPE} if own.symmetry == "C1" else None
             state = replace(_symmetry_in_doubt(state), phase=Phase.VALIDATING)
-            state = replace(state, searches=0, searched_at=0, homogeneity_at=0)
-            return _checked(state, reopened=checks), [Task(Work.END_SEARCH, state.slot)]
+            state = replace(state, searched_at=0, homogeneity_at=0)
+            return _checked(
+                state, reopened={Check.HOMOGENEITY} if own.symmetry == "C1" else None
+            ), []
         case events.Split() if tested:
             state = replace(state, phase=Phase.SORTING, searches=state.searches - own.searching)
             return state, [Task(Work.END_SEARCH, state.slot)]
