@@ -9,13 +9,14 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from streamrecon.formats.mrc import write_map
+from streamrecon.formats.mrc import read_map, write_map
 from streamrecon.ingest.project import read_project
 from streamrecon.runfolder.store.reader import StoreReader
 from streamrecon.simulate.phantom import write_session
 from streamrecon.simulate.replay import replay
 from tests.cli.processes import endpoint, status_when
 from tests.daemon.support import running, wait_for, warning_codes
+from tests.engine.support import score
 
 KILLS = int(os.environ.get("STREAMRECON_TEST_KILLS", "6"))
 SEED = int(os.environ.get("STREAMRECON_TEST_SEED", "1"))
@@ -35,7 +36,8 @@ def stored(out):
 @pytest.mark.timeout(400 + 10 * KILLS)
 def test_each_particle_counts_once_whatever_is_killed(processes, tmp_path):
     source, watch, out = tmp_path / "source", tmp_path / "watch", tmp_path / "out"
-    write_map(tmp_path / "start.mrc", *write_session(source, particles=PARTICLES, box=24))
+    truth, voxel_angstrom = write_session(source, particles=PARTICLES, box=24)
+    write_map(tmp_path / "start.mrc", truth, voxel_angstrom)
     watch.mkdir()
     daemon = ("daemon", "--out", out, "--snapshot-seconds", 0.2, "--checkpoint-seconds", 0.2)
     # One start is checkpointed as four are, at a quarter of the cost.
@@ -71,6 +73,8 @@ def test_each_particle_counts_once_whatever_is_killed(processes, tmp_path):
     assert final["particles_rejected"] == 0
     assert "checkpoint_damaged" not in warning_codes(final)
     assert "cannot be used" not in processes.log.read_text()
+    # The start is low-passed to its outline, so the finer shells must come from the particles.
+    wait_for(lambda: score(read_map(out / "latest/map.mrc")[0], truth)[0] > 0.95, 120)
     processes.close()
 
     with running(tmp_path / "calm") as calm:
