@@ -12,6 +12,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
+import mrcfile
+import numpy as np
+from scipy import ndimage
+
 from benchmarks.structures import model_file
 
 SHARED = Path(os.environ.get("STREAMRECON_TEST_SHARED", Path(__file__).parents[2] / "shared"))
@@ -129,7 +133,22 @@ def _real(name: str, folder: Path) -> Case:
         subprocess.run([*command[:3], draft, *command[3:]], check=True)
         draft.rename(folder)
     (picks,) = folder.glob("project/Extract/*/particles.star")
-    return Case(name, folder / "project", folder / "reference.mrc", picks, picks)
+    return Case(name, folder / "project", _centred(folder / "reference.mrc"), picks, picks)
+
+
+def _centred(reference: Path) -> Path:
+    """The scorer takes the truth's centre of mass to be the middle of its box.
+
+    TRPV1's lies 12 Å away, and the scorer then aligns a right map upside down.
+    """
+    centred = reference.with_name("centred.mrc")
+    if not centred.exists():
+        with mrcfile.open(reference) as file:
+            volume, voxel_angstrom = file.data, float(file.voxel_size.x)
+        shift = np.rint(len(volume) // 2 - np.array(ndimage.center_of_mass(volume.clip(0))))
+        moved = np.roll(volume, shift.astype(int), axis=(0, 1, 2))
+        mrcfile.write(centred, moved, voxel_size=voxel_angstrom)
+    return centred
 
 
 def _grid(folder: Path) -> Case:

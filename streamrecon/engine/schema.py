@@ -114,6 +114,7 @@ SCHEMA: dict[type, Record] = {
     InitialModel: Record("number volume symmetry lineage tables plain", added="signed"),
     Refinement: Record(
         "geometry calibration symmetry volumes radius reach tables plain pose_share",
+        added="signed",
         derived="statistics _halves",
     ),
     GradientTable: Record("total weights", derived="dense"),

@@ -12,7 +12,7 @@ from streamrecon.engine.partition import HALVES, HELD_OUT, SUBSET_SIZE
 from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.halves import Halves
 from streamrecon.engine.refine.plain import PlainSagd
-from streamrecon.engine.refine.solve import Solver, Sums, solver_for
+from streamrecon.engine.refine.solve import SIGNED, Solver, Sums, solver_for
 from streamrecon.engine.refine.statistics import FitStatistics
 from streamrecon.engine.refine.table import GradientTable
 from streamrecon.engine.refine.volumes import extent_of
@@ -77,6 +77,8 @@ class Refinement:
     tables: list[GradientTable] = field(default_factory=lambda: [GradientTable(), GradientTable()])
     plain: list[PlainSagd] = field(default_factory=lambda: [PlainSagd(), PlainSagd()])
     pose_share: float | None = None
+    signed: bool = False
+    """Its references keep their negative density, as the initial model that it began from did."""
     statistics: FitStatistics = field(default_factory=FitStatistics)
     _halves: Halves | None = None
 
@@ -115,7 +117,10 @@ class Refinement:
         """The best estimate of the molecule, from both halves."""
         if not self.has_halves:
             return self.volumes[0]
-        return self.solver(context).denoised(self.halves(context).whole, context.options.prior)
+        return self.solver(context).denoised(self.halves(context).whole, self._prior(context))
+
+    def _prior(self, context: Context) -> str:
+        return SIGNED if self.signed else context.options.prior
 
     def batch_count(self, context: Context) -> int:
         """How many subsets the next iteration aligns."""
@@ -222,7 +227,7 @@ class Refinement:
             return solver.sums(table.without(own, solver.size))
 
         rest = halves.on(solver, context.backend.map(others, HALVES))
-        return rest.references(context.options.prior), rest.leads(), radius
+        return rest.references(self._prior(context)), rest.leads(), radius
 
     def _job(
         self,

@@ -29,6 +29,8 @@ CORE_LEVEL = 0.15
 # Negative density is kept up to about this frequency, in cycles across the particle.
 HALO_CYCLES = 4.0
 LARGE_SIZE = 160
+# In place of a prior's name, this leaves a reference all its negative density.
+SIGNED = "signed"
 
 
 @dataclass(frozen=True)
@@ -148,6 +150,8 @@ class Solver:
         are lighter than ice, and the CTF is poorly known at low frequency. A positive reference
         cannot fit that, and particles that are aligned to it drift towards a hollow ball.
         """
+        if prior == SIGNED:
+            return volume * self.mask
         cycles = np.arange(self.radius + 1) * self.geometry.diameter
         smooth = np.exp(-((cycles / HALO_CYCLES) ** 2) / 2)
         halo = self.filtered(self.xp.minimum(volume, 0) * self.mask, smooth)

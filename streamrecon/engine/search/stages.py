@@ -33,7 +33,7 @@ FAINT_STAGES = (
     STAGES[0],
     Stage(DOMAIN_CYCLES, 25, (2,) * 6, 0.5),
     Stage(DETAIL_CYCLES, 25, (2,) * 14),
-    Stage(DETAIL_CYCLES, 20, (4, 4, 4), 0.88),
+    Stage(DETAIL_CYCLES, 20, (4,) * 10, 0.75),
 )
 # Models that compete for their picks are neither ranked nor dropped, and stop at the domains.
 COMPETING_STAGES = Stage(OUTLINE_CYCLES, 8, (), 0.75), Stage(DOMAIN_CYCLES, 12, (), 0.75)

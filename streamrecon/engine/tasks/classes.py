@@ -80,7 +80,7 @@ def split(job: Job) -> Events:
 def _rebuilt(context: Context, parent: ClassData, fits: dict[int, Fit], reach: int) -> Refinement:
     whole = parent.refined
     terms = whole.geometry, deepcopy(whole.calibration), whole.symmetry, list(whole.volumes)
-    refinement = Refinement(*terms, min(whole.radius, reach), reach)
+    refinement = Refinement(*terms, min(whole.radius, reach), reach, signed=whole.signed)
     subsets = {key: replace(parent.subsets.all[key], fit=fits[key]) for key in fits}
     refinement.take_in(context, subsets)
     return refinement

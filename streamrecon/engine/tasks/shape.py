@@ -84,7 +84,9 @@ def adopt_search(job: Job) -> Events:
     if declared != AUTO:
         kept = winner.symmetry == declared
         data.basis = Basis(Grounds.DECLARED if kept else Grounds.DECLARED_BUT_WORSE, declared)
-    return _refine_from(job, search.geometry, search.calibration, winner.volume, winner.symmetry)
+    found = _refine_from(job, search.geometry, search.calibration, winner.volume, winner.symmetry)
+    data.refined.signed = winner.signed
+    return found
 
 
 def end_search(job: Job) -> Events:

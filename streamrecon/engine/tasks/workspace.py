@@ -89,6 +89,7 @@ class ClassData:
     ) -> None:
         """Begin again from this volume. Held-out particles thought as much of it as of the last."""
         refinement = Refinement.begin(context, geometry, calibration, volume, symmetry)
+        refinement.signed = self.refinement is not None and self.refinement.signed
         kept = self.fit, self.preferred_to_junk, self.basis, self.departure
         self.forget_map()
         self.refinement, self.preview = refinement, volume
