@@ -17,7 +17,7 @@ UNUSED_SCORE = -1e30
 """Stands for −∞ where a pose was not scored; it survives sums and differences."""
 
 SMALLEST_GAIN = 0.05
-"""`polish` stops at a step that promises less than this many nats."""
+"""`polish` stops at a step that promises less log-likelihood than this."""
 
 SHELL_PRODUCTS = 12
 
@@ -250,7 +250,7 @@ class Backend(Protocol):
         coordinates of `model.poses.displaced`. A step that loses is halved. Inactive poses come
         back unchanged, with `UNUSED_SCORE` and an identity factor.
 
-        A step that promises less than `trusted` nats is the last. It is taken without an
+        A step that promises less than `trusted` is the last. It is taken without an
         evaluation, and its promise is added to the gain.
         """
 

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from streamrecon.backends.base import Backend
+from streamrecon.engine.expectation.evaluate import Expectation, Task, evaluate
+from streamrecon.engine.expectation.geometry import Geometry
+from streamrecon.engine.expectation.observe import Imaging
 from streamrecon.engine.refine.solve import Solver
-from streamrecon.engine.visit.evaluate import Task, Visit, evaluate
-from streamrecon.engine.visit.geometry import Geometry
-from streamrecon.engine.visit.observe import Imaging
 from streamrecon.model.fourier import resample_volume
 from streamrecon.particles import Grid
 from streamrecon.simulate import phantom
@@ -49,10 +49,12 @@ class Trial:
         fit = self._visit(backend, first, 1)[0].fit
         contrast = first.imaging.contrast * float(fit.cross.sum() / fit.norm.sum())
         first = replace(first, imaging=replace(first.imaging, contrast=contrast))
-        first_rate, visit = self._timed(backend, first)
-        later = replace(first, exhaustive=False, previous=(visit.fit.poses, visit.fit.weights))
-        later_rate, visit = self._timed(backend, later)
-        overlap = np.abs((visit.fit.best_poses * self._micrograph.poses)[:, :4].sum(axis=1))
+        first_rate, expectation = self._timed(backend, first)
+        later = replace(
+            first, exhaustive=False, previous=(expectation.fit.poses, expectation.fit.weights)
+        )
+        later_rate, expectation = self._timed(backend, later)
+        overlap = np.abs((expectation.fit.best_poses * self._micrograph.poses)[:, :4].sum(axis=1))
         placed = overlap > np.cos(np.radians(PLACED_DEGREES) / 2)
         return Result(first_rate, later_rate, float(placed.mean()))
 
@@ -74,11 +76,13 @@ class Trial:
         imaging = Imaging(geometry, radius, SHIFT_SIGMA, noise, groups, contrast)
         return Task(imaging, self._micrograph.ctf, reference, limit or radius, "C1", 0.9, 0)
 
-    def _visit(self, backend: Backend, task: Task, subsets: int) -> list[Visit]:
+    def _visit(self, backend: Backend, task: Task, subsets: int) -> list[Expectation]:
         jobs = [(self.images.view, task)] * subsets
         return backend.map_subsets(partial(evaluate, backend), jobs)
 
-    def _timed(self, backend: Backend, task: Task) -> tuple[float, Visit]:
+    def _timed(self, backend: Backend, task: Task) -> tuple[float, Expectation]:
         started = time.perf_counter()
-        visits = self._visit(backend, task, ROUNDS * backend.threads)
-        return len(visits) * len(self.images) / (time.perf_counter() - started), visits[0]
+        expectations = self._visit(backend, task, ROUNDS * backend.threads)
+        return len(expectations) * len(self.images) / (time.perf_counter() - started), expectations[
+            0
+        ]

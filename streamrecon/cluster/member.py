@@ -11,8 +11,8 @@ from distributed import Client
 
 from streamrecon.backends.base import Backend
 from streamrecon.cluster.remote import RELEASE, BackendChoice, Chosen, Desk, Slip, order_for
-from streamrecon.engine.visit.evaluate import Task
-from streamrecon.engine.visit.workers import Job
+from streamrecon.engine.expectation.evaluate import Task
+from streamrecon.engine.expectation.workers import Job
 from streamrecon.model.arrays import HostArray
 from streamrecon.particles import ParticleSource
 
@@ -21,7 +21,7 @@ class Member:
     """A job is one call to the worker's `Desk`, a Dask actor that is freed when this is dropped.
 
     As a task, with its inputs scattered and its result gathered, a job would go through the
-    scheduler four times, which costs half as much as the visit itself.
+    scheduler four times, which costs half as much as the alignment itself.
     """
 
     def __init__(self, client: Client, address: str, slots: int, cache_bytes: float) -> None:
@@ -36,7 +36,7 @@ class Member:
         self._images: OrderedDict[bytes, tuple[int, int, object]] = OrderedDict()
         """Each subset's key on the desk, its size, and what tells whether finer ones exist."""
         self._references: dict[int, int] = {}
-        """By the identity of a `Spectrum`, which its job keeps alive for the round."""
+        """By the identity of a `Spectrum`, which its job keeps alive for the iteration."""
         self._dropped: list[int] = []
         """Keys that the desk is told to forget with the next job."""
 

@@ -13,8 +13,8 @@ from distributed import get_worker
 
 from streamrecon.backends.base import Backend, BackendError, DeviceFaultError, Spectrum
 from streamrecon.backends.select import has_driver, select_backend
-from streamrecon.cluster.packing import PackedShare
-from streamrecon.engine.visit.evaluate import Rebuild, Task, Visit, perform
+from streamrecon.cluster.packing import PackedBackProjection
+from streamrecon.engine.expectation.evaluate import Expectation, Rebuild, Task, perform
 from streamrecon.model.arrays import Array, HostArray
 
 BackendChoice = Literal["auto", "cpu", "cuda"]
@@ -48,7 +48,7 @@ class Chosen:
     has_driver: bool
 
 
-Answer = tuple[Visit | PackedShare, Chosen]
+Answer = tuple[Expectation | PackedBackProjection, Chosen]
 
 
 def order_for(task: Task | Rebuild, choice: BackendChoice) -> bytes:
@@ -106,11 +106,14 @@ def _end_process_soon() -> None:
     threading.Timer(LAST_WORDS_SECONDS, os._exit, [1]).start()
 
 
-def result_of(answer: Visit | PackedShare, backend: Backend) -> Any:
+def result_of(answer: Expectation | PackedBackProjection, backend: Backend) -> Any:
     """What `perform` returned on the worker, in the arrays of the daemon's `backend`."""
-    if isinstance(answer, PackedShare):
+    if isinstance(answer, PackedBackProjection):
         return backend.xp.asarray(answer.unpacked())
-    return replace(answer, share=answer.share and result_of(answer.share, backend))
+    return replace(
+        answer,
+        back_projection=answer.back_projection and result_of(answer.back_projection, backend),
+    )
 
 
 @cache
@@ -121,13 +124,15 @@ def _backend(choice: BackendChoice, threads: int) -> tuple[Backend, Chosen]:
 
 def _perform(
     backend: Backend, reference: HostArray | None, images: Array, task: Task | Rebuild
-) -> Visit | PackedShare:
+) -> Expectation | PackedBackProjection:
     if isinstance(task, Task):
         values = backend.xp.asarray(reference)
         task = replace(task, reference=Spectrum(values, task.reference.oversampling))
     result = perform(backend, images, task)
-    if not isinstance(result, Visit):
-        return PackedShare.of(backend.to_host(result))
-    if result.share is None:
+    if not isinstance(result, Expectation):
+        return PackedBackProjection.of(backend.to_host(result))
+    if result.back_projection is None:
         return result
-    return replace(result, share=PackedShare.of(backend.to_host(result.share)))
+    return replace(
+        result, back_projection=PackedBackProjection.of(backend.to_host(result.back_projection))
+    )

@@ -1,6 +1,6 @@
 """The engine's `Workers` on a Dask cluster.
 
-A round ends when all its jobs are back, so no gradient is more than one round stale.
+An iteration ends when all its jobs are back, so no gradient is more than one iteration stale.
 """
 
 import queue
@@ -14,10 +14,10 @@ from streamrecon.backends.base import Backend
 from streamrecon.cluster.member import Member
 from streamrecon.cluster.remote import BackendChoice, result_of
 from streamrecon.cluster.team import Team
-from streamrecon.engine.visit.workers import Job, NoWorkersError
+from streamrecon.engine.expectation.workers import Job, NoWorkersError
 from streamrecon.particles import ParticleSource
 
-# How long a round waits for an answer before it looks whether its workers are still there.
+# How long an iteration waits for an answer before it looks whether its workers are still there.
 ROLL_CALL_SECONDS = 1.0
 
 

@@ -19,7 +19,7 @@ from streamrecon.particles import ParticleSource
 from streamrecon.settings import Settings
 from streamrecon.wire.addresses import ANY_FREE_PORT, LOOPBACK
 
-# Also how long a round can wait on a worker that has just died.
+# Also how long an iteration can wait on a worker that has just died.
 CONNECT_SECONDS = 5
 
 LOCAL_CONFIG: dict[str, Any] = {

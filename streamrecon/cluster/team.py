@@ -11,7 +11,7 @@ from streamrecon.cluster.remote import Chosen
 
 log = logging.getLogger(__name__)
 
-# A worker that fails is left out for this long, so that a broken one cannot spoil every round.
+# A worker that fails is left out for this long, so that a broken one cannot spoil every iteration.
 BENCHED_SECONDS = 30.0
 
 

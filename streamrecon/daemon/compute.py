@@ -66,7 +66,7 @@ def open_compute(settings: Settings, source: ParticleSource) -> Iterator[Compute
     from streamrecon.backends.base import BackendError
     from streamrecon.backends.select import device_faults, select_backend
     from streamrecon.engine.engine import Engine
-    from streamrecon.engine.visit.workers import LocalWorkers, Workers
+    from streamrecon.engine.expectation.workers import LocalWorkers, Workers
 
     options = engine_options(settings)
     initial_map = read_map(settings.initial_map) if settings.initial_map else None

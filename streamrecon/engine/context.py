@@ -9,13 +9,13 @@ from streamrecon.backends.base import Backend
 from streamrecon.backends.cpu.images import widened
 from streamrecon.engine.decide.evidence import Looks
 from streamrecon.engine.decide.policy import HELD_OUT_PICKS
+from streamrecon.engine.expectation.calibration import Calibration
+from streamrecon.engine.expectation.evaluate import Expectation
+from streamrecon.engine.expectation.geometry import Geometry
+from streamrecon.engine.expectation.workers import Job, Workers
 from streamrecon.engine.optics.state import Optics
 from streamrecon.engine.options import EngineOptions
 from streamrecon.engine.partition import Partition
-from streamrecon.engine.visit.calibration import Calibration
-from streamrecon.engine.visit.evaluate import Visit
-from streamrecon.engine.visit.geometry import Geometry
-from streamrecon.engine.visit.workers import Job, Workers
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.particles import ParticleSource
 
@@ -89,28 +89,34 @@ class Context:
             calibration.add_groups(images, rows[unknown], geometry, self.options.contrast)
         return self.optics.attached(self.source, indices, rows, self.partition.dealt)
 
-    def visit(self, jobs: list[Job]) -> list[Visit]:
-        visits: list[Visit] = self.workers.run(jobs)
-        totals = self._totals([visit.share for visit in visits])
-        _require_finite(jobs, [[*_numbers_of(visit), next(totals)] for visit in visits])
-        return visits
+    def expectations(self, jobs: list[Job]) -> list[Expectation]:
+        expectations: list[Expectation] = self.workers.run(jobs)
+        totals = self._totals([expectation.back_projection for expectation in expectations])
+        _require_finite(
+            jobs, [[*_numbers_of(expectation), next(totals)] for expectation in expectations]
+        )
+        return expectations
 
-    def shares(self, jobs: list[Job]) -> list[Array]:
+    def back_projections(self, jobs: list[Job]) -> list[Array]:
         """What each `Rebuild` gives."""
-        shares = self.workers.run(jobs)
-        _require_finite(jobs, [[total] for total in self._totals(shares)])
-        return shares
+        back_projections = self.workers.run(jobs)
+        _require_finite(jobs, [[total] for total in self._totals(back_projections)])
+        return back_projections
 
-    def _totals(self, shares: list[Array | None]) -> Iterator[HostArray | float]:
+    def _totals(self, back_projections: list[Array | None]) -> Iterator[HostArray | float]:
         """Each one's sum, after one wait for the device."""
-        sums = self.backend.map(lambda one: one.sum(), [one for one in shares if one is not None])
+        sums = self.backend.map(
+            lambda one: one.sum(), [one for one in back_projections if one is not None]
+        )
         found = iter(self.backend.fetch(*sums) if sums else ())
-        return (0.0 if share is None else next(found) for share in shares)
+        return (
+            0.0 if back_projection is None else next(found) for back_projection in back_projections
+        )
 
 
-def _numbers_of(visit: Visit) -> list[HostArray | float]:
-    fit = visit.fit
-    return [fit.poses, fit.weights, fit.gain, fit.cross, fit.norm, visit.residual]
+def _numbers_of(expectation: Expectation) -> list[HostArray | float]:
+    fit = expectation.fit
+    return [fit.poses, fit.weights, fit.gain, fit.cross, fit.norm, expectation.residual]
 
 
 def _require_finite(jobs: list[Job], results: list[list[HostArray | float]]) -> None:

@@ -33,7 +33,7 @@ class Duplicates:
         self._fitted, self._junk = np.zeros(0, bool), np.zeros(0, bool)
         self._versions: dict[int, list[int]] = {}
         self._holding: set[int] = set()
-        """Subsets whose share of the map still has a pick that was set aside."""
+        """Subsets whose back-projection still has a pick that was set aside."""
 
     @property
     def second_picks(self) -> HostArray:

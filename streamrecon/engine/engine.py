@@ -15,13 +15,14 @@ from streamrecon.engine.commands import Command
 from streamrecon.engine.context import Context, NotFiniteError
 from streamrecon.engine.ctf_refinement import upkeep
 from streamrecon.engine.ctf_refinement.account import with_optics, with_refined_values
-from streamrecon.engine.decide import claims
+from streamrecon.engine.decide import reporting
 from streamrecon.engine.decide.agenda import next_task
 from streamrecon.engine.decide.events import Task, Work
 from streamrecon.engine.decide.facts import Facts
 from streamrecon.engine.decide.lifecycle import Check
 from streamrecon.engine.decide.run import Decision, RunState, Turn
 from streamrecon.engine.duplicates import Duplicates
+from streamrecon.engine.expectation.workers import NoWorkersError, Workers
 from streamrecon.engine.measure.screening import unusable
 from streamrecon.engine.options import EngineOptions
 from streamrecon.engine.partition import EXCLUDED, WITHDRAWN, Partition
@@ -33,7 +34,6 @@ from streamrecon.engine.subsets import Subset, Subsets
 from streamrecon.engine.tasks.job import Job
 from streamrecon.engine.tasks.table import PERFORMERS
 from streamrecon.engine.tasks.workspace import ClassData, Workspace
-from streamrecon.engine.visit.workers import NoWorkersError, Workers
 from streamrecon.model.arrays import HostArray
 from streamrecon.particles import Notice, ParticleSource
 
@@ -165,7 +165,7 @@ class Engine:
         self._perform([task] if task else [])
         facts = self._facts()
         self._commit(Decision(self.run, facts, context.options).after_step())
-        self.run = claims.with_report_noted(self.run, facts)
+        self.run = reporting.with_report_noted(self.run, facts)
         worked = self._set_aside_duplicates() or task is not None
         trusted = Check.SHAPE not in self.run.main.pending or self.run.has_reported
         return (
@@ -189,7 +189,7 @@ class Engine:
         return Decision(self.run, self._facts(), self.context.options)
 
     def _commit(self, decision: Decision) -> list[Task]:
-        if turn := claims.turn_to_announce(self.run, decision.run):
+        if turn := reporting.turn_to_announce(self.run, decision.run):
             self._turn = turn, self.workspace.iteration
         self.run = decision.run
         return decision.tasks
@@ -250,9 +250,9 @@ class Engine:
         data = self._numbered(number)
         if not self.workspace.iteration:
             return None
-        reported = claims.resolution(self.run, self.run[data.slot], self._facts())
+        reported = reporting.resolution(self.run, self.run[data.slot], self._facts())
         terms = self.context, self.run, self.workspace, data
-        return results.maps_of(*terms, not isinstance(reported, claims.Withheld))
+        return results.maps_of(*terms, not isinstance(reported, reporting.Withheld))
 
     def assignments(self, number: int | None = None) -> Assignments:
         """The particles that fit class `number`, or the main class, better than any other."""

@@ -13,6 +13,11 @@ import numpy as np
 from streamrecon.engine.decide.evidence import Evidence, Looks
 from streamrecon.engine.decide.lifecycle import ClassState, SymmetryRecord
 from streamrecon.engine.decide.run import Lead, RunState
+from streamrecon.engine.expectation.calibration import Calibration
+from streamrecon.engine.expectation.draws import Draws
+from streamrecon.engine.expectation.evaluate import Fit
+from streamrecon.engine.expectation.geometry import Geometry
+from streamrecon.engine.expectation.observe import Imaging
 from streamrecon.engine.measure.heldout import HeldOutFit
 from streamrecon.engine.measure.posed import Posed
 from streamrecon.engine.measure.symmetry import Basis, DepartureFound
@@ -29,11 +34,6 @@ from streamrecon.engine.search.models import InitialModel
 from streamrecon.engine.search.polyhedra import Optimum, PolyhedralSearch
 from streamrecon.engine.subsets import Subset
 from streamrecon.engine.tasks.workspace import ClassData, SpeciesSearch, Workspace
-from streamrecon.engine.visit.calibration import Calibration
-from streamrecon.engine.visit.draws import Draws
-from streamrecon.engine.visit.evaluate import Fit
-from streamrecon.engine.visit.geometry import Geometry
-from streamrecon.engine.visit.observe import Imaging
 from streamrecon.model.arrays import HostArray
 from streamrecon.particles import Grid
 
@@ -128,7 +128,7 @@ SCHEMA: dict[type, Record] = {
     Calibration: Record("session_noise session_sign noise sign shift_sigma inlier_prior"),
     Geometry: Record("grid diameter padded_box extent"),
     Grid: Record("box pixel_angstrom"),
-    Subset: Record("role indices fit visits fsc_area version", sweep="last_pass"),
+    Subset: Record("role indices fit fsc_area version", visits="times_aligned", sweep="last_pass"),
     Fit: Record("imaging poses weights inlier gain cross norm", added="slopes draws"),
     Draws: Record("owners samples"),
     Imaging: Record(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from streamrecon.engine.expectation.evaluate import Fit
 from streamrecon.engine.options import OptimiserName
 from streamrecon.engine.partition import (
     HALVES,
@@ -15,7 +16,6 @@ from streamrecon.engine.partition import (
     Partition,
 )
 from streamrecon.engine.report import Assignments
-from streamrecon.engine.visit.evaluate import Fit
 from streamrecon.model.arrays import HostArray
 
 
@@ -25,9 +25,9 @@ class Subset:
     indices: HostArray
     fit: Fit | None = None
     """Of the first `fitted` particles: a subset that is not yet full takes in new ones."""
-    visits: int = 0
+    times_aligned: int = 0
     last_pass: int = -1
-    """The pass through the data in which it was last visited."""
+    """The pass through the data in which it was last aligned."""
     fsc_area: float = 0.0
     """How good the map was then."""
     version: int = 0
@@ -39,13 +39,13 @@ class Subset:
 
 
 class Subsets:
-    """All subsets, by number, and the order in which to visit them."""
+    """All subsets, by number, and the order in which to align them."""
 
     def __init__(self, partition: Partition) -> None:
         self.partition = partition
         self.all: dict[int, Subset] = {}
         self.due: set[int] = set()
-        """Subsets with particles that are new or withdrawn since their last visit."""
+        """Subsets with particles that are new or withdrawn since their last alignment."""
         self._open: dict[int, int] = {}
 
     def restore(self, subsets: dict[int, Subset]) -> None:
@@ -84,7 +84,7 @@ class Subsets:
     def search_again(self, key: int) -> None:
         """Its particles' poses are no place to start from, so all poses are searched again."""
         subset = self.all[key]
-        subset.visits, subset.last_pass = min(subset.visits, 1), -1
+        subset.times_aligned, subset.last_pass = min(subset.times_aligned, 1), -1
         subset.version += 1
         self.due.add(key)
 
@@ -93,9 +93,14 @@ class Subsets:
         self.set_fits({})
 
     def set_fits(self, fits: dict[int, Fit]) -> None:
-        """Keep no fits but these, and visit every subset as if for the first time."""
+        """Keep no fits but these, and align every subset as if for the first time."""
         for key, subset in self.all.items():
-            subset.fit, subset.visits, subset.last_pass, subset.fsc_area = fits.get(key), 0, -1, 0.0
+            subset.fit, subset.times_aligned, subset.last_pass, subset.fsc_area = (
+                fits.get(key),
+                0,
+                -1,
+                0.0,
+            )
             subset.version += 1
         self.make_due()
 
@@ -107,7 +112,7 @@ class Subsets:
         return bool(self.due) or any(self.partition.waiting(role) for role in ROLES)
 
     def stale(self, pass_number: int, outdated_area: float) -> list[int]:
-        """Subsets that this pass has yet to visit, those fitted to the poorest map first."""
+        """Subsets that this pass has yet to align, those fitted to the poorest map first."""
         keys = [
             key
             for key, subset in self.all.items()

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.engine.engine import Engine
-from streamrecon.engine.visit.workers import LocalWorkers
+from streamrecon.engine.expectation.workers import LocalWorkers
 from streamrecon.runfolder.bound_settings import engine_options, stored_settings
 from streamrecon.runfolder.checkpoints import Checkpoints
 from streamrecon.runfolder.control.exclusion import Exclusion

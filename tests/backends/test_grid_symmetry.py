@@ -4,10 +4,10 @@ from scipy.spatial.transform import Rotation
 
 from streamrecon.backends.base import Observations
 from streamrecon.backends.cpu.backend import CpuBackend
+from streamrecon.engine.expectation.geometry import Geometry
+from streamrecon.engine.expectation.insertion import back_project
+from streamrecon.engine.expectation.observe import Imaging
 from streamrecon.engine.refine.solve import solver_for
-from streamrecon.engine.visit.geometry import Geometry
-from streamrecon.engine.visit.insertion import back_project
-from streamrecon.engine.visit.observe import Imaging
 from streamrecon.model.fourier import half_plane
 from streamrecon.model.grid_symmetry import grid_symmetry
 from streamrecon.model.symmetry import symmetry_mates

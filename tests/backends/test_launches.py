@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.gpu import TARGET, faint_visits, tally, visits
+from benchmarks.speed.gpu import TARGET, faint_visits, tally, visits
 from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.cli.trial import Trial
 from tests.maps import correlation
@@ -31,4 +31,4 @@ def test_sampling_every_particle_gives_what_sampling_the_broad_ones_does(kind):
     assert 0 < len(chosen.fit.draws.owners) < 100
     assert len(np.setxor1d(chosen.fit.draws.owners, every.fit.draws.owners)) <= 3
     assert np.median(np.abs(every.evidence - chosen.evidence)) < 0.3
-    assert correlation(every.share[..., :2], chosen.share[..., :2]) > 0.95
+    assert correlation(every.back_projection[..., :2], chosen.back_projection[..., :2]) > 0.95

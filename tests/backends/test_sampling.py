@@ -1,4 +1,4 @@
-"""The operations of importance sampling. tests/engine/visit holds the CPU's to the exact sum."""
+"""The operations of importance sampling. Other tests hold the CPU's to the exact sum."""
 
 from dataclasses import replace
 
@@ -8,9 +8,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.cli.trial import Trial
-from streamrecon.engine.visit.evaluate import evaluate
-from streamrecon.engine.visit.handicap import VIEWS
-from streamrecon.engine.visit.transfer import fetched, sent
+from streamrecon.engine.expectation.evaluate import evaluate
+from streamrecon.engine.expectation.handicap import VIEWS
+from streamrecon.engine.expectation.transfer import fetched, sent
 
 
 def test_thinning_keeps_the_heavy_weights_and_is_unbiased(backend):

@@ -11,7 +11,7 @@ from streamrecon.cluster import start
 from streamrecon.cluster.member import Member
 from streamrecon.cluster.remote import Chosen
 from streamrecon.cluster.team import Team
-from streamrecon.engine.visit.workers import NoWorkersError
+from streamrecon.engine.expectation.workers import NoWorkersError
 from streamrecon.runfolder.store.writer import Store
 from streamrecon.settings import Settings
 from tests.cluster.support import phantom_batch

@@ -10,11 +10,11 @@ import pytest
 from streamrecon.backends.base import BackendError
 from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.cluster import member, remote, start
-from streamrecon.cluster.packing import PackedShare
+from streamrecon.cluster.packing import PackedBackProjection
 from streamrecon.engine.engine import Engine
+from streamrecon.engine.expectation.evaluate import Rebuild
+from streamrecon.engine.expectation.workers import LocalWorkers, NoWorkersError
 from streamrecon.engine.options import EngineOptions
-from streamrecon.engine.visit.evaluate import Rebuild
-from streamrecon.engine.visit.workers import LocalWorkers, NoWorkersError
 from streamrecon.model.ctf import ADJUSTMENT_DTYPE
 from streamrecon.runfolder.store.writer import Store
 from streamrecon.settings import Settings
@@ -88,7 +88,7 @@ def test_a_share_is_packed_without_loss():
     share = np.random.default_rng(0).standard_normal((6, 6, 4, 3), np.float32)
     share[1:5] = 0
     share[2, 2, 2], share[3, 3, 3] = (0, 1, 0), (0, 0, np.nan)
-    packed = PackedShare.of(share)
+    packed = PackedBackProjection.of(share)
     np.testing.assert_equal(packed.unpacked(), share)
     assert packed.values.size == 3 * (2 * 6 * 4 + 2)
     with pytest.raises(ValueError, match="do not match"):

@@ -7,8 +7,8 @@ import numpy as np
 from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.engine.decide import agenda
 from streamrecon.engine.engine import Engine
+from streamrecon.engine.expectation.workers import LocalWorkers
 from streamrecon.engine.options import EngineOptions
-from streamrecon.engine.visit.workers import LocalWorkers
 from streamrecon.model.alignment import align_to
 from streamrecon.model.fsc import crossing, fsc_of_maps
 from streamrecon.particles import ROW_DTYPE, Grid

@@ -81,13 +81,13 @@ def test_two_states_search_new_particles_once_between_them(monkeypatch):
     source = phantom_source(3600, BOX, bound=0.35)
     engine, searches = from_truth(source, 2400, symmetry="C1"), Counter()
     run_until(engine, lambda now: both_claimed(now) and all_sorted(engine))
-    visit = engine.context.visit
+    visit = engine.context.expectations
 
     def counting(jobs):
         searches.update(i for own, task in jobs if task.exhaustive for i in own[own >= 2400])
         return visit(jobs)
 
-    monkeypatch.setattr(engine.context, "visit", counting)
+    monkeypatch.setattr(engine.context, "expectations", counting)
     monkeypatch.setattr(refining, "_judge", lambda *_: None)
     engine.extend(len(source))
     engine._perform([Task(Work.REFINE)])

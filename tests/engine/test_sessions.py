@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from streamrecon.engine.account.results import newest_junk
+from streamrecon.engine.expectation import exhaustive
 from streamrecon.engine.partition import HELD_OUT
 from streamrecon.engine.search import ab_initio
 from streamrecon.engine.subsets import Subset
-from streamrecon.engine.visit import exhaustive
 from streamrecon.model.poses import view_directions
 from streamrecon.simulate.phantom import WIDTH_ANGSTROM
 from tests.engine.support import (
@@ -178,7 +178,7 @@ def test_the_table_holds_exactly_the_particles_that_remain_within_any_budget():
     refinement = engine.main.refinement
     for table in refinement.tables:
         table.dense.clear()
-        shares = refinement._old_shares(
+        shares = refinement._old_entries(
             engine.context, {k: engine.main.subsets.all[k] for k in table.weights}
         )
         assert np.abs(table.without(shares)).max() < 1e-5 * np.abs(table.total).max()

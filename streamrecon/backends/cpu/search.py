@@ -21,10 +21,11 @@ from streamrecon.model.arrays import HostArray
 TILE_SHIFTS, TILE_VECTORS, PANEL = 4, 3, 48
 # Draws skip whole runs of this many poses by their summed mass.
 RUN = 128
-# A run whose best pose is this many nats below the best of all has no mass in single precision,
+# A run whose best pose is this far below the best of all has no mass in single precision,
 # even among a million such.
 NEGLIGIBLE = 30.0
-# Poses this many nats below the best are raised to it, which keeps the arithmetic out of denormals.
+# Poses whose log-likelihood is this far below the best are raised to it, which keeps the arithmetic
+# out of denormals.
 FLOOR = 40.0
 NOWHERE = -1e30
 LOG2_E = float(np.log2(np.e))

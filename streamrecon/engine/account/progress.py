@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from streamrecon.engine.account import wording
 from streamrecon.engine.context import Context
-from streamrecon.engine.decide import claims, policy
-from streamrecon.engine.decide.claims import Withheld
+from streamrecon.engine.decide import policy, reporting
 from streamrecon.engine.decide.facts import ClassFacts, Facts
 from streamrecon.engine.decide.lifecycle import Check, ClassState, Phase
+from streamrecon.engine.decide.reporting import Withheld
 from streamrecon.engine.decide.run import RunState
 from streamrecon.engine.measure.forecast import forecast
 from streamrecon.engine.measure.trend import Trend, trend
@@ -96,7 +96,7 @@ class Account:
         return order.index(state.slot) + 1 if is_current else None
 
     def _resolution(self, state: ClassState) -> float | None:
-        found = claims.resolution(self.run, state, self.facts)
+        found = reporting.resolution(self.run, state, self.facts)
         return None if isinstance(found, Withheld) else found
 
     def _refining(self, progress: Progress) -> Progress:
@@ -128,7 +128,7 @@ class Account:
 
     def _forecast(self, resolution: float | None, fitted: int) -> Forecast:
         context, data = self.context, self.workspace[self.run.main_slot]
-        if claims.may_be_a_mixture(self.run, self.run.main, self.facts):
+        if reporting.may_be_a_mixture(self.run, self.run.main, self.facts):
             return Forecast(reason="the map may be of a mixture")
         if resolution is None:
             return Forecast()
@@ -206,7 +206,7 @@ class Account:
         elif _shows_no_structure(self.facts.classes[run.main_slot]):
             yield wording.NO_STRUCTURE
         if mixed := [
-            c.number for c in run.published if claims.may_be_a_mixture(run, c, self.facts)
+            c.number for c in run.published if reporting.may_be_a_mixture(run, c, self.facts)
         ]:
             can_be_sorted = bool(run.candidates) or run.has_room(options)
             yield wording.heterogeneous(sorted(mixed), can_be_sorted, options.classes)

@@ -13,12 +13,12 @@ import numpy as np
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide.evidence import Evidence, Question
 from streamrecon.engine.decide.policy import REFINED_CTF_GAIN
+from streamrecon.engine.expectation.slopes import INNER, OUTER
 from streamrecon.engine.optics.measured import Measured, twins_of
 from streamrecon.engine.optics.state import Estimates
 from streamrecon.engine.partition import HALVES
 from streamrecon.engine.report import Refined
 from streamrecon.engine.subsets import Subsets
-from streamrecon.engine.visit.slopes import INNER, OUTER
 from streamrecon.model.arrays import HostArray
 
 log = logging.getLogger(__name__)

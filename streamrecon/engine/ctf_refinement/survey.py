@@ -61,7 +61,7 @@ def members(context: Context, micrographs: HostArray) -> list[HostArray]:
 
 
 def survey(context: Context, new: HostArray) -> None:
-    """The newest of `new`, which are also the first to be visited."""
+    """The newest of `new`, which are also the first to be aligned."""
     optics, seen = context.optics, context.optics.seen
     new = new[-POOL:]
     earlier = np.setdiff1d(np.flatnonzero(optics.surveyed), new)

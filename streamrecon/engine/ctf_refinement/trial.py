@@ -14,12 +14,12 @@ from streamrecon.backends.base import Spectrum
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide.evidence import FEWEST_JUDGED, Evidence, Question
 from streamrecon.engine.decide.policy import WRONG_DEFOCUS_GAIN
+from streamrecon.engine.expectation.evaluate import Task
+from streamrecon.engine.expectation.workers import Job
 from streamrecon.engine.optics.state import Finding, with_field
 from streamrecon.engine.partition import HALVES, SUBSET_SIZE
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.solve import solver_for
-from streamrecon.engine.visit.evaluate import Task
-from streamrecon.engine.visit.workers import Job
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.ctf import defocus_rate, mean_defocus
 from streamrecon.model.thon_rings import DEFOCI_ANGSTROM
@@ -120,5 +120,5 @@ class Trial:
                 insert=False,
             )
             jobs.append((repeated[part], task))
-        gains = np.concatenate([visit.fit.gain for visit in context.visit(jobs)])
+        gains = np.concatenate([expectation.fit.gain for expectation in context.expectations(jobs)])
         return gains.reshape(len(candidates), -1)

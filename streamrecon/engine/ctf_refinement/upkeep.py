@@ -10,12 +10,12 @@ from streamrecon.engine.ctf_refinement import survey
 from streamrecon.engine.ctf_refinement.estimate import Gathered, estimated, gather
 from streamrecon.engine.ctf_refinement.trial import Trial
 from streamrecon.engine.decide.policy import changed_by
+from streamrecon.engine.expectation.slopes import INNER, OUTER, shows_optics
 from streamrecon.engine.optics.measured import Measured, adjustments_of, twins_of
 from streamrecon.engine.partition import MIXING_WINDOW
 from streamrecon.engine.refine.passes import REFINE_AGAIN_GROWTH
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.subsets import Subsets
-from streamrecon.engine.visit.slopes import INNER, OUTER, shows_optics
 
 # While there is other work, a survey waits for this many new micrographs.
 SURVEY_BATCH = 8
@@ -24,7 +24,7 @@ SURVEY_BATCH = 8
 FIRST_SURVEYED, TROUBLE = 16, 0.02
 # Behind a backlog it keeps pace with this share of them, so that it does not delay the map.
 BACKLOG_PACE = 0.25
-# Estimates are renewed once this share of the subsets has been visited, but at least this many or
+# Estimates are renewed once this share of the subsets has been aligned, but at least this many or
 # all. With nothing else to do, the third figure is enough.
 LOOK_SHARE, LOOK_SUBSETS, IDLE_LOOK_SHARE = 0.25, 24, 0.05
 # A micrograph that is still left out is tried again when the FSC's area has grown by this factor.
@@ -37,7 +37,7 @@ MOST_PASSES = 4
 # errors and as a share, or if its particles gain less than this share of what others' gain.
 SUSPECT_SCORE, SUSPECT_FIT, SUSPECT_GAIN = 3.5, 0.8, 0.15
 # Trials of suspects: this many, and as many again for each that proves wrong, and this share of
-# all micrographs. A trial costs as much as visiting four subsets.
+# all micrographs. A trial costs as much as aligning four subsets.
 FREE_TRIALS, TRIAL_SHARE = 2, 0.005
 
 
@@ -170,7 +170,10 @@ def _revisit_repaired(context: Context, classes: Sequence[Subsets]) -> None:
         if any((now[name] != used[name]).any() for name in ("repair_angstrom", "left_out")):
             # Poses found with a wrong defocus are no place to start, so all are searched again.
             for subset in twins:
-                subset.visits, subset.version = min(subset.visits, 1), subset.version + 1
+                subset.times_aligned, subset.version = (
+                    min(subset.times_aligned, 1),
+                    subset.version + 1,
+                )
             revisits.due[key], revisits.versions = first.version, revisits.versions + 1
     revisits.repaired = []
 

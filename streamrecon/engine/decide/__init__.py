@@ -2,5 +2,5 @@
 
 A step goes once round a loop. `agenda` chooses a task from the run's state and the `facts`. The
 task reports `events`. `run` and `lifecycle` turn each event into a new state, and perhaps into
-more tasks. `claims` then says which classes may report a resolution.
+more tasks. `reporting` then says which classes may have a resolution.
 """

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from streamrecon.engine.context import Context
+from streamrecon.engine.expectation.observe import observe
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.solve import solver_for
 from streamrecon.engine.subsets import Subsets
-from streamrecon.engine.visit.observe import observe
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.fourier import half_plane, image_spectra, spectra_to_images
 

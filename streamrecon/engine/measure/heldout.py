@@ -7,10 +7,10 @@ import numpy as np
 from streamrecon.backends.base import Spectrum
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide.evidence import Evidence
-from streamrecon.engine.visit.calibration import Calibration
-from streamrecon.engine.visit.evaluate import Task, Visit
-from streamrecon.engine.visit.geometry import Geometry
-from streamrecon.engine.visit.workers import Job
+from streamrecon.engine.expectation.calibration import Calibration
+from streamrecon.engine.expectation.evaluate import Expectation, Task
+from streamrecon.engine.expectation.geometry import Geometry
+from streamrecon.engine.expectation.workers import Job
 from streamrecon.model.arrays import HostArray
 
 
@@ -33,13 +33,15 @@ class HeldOutFit:
         return Evidence.of(self.gains, self.empty_gain)
 
 
-def held_out_fit(visits: list[Visit], prior: float) -> HeldOutFit:
+def held_out_fit(expectations: list[Expectation], prior: float) -> HeldOutFit:
     """RREMSE is the paper's, over the number of coefficients, with junk given little weight."""
-    fits = [visit.fit for visit in visits]
+    fits = [expectation.fit for expectation in expectations]
     weights = np.concatenate([fit.inlier for fit in fits]) + 1e-3
-    empty = np.concatenate([visit.power / visit.freedom for visit in visits])
-    explained = np.concatenate([(2 * v.fit.cross - v.fit.norm) / v.freedom for v in visits])
-    junk = np.concatenate([visit.junk_evidence for visit in visits])
+    empty = np.concatenate(
+        [expectation.power / expectation.freedom for expectation in expectations]
+    )
+    explained = np.concatenate([(2 * v.fit.cross - v.fit.norm) / v.freedom for v in expectations])
+    junk = np.concatenate([expectation.junk_evidence for expectation in expectations])
     empty_gains = np.logaddexp(np.log(prior) - junk, np.log1p(-prior))
     return HeldOutFit(
         np.concatenate([fit.gain for fit in fits]),
@@ -69,7 +71,8 @@ def held_out_fits(
             imaging = calibration.imaging(geometry, radius, own)
             task = Task(imaging, own["ctf"], reference, radius, symmetry, prior, seed, insert=False)
             jobs.append((part, task))
-    visits = context.visit(jobs)
+    expectations = context.expectations(jobs)
     return [
-        held_out_fit(visits[i : i + len(parts)], prior) for i in range(0, len(visits), len(parts))
+        held_out_fit(expectations[i : i + len(parts)], prior)
+        for i in range(0, len(expectations), len(parts))
     ]

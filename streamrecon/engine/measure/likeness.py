@@ -6,10 +6,10 @@ import numpy as np
 
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide.policy import MOST_ON_RIM, OTHER_SPECIES
+from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.solve import Solver, solver_for
 from streamrecon.engine.refine.volumes import agreement, carried_over
-from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.alignment import align_to, best_match, moved
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fsc import fsc_of_maps

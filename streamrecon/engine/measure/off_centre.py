@@ -10,13 +10,13 @@ import numpy as np
 
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide import policy
+from streamrecon.engine.expectation.calibration import LARGEST_SHIFT_SIGMA
+from streamrecon.engine.expectation.evaluate import PEAK_SHIFT_REACH, Task
+from streamrecon.engine.expectation.workers import Job
 from streamrecon.engine.refine.classification import Weighed
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.solve import solver_for
-from streamrecon.engine.refine.statistics import FAINT_NATS
-from streamrecon.engine.visit.calibration import LARGEST_SHIFT_SIGMA
-from streamrecon.engine.visit.evaluate import PEAK_SHIFT_REACH, Task
-from streamrecon.engine.visit.workers import Job
+from streamrecon.engine.refine.statistics import FAINT_GAIN
 from streamrecon.model.arrays import HostArray
 
 # A molecule further from the pick than this many diameters is a neighbour.
@@ -53,12 +53,12 @@ def found_off_centre(
         terms = reference, radius, refinement.symmetry, calibration.inlier_prior, context.seed()
         imaging = wide.imaging(geometry, radius, rows)
         jobs.append((part, Task(imaging, rows["ctf"], *terms, insert=False)))
-    usual, *fits = (visit.fit for visit in context.visit(jobs))
+    usual, *fits = (expectation.fit for expectation in context.expectations(jobs))
     typical = np.quantile(usual.gain, 0.5, weights=usual.inlier + 1e-6, method="inverted_cdf")
     gains = np.concatenate([fit.gain for fit in fits])
     origins = np.concatenate([fit.best_poses[:, 4:] for fit in fits])
     distances = np.hypot(*origins.T)
-    found = gains >= policy.RECENTRED_FIT * max(float(typical), FAINT_NATS)
+    found = gains >= policy.RECENTRED_FIT * max(float(typical), FAINT_GAIN)
     found &= distances > PEAK_SHIFT_REACH * calibration.shift_sigma
     found &= distances < FURTHEST * geometry.diameter
     return picks[found], origins[found]

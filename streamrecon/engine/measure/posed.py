@@ -7,13 +7,13 @@ import numpy as np
 from streamrecon.backends.base import Observations
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide.policy import WELL_FITTED
+from streamrecon.engine.expectation.calibration import Calibration
+from streamrecon.engine.expectation.evaluate import Fit, Task
+from streamrecon.engine.expectation.geometry import Geometry
+from streamrecon.engine.expectation.observe import observe
+from streamrecon.engine.expectation.workers import Job
 from streamrecon.engine.partition import SUBSET_SIZE
 from streamrecon.engine.refine.solve import solver_for
-from streamrecon.engine.visit.calibration import Calibration
-from streamrecon.engine.visit.evaluate import Fit, Task
-from streamrecon.engine.visit.geometry import Geometry
-from streamrecon.engine.visit.observe import observe
-from streamrecon.engine.visit.workers import Job
 from streamrecon.model.arrays import Array, HostArray
 
 
@@ -81,9 +81,11 @@ def posed_anew(
         imaging, seed = calibration.imaging(geometry, radius, rows), context.seed()
         task = Task(imaging, rows["ctf"], reference, radius, symmetry, prior, seed, insert=False)
         jobs.append((part, task))
-    visits = context.visit(jobs)
+    expectations = context.expectations(jobs)
     return Posed.of(
-        [(job[0], visit.fit) for job, visit in zip(jobs, visits, strict=True)], context, most
+        [(job[0], expectation.fit) for job, expectation in zip(jobs, expectations, strict=True)],
+        context,
+        most,
     )
 
 

@@ -8,12 +8,12 @@ import numpy as np
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide import policy
 from streamrecon.engine.decide.evidence import Evidence
+from streamrecon.engine.expectation.calibration import FIRST_INLIER_PRIOR, Calibration
+from streamrecon.engine.expectation.evaluate import Expectation, Task
+from streamrecon.engine.expectation.geometry import Geometry
+from streamrecon.engine.expectation.workers import Job
 from streamrecon.engine.refine.classification import Weighed, memberships
 from streamrecon.engine.refine.solve import solver_for
-from streamrecon.engine.visit.calibration import FIRST_INLIER_PRIOR, Calibration
-from streamrecon.engine.visit.evaluate import Task, Visit
-from streamrecon.engine.visit.geometry import Geometry
-from streamrecon.engine.visit.workers import Job
 from streamrecon.model.arrays import Array, HostArray
 
 log = logging.getLogger(__name__)
@@ -74,7 +74,7 @@ def _newest(context: Context, indices: HostArray, weights: HostArray) -> list[Ho
 
 def aligned(
     context: Context, calibration: Calibration, maps: list[Map], radius: int, **how: Any
-) -> list[Visit]:
+) -> list[Expectation]:
     """The held-out picks, aligned to each map on the same terms. `how` goes to each `Task`."""
     picks, seed, jobs = context.held_out(), context.seed(), list[Job]()
     for geometry, volume, symmetry in maps:
@@ -83,7 +83,7 @@ def aligned(
         imaging = calibration.imaging(geometry, radius, rows)
         terms = solver.reference(solver.resized(volume)), radius, symmetry, FIRST_INLIER_PRIOR, seed
         jobs.append((picks, Task(imaging, rows["ctf"], *terms, insert=False, **how)))
-    return context.visit(jobs)
+    return context.expectations(jobs)
 
 
 def domain_gains(context: Context, calibration: Calibration, models: list[Map]) -> list[Evidence]:
@@ -107,12 +107,12 @@ def added_gains(
     Poses are refined, since on a grid even a copy would gain: the grid's points miss each map's
     peaks by other amounts.
     """
-    visits = aligned(context, calibration, known + models, models[0].geometry.search_radius)
-    classes, tested = visits[: len(known)], []
+    expectations = aligned(context, calibration, known + models, models[0].geometry.search_radius)
+    classes, tested = expectations[: len(known)], []
     priors = np.full(len(classes), FIRST_INLIER_PRIOR / len(classes))
     alone = memberships(classes, [*priors])[1]
-    for visit in visits[len(known) :]:
-        weights, gain = memberships([*classes, visit], [*priors / 2, FIRST_INLIER_PRIOR / 2])
+    for expectation in expectations[len(known) :]:
+        weights, gain = memberships([*classes, expectation], [*priors / 2, FIRST_INLIER_PRIOR / 2])
         tested.append((Evidence.of(gain - alone, margin), float(weights[-1].mean())))
     return tested
 
@@ -138,16 +138,18 @@ def gain_of_the_last(
         simpler[parent] += priors[-1]
         parts = (priors[k] * solver.resized(maps[k].volume) for k in (parent, -1))
         maps = [*maps, own._replace(volume=sum(parts) / simpler[parent])]
-    visits = aligned(context, calibration, maps, radius)
+    expectations = aligned(context, calibration, maps, radius)
     if parent is not None:
         # A search misses some particles' poses. Each of the three maps starts from the others'
         # too, or those misses would drown the difference between them.
         rows = parent, count - 1, count
-        poses = np.hstack([visits[k].fit.poses for k in rows])
-        peaks = poses, np.hstack([visits[k].fit.weights for k in rows])
+        poses = np.hstack([expectations[k].fit.poses for k in rows])
+        peaks = poses, np.hstack([expectations[k].fit.weights for k in rows])
         kin = [maps[k] for k in rows]
         again = aligned(context, calibration, kin, radius, exhaustive=False, previous=peaks)
-        for k, visit in zip(rows, again, strict=True):
-            visits[k] = visit
-    without = [visits[count if k == parent else k] for k in range(count - 1)]
-    return Evidence.of(memberships(visits[:count], priors)[1] - memberships(without, simpler)[1])
+        for k, expectation in zip(rows, again, strict=True):
+            expectations[k] = expectation
+    without = [expectations[count if k == parent else k] for k in range(count - 1)]
+    return Evidence.of(
+        memberships(expectations[:count], priors)[1] - memberships(without, simpler)[1]
+    )

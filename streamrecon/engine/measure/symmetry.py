@@ -8,6 +8,7 @@ from streamrecon.engine.context import Context
 from streamrecon.engine.decide import policy
 from streamrecon.engine.decide.evidence import Evidence, Look
 from streamrecon.engine.decide.lifecycle import SymmetryRecord
+from streamrecon.engine.expectation.geometry import DETAIL_CYCLES
 from streamrecon.engine.measure.heldout import held_out_fits
 from streamrecon.engine.measure.larger_groups import Candidate, GroupComparison
 from streamrecon.engine.measure.posed import Posed, posed_anew
@@ -17,7 +18,6 @@ from streamrecon.engine.partition import HALVES
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.solve import solver_for
 from streamrecon.engine.subsets import Subsets
-from streamrecon.engine.visit.geometry import DETAIL_CYCLES
 from streamrecon.model.arrays import Array
 from streamrecon.model.fourier import half_plane
 from streamrecon.model.self_rotation import GROUPS, Axes, favoured, plausible_groups

@@ -17,12 +17,12 @@ from streamrecon.backends.base import Observations, Spectrum
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide.evidence import FEWEST_JUDGED, Evidence, Look
 from streamrecon.engine.decide.policy import DEPARTURE_TOLERANCE
+from streamrecon.engine.expectation.calibration import Calibration
+from streamrecon.engine.expectation.evaluate import of_rows
+from streamrecon.engine.expectation.geometry import Geometry
+from streamrecon.engine.expectation.peaks import stage_radii, take
 from streamrecon.engine.measure.posed import Posed
 from streamrecon.engine.refine.solve import Solver, solver_for
-from streamrecon.engine.visit.calibration import Calibration
-from streamrecon.engine.visit.evaluate import of_rows
-from streamrecon.engine.visit.geometry import Geometry
-from streamrecon.engine.visit.peaks import stage_radii, take
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import along_each_axis, half_plane
 from streamrecon.model.interpolation import Spline

@@ -25,7 +25,7 @@ def trend(quality: HostArray) -> Trend | None:
     """From records of `QUALITY_DTYPE`. None until there are enough for both periods.
 
     The fit is taken from the contrast. The likelihood gain would not do: it also depends on how
-    good the map was when a particle was last visited.
+    good the map was when a particle was last aligned.
     """
     newest_first = np.cumsum(quality["particles"][::-1])
     count = max(int(np.searchsorted(newest_first, RECENT_PARTICLES)) + 1, RECENT_MICROGRAPHS)

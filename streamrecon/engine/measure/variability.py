@@ -18,13 +18,13 @@ from streamrecon.backends.base import Spectrum
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide.evidence import Evidence
 from streamrecon.engine.decide.policy import FEWEST_TESTED, LEAST_DIFFERENCE, LEAST_EXCESS
+from streamrecon.engine.expectation.observe import observe
 from streamrecon.engine.measure.posed import fits_well
 from streamrecon.engine.partition import HALVES
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.solve import solver_for
 from streamrecon.engine.refine.volumes import BODY_BLUR, BODY_LEVEL
 from streamrecon.engine.subsets import Subset, Subsets
-from streamrecon.engine.visit.observe import observe
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.ctf import mean_defocus
 from streamrecon.model.fourier import half_plane, spectra_to_images

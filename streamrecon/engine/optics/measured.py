@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from streamrecon.engine.expectation.evaluate import Fit
+from streamrecon.engine.expectation.slopes import SLOPES_DTYPE
 from streamrecon.engine.subsets import Subset, Subsets
-from streamrecon.engine.visit.evaluate import Fit
-from streamrecon.engine.visit.slopes import SLOPES_DTYPE
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.ctf import ADJUSTMENT_DTYPE
 

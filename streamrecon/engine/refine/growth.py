@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from streamrecon.engine.context import Context
+from streamrecon.engine.expectation.calibration import NO_DATA, last_shells
+from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.engine.subsets import Subsets
-from streamrecon.engine.visit.calibration import NO_DATA, last_shells
-from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.arrays import HostArray
 from streamrecon.particles import Grid
 
@@ -21,7 +21,7 @@ NEARLY_FULL = 0.85
 # Each costs two or three times the memory of the one before.
 BOXES = (32, 48, 64, 96, 128, 192, 256, 384, 512)
 LEAST_GROWTH = 1.15
-# A subset is visited again once this share of its particles has finer images than its fit saw.
+# A subset is aligned again once this share of its particles has finer images than its fit saw.
 OUTDATED_SHARE = 0.1
 
 # The memory budget binds only grids beyond the one that a run starts on.
@@ -32,7 +32,7 @@ STANDING_BYTES, SUBSET_BYTES = 172, 12
 PROGRAM_BYTES = 7e8
 # What a device needs besides: a subset's images and spectra, a batch of the search, and FFT plans.
 DEVICE_BYTES = 1e9
-# There is always room for so many subsets, or solving would take longer than visiting.
+# There is always room for so many subsets, or solving would take longer than aligning.
 FEWEST_BATCHES = 6
 
 

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from streamrecon.backends.base import Spectrum
+from streamrecon.engine.expectation.handicap import view_poses
 from streamrecon.engine.refine.solve import Solver, Sums
 from streamrecon.engine.report import Maps
-from streamrecon.engine.visit.handicap import view_poses
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import half_plane, inner_part
 from streamrecon.model.fsc import GOLD_STANDARD, crossing, whole_map_fsc

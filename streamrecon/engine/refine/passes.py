@@ -8,11 +8,11 @@ from streamrecon.engine.decide.policy import changed_by
 
 # A pass has helped if the area under the FSC grew by this share.
 IMPROVEMENT = 0.005
-# Passes go on until this many particle visits in a row have not helped, within the bounds:
+# Passes go on until this many particle alignments in a row have not helped, within the bounds:
 # small sets are cheap to go through, and creep forward for longer.
 PATIENCE_VISITS, PATIENCE_PASSES = 15_000, (1, 3)
 # In a session of more than `PATIENCE_VISITS`, a pass skips subsets that were fitted to a map
-# within this share of the present one's area. Visits then stay few, however long it runs.
+# within this share of the present one's area. Alignments then stay few, however long it runs.
 FRESH_ENOUGH = 0.02
 # A converged map is refined again when the session has grown or shrunk by this factor.
 REFINE_AGAIN_GROWTH = 1.3
@@ -33,13 +33,13 @@ class Passes:
         return self.number > 1
 
     def outdated_area(self, area: float, particles: int) -> float:
-        """This pass visits the subsets that were fitted when the FSC's area was below this."""
+        """This pass aligns the subsets that were fitted when the FSC's area was below this."""
         if self.converged:
             return -np.inf
         return area / (1 + FRESH_ENOUGH) if particles > PATIENCE_VISITS else np.inf
 
     def end(self, area: float, particles: int) -> None:
-        """Every subset has been visited: begin another pass, or stop."""
+        """Every subset has been aligned: begin another pass, or stop."""
         self.unhelpful = 0 if area > self.best * (1 + IMPROVEMENT) else self.unhelpful + 1
         self.best = max(self.best, area)
         patience = np.clip(PATIENCE_VISITS // max(particles, 1), *PATIENCE_PASSES)

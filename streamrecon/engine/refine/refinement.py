@@ -8,6 +8,13 @@ from typing import Any
 import numpy as np
 
 from streamrecon.engine.context import Context
+from streamrecon.engine.expectation.calibration import Calibration
+from streamrecon.engine.expectation.evaluate import Expectation, Rebuild, Task
+from streamrecon.engine.expectation.geometry import Geometry
+from streamrecon.engine.expectation.importance import UNIFORM_SHARE
+from streamrecon.engine.expectation.peaks import PEAKS
+from streamrecon.engine.expectation.slopes import shows_optics
+from streamrecon.engine.expectation.workers import Job
 from streamrecon.engine.partition import HALVES, HELD_OUT, SUBSET_SIZE
 from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.halves import Halves
@@ -17,13 +24,6 @@ from streamrecon.engine.refine.statistics import FitStatistics
 from streamrecon.engine.refine.table import GradientTable
 from streamrecon.engine.refine.volumes import extent_of
 from streamrecon.engine.subsets import Subset, Subsets
-from streamrecon.engine.visit.calibration import Calibration
-from streamrecon.engine.visit.evaluate import Rebuild, Task, Visit
-from streamrecon.engine.visit.geometry import Geometry
-from streamrecon.engine.visit.importance import UNIFORM_SHARE
-from streamrecon.engine.visit.peaks import PEAKS
-from streamrecon.engine.visit.slopes import shows_optics
-from streamrecon.engine.visit.workers import Job
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.poses import full_grid_size
 from streamrecon.particles import Grid
@@ -45,18 +45,18 @@ SPARED, DEAR_SIZE = 3, 128
 LEAST_SHIFT_PIXELS = 0.5
 
 
-def uniform_share(visits: int) -> float:
-    """The paper's α, by visits: the chance that a subset is searched exhaustively once more."""
-    return max(UNIFORM_SHARE, 2 ** (-(visits - 1) / 3))
+def uniform_share(times_aligned: int) -> float:
+    """The paper's α, by alignments: the chance that a subset is searched exhaustively once more."""
+    return max(UNIFORM_SHARE, 2 ** (-(times_aligned - 1) / 3))
 
 
 @dataclass(frozen=True)
 class Iteration:
-    """Subsets that are about to be visited, and the maps that they will be aligned to."""
+    """Subsets that are about to be aligned, and the maps that they will be aligned to."""
 
     chosen: dict[int, Subset]
     old: dict[int, Array]
-    """The entries that the visits replace."""
+    """The entries that the alignments replace."""
     volumes: list[Array]
     radius: int
     reach: int
@@ -140,7 +140,7 @@ class Refinement:
 
     def plan(self, context: Context, subsets: Subsets, keys: list[int]) -> Iteration:
         chosen = {key: subsets.all[key] for key in keys}
-        old = self._old_shares(context, chosen)
+        old = self._old_entries(context, chosen)
         volumes, leads, radius = self._references(context, chosen, old)
         reach = min(max(round(LOOK_AHEAD * radius), self.reach), last_shell(context, self.geometry))
         solver = solver_for(context.backend, self.geometry, radius)
@@ -159,15 +159,15 @@ class Refinement:
         context: Context,
         subsets: Subsets,
         planned: Iteration,
-        visits: dict[int, Visit],
+        expectations: dict[int, Expectation],
         pass_number: int,
     ) -> None:
         area = self.fsc_area(context)
         self.volumes, self.radius, self.reach = planned.volumes, planned.radius, planned.reach
         self._halves = None
-        self._update_tables(context, planned.chosen, planned.old, visits)
+        self._update_tables(context, planned.chosen, planned.old, expectations)
         for key, subset in planned.chosen.items():
-            self._record(context, subset, visits.get(key))
+            self._record(context, subset, expectations.get(key))
             subset.last_pass, subset.fsc_area = pass_number, area
         subsets.due -= set(planned.chosen)
 
@@ -180,34 +180,36 @@ class Refinement:
         keys, width = [k for k, s in subsets.items() if s.role != HELD_OUT], context.workers.width()
         for first in range(0, len(keys), width):
             some = {key: subsets[key] for key in keys[first : first + width]}
-            for key, share in self._old_shares(context, some).items():
+            for key, back_projection in self._old_entries(context, some).items():
                 self.tables[some[key].role].add(
-                    key, share, self._budget(context), context.backend.xp
+                    key, back_projection, self._budget(context), context.backend.xp
                 )
 
     def _budget(self, context: Context) -> float:
         """Bytes for the dense entries of one half."""
         return growth.table_bytes(context, self.geometry) / 2
 
-    def _old_shares(self, context: Context, chosen: dict[int, Subset]) -> dict[int, Array]:
+    def _old_entries(self, context: Context, chosen: dict[int, Subset]) -> dict[int, Array]:
         """The entries about to be replaced: from memory, or rebuilt from their poses."""
-        shares, jobs = {}, dict[int, Job]()
+        back_projections, jobs = {}, dict[int, Job]()
         for key, subset in chosen.items():
             if subset.role == HELD_OUT or subset.fit is None:
                 continue
             if key in self.tables[subset.role].dense:
-                shares[key] = self.tables[subset.role].dense[key]
+                back_projections[key] = self.tables[subset.role].dense[key]
             else:
                 ctf = context.source.rows(subset.fitted)["ctf"]
                 jobs[key] = (subset.fitted, Rebuild(subset.fit, ctf, self.symmetry))
-        return shares | dict(zip(jobs, context.shares(list(jobs.values())), strict=True))
+        return back_projections | dict(
+            zip(jobs, context.back_projections(list(jobs.values())), strict=True)
+        )
 
     def _references(
         self, context: Context, chosen: dict[int, Subset], old: dict[int, Array]
     ) -> tuple[list[Array], Sequence[HostArray | None], int]:
         """The halves' volumes, their views' leads, and the frequency limit for this iteration.
 
-        The subsets about to be visited are left out where the rest can spare them: a particle
+        The subsets about to be aligned are left out where the rest can spare them: a particle
         aligned to a map that holds its own noise keeps whatever pose it had.
         """
         if not self.has_halves:
@@ -220,7 +222,11 @@ class Refinement:
         solver = solver_for(context.backend, self.geometry, radius)
 
         def others(role: int) -> Sums:
-            own = {key: share for key, share in old.items() if chosen[key].role == role}
+            own = {
+                key: back_projection
+                for key, back_projection in old.items()
+                if chosen[key].role == role
+            }
             table = self.tables[role]
             if not own or len(own) > len(table.weights) // SPARED:
                 return solver.sums(table.total)
@@ -250,7 +256,7 @@ class Refinement:
             self.symmetry,
             self.calibration.inlier_prior,
             context.seed(),
-            exhaustive=not complete or context.rng.random() < uniform_share(subset.visits),
+            exhaustive=not complete or context.rng.random() < uniform_share(subset.times_aligned),
             previous=importance_state(subset, alive),
             views=self.statistics.view_proposal(),
             insert=subset.role != HELD_OUT,
@@ -265,7 +271,7 @@ class Refinement:
         context: Context,
         chosen: dict[int, Subset],
         old: dict[int, Array],
-        visits: dict[int, Visit],
+        expectations: dict[int, Expectation],
     ) -> None:
         options, solver = context.options, self.solver(context)
         budget = self._budget(context)
@@ -275,13 +281,13 @@ class Refinement:
             for key in (key for key, subset in chosen.items() if subset.role == role):
                 if key in old:
                     table.remove(key, old[key])
-                if key not in visits:
+                if key not in expectations:
                     continue
-                table.add(key, visits[key].share, budget, solver.xp)
+                table.add(key, expectations[key].back_projection, budget, solver.xp)
                 if options.optimiser == "plain":
                     volume, sums = (
                         solver.resized(self.volumes[role]),
-                        solver.sums(visits[key].share),
+                        solver.sums(expectations[key].back_projection),
                     )
                     self.volumes[role] = self.plain[role].step(
                         solver, volume, key, sums, options.prior
@@ -289,23 +295,23 @@ class Refinement:
 
         context.backend.map(update, HALVES)
 
-    def _record(self, context: Context, subset: Subset, visit: Visit | None) -> None:
+    def _record(self, context: Context, subset: Subset, expectation: Expectation | None) -> None:
         if subset.fit is not None:
             micrographs = context.source.rows(subset.fitted)["micrograph"]
             self.statistics.add(micrographs, subset.fit, self.symmetry, -1)
         subset.indices = subset.indices[context.partition.is_alive(subset.indices)]
-        subset.fit = None if visit is None else visit.fit
-        subset.visits, subset.version = subset.visits + 1, subset.version + 1
-        if visit is None:
+        subset.fit = None if expectation is None else expectation.fit
+        subset.times_aligned, subset.version = subset.times_aligned + 1, subset.version + 1
+        if expectation is None:
             return
         rows = context.source.rows(subset.indices)
-        self.statistics.add(rows["micrograph"], visit.fit, self.symmetry)
+        self.statistics.add(rows["micrograph"], expectation.fit, self.symmetry)
         context.partition.mark_used(subset.indices)
         if subset.role != HELD_OUT:
-            self.calibration.learn_priors(visit, LEAST_SHIFT_PIXELS / self.geometry.grid.box)
-            self.calibration.learn_noise(visit, rows)
+            self.calibration.learn_priors(expectation, LEAST_SHIFT_PIXELS / self.geometry.grid.box)
+            self.calibration.learn_noise(expectation, rows)
         lengths = (self.geometry.diameter, 1 / self.radius, self.calibration.shift_sigma)
-        self.pose_share = visit.scored / full_grid_size(*lengths)
+        self.pose_share = expectation.scored / full_grid_size(*lengths)
 
 
 def last_shell(context: Context, geometry: Geometry) -> int:
@@ -316,7 +322,7 @@ def last_shell(context: Context, geometry: Geometry) -> int:
 
 
 def importance_state(subset: Subset, alive: HostArray) -> tuple[HostArray, HostArray] | None:
-    """The last visit's poses and weights; particles that joined since get weight 0."""
+    """The last alignment's poses and weights; particles that joined since get weight 0."""
     if subset.fit is None:
         return None
     poses = np.zeros((len(alive), PEAKS, 6), np.float32)

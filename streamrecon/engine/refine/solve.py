@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from streamrecon.backends.base import Backend, Spectrum
-from streamrecon.engine.visit.geometry import Geometry
+from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import (
     inner_part,

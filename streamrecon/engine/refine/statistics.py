@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from streamrecon.engine.expectation.evaluate import Fit
 from streamrecon.engine.partition import grown
 from streamrecon.engine.report import QUALITY_DTYPE
-from streamrecon.engine.visit.evaluate import Fit
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.symmetry import symmetry_mates
 from streamrecon.model.views import VIEW_BINS, view_histogram
@@ -15,7 +15,7 @@ CONTRAST_PSEUDO_PARTICLES = 10
 CONTRAST_RANGE = (0.5, 2.0)
 # A molecule is faint if its particles gain less than this over junk. Telling one of the thousands
 # of distinct poses from the rest costs about as much.
-FAINT_NATS = 6.0
+FAINT_GAIN = 6.0
 
 
 class FitStatistics:
@@ -60,7 +60,7 @@ class FitStatistics:
 
     @property
     def faint(self) -> bool:
-        return float(self.micrographs[:, GAIN].sum()) < FAINT_NATS * self.inliers
+        return float(self.micrographs[:, GAIN].sum()) < FAINT_GAIN * self.inliers
 
     @property
     def junk_fraction(self) -> float | None:

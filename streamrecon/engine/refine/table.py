@@ -1,6 +1,6 @@
 """SAGD's stored-gradient table, with curvature.
 
-With its posterior fixed, a subset's gradient is W·V − B. An entry stores B and W (its "share"), so
+With its posterior fixed, a subset's gradient is W·V − B. An entry stores B and W, so
 the stored gradient follows the map V as it moves, and ΣW is the preconditioner.
 """
 
@@ -26,7 +26,7 @@ class GradientTable:
 
     @property
     def dense_bytes(self) -> int:
-        return sum(share.nbytes for share in self.dense.values())
+        return sum(back_projection.nbytes for back_projection in self.dense.values())
 
     def fade(self, factor: float) -> None:
         if factor == 1 or self.total is None:
@@ -35,35 +35,41 @@ class GradientTable:
         self.weights = {
             key: weight * factor for key, weight in self.weights.items() if weight > FORGOTTEN
         }
-        self.dense = {key: share for key, share in self.dense.items() if key in self.weights}
+        self.dense = {
+            key: back_projection
+            for key, back_projection in self.dense.items()
+            if key in self.weights
+        }
 
-    def without(self, shares: dict[int, Array], size: int | None = None) -> Array:
+    def without(self, back_projections: dict[int, Array], size: int | None = None) -> Array:
         """The sum as it would be without the entries whose shares are given, as float32.
 
         With `size`, only the part that a spectrum of that size covers.
         """
         total = inner_part(self.total, min(size or len(self.total), len(self.total)))
         total = total.astype(np.float32)
-        for key, share in shares.items():
-            common = min(len(share), len(total))
-            inner_part(total, common)[...] -= self._faded(key, inner_part(share, common))
+        for key, back_projection in back_projections.items():
+            common = min(len(back_projection), len(total))
+            inner_part(total, common)[...] -= self._faded(key, inner_part(back_projection, common))
         return total
 
-    def remove(self, key: int, share: Array) -> None:
-        inner_part(self.total, len(share))[...] -= self._faded(key, share)
+    def remove(self, key: int, back_projection: Array) -> None:
+        inner_part(self.total, len(back_projection))[...] -= self._faded(key, back_projection)
         del self.weights[key]
         self.dense.pop(key, None)
 
-    def add(self, key: int, share: Array, budget_bytes: float, xp: Namespace = np) -> None:
+    def add(
+        self, key: int, back_projection: Array, budget_bytes: float, xp: Namespace = np
+    ) -> None:
         # Double precision, so that days of adding and subtracting leave no residue.
         if self.total is None:
-            self.total = xp.zeros(share.shape, np.float64)
-        elif len(share) > len(self.total):
-            self.total = resize_spectrum(self.total, len(share), xp)
-        inner_part(self.total, len(share))[...] += share
+            self.total = xp.zeros(back_projection.shape, np.float64)
+        elif len(back_projection) > len(self.total):
+            self.total = resize_spectrum(self.total, len(back_projection), xp)
+        inner_part(self.total, len(back_projection))[...] += back_projection
         self.weights[key] = 1.0
-        if self.dense_bytes + share.nbytes <= budget_bytes:
-            self.dense[key] = share
+        if self.dense_bytes + back_projection.nbytes <= budget_bytes:
+            self.dense[key] = back_projection
 
-    def _faded(self, key: int, share: Array) -> Array:
-        return share if self.weights[key] == 1 else self.weights[key] * share
+    def _faded(self, key: int, back_projection: Array) -> Array:
+        return back_projection if self.weights[key] == 1 else self.weights[key] * back_projection

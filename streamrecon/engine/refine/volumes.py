@@ -4,8 +4,8 @@ import numpy as np
 from scipy import ndimage
 
 from streamrecon.engine.context import Context
+from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.engine.refine.solve import Solver, solver_for
-from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.alignment import align_to
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import resample_volume

@@ -13,6 +13,8 @@ import numpy as np
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide import policy
 from streamrecon.engine.decide.evidence import Evidence, Look
+from streamrecon.engine.expectation.calibration import Calibration, contrast_sign, estimate_diameter
+from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.engine.measure.heldout import HeldOutFit, held_out_fits
 from streamrecon.engine.measure.symmetry import Basis, Grounds
 from streamrecon.engine.options import AUTO
@@ -26,8 +28,6 @@ from streamrecon.engine.search.models import InitialModel, first_volume, random_
 from streamrecon.engine.search.polyhedra import POLYHEDRA, PolyhedralSearch
 from streamrecon.engine.search.ranking import Standing, basis_for, ranked, spread
 from streamrecon.engine.search.stages import COURSES, FINAL, Course, Stage
-from streamrecon.engine.visit.calibration import Calibration, contrast_sign, estimate_diameter
-from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import resample_volume
 from streamrecon.model.symmetry import order_of

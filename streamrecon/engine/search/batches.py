@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 
 from streamrecon.engine.context import Context
+from streamrecon.engine.expectation.calibration import FIRST_INLIER_PRIOR, Calibration
+from streamrecon.engine.expectation.evaluate import Rebuild, Task
+from streamrecon.engine.expectation.exhaustive import SHIFT_STEP
+from streamrecon.engine.expectation.workers import Job
 from streamrecon.engine.partition import SUBSET_SIZE
 from streamrecon.engine.refine.classification import weighed
 from streamrecon.engine.refine.solve import Solver
 from streamrecon.engine.search.models import InitialModel
-from streamrecon.engine.visit.calibration import FIRST_INLIER_PRIOR, Calibration
-from streamrecon.engine.visit.evaluate import Rebuild, Task
-from streamrecon.engine.visit.exhaustive import SHIFT_STEP
-from streamrecon.engine.visit.workers import Job
 from streamrecon.model.arrays import HostArray
 
 # An initial model is rough, so its steps take half the usual effort. It is judged at the usual.
@@ -80,18 +80,20 @@ def step_together(
         (indices, task(reference, symmetry=model.symmetry))
         for model, reference in zip(models, references, strict=True)
     ]
-    visits = context.visit(jobs)
+    expectations = context.expectations(jobs)
     if competing:
-        visits = weighed(visits, [FIRST_INLIER_PRIOR / len(models)] * len(models))
-        shares = context.shares([(indices, Rebuild(one.fit, rows["ctf"], "C1")) for one in visits])
+        expectations = weighed(expectations, [FIRST_INLIER_PRIOR / len(models)] * len(models))
+        back_projections = context.back_projections(
+            [(indices, Rebuild(one.fit, rows["ctf"], "C1")) for one in expectations]
+        )
     else:
-        shares = [one.share for one in visits]
-        calibration.learn_priors(visits[0], SHIFT_STEP / (2 * radius))
-        calibration.learn_noise(visits[0], rows)
+        back_projections = [one.back_projection for one in expectations]
+        calibration.learn_priors(expectations[0], SHIFT_STEP / (2 * radius))
+        calibration.learn_noise(expectations[0], rows)
         calibration.inlier_prior = FIRST_INLIER_PRIOR
     backend.map(
-        lambda k: models[k].absorb(key, shares[k], fade, solver, radius, context.options),
+        lambda k: models[k].absorb(key, back_projections[k], fade, solver, radius, context.options),
         range(len(models)),
     )
     context.partition.mark_used(indices)
-    return np.stack([one.fit.gain for one in visits])
+    return np.stack([one.fit.gain for one in expectations])

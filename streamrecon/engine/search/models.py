@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from streamrecon.engine.expectation.calibration import Calibration
+from streamrecon.engine.expectation.observe import observe
 from streamrecon.engine.options import EngineOptions
 from streamrecon.engine.refine.plain import PlainSagd
 from streamrecon.engine.refine.solve import Solver
 from streamrecon.engine.refine.table import GradientTable
-from streamrecon.engine.visit.calibration import Calibration
-from streamrecon.engine.visit.observe import observe
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fsc import whole_map_fsc
 from streamrecon.model.masks import centred_axis
@@ -60,8 +60,8 @@ class InitialModel:
             own.remove(key, own.dense[key])
         own.add(key, back_projection, np.inf, solver.xp)
         if options.optimiser == "plain":
-            sums = solver.sums(back_projection)
-            self.volume = self.plain.step(solver, self.volume, key, sums, options.prior)
+            newest = solver.sums(back_projection)
+            self.volume = self.plain.step(solver, self.volume, key, newest, options.prior)
             return
         sums = [solver.sums(table.total) for table in self.tables if table.total is not None]
         # `Solver.volume` corrects for an interpolation that the present map has not been through.

@@ -15,15 +15,15 @@ from streamrecon.backends.base import Observations
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide import policy
 from streamrecon.engine.decide.evidence import FEWEST_JUDGED, Evidence
+from streamrecon.engine.expectation.calibration import Calibration
+from streamrecon.engine.expectation.exhaustive import RIM_STEP
+from streamrecon.engine.expectation.geometry import DETAIL_CYCLES, Geometry
+from streamrecon.engine.expectation.insertion import back_project
+from streamrecon.engine.expectation.observe import Imaging
 from streamrecon.engine.measure.heldout import held_out_fits
 from streamrecon.engine.measure.posed import Posed, posed_anew
 from streamrecon.engine.refine.solve import Solver, solver_for
 from streamrecon.engine.refine.volumes import extent_of
-from streamrecon.engine.visit.calibration import Calibration
-from streamrecon.engine.visit.exhaustive import RIM_STEP
-from streamrecon.engine.visit.geometry import DETAIL_CYCLES, Geometry
-from streamrecon.engine.visit.insertion import back_project
-from streamrecon.engine.visit.observe import Imaging
 from streamrecon.model.alignment import best_match, spherical_mean
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.outliers import log_sum_exp
@@ -92,9 +92,11 @@ class CentredImages:
         data = (posterior.T @ seen.data.view(np.float32)).view(np.complex64)
         means = Observations(data, posterior.T @ seen.weight, seen.frequencies)
         ones = solver.xp.ones((len(poses), 1), np.float32)
-        share = back_project(solver.backend, means, poses[:, None], ones, self.imaging, symmetry)
+        back_projection = back_project(
+            solver.backend, means, poses[:, None], ones, self.imaging, symmetry
+        )
         current = solver.spectrum(volume / solver.correction)
-        return solver.volume(solver.estimate(solver.sums(share), None, current))
+        return solver.volume(solver.estimate(solver.sums(back_projection), None, current))
 
     def positive(self, volume: Array) -> Array:
         return self.solver.xp.maximum(volume, 0) * self.solver.mask

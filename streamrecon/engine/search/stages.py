@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from streamrecon.engine.visit.geometry import DETAIL_CYCLES, DOMAIN_CYCLES, OUTLINE_CYCLES
+from streamrecon.engine.expectation.geometry import DETAIL_CYCLES, DOMAIN_CYCLES, OUTLINE_CYCLES
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from streamrecon.engine.context import Context
 from streamrecon.engine.decide import events
 from streamrecon.engine.decide.events import Variation
 from streamrecon.engine.decide.evidence import Question
+from streamrecon.engine.expectation.evaluate import Fit
 from streamrecon.engine.measure.likeness import is_compact, unlikeness
 from streamrecon.engine.measure.motion import blurred_halves, order_along_a_motion
 from streamrecon.engine.measure.species import Map, gain_of_the_last
@@ -18,7 +19,6 @@ from streamrecon.engine.refine.passes import Passes
 from streamrecon.engine.refine.refinement import LOOK_AHEAD, Refinement
 from streamrecon.engine.tasks.job import Events, Job
 from streamrecon.engine.tasks.workspace import ClassData
-from streamrecon.engine.visit.evaluate import Fit
 
 log = logging.getLogger(__name__)
 

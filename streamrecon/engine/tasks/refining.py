@@ -5,7 +5,7 @@ from streamrecon.engine.decide.evidence import Question
 from streamrecon.engine.decide.lifecycle import Phase
 from streamrecon.engine.measure.directions import views_of
 from streamrecon.engine.measure.heldout import held_out_fits
-from streamrecon.engine.refine.classification import visit_together
+from streamrecon.engine.refine.classification import classify
 from streamrecon.engine.refine.solve import solver_for
 from streamrecon.engine.tasks.job import Events, Job
 from streamrecon.engine.tasks.workspace import ClassData
@@ -46,15 +46,15 @@ def _align(job: Job, keys: list[int]) -> None:
     plans = [one.refined.plan(context, one.subsets, keys) for one in classes]
     if len(classes) == 1:
         jobs = plans[0].jobs
-        found = [dict(zip(jobs, context.visit(list(jobs.values())), strict=True))]
+        found = [dict(zip(jobs, context.expectations(list(jobs.values())), strict=True))]
     else:
         priors = [one.prior for one in classes]
-        found = visit_together(context, plans, priors, [_kin(job, one) for one in classes])
+        found = classify(context, plans, priors, [_kin(job, one) for one in classes])
     count = sum(len(indices) for indices, _ in plans[0].jobs.values())
     workspace.alignments += count
-    for one, plan, visits in zip(classes, plans, found, strict=True):
-        one.refined.absorb(context, one.subsets, plan, visits, one.passes.number)
-        own = sum(float(visit.fit.inlier.sum()) for visit in visits.values())
+    for one, plan, expectations in zip(classes, plans, found, strict=True):
+        one.refined.absorb(context, one.subsets, plan, expectations, one.passes.number)
+        own = sum(float(expectation.fit.inlier.sum()) for expectation in expectations.values())
         one.prior = max((PRIOR_MEMORY * one.prior + own) / (PRIOR_MEMORY + count), LEAST_PRIOR)
         one.iterations, one.alignments = one.iterations + 1, one.alignments + count
     workspace.note_owners(context, keys)

@@ -5,6 +5,8 @@ import logging
 from streamrecon.engine.decide import events, policy
 from streamrecon.engine.decide.evidence import Question
 from streamrecon.engine.decide.lifecycle import Check
+from streamrecon.engine.expectation.calibration import Calibration
+from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.engine.measure.likeness import turned_onto
 from streamrecon.engine.measure.symmetry import Basis, Grounds, SymmetryTest
 from streamrecon.engine.options import AUTO
@@ -14,8 +16,6 @@ from streamrecon.engine.search.ab_initio import AbInitio, Terms
 from streamrecon.engine.search.folds import in_group
 from streamrecon.engine.search.models import InitialModel
 from streamrecon.engine.tasks.job import Events, Job
-from streamrecon.engine.visit.calibration import Calibration
-from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.arrays import Array
 from streamrecon.model.symmetry import order_of
 

@@ -7,6 +7,8 @@ import numpy as np
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide import policy
 from streamrecon.engine.decide.facts import ClassFacts, Facts
+from streamrecon.engine.expectation.calibration import FIRST_INLIER_PRIOR, Calibration
+from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.engine.measure.heldout import HeldOutFit
 from streamrecon.engine.measure.symmetry import Basis, DepartureFound
 from streamrecon.engine.refine.classification import Weighed
@@ -16,8 +18,6 @@ from streamrecon.engine.report import Views
 from streamrecon.engine.search.ab_initio import AbInitio
 from streamrecon.engine.search.stages import Course
 from streamrecon.engine.subsets import Subset, Subsets
-from streamrecon.engine.visit.calibration import FIRST_INLIER_PRIOR, Calibration
-from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.arrays import Array, HostArray
 
 

@@ -88,7 +88,7 @@ def postprocess(
     The halves are unfiltered cubes of one even size, with protein positive. Up to `shared_shell`,
     in cycles a box, they agree by construction, and beyond `last_shell` they hold no data.
     `symmetry` is the group imposed on them. If only `trusted_share` of the frequency that their
-    unmasked FSC reaches may be claimed, as when views are missing, the same share of the masked
+    unmasked FSC reaches may be reported, as when views are missing, the same share of the masked
     one is: a mask takes away noise, and mends nothing else.
     """
     check_halves(half1, half2)

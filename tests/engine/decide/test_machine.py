@@ -8,7 +8,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 
 from streamrecon.engine import codec
 from streamrecon.engine.commands import Command
-from streamrecon.engine.decide import claims
+from streamrecon.engine.decide import reporting
 from streamrecon.engine.decide.lifecycle import Phase
 from streamrecon.engine.decide.run import RunState
 from streamrecon.engine.options import MOST_CLASSES, EngineOptions
@@ -36,7 +36,7 @@ class Session(RuleBasedStateMachine):
         worked = world.step()
         assert self.has_reported or not world.announced
         self.has_reported |= isinstance(
-            claims.resolution(world.run, world.run.main, world.facts()), float
+            reporting.resolution(world.run, world.run.main, world.facts()), float
         )
         self.is_consistent()
         return worked

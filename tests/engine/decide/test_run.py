@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 
 from streamrecon.engine.commands import Command
-from streamrecon.engine.decide import claims, events, policy
+from streamrecon.engine.decide import events, policy, reporting
 from streamrecon.engine.decide.agenda import next_task
-from streamrecon.engine.decide.claims import Withheld
 from streamrecon.engine.decide.events import Task, Work
 from streamrecon.engine.decide.facts import ClassFacts, Facts
 from streamrecon.engine.decide.lifecycle import Check, ClassState, Phase, SymmetryRecord
+from streamrecon.engine.decide.reporting import Withheld
 from streamrecon.engine.decide.run import Decision, RunState
 from streamrecon.engine.options import EngineOptions
 
@@ -76,7 +76,7 @@ GIVEN_UP = with_main(UNCONFIRMED, searches=policy.MOST_SEARCHES)
     ],
 )
 def test_what_is_reported(run, own, expected):
-    assert claims.resolution(run, run.main, facts(own, {})) == expected
+    assert reporting.resolution(run, run.main, facts(own, {})) == expected
 
 
 @pytest.mark.parametrize(

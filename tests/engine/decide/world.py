@@ -4,7 +4,7 @@ import random
 from collections import deque
 from dataclasses import replace
 
-from streamrecon.engine.decide import claims, events
+from streamrecon.engine.decide import events, reporting
 from streamrecon.engine.decide.agenda import next_task
 from streamrecon.engine.decide.events import Variation, Work
 from streamrecon.engine.decide.facts import ClassFacts, Facts
@@ -42,7 +42,7 @@ class World:
         task = next_task(self.run, self.facts(), self.options)
         self.perform([task] if task else [])
         self.perform(self.commit(self.decision().after_step()))
-        self.run = claims.with_report_noted(self.run, self.facts())
+        self.run = reporting.with_report_noted(self.run, self.facts())
         self.iteration += 1
         return task is not None
 
@@ -50,7 +50,7 @@ class World:
         return Decision(self.run, self.facts(), self.options)
 
     def commit(self, decision):
-        self.announced += filter(None, [claims.turn_to_announce(self.run, decision.run)])
+        self.announced += filter(None, [reporting.turn_to_announce(self.run, decision.run)])
         self.run = decision.run
         return decision.tasks
 

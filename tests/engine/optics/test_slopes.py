@@ -7,10 +7,10 @@ import pytest
 
 from streamrecon.backends.base import Spectrum
 from streamrecon.backends.cpu.backend import CpuBackend
+from streamrecon.engine.expectation.evaluate import Task, evaluate
+from streamrecon.engine.expectation.geometry import Geometry
+from streamrecon.engine.expectation.observe import Imaging, observe
 from streamrecon.engine.refine.solve import solver_for
-from streamrecon.engine.visit.evaluate import Task, evaluate
-from streamrecon.engine.visit.geometry import Geometry
-from streamrecon.engine.visit.observe import Imaging, observe
 from streamrecon.model.ctf import ADJUSTMENT_DTYPE
 from tests.backends.emulator.device import Device
 from tests.backends.hybrid import hybrid_backend

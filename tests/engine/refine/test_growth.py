@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from streamrecon.engine.expectation.calibration import NO_DATA
+from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.engine.refine import growth
-from streamrecon.engine.visit.calibration import NO_DATA
-from streamrecon.engine.visit.geometry import Geometry
 from streamrecon.model.fourier import resample_images, resample_volume
 from streamrecon.particles import Grid
 from streamrecon.simulate.phantom import WIDTH_ANGSTROM

@@ -1,0 +1,1 @@
+"""The cases, the independent scorer, and ways of running streamrecon."""

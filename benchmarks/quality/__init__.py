@@ -1,0 +1,1 @@
+"""Whether the maps, groups, classes and warnings are right."""

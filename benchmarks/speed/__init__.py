@@ -1,0 +1,1 @@
+"""Time and memory, beside the last release and beside RELION."""

@@ -1,0 +1,1 @@
+"""One subset against one map: observe, search, refine locally, sample."""

@@ -1,0 +1,157 @@
+"""The pose posterior at the full frequency limit: in closed form where sharp, else by sampling.
+
+The proposal is the paper's,
+
+    q = (1 − α) · Σ φᵢ^(1/T) Kᵢ / Z  +  α · ψ,
+
+over continuous poses instead of a grid. Each kernel Kᵢ sits on a peak of mass φᵢ, and is as wide as
+the curvature there says. N = s0 · ESS poses are drawn from the kernels. The uniform part ψ is the
+whole coarse grid, of which only a sample is scored, chosen by the coarse search's posterior. So the
+mass that lies on no peak is counted too, and the sum is unbiased however many peaks there are.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gammaincinv
+
+from streamrecon.backends.base import Kernels, Peaks, Scatter
+from streamrecon.engine.expectation.draws import Draws
+from streamrecon.engine.expectation.peaks import PEAKS, Landscape
+from streamrecon.model.arrays import Array, HostArray
+from streamrecon.model.poses import ROTATION_VOLUME
+from streamrecon.model.symmetry import point_group
+
+# The paper's values: s0, and where its schedule for α ends.
+SAMPLES_PER_ESS = 10.0
+UNIFORM_SHARE = 0.05
+# Of the kernels' widths and shares. A faint image's peaks are wider than their curvature says.
+TEMPERATURE = 1.5
+# A peak counts for this many effective samples, and a posterior for no more than this many.
+PEAK_ESS, LARGEST_ESS = 3.0, 8.0
+# Points of the grid that are scored, for each unit of s0.
+SCATTERED = 2.4
+# A pose with less weight than this adds nothing to a map.
+NEGLIGIBLE = 0.01
+# Nor does a peak with less weight than this count towards a posterior mean.
+LEAST_COUNTED = 10 * NEGLIGIBLE
+# Particles take their normal deviates from this many patterns.
+PATTERNS = 32
+LOG_GAUSSIAN_VOLUME = float(2.5 * np.log(2 * np.pi))
+
+
+class Scored(NamedTuple):
+    """A few poses that stand for each particle's posterior."""
+
+    evidence: Array
+    """(n,) marginal log-likelihood over that of an empty map."""
+    poses: Array
+    weights: Array
+    """(n, p), summing to 1 for each particle."""
+    cross: Array
+    norm: Array
+    """(n, p) the terms in `Observations`, at the poses that count towards their means."""
+
+
+class Sample(NamedTuple):
+    """Of the b particles that were sampled."""
+
+    sums: Array
+    """As `Backend.weigh` gives them."""
+    kept: tuple[Array, Array] | None
+    """The poses and weights to insert."""
+
+    def of(self, rows: HostArray) -> "Sample":
+        return Sample(self.sums[rows], self.kept and (self.kept[0][rows], self.kept[1][rows]))
+
+
+class Chances(NamedTuple):
+    """The random numbers for sampling b particles."""
+
+    kernels: Kernels
+    scattered: int
+    scattered_offsets: Array
+    kept_offsets: Array
+
+    @classmethod
+    def of(cls, particles: int, s0: float, rng: np.random.Generator) -> "Chances":
+        near = rng.random(particles, np.float32)
+        deviates = normal_deviates(int(np.ceil(s0 * LARGEST_ESS / 2)), rng)
+        kernels = Kernels(TEMPERATURE, s0 * PEAK_ESS / 2, deviates, near)
+        far, kept = (rng.random(particles, np.float32) for _ in range(2))
+        return cls(kernels, int(np.ceil(s0 * SCATTERED)), far, kept)
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """On the host."""
+
+    evidence: HostArray
+    poses: HostArray
+    weights: HostArray
+    cross: HostArray
+    norm: HostArray
+    """(n,) posterior means."""
+    scored: float
+    """How many poses were scored, in all."""
+    draws: Draws | None = None
+    """Stand for the posteriors that `poses` are too few for."""
+
+    @classmethod
+    def on_grid(cls, found: Scored, scored: float) -> "Posterior":
+        cross, norm = ((found.weights * term).sum(axis=1) for term in (found.cross, found.norm))
+        return cls(found.evidence, found.poses, found.weights, cross, norm, scored)
+
+    @classmethod
+    def at_peaks(cls, found: Scored, landscape: Landscape, scored: float) -> "Posterior":
+        counted = found.weights * (found.weights > LEAST_COUNTED)
+        counted /= counted.sum(axis=1, keepdims=True)
+        cross, norm = ((counted * term).sum(axis=1) for term in (found.cross, found.norm))
+        evidence = found.evidence + (LOG_GAUSSIAN_VOLUME - log_prior_volume(landscape))
+        # Over a peak in five dimensions, the log-likelihood is 5/2 below its top on average.
+        return cls(evidence, found.poses, found.weights, cross - 1.25, norm, scored)
+
+    def with_sample(self, part: Sample, owners: HostArray, landscape: Landscape) -> "Posterior":
+        """With the particles `owners` as `part` has them. Their peaks stay."""
+        mass, self.cross[owners], self.norm[owners], scored = part.sums.T
+        self.evidence[owners] = mass - log_prior_volume(landscape)
+        draws = None if part.kept is None else Draws.of(owners, *part.kept)
+        return replace(self, scored=self.scored + float(scored.sum()), draws=draws)
+
+
+def log_prior_volume(landscape: Landscape) -> float:
+    """The prior is uniform over one asymmetric unit of rotations, and normal in the shift."""
+    rotations = ROTATION_VOLUME / len(point_group(landscape.symmetry))
+    return float(np.log(rotations * 2 * np.pi * landscape.shift_sigma**2))
+
+
+def heaviest_peaks(landscape: Landscape, peaks: Peaks) -> Scored:
+    """Laplace's approximation, gathered onto the heaviest peaks, for `Posterior.at_peaks`.
+
+    Handicaps weigh the peaks against each other, but are left out of the evidence.
+    """
+    mass, poses, weights = landscape.backend.laplace(peaks, PEAKS)
+    counted = weights > LEAST_COUNTED
+    terms = landscape.backend.score(landscape.spectrum, landscape.seen, poses, counted)
+    return Scored(mass, poses, weights, *terms)
+
+
+def sampled(
+    landscape: Landscape, peaks: Peaks, scatter: Scatter, rows: Array, chances: Chances
+) -> tuple[Array, Array, Array]:
+    """Poses, their weights, and the sums of `Backend.weigh`. `rows` are those of `scatter`."""
+    backend, far = landscape.backend, (chances.scattered, chances.scattered_offsets)
+    kept = backend.thin(scatter.poses, scatter.weights, rows, *far)
+    proposal = backend.propose(peaks, chances.kernels, scatter, rows, kept, landscape.symmetry)
+    terms = backend.score(landscape.spectrum, landscape.seen, proposal.poses, proposal.active)
+    rules = chances.kernels.temperature, scatter.density, landscape.shift_sigma**-2
+    return proposal.poses, *backend.weigh(peaks, proposal, terms, *rules)
+
+
+def normal_deviates(count: int, rng: np.random.Generator) -> HostArray:
+    """(PATTERNS, count, 5), each normal. Five in a row are at right angles; lengths are spread."""
+    axes = np.linalg.qr(rng.standard_normal((PATTERNS, -(-count // 5), 5, 5)))[0]
+    quantiles = (rng.random((PATTERNS, 1)) + np.arange(count) * (np.sqrt(5) - 1) / 2) % 1
+    lengths = np.sqrt(2 * gammaincinv(2.5, quantiles))
+    return (axes.reshape(PATTERNS, -1, 5)[:, :count] * lengths[..., None]).astype(np.float32)

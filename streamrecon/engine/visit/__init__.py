@@ -1,1 +1,0 @@
-"""One subset against one map: observe, search, climb, sample."""
