@@ -90,8 +90,8 @@ class Task:
 
 
 @dataclass(frozen=True)
+class Fit:
     """What was learnt of each particle. With the images, it rebuilds the back-projection."""
-    """What an alignment learnt of each particle. With the images, it is enough to rebuild the back-projection."""
 
     imaging: Imaging
     poses: HostArray
