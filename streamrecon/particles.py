@@ -246,6 +246,9 @@ class Outlet(Protocol):
     def template(self) -> Template | None:
         """What to pick with, as of the daemon's last answer. None until a class has earned it."""
 
+    def is_behind(self) -> bool:
+        """Whether many stored particles were not yet aligned, as of the daemon's last answer."""
+
 
 class ParticleSource(Protocol):
     """The store, as the engine sees it: append-only, and on one working grid with an even box.

@@ -65,6 +65,9 @@ class Sink:
     def template(self) -> Template | None:
         return self.maps
 
+    def is_behind(self) -> bool:
+        return False
+
 
 def write_original(path: Path, width: int, height: int, pixel: float) -> None:
     ctf, rng = microscope(18_000, 17_500, 30), np.random.default_rng(0)

@@ -79,6 +79,7 @@ class Intake:
             store_id=self._store.contents.id,
             wants_finer=self.wishes.any_for(request.ingester),
             template_id=template.id if template else "",
+            is_behind=bool(self._picking and self._picking.is_behind),
         )
 
     def _wanted(self, ingester: str) -> messages.Reply:

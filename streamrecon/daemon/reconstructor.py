@@ -67,7 +67,7 @@ class Reconstructor:
             contents, worked = self._feed(engine), False
             if not self._steering.paused:
                 worked = self._step(engine, contents)
-                self._picking.attend(engine)
+                self._picking.attend(engine, contents)
                 self._attend_to_grid(engine)
             self._summary.facts.update(
                 device_memory_bytes=int(compute.device_memory_bytes()),

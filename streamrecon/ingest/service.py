@@ -103,6 +103,7 @@ class Ingester:
     def _follow_template(self) -> None:
         if self._micrographs.worker.has_picked:
             self._micrographs.worker.use(self._outlet.template())
+            self._micrographs.worker.is_daemon_behind = self._outlet.is_behind()
 
     def notice(self, files: set[str], complete: bool) -> None:
         """Look at these files only. `complete` says that nothing else has appeared."""
@@ -130,6 +131,7 @@ class Ingester:
                 self._selection.step()
             else:
                 self._micrographs.step()
+            self._follow_template()
         # After new particles, but never starved by them.
         self.resending = self._resender.step()
 

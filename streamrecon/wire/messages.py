@@ -21,7 +21,7 @@ MAX_LISTED = 200
 MAX_COLUMNS = 512
 MAX_WARNINGS = 16
 MAX_PICTURE_BYTES = 2**20
-MAX_TEMPLATE_BOX = 64
+MAX_TEMPLATE_BOX = 48
 # At four bytes a character, a command with both of these still fits `MAX_QUERY_BYTES`.
 MAX_ARGUMENT, MAX_COMMAND_ID = 900, 64
 
@@ -218,6 +218,8 @@ class Ack(Message):
     """`GetWanted` has work for this ingester."""
     template_id: Text = ""
     """Of the maps that `GetTemplate` gives. Empty while there are none."""
+    is_behind: bool = False
+    """Many particles are not yet aligned, so earlier picks should not be replaced just now."""
 
 
 class TemplateMaps(Message):

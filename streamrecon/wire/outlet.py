@@ -45,7 +45,7 @@ class SocketOutlet:
         self._heartbeat = heartbeat
         self._turn = threading.Lock()
         self._store_id = ""
-        self._wants_finer = self._sends_finer = False
+        self._wants_finer = self._sends_finer = self._is_behind = False
         self._template_id = ""
         self._template: Template | None = None
         self._obstacle: str | None = None
@@ -112,9 +112,13 @@ class SocketOutlet:
             )
         return self._template
 
+    def is_behind(self) -> bool:
+        return self._is_behind
+
     def _call(self, request: messages.Message) -> messages.Ack:
         if isinstance(reply := self._answer(request), messages.Ack):
             self._wants_finer, self._template_id = reply.wants_finer, reply.template_id
+            self._is_behind = reply.is_behind
             return reply
         raise MessageError(reply.reason if isinstance(reply, messages.Refused) else "no answer")
 

@@ -39,7 +39,7 @@ class FakeDaemon:
         self.delivered = self.withdrawn = 0
         self.status = None
         self.wishes, self.finer, self.declined = [], {}, {}
-        self.maps = None
+        self.maps, self.behind = None, False
 
     def store_id(self):
         return self.id
@@ -63,6 +63,9 @@ class FakeDaemon:
 
     def template(self):
         return self.maps
+
+    def is_behind(self):
+        return self.behind
 
     def deliver_finer(self, keys, images):
         self.finer.update(zip(keys, images, strict=True))

@@ -1,6 +1,7 @@
 """All that the daemon does for the ingesters' own fitting and picking, in one place."""
 
 import json
+import math
 import re
 from collections.abc import Callable
 from http import HTTPStatus
@@ -12,14 +13,19 @@ from streamrecon.daemon.picking.measurements import Measurements
 from streamrecon.daemon.picking.newest import Newest
 from streamrecon.daemon.picking.template import TemplateKeeper
 from streamrecon.runfolder.layout import Layout
-from streamrecon.runfolder.store.reader import StoreReader
+from streamrecon.runfolder.store.reader import Contents, StoreReader
 from streamrecon.web.server import Response
 from streamrecon.wire.messages import OwnWorkEntry
+
+# Earlier picks are replaced only while the particles that wait to be aligned are under this share
+# of those in the map, or under the second, which is enough for the engine to take a step.
+BACKLOG_SHARE, LEAST_BACKLOG = 0.25, 900
 
 
 class Picking:
     def __init__(self, layout: Layout, store: StoreReader, ingesters: Ingesters) -> None:
-        self._ingesters = ingesters
+        self._ingesters, self._store = ingesters, store
+        self._allowed_until = math.inf
         self._measurements = Measurements(layout.measurements)
         self._newest = Newest(layout.newest_micrograph, store)
         self.templates = TemplateKeeper(layout.template)
@@ -31,8 +37,17 @@ class Picking:
         if work.preview:
             self._newest.add(work.preview)
 
-    def attend(self, engine: Steppable) -> None:
-        """On the engine's thread, between steps."""
+    @property
+    def is_behind(self) -> bool:
+        return self._store.contents.stored > self._allowed_until
+
+    def attend(self, engine: Steppable, contents: Contents) -> None:
+        """On the engine's thread, between steps. `contents` are what the engine has been given."""
+        progress = engine.progress()
+        allowed = max(LEAST_BACKLOG, BACKLOG_SHARE * progress.particles_used)
+        self._allowed_until = (
+            math.inf if progress.idle else contents.stored - progress.backlog + allowed
+        )
         self._newest.attend(engine)
         # A template is not renewed while micrographs are still being picked with the last.
         reports = self._ingesters.own_work()

@@ -1,6 +1,7 @@
 """The low-passed maps that the ingesters pick with, and when they are renewed."""
 
 import logging
+import math
 import uuid
 import zipfile
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 
 from streamrecon.daemon.compute import Steppable
 from streamrecon.engine.decide.policy import BEYOND_TEMPLATE
-from streamrecon.engine.report import ClassProgress
+from streamrecon.engine.report import ClassProgress, Progress
 from streamrecon.model.micrograph.templates import low_passed
 from streamrecon.particles import Template
 from streamrecon.runfolder.durable import replacing
@@ -25,6 +26,8 @@ BELOW_RESOLUTION = 1.2 * BEYOND_TEMPLATE
 # Every micrograph is picked again with a new template. So one is made only if the classes have
 # changed or it can be this many times finer, and only so many times in a run.
 WORTH_RENEWING, MOST_TEMPLATES = 1.25, 4
+# A map is steady once it has not become this many times finer for so many iterations.
+IMPROVEMENT, STEADY_ITERATIONS = 1.1, 8
 
 
 class TemplateKeeper:
@@ -36,6 +39,8 @@ class TemplateKeeper:
         self.finest_limit_angstrom: float | None = None
         """Of all that this run has had. The half maps are not independent up to there."""
         self._classes, self._made = "", 0
+        self._best = math.inf, 0
+        """The finest limit that the map has earned, and the iteration at which it did."""
         self._load()
 
     def attend(self, engine: Steppable) -> bool:
@@ -48,6 +53,8 @@ class TemplateKeeper:
         is_finer = not self.current or WORTH_RENEWING * limit <= self.current.limit_angstrom
         if not is_finer and _described(classes) == self._classes:
             return False
+        if self._is_improving(limit, engine.progress()):
+            return False
         if not (maps := [found for one in classes if (found := engine.maps(one.number))]):
             return False
         voxel = maps[0].voxel_angstrom
@@ -55,6 +62,13 @@ class TemplateKeeper:
         small = [low_passed(one.full, voxel, limit) for one in maps]
         volumes = np.array([volume for volume, _ in small])
         return self._adopt(Template(uuid.uuid4().hex, volumes, small[0][1], limit), classes)
+
+    def _is_improving(self, limit: float, progress: Progress) -> bool:
+        """A map that is still improving fast would need another template at once."""
+        if IMPROVEMENT * limit < self._best[0]:
+            self._best = limit, progress.iteration
+        is_young = 0 <= progress.iteration - self._best[1] < STEADY_ITERATIONS
+        return is_young and not progress.idle and limit > FINEST_LIMIT_ANGSTROM
 
     def _adopt(self, template: Template, classes: list[ClassProgress]) -> bool:
         """It is on disk before any ingester has it, so that a restart knows of its band."""

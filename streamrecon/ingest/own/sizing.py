@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 FILE_NAME = "particle_size.json"
 # The size sets the box for good, so it rests on at least so many micrographs; and on no more than
 # the second, so that empty squares at the start do not hide what the next one shows.
-FEWEST_MICROGRAPHS, MOST_MICROGRAPHS = 5, 12
+FEWEST_MICROGRAPHS, MOST_MICROGRAPHS = 6, 12
 # Fewer micrographs are enough once none has been written for this long.
 QUIET_SECONDS = 20.0
 

@@ -37,7 +37,7 @@ from streamrecon.ingest.own.results import (
     FitRecord,
     Results,
 )
-from streamrecon.ingest.own.sizing import Sizer
+from streamrecon.ingest.own.sizing import MOST_MICROGRAPHS, Sizer
 from streamrecon.ingest.problems import Problems, Trouble
 from streamrecon.model.micrograph.blobs import skewness_by_disc
 from streamrecon.model.micrograph.ctf_fit import NoRingsError, fit_ctf
@@ -47,6 +47,8 @@ from streamrecon.wire.messages import MAX_LISTED
 RETRIES_A_SCAN = 5
 # Behind a queue, pictures are made no more often than the ingester reports.
 PREVIEW_SECONDS = 2.0
+# Its multiples spread evenly between whole numbers.
+GOLDEN_RATIO = 1.618
 
 
 class Worker:
@@ -78,10 +80,12 @@ class Worker:
         self._preview: Preview | None = None
         self._next_preview = 0.0
         self._template_id = ""
+        self.is_daemon_behind = False
+        """Picks are then not replaced, so that the map never rests on only a few particles."""
 
     @property
     def busy(self) -> bool:
-        return bool(self._due or self._again)
+        return bool(self._due or (self._again and not self.is_daemon_behind))
 
     @property
     def has_news(self) -> bool:
@@ -89,7 +93,7 @@ class Worker:
 
     @property
     def undecided(self) -> bool:
-        return self._sizer.expects_more or len(self._unreported) > MAX_LISTED
+        return self._sizer.expects_more or bool(self._again) or len(self._unreported) > MAX_LISTED
 
     @property
     def has_picked(self) -> bool:
@@ -97,7 +101,10 @@ class Worker:
 
     def ask(self, request: Request) -> None:
         if self._requests.get(request.name) != request:
-            self._requests[request.name], self._due[request.name] = request, None
+            # After a restart, a micrograph that has picks waits its turn to be picked again.
+            is_picked = request.needs_picks and self.results.picks(request.fingerprint)
+            queue = self._again if is_picked and self._template_id else self._due
+            self._requests[request.name], queue[request.name] = request, None
 
     def forget(self, name: str) -> None:
         if self._requests.pop(name, None):
@@ -121,6 +128,10 @@ class Worker:
         self._unreported = dict.fromkeys(self.measurements)
 
     def next_name(self) -> str:
+        if self.picker is None and 0 < len(self._unsized) < MOST_MICROGRAPHS:
+            # The size is measured all over the queue, and not on one square that may be dirty.
+            skipped = int(len(self._due) * (len(self._unsized) * GOLDEN_RATIO % 1))
+            return next(islice(self._due, skipped, None))
         return next(iter(self._due or self._again))
 
     def step(self, metadata: Sequence[str]) -> bool:

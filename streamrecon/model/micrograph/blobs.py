@@ -39,7 +39,9 @@ DIP = 0.9
 # Protein is dark in nearly all micrographs, so bright protein needs this many times the evidence.
 BRIGHT_LEAD = 1.5
 # A molecule's longest extent lies between these multiples of the disc that fits it best.
-EXTENTS = (1.1, 1.6)
+EXTENTS = (1.15, 1.75)
+# Within those, it is the disc at which the evidence has fallen to this share.
+EXTENT_LEVEL = 0.4
 
 
 @dataclass(frozen=True)
@@ -137,11 +139,19 @@ def _best_disc(skewness: HostArray, errors: HostArray, allowed: HostArray) -> tu
 
 
 def _peak_and_extent(skewness: HostArray, index: int) -> tuple[float, float]:
-    """A long molecule still fits larger discs in some views, so its curve falls more slowly."""
-    before, peak, after = skewness[index - 1 : index + 2]
-    place = index + (after - before) / (2 * (2 * peak - before - after) + 1e-12)
-    last = index + int(np.argmax(np.append(skewness[index:], 0) < peak / 2))
-    high, low = np.append(skewness, 0)[last - 1 : last + 1]
-    ends = np.array([place, last - 1 + (high - peak / 2) / (high - low)])
+    """The best disc near that index, and the molecule's length.
+
+    Contamination lifts the curve more with each larger disc, which dividing by the diameter undoes.
+    A long molecule still fits larger discs in some views, so its curve falls more slowly.
+    """
+    curve = np.append(skewness / DISCS_ANGSTROM, 0)
+    first = max(1, index - 2)
+    index = first + int(curve[first : index + 1].argmax())
+    before, peak, after = curve[index - 1 : index + 2]
+    bend = max(2 * peak - before - after, 1e-12)
+    place = index + np.clip((after - before) / (2 * bend), -0.5, 0.5)
+    last = index + int(np.argmax(curve[index:] < EXTENT_LEVEL * peak))
+    high, low = curve[last - 1 : last + 1]
+    ends = np.array([place, last - 1 + (high - EXTENT_LEVEL * peak) / (high - low)])
     disc, extent = np.exp(np.interp(ends, np.arange(len(skewness)), np.log(DISCS_ANGSTROM)))
     return float(disc), float(np.clip(extent, EXTENTS[0] * disc, EXTENTS[1] * disc))

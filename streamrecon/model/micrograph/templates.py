@@ -23,7 +23,8 @@ MOST_COMPONENTS, KEPT_POWER = 56, 0.98
 LEAST_SCORE = 2.5
 # In diameters. A first pick that is so near the template's is centred already, and stays.
 CENTRED = 0.08
-PIXELS_AT_ONCE = 2048
+# A larger micrograph is searched in blocks, which bounds the memory.
+MOST_BLOCK_SIDE, PIXELS_AT_ONCE = 720, 2048
 
 
 def low_passed(
@@ -67,17 +68,27 @@ class Templates:
 
     def scores(self, field: Field) -> tuple[HostArray, HostArray]:
         """The best view's score at each pixel, and the same for the opposite contrast, in s.d."""
-        shape, matched = field.image.shape, field.matched
-        maps = np.array([fft.irfft2(matched * one, shape).ravel() for one in self._filters(field)])
+        shape, reach = np.array(field.image.shape), np.ceil(self._width / 2 / field.pixel_angstrom)
+        counts = -(-shape // MOST_BLOCK_SIDE)
+        inner, margins = -(-shape // counts), np.where(counts > 1, reach, 0).astype(int)
+        sides = inner + 2 * margins
+        sides[counts > 1] = [fft.next_fast_len(side, real=True) for side in sides[counts > 1]]
+        image = np.pad(fft.irfft2(field.matched, field.image.shape), np.c_[margins, sides], "wrap")
         weights = (self._weights / self._norms(field)[:, None]).astype(np.float32)
-        best, worst = np.empty((2, maps.shape[1]), np.float32)
-        for start in range(0, maps.shape[1], PIXELS_AT_ONCE):
-            part = slice(start, start + PIXELS_AT_ONCE)
-            each = weights @ maps[:, part]
-            best[part], worst[part] = each.max(axis=0), each.min(axis=0)
-        clean = np.flatnonzero(~field.contaminated)[::17]
-        scale = deviation(weights[:: 1 + len(weights) // 20] @ maps[:, clean]) if len(clean) else 1
-        return best.reshape(shape) / scale, -worst.reshape(shape) / scale
+        filters = self._filters(sides, field.pixel_angstrom)
+        kept = np.s_[:, margins[0] : margins[0] + inner[0], margins[1] : margins[1] + inner[1]]
+        blocks = [
+            [
+                _extremes(image[top : top + sides[0], left : left + sides[1]], filters, weights)[
+                    kept
+                ]
+                for left in range(0, shape[1], inner[1])
+            ]
+            for top in range(0, shape[0], inner[0])
+        ]
+        best, worst, single = np.block(blocks)[:, : shape[0], : shape[1]]
+        scale = deviation(single if field.contaminated.all() else single[~field.contaminated])
+        return best / scale, -worst / scale
 
     def pick(self, field: Field) -> HostArray:
         """(n,) of `PICK_DTYPE`."""
@@ -92,26 +103,41 @@ class Templates:
         products = ((self._components * gain) @ self._components.conj().T).real
         return np.sqrt(((self._weights @ products) * self._weights).sum(axis=1) + 1e-30)
 
-    def _filters(self, field: Field) -> HostArray:
-        """The components' conjugate spectra on the field's grid. The last field's are kept."""
-        key = field.image.shape, field.pixel_angstrom.tolist()
-        if self._padded[0] != key:
+    def _filters(self, sides: HostArray, pixel_angstrom: HostArray) -> HostArray:
+        """The components' conjugate spectra for a block of that size. The last ones are kept."""
+        if self._padded[0] != (key := (sides.tolist(), pixel_angstrom.tolist())):
             places = (np.arange(self._box) - self._box // 2) / self._box
             along_x, along_y = (np.exp(2j * np.pi * np.outer(places, one)) for one in self._cycles)
             images = np.array([((along_y * one) @ along_x.T).real for one in self._components])
-            x, y = field.frequencies[0, 0], field.frequencies[1, :, 0]
+            x, y = (
+                fft.rfftfreq(sides[1], pixel_angstrom[1]),
+                fft.fftfreq(sides[0], pixel_angstrom[0]),
+            )
             to_x, to_y = (
-                np.exp(2j * np.pi * np.outer(one, places * self._width)) for one in (x, y)
+                np.exp(2j * np.pi * np.outer(one, places * self._width)).astype(np.complex64)
+                for one in (x, y)
             )
-            filters = (
-                to_y.astype(np.complex64)
-                @ images.astype(np.complex64)
-                @ to_x.T.astype(np.complex64)
-            )
+            filters = to_y @ images.astype(np.complex64) @ to_x.T
             # Padding has spread the spectrum a little, so it is cut off again.
-            filters *= field.radii <= 1 / self._limit
+            filters *= np.hypot(x, y[:, None]) <= 1 / self._limit
             self._padded = key, filters
         return self._padded[1]
+
+
+def _extremes(block: HostArray, filters: HostArray, weights: HostArray) -> HostArray:
+    """(3, rows, columns): the highest and the lowest score of any view, and that of one view."""
+    spectrum, maps = fft.rfft2(block), np.empty((len(filters), block.size), np.float32)
+    for one, own in zip(filters, maps, strict=True):
+        own[:] = fft.irfft2(spectrum * one, block.shape).ravel()
+    found = np.empty((3, block.size), np.float32)
+    for number, start in enumerate(range(0, block.size, PIXELS_AT_ONCE)):
+        each = weights @ maps[:, start : start + PIXELS_AT_ONCE]
+        found[:, start : start + PIXELS_AT_ONCE] = (
+            each.max(0),
+            each.min(0),
+            each[number % len(each)],
+        )
+    return found.reshape(3, *block.shape)
 
 
 def _sections(volume: HostArray, cycles: HostArray) -> HostArray:

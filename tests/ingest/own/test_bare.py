@@ -131,6 +131,10 @@ def test_earlier_micrographs_are_picked_again_with_the_map(project, tmp_path):
     first, boxes = error_angstrom(daemon, shots), {one.grid for one in daemon.batches}
     volume, voxel = low_passed(bead_volume(phantom_beads(), 48), WIDTH_ANGSTROM / 48, 25)
     daemon.maps = Template("first", volume[None], voxel, 25.0)
+    daemon.behind, keys = True, set(daemon.held)
+    assert ingest(project, tmp_path / "state", daemon, **AUTO, **OPTICS).held.keys() == keys
+    assert not daemon.status.caught_up
+    daemon.behind = False
     better = error_angstrom(ingest(project, tmp_path / "state", daemon, **AUTO, **OPTICS), shots)
     assert np.median(better) < 0.6 * np.median(first)
     assert len(daemon.held) < 1.1 * len(better)

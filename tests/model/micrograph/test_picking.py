@@ -76,6 +76,13 @@ def test_the_map_finds_the_molecules_and_centres_them():
     assert max(len(first), len(better)) < 1.15 * len(truth)
 
 
+def test_a_search_in_blocks_gives_the_same_picks(monkeypatch):
+    field = field_of(shot(3).image)
+    whole = templates().pick(field)
+    monkeypatch.setattr("streamrecon.model.micrograph.templates.MOST_BLOCK_SIDE", 160)
+    assert np.mean(errors(templates().pick(field), places_of(whole)) < 2) > 0.9
+
+
 def test_nothing_is_picked_on_a_crystal_or_along_a_carbon_edge():
     one = shot(4)
     y, x = np.indices(one.image.shape)
