@@ -145,8 +145,8 @@ def _peak_and_extent(skewness: HostArray, index: int) -> tuple[float, float]:
     A long molecule still fits larger discs in some views, so its curve falls more slowly.
     """
     curve = np.append(skewness / DISCS_ANGSTROM, 0)
-    first = max(1, index - 2)
-    index = first + int(curve[first : index + 1].argmax())
+    for _ in range(2):
+        index -= int(index > 1 and curve[index - 1] > curve[index])
     before, peak, after = curve[index - 1 : index + 2]
     bend = max(2 * peak - before - after, 1e-12)
     place = index + np.clip((after - before) / (2 * bend), -0.5, 0.5)

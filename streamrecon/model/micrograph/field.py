@@ -17,8 +17,8 @@ PICKING_PIXEL_ANGSTROM, MOST_PIXELS_ACROSS = 8.0, 24
 BACKGROUND_SIGMA = 2.0
 # In diameters. Nothing is picked so near to contamination.
 MARGIN = 1 / 3
-# The noise's spectrum is averaged in rings of at least this width.
-RING_WIDTH = 0.001
+# The noise's spectrum is averaged in rings of at least this width, in cycles a diameter.
+RING_WIDTH = 0.12
 
 
 def picking_pixel(diameter_angstrom: float) -> float:
@@ -89,7 +89,7 @@ class Field:
     @cached_property
     def _power(self) -> tuple[HostArray, HostArray]:
         """Frequencies, and the mean power at each."""
-        width = max(RING_WIDTH * min(1, 200 / self.diameter_angstrom), float(self.radii[0, 1]))
+        width = max(RING_WIDTH / self.diameter_angstrom, float(self.radii[0, 1]))
         ring = (self.radii / width).astype(np.intp).ravel()
         counts = np.bincount(ring).clip(1)
         power = np.bincount(ring, abs(self._clean_spectrum).ravel() ** 2) / counts
