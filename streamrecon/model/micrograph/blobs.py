@@ -29,11 +29,11 @@ LEAST_SCORE = 1.2
 LEAST_SKEWNESS, CLEAR = 0.1, 8.0
 # The clearest particles give about this. More comes from a few strong contaminants.
 MOST_SKEWNESS = 0.9
-# A disc that is no larger than the first, and no clearer than the second, may fit only a domain.
-DOMAIN_ANGSTROM, DOMAIN_SKEWNESS = 80.0, 0.6
+# A disc that is no larger than this may fit only a domain.
+DOMAIN_ANGSTROM = 80.0
 # The whole molecule then gives a second peak, with at least this share of the skewness, at up to
 # this many times the size.
-WHOLE_SHARE, WHOLE_OVER_DOMAIN = 0.65, 2.6
+WHOLE_SHARE, WHOLE_OVER_DOMAIN = 0.72, 2.6
 # Between the two, the curve falls to this share of the second. A long molecule gives no such dip.
 DIP = 0.9
 # Protein is dark in nearly all micrographs, so bright protein needs this many times the evidence.
@@ -124,7 +124,7 @@ def _best_disc(skewness: HostArray, errors: HostArray, allowed: HostArray) -> tu
     # Contaminants are larger and rarer than particles, so a small disc is preferred.
     merits = (is_peak & is_clear) * inner.clip(0, MOST_SKEWNESS) / np.sqrt(DISCS_ANGSTROM[1:-1])
     best = int(merits.argmax())
-    if DISCS_ANGSTROM[1 + best] > DOMAIN_ANGSTROM or inner[best] > DOMAIN_SKEWNESS:
+    if DISCS_ANGSTROM[1 + best] > DOMAIN_ANGSTROM:
         return float(merits[best]), 1 + best
     is_whole = (
         is_peak
