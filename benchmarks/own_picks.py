@@ -2,8 +2,8 @@
 
     python -m benchmarks.own_picks RUN CASE/truth_ctf.star --molecules CASE/truth.star
 
-RUN is the `--out` of a run that has stopped. The first table lists each micrograph's defoci, and the
-second each whole molecule's place and angles.
+RUN is the `--out` of a run that has stopped. The first table lists each micrograph's defoci, and
+the second each whole molecule's place and angles.
 """
 
 import argparse
@@ -61,11 +61,10 @@ def main() -> None:
         if len(picks.get(name, ())):
             places = molecules.iloc[rows][["rlnCoordinateX", "rlnCoordinateY"]]
             distances[rows] = KDTree(picks[name]).query(places)[0]
+    count = sum(map(len, picks.values()))
     distances *= tables["optics"].rlnMicrographPixelSize[0]
     found, common = distances < NEAR_ANGSTROM, molecules.rlnAngleTilt < COMMON_DEGREES
-    print(
-        f"{found.mean():.1%} of {len(found):,} molecules have one of {sum(map(len, picks.values())):,} picks"
-    )
+    print(f"{found.mean():.1%} of {len(found):,} molecules have one of {count:,} picks")
     print(f"they are off centre by a median of {np.median(distances[found]):.0f} Å")
     print(f"views near z: {found[common].mean():.1%}; other views: {found[~common].mean():.1%}")
 

@@ -29,11 +29,11 @@ LEAST_SCORE = 1.2
 LEAST_SKEWNESS, CLEAR = 0.1, 8.0
 # The clearest particles give about this. More comes from a few strong contaminants.
 MOST_SKEWNESS = 0.9
-# A disc that is no larger than this may fit only a domain.
-DOMAIN_ANGSTROM = 80.0
-# The whole molecule then gives a second peak, with at least this share of the skewness, at up to
-# this many times the size.
-WHOLE_SHARE, WHOLE_OVER_DOMAIN = 0.72, 2.6
+# The best disc may fit only a domain. The whole molecule then gives a higher peak, at up to this
+# many times the size.
+WHOLE_OVER_DOMAIN = 2.0
+# Beside a disc as small as the first, a peak with the second share of its height is enough.
+DOMAIN_ANGSTROM, WHOLE_SHARE = 80.0, 0.72
 # Between the two, the curve falls to this share of the second. A long molecule gives no such dip.
 DIP = 0.9
 # Protein is dark in nearly all micrographs, so bright protein needs this many times the evidence.
@@ -42,6 +42,8 @@ BRIGHT_LEAD = 1.5
 EXTENTS = (1.15, 1.75)
 # Within those, it is the disc at which the evidence has fallen to this share.
 EXTENT_LEVEL = 0.4
+# The next smaller disc is preferred if it has this many times the skewness for its size.
+CLEAR_RISE = 1.05
 
 
 @dataclass(frozen=True)
@@ -118,23 +120,17 @@ def blob_of(measured: Sequence[HostArray], diameter_angstrom: float | None = Non
 
 def _best_disc(skewness: HostArray, errors: HostArray, allowed: HostArray) -> tuple[float, int]:
     """The merit and index of the best peak of the curve. The merit is 0 if none is clear."""
-    inner, tried = skewness[1:-1], errors < 1e3
+    inner, discs, tried = skewness[1:-1], DISCS_ANGSTROM[1:-1], errors < 1e3
     is_peak = (inner >= skewness[:-2]) & (inner >= skewness[2:]) & tried[:-2] & tried[2:]
     is_clear = (inner >= LEAST_SKEWNESS) & (inner >= CLEAR * errors[1:-1]) & allowed[1:-1]
     # Contaminants are larger and rarer than particles, so a small disc is preferred.
-    merits = (is_peak & is_clear) * inner.clip(0, MOST_SKEWNESS) / np.sqrt(DISCS_ANGSTROM[1:-1])
+    merits = (is_peak & is_clear) * inner.clip(0, MOST_SKEWNESS) / np.sqrt(discs)
     best = int(merits.argmax())
-    if DISCS_ANGSTROM[1 + best] > DOMAIN_ANGSTROM:
-        return float(merits[best]), 1 + best
-    is_whole = (
-        is_peak
-        & allowed[1:-1]
-        & (inner >= np.maximum(WHOLE_SHARE * inner[best], CLEAR / 2 * errors[1:-1]))
-    )
-    is_whole &= DISCS_ANGSTROM[1:-1] <= WHOLE_OVER_DOMAIN * DISCS_ANGSTROM[1 + best]
-    is_whole &= (
-        np.minimum.accumulate(np.where(np.arange(len(inner)) < best, np.inf, inner)) < DIP * inner
-    )
+    share = WHOLE_SHARE if discs[best] <= DOMAIN_ANGSTROM else 1.0
+    lowest = np.minimum.accumulate(np.where(discs < discs[best], np.inf, inner))
+    is_whole = is_peak & allowed[1:-1] & (discs <= WHOLE_OVER_DOMAIN * discs[best])
+    is_whole &= (inner >= share * inner[best]) & (inner >= CLEAR / 2 * errors[1:-1])
+    is_whole &= (lowest < DIP * inner) | (inner > inner[best])
     return float(merits[best]), 1 + int(np.flatnonzero(is_whole).max(initial=best))
 
 
@@ -146,7 +142,7 @@ def _peak_and_extent(skewness: HostArray, index: int) -> tuple[float, float]:
     """
     curve = np.append(skewness / DISCS_ANGSTROM, 0)
     for _ in range(2):
-        index -= int(index > 1 and curve[index - 1] > curve[index])
+        index -= int(index > 1 and curve[index - 1] > CLEAR_RISE * curve[index])
     before, peak, after = curve[index - 1 : index + 2]
     bend = max(2 * peak - before - after, 1e-12)
     place = index + np.clip((after - before) / (2 * bend), -0.5, 0.5)
