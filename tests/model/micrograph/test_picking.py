@@ -49,11 +49,13 @@ def test_the_size_and_the_contrast_are_found():
     measured = [skewness_by_disc(image, PIXELS, CTF) for image in images]
     assert blob_of(measured).is_dark
     assert 120 < blob_of(measured).diameter_angstrom < 180
-    # The same images could be of a molecule three times as large, with inverted contrast.
+    # The same images could be of a molecule three times as large.
     ctf = microscope(180_000, 180_000)
-    large = blob_of([skewness_by_disc(-image, 3 * PIXELS, ctf) for image in images])
-    assert not large.is_dark
-    assert large.disc_angstrom == pytest.approx(3 * blob_of(measured).disc_angstrom, rel=0.25)
+    large = blob_of([skewness_by_disc(image, 3 * PIXELS, ctf) for image in images])
+    assert large.disc_angstrom == pytest.approx(3 * blob_of(measured).disc_angstrom, rel=0.1)
+    bright = blob_of([skewness_by_disc(-image, PIXELS, CTF) for image in images])
+    assert not bright.is_dark
+    assert 120 < bright.diameter_angstrom < 180
 
 
 def test_empty_ice_has_no_size_unless_one_is_given_and_gets_no_picks():

@@ -1,6 +1,6 @@
 """Scores a run's own CTF fits and picks against the truth of a simulated or a real grid.
 
-    python -m benchmarks.own_picks RUN CASE/truth_ctf.star --molecules CASE/truth.star
+    python -m benchmarks.quality.own_picks RUN truth_ctf.star --molecules truth.star
 
 RUN is the `--out` of a run that has stopped. The first table lists each micrograph's defoci, and
 the second each whole molecule's place and angles.
