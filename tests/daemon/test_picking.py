@@ -2,13 +2,15 @@
 
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from streamrecon.engine.report import Assignments, ClassProgress
-from streamrecon.particles import IngestStatus, Measurement, OwnWork, Preview
-from tests.daemon.support import CountingEngine, batch, feed, outlet_to, running, wait_for
+from streamrecon.daemon.picking.template import TemplateKeeper
+from streamrecon.engine.report import Assignments, ClassProgress, Views
+from streamrecon.particles import IngestStatus, Measurement, Notice, OwnWork, Preview
+from tests.daemon.support import GRID, CountingEngine, batch, feed, outlet_to, running, wait_for
 
 MEASURED = [
     Measurement("failed.mrc"),
@@ -69,6 +71,23 @@ def test_measurements_and_pictures_are_served_and_survive_a_restart(tmp_path):
         assert (newest["kept"], newest["junk"]) == (places[3::2].tolist(), places[2::2].tolist())
         assert served(daemon, f"/newest/{newest['number']}/spectrum.jpg") == b"spectrum"
         assert daemon.ports.http.respond("/newest/1/spectrum.jpg").status == 404
+
+
+@pytest.mark.parametrize(("doubt", "limit"), [("frame_changed", 36), ("unconfirmed_start", None)])
+def test_a_map_that_only_lacks_views_serves_as_a_template(tmp_path, doubt, limit):
+    engine, keeper = (
+        Resolving(SimpleNamespace(grid=GRID)),
+        TemplateKeeper(tmp_path / "template.npz"),
+    )
+    engine.count = engine.used = 10
+    views, warnings = (
+        Views([], 0.3, 10.0, 15.0, [], []),
+        [Notice("preferred_orientation", ""), Notice(doubt, "")],
+    )
+    progress = replace(engine.progress(), views=views, warnings=warnings)
+    engine.progress = lambda: progress
+    keeper.attend(engine)
+    assert keeper.finest_limit_angstrom == pytest.approx(limit)
 
 
 def test_a_template_is_handed_out_once_a_class_has_a_resolution(tmp_path, monkeypatch):

@@ -4,6 +4,7 @@ import logging
 import math
 import uuid
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,8 @@ BELOW_RESOLUTION = 1.2 * BEYOND_TEMPLATE
 WORTH_RENEWING, MOST_TEMPLATES = 1.25, 4
 # A map is steady once it has not become this many times finer for so many iterations.
 IMPROVEMENT, STEADY_ITERATIONS = 1.1, 8
+# A map with one of these warnings may have the wrong shape.
+DOUBTS = ("no_structure", "unconfirmed_start", "heterogeneous")
 
 
 class TemplateKeeper:
@@ -45,7 +48,7 @@ class TemplateKeeper:
 
     def attend(self, engine: Steppable) -> bool:
         """Whether it has made a new template."""
-        classes = [one for one in engine.progress().classes if one.resolution_angstrom]
+        classes = _resolved(engine.progress())
         if not classes or self._made >= MOST_TEMPLATES:
             return False
         coarsest = max(one.resolution_angstrom or 0 for one in classes)
@@ -97,6 +100,21 @@ class TemplateKeeper:
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
             log.warning("%s cannot be read (%s); a new template will be made", self._path, error)
             self.finest_limit_angstrom = FINEST_LIMIT_ANGSTROM
+
+
+def _resolved(progress: Progress) -> list[ClassProgress]:
+    """The classes that may serve. One that only lacks views needs a template most of all.
+
+    Its resolution is then taken to be that of its worst direction.
+    """
+    codes, classes = {warning.code for warning in progress.warnings}, progress.classes
+    if progress.views and "preferred_orientation" in codes and codes.isdisjoint(DOUBTS):
+        worst = progress.views.worst_resolution_angstrom
+        classes = [
+            replace(one, resolution_angstrom=worst) if one.number == progress.main_class else one
+            for one in classes
+        ]
+    return [one for one in classes if one.resolution_angstrom]
 
 
 def _described(classes: list[ClassProgress]) -> str:

@@ -47,6 +47,8 @@ from streamrecon.wire.messages import MAX_LISTED
 RETRIES_A_SCAN = 5
 # Behind a queue, pictures are made no more often than the ingester reports.
 PREVIEW_SECONDS = 2.0
+# Stray contaminants give empty ice up to about this many picks a micrograph.
+FEWEST_PICKS = 2
 # Its multiples spread evenly between whole numbers.
 GOLDEN_RATIO = 1.618
 
@@ -235,13 +237,21 @@ class Worker:
         self._problems.replace_all("optics", troubles)
 
     def warnings(self) -> list[Notice]:
-        if not self._unsized or self._sizer.expects_more or (self._due and len(self._unsized) < 20):
+        counts = [one.picks for one in self.measurements.values() if one.picks is not None]
+        is_settled = len(self._unsized) >= MOST_MICROGRAPHS or not self._due
+        if self._unsized and is_settled and not self._sizer.expects_more:
+            message = (
+                f"no particles of one size stand out on {micrographs(len(self._unsized))}, so "
+                "nothing is picked and there can be no map. The ice may be empty. If you can see "
+                "particles, pass --diameter"
+            )
+        elif len(counts) >= MOST_MICROGRAPHS and sum(counts) < FEWEST_PICKS * len(counts):
+            message = (
+                f"only {sum(counts):,} particles stand out on {micrographs(len(counts))}. The ice "
+                "may be empty. If you can see particles, check --diameter"
+            )
+        else:
             return []
-        message = (
-            f"no particles of one size stand out on {micrographs(len(self._unsized))}, so nothing "
-            "is picked and there can be no map. The ice may be empty. If you can see particles, "
-            "pass --diameter"
-        )
         return [Notice("no_particles", message)]
 
     def news(self) -> OwnWork | None:

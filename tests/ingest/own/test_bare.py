@@ -125,6 +125,13 @@ def test_empty_ice_is_reported_until_particles_come(project, tmp_path):
     assert micrographs_in(daemon) == {one.path for one in shots}
 
 
+def test_empty_ice_is_reported_even_if_the_size_is_given(project, tmp_path):
+    for number in range(10, 22):
+        put_image(project, f"empty_{number}.mrc", shot(number, empty=True).image)
+    daemon = ingest(project, tmp_path / "state", diameter_angstrom=150, **AUTO, **OPTICS)
+    assert [warning.code for warning in daemon.status.warnings] == ["no_particles"]
+
+
 def test_earlier_micrographs_are_picked_again_with_the_map(project, tmp_path):
     shots = put_shots(project)
     daemon = ingest(project, tmp_path / "state", **AUTO, **OPTICS)
