@@ -103,6 +103,7 @@ class Inventory:
             if file.lower().endswith(METADATA_ENDINGS):
                 movie = movie_of(posixpath.splitext(file)[0])
                 _keep(self._metadata[movie], file, file in self.present)
+                self.changed.update(map(movie_of, self.versions(movie)))
             if file.lower().endswith(MOVIE_ENDINGS):
                 _keep(self.movies, file, file in self.present)
             elif is_micrograph(file):
@@ -147,10 +148,10 @@ class Inventory:
         longer = self._longer_names.get(stem, set())
         return self.micrographs(stem) | longer if len(longer) <= MAX_NAMESAKES else set()
 
-    def metadata(self, movie: str) -> list[str]:
-        """The files that the microscope may have written about the movie, closest name first."""
-        names = without_suffixes(movie)
-        return [file for name in names for file in sorted(self._metadata.get(name, ()))]
+    def metadata(self, movie: str) -> dict[str, str]:
+        """The microscope's files about the movie, closest name first, with their signatures."""
+        files = (sorted(self._metadata.get(name, ())) for name in without_suffixes(movie))
+        return {file: self.present.get(file, "") for own in files for file in own}
 
     def has_unwanted_picks(self, movie: str) -> bool:
         """Whether a file that bears its name is left out by --exclude or --include."""

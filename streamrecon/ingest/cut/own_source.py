@@ -181,7 +181,11 @@ class OwnSource:
             theirs = replace(theirs, row=row)
         image = name, info.path, info.fingerprint, info.width, info.pixel_angstrom, info.written_ns
         needs = needs_picks and not leaves_picks, needs_fit
-        self._worker.ask(Request(*image, *needs, theirs, theirs.digest if theirs else b""))
+        digest, metadata = (
+            theirs.digest if theirs else b"",
+            self._inventory.metadata(movie_of(name)),
+        )
+        self._worker.ask(Request(*image, *needs, theirs, digest, metadata))
 
     def _leaves_fit(self, written_ns: int) -> bool:
         is_theirs = self._is_expected(self._inventory.last_fitted_ns, written_ns)
@@ -227,7 +231,7 @@ class OwnSource:
         if exposure := self._exposures.get(movie := movie_of(name), {}).get(name):
             self._ask(name, exposure)
         is_still_due = self._worker.busy and self._worker.next_name() == name
-        if is_still_due and self._worker.step(self._inventory.metadata(movie)):
+        if is_still_due and self._worker.step():
             self._inventory.touch(movie)
 
     def _note_fitters(self, movies: Sequence[str], taken: Iterable[Match]) -> None:

@@ -1,7 +1,7 @@
 """The voltage, Cs, amplitude contrast and pixel size with which a micrograph is fitted."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -57,10 +57,9 @@ class MicroscopeFinder:
         }
         self._tables: dict[Path, tuple[str, _Table]] = {}
 
-    def of(self, request: Request, metadata: Sequence[str]) -> Microscope:
-        """`metadata` are the XML and mdoc files that bear the micrograph's name."""
+    def of(self, request: Request) -> Microscope:
         group, listed, columns = self._listed(request.name)
-        acquired = self._acquired(metadata)
+        acquired = self._acquired(request.metadata)
         row = request.their_fit.row if request.their_fit else None
         # Writers leave 1 in a header for "unknown".
         header = request.header_pixel_angstrom
@@ -95,7 +94,7 @@ class MicroscopeFinder:
                     f"{low:g} to {high:g}; correct that, or pass {option}"
                 )
 
-    def _acquired(self, metadata: Sequence[str]) -> Acquisition:
+    def _acquired(self, metadata: Iterable[str]) -> Acquisition:
         found = (read_acquisition(Path(self._paths.absolute(file))) for file in metadata)
         return next(filter(None, found), Acquisition())
 

@@ -20,3 +20,5 @@ class Request:
     their_fit: Fit | None = field(compare=False)
     """Another program's, with the pixel size of this micrograph."""
     their_digest: bytes
+    metadata: dict[str, str]
+    """The XML and mdoc files that bear the micrograph's name, with their signatures."""

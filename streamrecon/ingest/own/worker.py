@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -136,14 +136,14 @@ class Worker:
             return next(islice(self._due, skipped, None))
         return next(iter(self._due or self._again))
 
-    def step(self, metadata: Sequence[str]) -> bool:
+    def step(self) -> bool:
         """Do the micrograph that `next_name` gives. Returns whether its fit or picks changed."""
         request = self._requests[name := self.next_name()]
         lacked_optics = name in self._without_optics
         self._dequeue(name)
         changed, trouble = False, Trouble()
         try:
-            changed, trouble = self._do(request, self._finder.of(request, metadata))
+            changed, trouble = self._do(request, self._finder.of(request))
         except NoExposureError:
             pass
         except MissingOpticsError as error:

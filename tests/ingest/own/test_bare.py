@@ -14,6 +14,7 @@ from streamrecon.ingest.own import worker
 from streamrecon.ingest.service import Ingester
 from streamrecon.model.micrograph.templates import low_passed
 from streamrecon.particles import Template
+from streamrecon.simulate.micrograph import microscope, whole_micrograph
 from streamrecon.simulate.phantom import WIDTH_ANGSTROM, bead_volume, phantom_beads
 from tests.formats.test_microscope import EPU
 from tests.ingest.cut.grids import put
@@ -76,6 +77,20 @@ def test_missing_optics_are_asked_for_by_name_until_a_file_gives_them(project, t
     ingest(project, tmp_path / "state", daemon, amplitude_contrast=0.1, cs_mm=2.7, **AUTO)
     assert len(micrographs_in(daemon)) == 2
     assert {batch.source_grid.pixel_angstrom for batch in daemon.batches} == {PIXEL}
+
+
+def test_a_micrograph_is_fitted_again_when_its_metadata_tell_of_a_phase_plate(project, tmp_path):
+    ctf, rng = microscope(12_000, 12_000, phase_shift=80), np.random.default_rng(0)
+    put_image(project, "mic_0.mrc", whole_micrograph((600, 600), 2.0, ctf, None, rng).image, 2.0)
+    daemon, options = FakeDaemon(), IngestOptions(fit_ctf="auto", **OPTICS)
+    with closing(Ingester(project, tmp_path / "state", options, daemon)) as ingester:
+        turn(ingester)
+        assert daemon.status.own_work.measurements[0].defocus_angstrom != pytest.approx(
+            12_000, abs=150
+        )
+        put(project, "mic_0.tif.mdoc", "PhasePlateInserted = True\n")
+        turn(ingester)
+    assert daemon.status.own_work.measurements[0].defocus_angstrom == pytest.approx(12_000, abs=150)
 
 
 def test_only_the_best_sum_of_each_exposure_is_used(project, tmp_path):
