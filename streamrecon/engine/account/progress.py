@@ -103,7 +103,9 @@ class Account:
         context, data = self.context, self.workspace[self.run.main_slot]
         refinement, statistics = data.refined, pooled_statistics(self.run, self.workspace)
         found = self.facts.classes[data.slot].resolution_angstrom is not None
-        recent = trend(statistics.quality()) if found else None
+        # While a class begins again, those of its particles that it has not seen look like junk.
+        comparable = found and self.facts.evenly_fitted
+        recent = trend(statistics.quality()) if comparable else None
         resolution = self._resolution(self.run.main)
         progress = replace(
             progress,
@@ -199,7 +201,7 @@ class Account:
         run, options = self.run, self.context.options
         if self.facts.classes[run.main_slot].resolution_angstrom is not None:
             yield from self._doubts_about_the_map()
-            if junk is not None and junk > policy.MOSTLY_JUNK:
+            if junk is not None and junk > policy.MOSTLY_JUNK and self.facts.evenly_fitted:
                 yield wording.mostly_junk(junk)
             if recent and recent.worse:
                 yield wording.sample_worse(recent)

@@ -23,7 +23,12 @@ from streamrecon.engine.refine.volumes import agreement
 from streamrecon.engine.report import Maps
 from streamrecon.engine.search import stages
 from streamrecon.engine.search.batches import Batches, step_together
-from streamrecon.engine.search.folds import FoldSearch, have_same_subunits, in_group
+from streamrecon.engine.search.folds import (
+    FoldSearch,
+    have_same_subunits,
+    hints_at_a_smeared_group,
+    in_group,
+)
 from streamrecon.engine.search.models import InitialModel, first_volume, random_blobs
 from streamrecon.engine.search.polyhedra import POLYHEDRA, PolyhedralSearch
 from streamrecon.engine.search.ranking import Standing, basis_for, ranked, spread
@@ -300,14 +305,22 @@ class AbInitio:
 
     def _begin_final(self, context: Context) -> None:
         wanted = self._wanted(context)
-        # With a group, fewer and fainter particles are enough to find a shape.
-        if wanted == AUTO and self.has_structure and not self.reproduced and len(self.models) > 1:
+        if wanted == AUTO and self._needs_a_guess(context):
             faint = self.course is Course.FAINT
             self.fold_search = FoldSearch.begin(
                 context, self.solver(context), self.models[:2], faint
             )
         else:
             self._choose_finalists(context, "C1" if wanted == AUTO or self.basis else wanted)
+
+    def _needs_a_guess(self, context: Context) -> bool:
+        """With a group, fewer and fainter particles are enough to find a shape."""
+        if not self.has_structure or len(self.models) < 2:
+            return False
+        if not self.reproduced:
+            return True
+        in_c1 = self.present is None or self.present.symmetry == "C1"
+        return in_c1 and hints_at_a_smeared_group(context, self.models[:2], self.terms.barred)
 
     def _choose_finalists(
         self, context: Context, symmetry: str, found: InitialModel | None = None
@@ -318,13 +331,15 @@ class AbInitio:
         if held is not None:
             volume = solver.resized(held.volume) * solver.mask
             present = [InitialModel(held.number, volume, held.symmetry, held.lineage)]
-        if present and self._bears_out(context, present[0]):
+        if present and found is None and self._bears_out(context, present[0]):
             # Of two maps with one shape, the one in the larger group goes on.
             larger = order_of(best[0].symmetry) > order_of(present[0].symmetry)
             self.models = self.models + present if larger else present + self.models
             self.reproduced, self.guess = True, None
         elif present or symmetry != "C1":
-            self.models = present + (best if symmetry == "C1" else best[:1])
+            # Two models in C1 that agree both stay, to confirm each other if the guess fails.
+            both = symmetry == "C1" or (self.reproduced and found is not None)
+            self.models = present + (best if both else best[:1])
             if found is not None:
                 self._enter(found.volume, symmetry, best.pop(0).lineage)
             pairs = [(model, context.seed()) for model in best if symmetry != "C1"]
