@@ -100,7 +100,7 @@ SCHEMA: dict[type, Record] = {
         "iteration fit reproduced gains guess basis",
         added="agreed over_present polyhedral_search fold_search",
     ),
-    Terms: Record("symmetry barred last_resort"),
+    Terms: Record("symmetry barred last_resort", added="may_be_junk"),
     Batches: Record("drawn turn"),
     PolyhedralSearch: Record(
         "geometry sphere posed groups hollow",

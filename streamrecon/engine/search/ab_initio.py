@@ -56,6 +56,8 @@ class Terms:
     """Groups that the particles have refuted. Models in them would only find them again."""
     last_resort: bool = False
     """Earlier searches have not agreed on a shape."""
+    may_be_junk: bool = False
+    """The picks are those of a class on trial, so they may have no common shape."""
 
 
 @dataclass
@@ -204,6 +206,9 @@ class AbInitio:
             self.course = Course.FAINT
             stage = self._stage
             self.models = self.models[: stage.survivors[0]]
+        if self._has_no_common_shape():
+            self.stage, self.fit = FINAL + 1, None
+            return
         if self.stage and self.fit is not None and self.fit.gain <= self.fit.empty_gain:
             # Any molecule's outline fits better than junk. Finer stages would only fit the noise.
             self.stage = FINAL + 1
@@ -213,6 +218,11 @@ class AbInitio:
         stalled = not creeping and stages.has_stalled(self.gains, self.agreed, self.epoch)
         if self.reproduced or alone or stalled or self.epoch == len(stage.survivors):
             self._next_stage(context)
+
+    def _has_no_common_shape(self) -> bool:
+        apart = self.stage == FINAL - 1 and self.agreed[-1] < stages.UNRELATED_FSC
+        strong = self.fit is not None and self.fit.gain > policy.STRONG_GAIN
+        return self.terms.may_be_junk and apart and strong
 
     def _next_stage(self, context: Context) -> None:
         self.stage, self.epoch, self.gains, self.agreed = self.stage + 1, 0, [], []

@@ -49,6 +49,8 @@ class Course(StrEnum):
 COURSES = {Course.USUAL: STAGES, Course.FAINT: FAINT_STAGES, Course.COMPETING: COMPETING_STAGES}
 # Images are faint if the models' domains agree less than this, and yet their gains are this close.
 FORMED_FSC, SAME_GAIN = 0.6, 0.25
+# Models that agree less than this have no domains in common.
+UNRELATED_FSC = 0.45
 # Once faint models agree this well, what is left between them is mostly noise, so they fade slowly.
 CLOSE_FSC, CLOSE_FADE = 0.75, 0.88
 # The two best models have stopped gaining if two epochs added less than this to their gains.

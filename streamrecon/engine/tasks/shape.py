@@ -28,7 +28,7 @@ def start_search(job: Job) -> Events:
     barred = state.symmetry.barred(context.partition.alive)
     wanted = "C1" if job.declared_symmetry in barred else job.declared_symmetry
     last_resort = Check.SHAPE in state.pending and state.searches == policy.MOST_SEARCHES - 1
-    search.terms = Terms(wanted, barred, last_resort)
+    search.terms = Terms(wanted, barred, last_resort, may_be_junk=not state.number)
     if refinement is not None:
         log.info("testing the map against new initial models")
         solver = solver_for(context.backend, search.geometry, search.geometry.detail_radius)
