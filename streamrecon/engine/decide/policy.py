@@ -71,9 +71,9 @@ FEWEST_TESTED = 400
 # wrong one does (apoferritin, capsid). More is asked of a filled sphere, which any compact
 # molecule resembles (betagal).
 POLYHEDRAL_LEAD, POLYHEDRAL_LEAD_IF_FILLED = 1.4, 2.0
-# A model in C1 that matches itself under a group, but by less than this, may have smeared that
-# group to fit junk. Averaging it would not show the group, so the group is refined (grid).
-SMEARED_SYMMETRY = 0.7
+# Two models in C1 can agree on a shape that has smeared its group to fit junk, and averaging would
+# not show that group (grid). Folds are tried unless they match themselves this well under one.
+VISIBLE_SYMMETRY = 0.7
 # A higher fold averages away more noise, and so gains a little whatever the molecule. Its lead
 # counts only beyond this share of the gain (trpv1).
 FOLD_LEAD = 0.02

@@ -24,10 +24,11 @@ from streamrecon.engine.report import Maps
 from streamrecon.engine.search import stages
 from streamrecon.engine.search.batches import Batches, step_together
 from streamrecon.engine.search.folds import (
+    FOLDS,
     FoldSearch,
     have_same_subunits,
-    hints_at_a_smeared_group,
     in_group,
+    shows_a_group,
 )
 from streamrecon.engine.search.models import InitialModel, first_volume, random_blobs
 from streamrecon.engine.search.polyhedra import POLYHEDRA, PolyhedralSearch
@@ -308,8 +309,12 @@ class AbInitio:
     def _search_folds(self, context: Context, search: FoldSearch) -> None:
         faint = self.course is Course.FAINT
         search.record(self._iterate(context, search.models, search.fade(faint)), faint)
-        if search.finished:
-            best = next((m for m in search.models if m.symmetry not in self.terms.barred), None)
+        # Against models that agree, only a fold that wins at once is worth a final. C3 is not: it
+        # has the most freedom, and so wins on any molecule without a group.
+        if search.finished or (self.reproduced and search.comparisons):
+            refused = [*self.terms.barred, *(FOLDS[:1] if self.reproduced else ())]
+            winners = search.models if search.finished else []
+            best = next((model for model in winners if model.symmetry not in refused), None)
             self.fold_search, self.guess = None, best.symmetry if best else None
             self._choose_finalists(context, self.guess or "C1", best)
 
@@ -330,7 +335,7 @@ class AbInitio:
         if not self.reproduced:
             return True
         in_c1 = self.present is None or self.present.symmetry == "C1"
-        return in_c1 and hints_at_a_smeared_group(context, self.models[:2], self.terms.barred)
+        return in_c1 and self.course is Course.USUAL and not shows_a_group(context, self.models[0])
 
     def _choose_finalists(
         self, context: Context, symmetry: str, found: InitialModel | None = None

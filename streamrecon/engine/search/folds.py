@@ -1,4 +1,4 @@
-"""The search for a point group when ab initio models in C1 disagree, or only hint at one.
+"""The search for a point group when ab initio models in C1 disagree, or show none.
 
 The side views of a barrel or a ring look alike, so a model in C1 finds its axis but not how each
 particle is turned about it. It spends that freedom on neighbours and dirt, and shows no symmetry.
@@ -14,7 +14,7 @@ import numpy as np
 
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide.evidence import Evidence
-from streamrecon.engine.decide.policy import FOLD_LEAD, SMEARED_SYMMETRY
+from streamrecon.engine.decide.policy import FOLD_LEAD, VISIBLE_SYMMETRY
 from streamrecon.engine.refine.solve import Solver
 from streamrecon.engine.search.models import InitialModel
 from streamrecon.engine.search.stages import CLOSE_FADE, FINAL, STAGES
@@ -113,12 +113,8 @@ def have_same_subunits(first: HostArray, second: HostArray) -> bool:
     return bool(alike >= SAME_SUBUNITS)
 
 
-def hints_at_a_smeared_group(context: Context, best: list[InitialModel], barred: list[str]) -> bool:
-    volumes = [context.backend.to_host(model.volume) for model in best]
-    hints = [axes for own in context.backend.map_on_host(plausible_groups, volumes) for axes in own]
-    correlations = [axes.correlation for axes in hints if axes.order > 4 or axes.group in FOLDS]
-    is_new = not any(axes.group in barred for axes in hints)
-    return is_new and bool(correlations) and max(correlations) < SMEARED_SYMMETRY
+def shows_a_group(context: Context, model: InitialModel) -> bool:
+    return bool(plausible_groups(context.backend.to_host(model.volume), VISIBLE_SYMMETRY))
 
 
 def _hinted(context: Context, best: list[InitialModel]) -> list[str]:

@@ -1,7 +1,8 @@
 import numpy as np
 
+from streamrecon.engine.measure.heldout import HeldOutFit
 from streamrecon.engine.search import folds
-from streamrecon.engine.search.ab_initio import AbInitio
+from streamrecon.engine.search.ab_initio import AbInitio, Terms
 from streamrecon.engine.search.models import InitialModel
 from streamrecon.engine.search.stages import FINAL
 from streamrecon.simulate.phantom import bead_volume, phantom_beads
@@ -45,3 +46,28 @@ def test_a_wrong_guess_loses(monkeypatch):
     search = undecided_final(phantom_beads(), 60)
     assert {start.symmetry for start in search.models} == {"C1", "C3"}
     assert (search.models[0].symmetry, search.basis) == ("C1", None)
+
+
+def test_a_class_on_trial_whose_strong_images_share_no_shape_is_not_searched_further():
+    context = started(phantom_source(200, 24), classes=1).context
+    search = AbInitio.begin(context)
+    search.stage, search.fit = FINAL - 1, HeldOutFit(np.full(50, 12.0), 1.0, 1.0)
+
+    def gives_up(may_be_junk, agreement):
+        search.terms, search.agreed = Terms(may_be_junk=may_be_junk), [agreement]
+        return search._has_no_common_shape()
+
+    assert (gives_up(True, 0.3), gives_up(True, 0.7), gives_up(False, 0.3)) == (True, False, False)
+
+
+def test_folds_are_tried_on_models_that_agree_unless_they_show_a_group():
+    context = started(phantom_source(200, 24), classes=1).context
+    search = AbInitio.begin(context)
+    search.reproduced, search.fit = True, HeldOutFit(np.full(50, 12.0), 1.0, 1.0)
+
+    def tries(beads):
+        search.models[0].volume = bead_volume(beads, 32)
+        return search._needs_a_guess(context)
+
+    ring = phantom_beads("C5")
+    assert (tries(ring[len(ring) // 5 :]), tries(ring)) == (True, False)
