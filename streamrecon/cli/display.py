@@ -92,8 +92,8 @@ def _model_rows(summary: dict[str, Any]) -> Iterator[Row]:
         line += f", {one['diameter_angstrom']:.0f} Å across" if one["diameter_angstrom"] else ""
         line += ", handedness determined" if one["hand"] == "determined" else ""
         kin = [other["number"] for other in classes if other["family"] == one["family"]]
-        if step := one.get("motion_step"):
-            line += f"; step {step} of {len(kin)} in one continuous motion"
+        if one.get("one_motion"):
+            line += f"; one of {len(kin)} steps of one motion"
         elif one["number"] != kin[0]:
             line += f"; another state of the molecule in class {kin[0]}"
         yield "Main" if one["number"] == summary["main_class"] else "Other", line

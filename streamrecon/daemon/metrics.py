@@ -90,7 +90,7 @@ CLASS_GAUGES = {
     "class_share_ratio": ("share", "Share of the picks that are not junk."),
     "class_resolution_angstroms": ("resolution_angstrom", "Half-map resolution of the class."),
     "class_resolution_masked_angstroms": ("resolution_masked_angstrom", "The same, masked."),
-    "class_motion_step": ("motion_step", "Place of the class in one continuous motion."),
+    "class_one_motion": ("one_motion", "1 if the class is a step of one motion."),
     "class_diameter_angstroms": ("diameter_angstrom", "Diameter of the class."),
 }
 

@@ -115,8 +115,8 @@ class ClassProgress:
     family: int = 1
     """Classes of one family are states of one molecule, and share an orientation and a hand."""
     symmetry_evidence: str = ""
-    motion_step: int | None = None
-    """From 1, if the classes of its family are steps of one continuous motion."""
+    one_motion: bool = False
+    """The classes of its family are steps of one motion."""
 
 
 @dataclass(frozen=True)

@@ -186,10 +186,10 @@ def test_each_class_can_be_chosen_plain_or_sharp(scene, tab):
     show(scene, tab)
     for hidden in ("#classes", "#mixture", "#finish"):
         expect(tab.locator(hidden)).to_be_hidden()
-    scene.publish_classes(species(2, 0.7), species(1, 0.3, None, symmetry="C2", motion_step=2))
+    scene.publish_classes(species(2, 0.7), species(1, 0.3, None, symmetry="C2", one_motion=True))
     scene.publish(symmetry_evidence=MARKUP)
     expect(buttons).to_have_text(
-        ["Class 1 · 30 %– · C2 · step 2 of one motion", "Class 2 · 70 %30.0 Å · C1"]
+        ["Class 1 · 30 %– · C2 · a step of one motion", "Class 2 · 70 %30.0 Å · C1"]
     )
     expect(surface).to_have_attribute("data-path", "classes/2/sharp.bin")
     expect(tab.locator("#symmetry")).to_have_text(f"Symmetry C1: {MARKUP}")

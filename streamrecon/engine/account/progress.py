@@ -85,15 +85,10 @@ class Account:
                         state.orientation,
                         state.family,
                         wording.symmetry_evidence(data.basis, data.departure),
-                        self._motion_step(state),
+                        data.motion == [one.slot for one in self.run.states_of(state)],
                     )
                 )
         return found
-
-    def _motion_step(self, state: ClassState) -> int | None:
-        order, states = self.workspace[state.slot].motion, self.run.states_of(state)
-        is_current = sorted(order) == sorted(one.slot for one in states)
-        return order.index(state.slot) + 1 if is_current else None
 
     def _resolution(self, state: ClassState) -> float | None:
         found = reporting.resolution(self.run, state, self.facts)

@@ -89,9 +89,9 @@ LEAST_DIFFERENCE = 0.03
 # Classes less unlike than the first figure are one. Two states lie between (lids, hinge), and two
 # molecules beyond the second (mixture).
 SAME_STATE, OTHER_SPECIES = 0.01, 0.45
-# States are steps of one motion if the cosine between successive changes of the map is at least
-# this (flexible). For partners that come and go it is about 0.
-SAME_DIRECTION = 0.25
+# States are steps of one motion if no difference between them is more one-sided than this
+# (flexible). For a partner that comes and goes it is nearly 1 (lids).
+MOTION_BALANCE = 0.6
 
 # --- Species
 

@@ -10,9 +10,10 @@ from streamrecon.engine.context import Context
 from streamrecon.engine.decide import events
 from streamrecon.engine.decide.events import Variation
 from streamrecon.engine.decide.evidence import Question
+from streamrecon.engine.decide.policy import MOTION_BALANCE
 from streamrecon.engine.expectation.evaluate import Fit
 from streamrecon.engine.measure.likeness import is_compact, unlikeness
-from streamrecon.engine.measure.motion import blurred_halves, order_along_a_motion
+from streamrecon.engine.measure.motion import blurred_maps, one_sidedness
 from streamrecon.engine.measure.species import Map, gain_of_the_last
 from streamrecon.engine.measure.variability import variability_of
 from streamrecon.engine.refine.passes import Passes
@@ -39,9 +40,10 @@ def _note_motion(job: Job) -> None:
     states = [job.workspace[one.slot] for one in job.run.states_of(job.state)]
     if len(states) < 3 or not all(one.refined.has_halves for one in states):
         return
-    order = order_along_a_motion(blurred_halves(job.context, [one.refined for one in states]))
+    maps = blurred_maps(job.context, [one.refined for one in states])
+    moves = one_sidedness(maps) < MOTION_BALANCE
     for one in states:
-        one.motion = [states[place].slot for place in order or ()]
+        one.motion = [other.slot for other in states] if moves else []
 
 
 def split(job: Job) -> Events:

@@ -41,7 +41,7 @@ class ClassData:
     basis: Basis | None = None
     departure: DepartureFound | None = None
     motion: list[int] = field(default_factory=list)
-    """The slots of its molecule's states in order, if they were found to be steps of one motion."""
+    """The slots of its molecule's states, if they were found to be steps of one motion."""
     subsets: Subsets = field(init=False)
 
     @property

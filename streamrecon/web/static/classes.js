@@ -58,7 +58,7 @@ export function showClasses(summary) {
     picture.style.backgroundImage = `url("classes/${one.number}/preview.png?${summary.snapshots}")`;
     name.textContent = `Class ${one.number} · ${percent(one.share)}`;
     figures.textContent = `${angstroms(one.resolution_angstrom)} · ${one.symmetry}`;
-    if (one.motion_step) figures.textContent += ` · step ${one.motion_step} of one motion`;
+    if (one.one_motion) figures.textContent += " · a step of one motion";
   });
 }
 
