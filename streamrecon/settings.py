@@ -172,7 +172,7 @@ class Settings(BaseModel):
     )
 
     include: Patterns = _option(
-        (), "PATTERN", "Read only STAR or .cs files that match. Repeatable."
+        (), "PATTERN", "Read only tables and pick files that match. Repeatable."
     )
     exclude: Patterns = _option(
         (), "PATTERN", "Skip particle files, picks and micrographs that match. Repeatable."

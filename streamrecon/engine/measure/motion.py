@@ -36,7 +36,8 @@ def one_sidedness(maps: list[HostArray]) -> float:
         # The maps' scales differ a little, and their common core shows by how much.
         core = np.minimum(first / first.max(), second / second.max()) > 0.5
         scale = np.median(first[core] / second[core]) if core.any() else 1.0
-        change = first - scale * second
-        found.append(abs((change * np.abs(change)).sum()) / ((change**2).sum() + 1e-30))
+        # Cubes count the few large differences, and not the noise of the many other voxels.
+        cubes = (first - scale * second).astype(np.float64) ** 3
+        found.append(abs(cubes.sum()) / (np.abs(cubes).sum() + 1e-300))
     log.debug("one-sidedness of the differences between states: %s", np.round(found, 2))
     return float(max(found))

@@ -248,7 +248,7 @@ def test_an_empty_map_is_not_significant_on_bare_ice():
     task = replace(scene.task, reference=empty, inlier_prior=0.7)
     verdict = held_out_fit([evaluate(backend, ice, task)], 0.7)
     assert verdict.gain > 0.2
-    assert not verdict.significant
+    assert not verdict.evidence.is_clear
 
 
 def test_ice_and_contaminants_fall_to_the_outlier_class():
