@@ -136,7 +136,10 @@ def _figure(summary: dict[str, Any], key: str) -> float:
     found: Any = summary
     for name in key.split("."):
         found = found and found[name]
-    return math.nan if found is None else found
+    if found is None:
+        # A run that has fitted and picked nothing itself has counts, and they are zero.
+        return 0 if key.startswith(("own_work.micrographs_", "own_work.fits_")) else math.nan
+    return found
 
 
 def _classes(summary: dict[str, Any]) -> Iterator[Metric]:

@@ -24,8 +24,11 @@ from tests.web.support import chromium, surface_pixels, watched_tab
 pytestmark = pytest.mark.xdist_group("demo")
 
 PARTICLES = 4400
-# No GPU is in use, and there is no forecast when the working box limits the map.
-MAY_BE_UNKNOWN = re.compile("device_memory|forecast_needed_particles|forecast_target|bfactor")
+# No GPU is in use, and there is no forecast when the working box limits the map. The demo has
+# no micrographs, so it has no CTF fit or template; tests/daemon/test_picking.py reads those.
+MAY_BE_UNKNOWN = re.compile(
+    "device_memory|forecast_needed_particles|forecast_target|bfactor|_newest_|template_limit"
+)
 
 
 def watch_the_page(browser, url):
