@@ -16,7 +16,7 @@ from streamrecon.model.alignment import Landmarks, centre_of_mass, maximise, sel
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.interpolation import linear_values
 from streamrecon.model.poses import sphere_points
-from streamrecon.model.symmetry import generators, point_group
+from streamrecon.model.symmetry import generators, order_of, point_group
 
 FOLDS = np.arange(2, 17)
 GROUPS = (*(f"{kind}{fold}" for kind in "CD" for fold in FOLDS), "T", "O", "I")
@@ -45,7 +45,7 @@ class Axes:
 
     @property
     def order(self) -> int:
-        return len(point_group(self.group))
+        return order_of(self.group)
 
 
 def plausible_groups(volume: HostArray, least: float = PLAUSIBLE) -> list[Axes]:

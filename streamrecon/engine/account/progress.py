@@ -210,7 +210,7 @@ class Account:
 
     def _doubts_about_the_map(self) -> Iterator[Notice]:
         state, data = self.run.main, self.workspace[self.run.main_slot]
-        declared = state.symmetry.commanded or self.context.options.symmetry
+        declared = state.declared_symmetry(self.context.options)
         if Check.SHAPE in state.pending:
             yield wording.UNCONFIRMED
         if declared not in (AUTO, data.refined.symmetry):

@@ -9,7 +9,7 @@ from enum import StrEnum
 from streamrecon.engine.decide import events, policy
 from streamrecon.engine.decide.events import ClassEvent, Task, TrialResult, Variation, Work
 from streamrecon.engine.decide.facts import ClassFacts, Facts
-from streamrecon.engine.options import AUTO
+from streamrecon.engine.options import AUTO, EngineOptions
 
 
 class Phase(StrEnum):
@@ -84,6 +84,9 @@ class ClassState:
     @property
     def is_published(self) -> bool:
         return self.number > 0 and self.phase not in (Phase.DECOY, Phase.REMOVED)
+
+    def declared_symmetry(self, options: EngineOptions) -> str:
+        return self.symmetry.commanded or options.symmetry
 
     def awaits_search(self, searching: bool) -> bool:
         """No second initial model has reached its shape, and more are still to try."""

@@ -16,7 +16,7 @@ from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.model.arrays import Array, HostArray, constant
 from streamrecon.model.fourier import half_plane
 from streamrecon.model.poses import ROTATION_VOLUME, SHIFT_REACH, rotation_grid, shift_grid
-from streamrecon.model.symmetry import point_group
+from streamrecon.model.symmetry import order_of, point_group
 from streamrecon.model.views import view_bins
 
 # Grid steps in units of the resolution: the arc that a rotation moves the particle's rim, and the
@@ -65,7 +65,7 @@ def quadrature_for(
     weights = np.ones(len(rotations)) if views is None else views[view_bins(rotations)]
     log_weights = np.log(weights / weights.sum()).astype(np.float32)
     shifts = shift_grid(SHIFT_STEP / radius, shift_sigma, rng, shift_reach)
-    turns = len(rotations) * len(point_group(symmetry)) / ROTATION_VOLUME
+    turns = len(rotations) * order_of(symmetry) / ROTATION_VOLUME
     density = turns / (0.75**0.5 * (SHIFT_STEP / radius) ** 2)
     rank = round(RANK_DENSITY * cycles**2)
     return Quadrature(rotations, log_weights, *shifts, rank, density)

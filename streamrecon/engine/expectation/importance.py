@@ -21,7 +21,7 @@ from streamrecon.engine.expectation.draws import Draws
 from streamrecon.engine.expectation.peaks import PEAKS, Landscape
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.poses import ROTATION_VOLUME
-from streamrecon.model.symmetry import point_group
+from streamrecon.model.symmetry import order_of
 
 # The paper's values: s0, and where its schedule for α ends.
 SAMPLES_PER_ESS = 10.0
@@ -122,7 +122,7 @@ class Posterior:
 
 def log_prior_volume(landscape: Landscape) -> float:
     """The prior is uniform over one asymmetric unit of rotations, and normal in the shift."""
-    rotations = ROTATION_VOLUME / len(point_group(landscape.symmetry))
+    rotations = ROTATION_VOLUME / order_of(landscape.symmetry)
     return float(np.log(rotations * 2 * np.pi * landscape.shift_sigma**2))
 
 

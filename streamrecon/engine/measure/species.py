@@ -13,6 +13,7 @@ from streamrecon.engine.expectation.evaluate import Expectation, Task
 from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.engine.expectation.workers import Job
 from streamrecon.engine.refine.classification import Weighed, memberships
+from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.solve import solver_for
 from streamrecon.model.arrays import Array, HostArray
 
@@ -29,6 +30,10 @@ class Map(NamedTuple):
     geometry: Geometry
     volume: Array
     symmetry: str = "C1"
+
+    @classmethod
+    def of(cls, context: Context, refinement: Refinement) -> "Map":
+        return cls(refinement.geometry, refinement.volume(context), refinement.symmetry)
 
 
 class Picks(NamedTuple):

@@ -107,7 +107,7 @@ def compare(job: Job) -> Events:
 
 def _predicts_better(job: Job, others: list[ClassData]) -> bool:
     context, classes, parent = job.context, [*others, job.data], job.run.parent
-    maps = [Map(c.refined.geometry, c.refined.volume(context), c.refined.symmetry) for c in classes]
+    maps = [Map.of(context, one.refined) for one in classes]
     row = None if parent is None else classes.index(job.workspace[parent.slot])
     terms = [one.prior for one in classes], min(one.refined.radius for one in classes), row
     evidence = gain_of_the_last(context, job.data.refined.calibration, maps, *terms)

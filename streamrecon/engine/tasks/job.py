@@ -37,4 +37,4 @@ class Job:
 
     @property
     def declared_symmetry(self) -> str:
-        return self.state.symmetry.commanded or self.context.options.symmetry
+        return self.state.declared_symmetry(self.context.options)

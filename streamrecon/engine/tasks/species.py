@@ -127,9 +127,7 @@ def _has_found(job: Job, state: SpeciesSearch, search: AbInitio) -> bool:
         known, margin = [job.workspace[state.within]], policy.LEAST_ADDED_WITHIN
     if not chosen:
         return False
-    classes = [
-        Map(c.refined.geometry, c.refined.volume(context), c.refined.symmetry) for c in known
-    ]
+    classes = [Map.of(context, one.refined) for one in known]
     tested = species.added_gains(
         context, search.calibration, classes, [maps[k] for k in chosen], margin
     )

@@ -27,7 +27,7 @@ from streamrecon.model.postprocess.spectra import (
     size_holding,
     volume_of,
 )
-from streamrecon.model.symmetry import point_group
+from streamrecon.model.symmetry import order_of
 
 # A larger box is first looked at on a grid of this size, which holds most maps of a session.
 FIRST_SIZE = 128
@@ -95,7 +95,7 @@ def postprocess(
     size, width = len(half1), len(half1) * voxel_angstrom
     spectra, unmasked = _resolved_spectra(half1, half2, shared_shell, last_shell)
     plain_shell = last_resolved_shell(unmasked, shared_shell)
-    if not _is_trustworthy(unmasked, plain_shell, shared_shell, len(point_group(symmetry))):
+    if not _is_trustworthy(unmasked, plain_shell, shared_shell, order_of(symmetry)):
         return None
     outline = find_outline(*spectra, width, width / plain_shell)
     if outline is None:
