@@ -1,6 +1,6 @@
 """What the ingester, the store and the engine agree a particle is."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -154,6 +154,52 @@ class Measurement:
 
 
 @dataclass(frozen=True)
+class Place:
+    """Where a micrograph was taken, in the acquisition program's words. None where unknown.
+
+    A square's name is unique only within its grid, and a hole's within its square.
+    """
+
+    grid: str | None = None
+    square: str | None = None
+    hole: str | None = None
+    beam_shift: str | None = None
+    """Shared by the exposures for which the beam was shifted alike."""
+    stage_x_um: float | None = None
+    stage_y_um: float | None = None
+    stage_tilt_degrees: float | None = None
+
+    def over(self, other: "Place") -> "Place":
+        """This place, with what it lacks taken from the other."""
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Place(*(theirs if own is None else own for own, theirs in pairs))
+
+
+@dataclass(frozen=True)
+class MicrographReport:
+    """What an ingester knows of one micrograph, with or without particles. None where unknown."""
+
+    name: str
+    place: Place = Place()
+    """What the microscope's own files add to the name."""
+    acquired_unix: float | None = None
+    picks: int | None = None
+    fit_resolution_angstrom: float | None = None
+    ice_ratio: float | None = None
+    """Higher in worse ice, on the scale of the program that fitted the CTF."""
+    is_rejected: bool = False
+    """The user, or another program's filter, threw it out."""
+    is_empty: bool = False
+    """It has had its turn, and gives no particles."""
+
+    def over(self, earlier: "MicrographReport") -> "MicrographReport":
+        """This report, with what it lacks taken from an earlier one."""
+        known = {name: value for name, value in vars(self).items() if value is not None}
+        known["place"] = self.place.over(earlier.place)
+        return replace(earlier, **known)
+
+
+@dataclass(frozen=True)
 class Preview:
     """Small pictures of one micrograph, as JPEG files."""
 
@@ -209,6 +255,8 @@ class IngestStatus:
     micrograph_pixel_angstrom: float | None = None
     """The pixel at which particles of binned stacks can be cut again from their micrographs."""
     own_work: OwnWork | None = None
+    micrographs: list[MicrographReport] = field(default_factory=list)
+    """Those of which something has changed since the last report."""
 
 
 class StoppedError(Exception):

@@ -11,6 +11,7 @@ from streamrecon.daemon.alarms import Alarms
 from streamrecon.daemon.grid.wishes import Wishes
 from streamrecon.daemon.ingesters import Ingesters
 from streamrecon.daemon.picking.desk import Picking
+from streamrecon.particles import MicrographReport, Place
 from streamrecon.runfolder.store.writer import Store
 from streamrecon.wire import messages
 from streamrecon.wire.batches import split_keys, to_batch, to_finer, to_template_message
@@ -92,6 +93,8 @@ class Intake:
 
     def _act(self, request: messages.IntakeRequest) -> None:
         if isinstance(request, messages.Report):
+            if request.micrographs:
+                self._store.add_reports([_to_report(one) for one in request.micrographs])
             if request.own_work and self._picking:
                 self._picking.take(request.own_work)
             self._ingesters.record(request, self._store.contents.id)
@@ -116,3 +119,8 @@ class Intake:
         """Stop short of a full disk, so that snapshots and checkpoints can still be written."""
         if shutil.disk_usage(self._store.folder).free - needed_bytes < self._min_free_bytes:
             raise OSError(f"less than --min-free-mb ({self._min_free_bytes / 1e6:.0f} MB) is free")
+
+
+def _to_report(entry: messages.MicrographEntry) -> MicrographReport:
+    values = entry.model_dump(exclude={"place"})
+    return MicrographReport(place=Place(**entry.place.model_dump()), **values)

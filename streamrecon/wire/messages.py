@@ -147,6 +147,29 @@ class OwnWorkEntry(Message):
     template_id: Text = ""
 
 
+class PlaceEntry(Message):
+    grid: Text | None = None
+    square: Text | None = None
+    hole: Text | None = None
+    beam_shift: Text | None = None
+    stage_x_um: Figure | None = None
+    stage_y_um: Figure | None = None
+    stage_tilt_degrees: Annotated[float, Field(ge=-90, le=90)] | None = None
+
+
+class MicrographEntry(Message):
+    """A `MicrographReport`."""
+
+    name: Text
+    place: PlaceEntry
+    acquired_unix: Figure | None = None
+    picks: Count | None = None
+    fit_resolution_angstrom: Figure | None = None
+    ice_ratio: Figure | None = None
+    is_rejected: bool = False
+    is_empty: bool = False
+
+
 class Report(FromIngester):
     """An `IngestStatus`. The lists may be cut short; the counts are whole."""
 
@@ -166,6 +189,7 @@ class Report(FromIngester):
     """It answers `Ack.wants_finer`."""
     micrograph_pixel_angstrom: PixelSize | None = None
     own_work: OwnWorkEntry | None = None
+    micrographs: Annotated[list[MicrographEntry], Field(max_length=MAX_LISTED)] = []
 
 
 class GetTemplate(FromIngester):

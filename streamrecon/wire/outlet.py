@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from streamrecon.particles import (
     IngestStatus,
+    MicrographReport,
     OwnWork,
     ParticleBatch,
     StoppedError,
@@ -190,7 +191,17 @@ def _to_report(status: IngestStatus, ingester: str, store_id: str) -> messages.R
             for notice in status.warnings[: messages.MAX_WARNINGS]
         ],
         own_work=_to_own_work(status.own_work) if status.own_work else None,
+        micrographs=[_to_entry(one) for one in status.micrographs],
     )
+
+
+def _to_entry(report: MicrographReport) -> messages.MicrographEntry:
+    place = {
+        name: sendable(value) if isinstance(value, str) else value
+        for name, value in vars(report.place).items()
+    }
+    values = vars(report) | {"name": sendable(report.name), "place": place}
+    return messages.MicrographEntry.model_validate(values)
 
 
 def _to_own_work(work: OwnWork) -> messages.OwnWorkEntry:

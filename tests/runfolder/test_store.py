@@ -134,7 +134,7 @@ def test_damage_and_later_formats_are_refused_by_name(tmp_path):
     with pytest.raises(RunError, match=r"images\.f16 holds 2 of the 5"):
         Store(tmp_path)
     with closing(sqlite3.connect(tmp_path / "catalogue.sqlite")) as database:
-        database.execute("PRAGMA user_version = 3")
+        database.execute("PRAGMA user_version = 4")
     with pytest.raises(RunError, match="upgrade"):
         Store(tmp_path)
     (tmp_path / "catalogue.sqlite").write_bytes(b"not a database" * 100)

@@ -5,12 +5,13 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 
 from streamrecon.formats.errors import FormatError
+from streamrecon.formats.movie_names import movie_of
 from streamrecon.formats.rows import Listing, merged
 from streamrecon.ingest.choose.catalogue import Catalogue
 from streamrecon.ingest.choose.choice import Source
 from streamrecon.ingest.choose.offers import Claim, Pixels, by_micrograph, fit_of, look_at, missing
 from streamrecon.ingest.choose.relations import MAX_NAMESAKES
-from streamrecon.ingest.find.names import beginnings, movie_of
+from streamrecon.ingest.find.names import beginnings
 from streamrecon.ingest.find.paths import Paths
 from streamrecon.ingest.ledger import Ledger
 

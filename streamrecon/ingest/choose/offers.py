@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 from streamrecon.formats.errors import FormatError
 from streamrecon.formats.files import signature, written_ns
 from streamrecon.formats.live import LiveExposure
+from streamrecon.formats.movie_names import movie_of
 from streamrecon.formats.rows import Listing, Rows
 from streamrecon.formats.stack import Stack
 from streamrecon.ingest.choose.choice import Source
 from streamrecon.ingest.choose.overlap import Points
-from streamrecon.ingest.find.names import movie_of
 from streamrecon.ingest.ledger import Ledger
 from streamrecon.particles import MAX_COORDINATE
 

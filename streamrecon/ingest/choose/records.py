@@ -5,8 +5,9 @@ from pathlib import Path
 
 from streamrecon.formats import live, warp
 from streamrecon.formats.files import written_ns
+from streamrecon.formats.movie_names import movie_of
 from streamrecon.ingest.choose.choice import Kind, Source
-from streamrecon.ingest.find.names import movie_of, session_of
+from streamrecon.ingest.find.names import session_of
 
 
 class Records:

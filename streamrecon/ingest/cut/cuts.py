@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 
 from streamrecon.formats.errors import IncompleteError
+from streamrecon.formats.movie_names import movie_of
 from streamrecon.ingest.choose.offers import fit_of
 from streamrecon.ingest.choose.ranking import EXTRACTED
 from streamrecon.ingest.choose.relations import MAX_NAMESAKES
@@ -16,7 +17,7 @@ from streamrecon.ingest.cut.links import Links
 from streamrecon.ingest.cut.matching import REJECTS, Match, Matcher
 from streamrecon.ingest.cut.own_source import OwnSource
 from streamrecon.ingest.cut.plans import Plans
-from streamrecon.ingest.find.names import movie_of, movies_for, without_suffixes
+from streamrecon.ingest.find.names import movies_for, without_suffixes
 from streamrecon.ingest.find.paths import Paths
 from streamrecon.ingest.find.scanner import RoundRobin
 from streamrecon.ingest.ledger import Origin

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from streamrecon.formats.movie_names import movie_of
 from streamrecon.ingest.choose.choice import Source
 from streamrecon.ingest.choose.overlap import NEARLY_ALL, Overlap, Points, overlap_of
 from streamrecon.ingest.choose.ranking import (
@@ -21,7 +22,7 @@ from streamrecon.ingest.choose.relations import Relation, of_namesakes
 from streamrecon.ingest.cut.extractions import Extracted, Extractions
 from streamrecon.ingest.cut.matching import Match
 from streamrecon.ingest.cut.pickers import Picker
-from streamrecon.ingest.find.names import job_of, movie_of
+from streamrecon.ingest.find.names import job_of
 
 UNTRACED = "that may hold the same picks"
 DISJOINT = "they have none in common, so one of the two may list rejects"

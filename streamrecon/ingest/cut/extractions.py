@@ -4,6 +4,7 @@ import posixpath
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
+from streamrecon.formats.movie_names import movie_of
 from streamrecon.ingest.choose.catalogue import Catalogue
 from streamrecon.ingest.choose.choice import Kind, Source
 from streamrecon.ingest.choose.offers import by_micrograph, fit_of, mean_defocus, places_of
@@ -13,7 +14,7 @@ from streamrecon.ingest.choose.relations import MAX_NAMESAKES
 from streamrecon.ingest.choose.selection import Selection
 from streamrecon.ingest.cut.matching import Match
 from streamrecon.ingest.cut.selections import Selections
-from streamrecon.ingest.find.names import job_of, movie_of, movies_for, without_suffixes
+from streamrecon.ingest.find.names import job_of, movies_for, without_suffixes
 from streamrecon.ingest.ledger import Ledger
 
 WARPS_OWN = "Warp extracts these picks itself, and its table does not list the micrograph"

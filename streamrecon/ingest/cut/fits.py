@@ -8,6 +8,7 @@ from pathlib import Path
 
 from streamrecon.formats.errors import FormatError
 from streamrecon.formats.files import written_ns
+from streamrecon.formats.movie_names import movie_of
 from streamrecon.formats.picks.micrograph import size_of
 from streamrecon.formats.picks.records import Fit
 from streamrecon.ingest.choose.relations import SAME_FIT_ANGSTROM
@@ -18,7 +19,6 @@ from streamrecon.ingest.find.names import (
     dose_weighting,
     is_in_ctf_folder,
     job_of,
-    movie_of,
     stem_of,
     without_suffixes,
 )

@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from streamrecon.formats.errors import FormatError, IncompleteError
 from streamrecon.formats.files import written_ns
+from streamrecon.formats.movie_names import movie_of
 from streamrecon.formats.picks.read import ENDINGS, read_findings
 from streamrecon.formats.picks.records import Findings, Fit, Picks
 from streamrecon.ingest.choose.choice import Chooser
@@ -28,7 +29,6 @@ from streamrecon.ingest.find.names import (
     likeliest,
     may_bear_on_picks,
     may_hold_picks,
-    movie_of,
     movies_for,
     names_rejects,
     without_suffixes,

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from streamrecon.formats.errors import FormatError, IncompleteError
 from streamrecon.formats.files import written_ns
+from streamrecon.formats.movie_names import movie_of
 from streamrecon.formats.picks.records import Fit, Form, Picks
 from streamrecon.formats.rows import Rows
 from streamrecon.ingest.choose.offers import mean_defocus
@@ -22,7 +23,6 @@ from streamrecon.ingest.find.names import (
     is_in_ctf_folder,
     is_set_aside,
     job_of,
-    movie_of,
     movies_for,
     names_rejects,
     without_suffixes,

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from streamrecon.formats.movie_names import movie_of
 from streamrecon.formats.picks.micrograph import MovieError
 from streamrecon.formats.picks.records import Fit, Form
 from streamrecon.ingest.choose.account import micrographs
@@ -15,7 +16,7 @@ from streamrecon.ingest.cut.inventory import Inventory
 from streamrecon.ingest.cut.matching import EMPTY, REJECTS, Match, Matcher
 from streamrecon.ingest.cut.pickers import Picker
 from streamrecon.ingest.cut.rows import pixel_of
-from streamrecon.ingest.find.names import job_folder, movie_of
+from streamrecon.ingest.find.names import job_folder
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.own.request import Request
 from streamrecon.ingest.own.worker import Worker

@@ -3,8 +3,9 @@
 import posixpath
 from dataclasses import dataclass
 
+from streamrecon.formats.movie_names import movie_of
 from streamrecon.formats.picks.records import Form
-from streamrecon.ingest.find.names import job_folder, movie_of, names_examples
+from streamrecon.ingest.find.names import job_folder, names_examples
 
 # crYOLO writes its picks in each of these folders. The first has the user's threshold and a size.
 _CRYOLO_FOLDERS = ("EMAN", "STAR", "CBOX", "CRYOSPARC")

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from streamrecon.formats.errors import FormatError
+from streamrecon.formats.movie_names import movie_of
 from streamrecon.formats.picks.cutter import Cutter, slots_at
 from streamrecon.formats.picks.micrograph import Micrograph
 from streamrecon.formats.picks.records import Form, Picks, as_picks
@@ -21,7 +22,7 @@ from streamrecon.ingest.choose.selection import Selection
 from streamrecon.ingest.cut.inventory import Inventory
 from streamrecon.ingest.cut.layouts import Layout
 from streamrecon.ingest.cut.sums import Sums
-from streamrecon.ingest.find.names import movie_of, without_suffixes
+from streamrecon.ingest.find.names import without_suffixes
 from streamrecon.ingest.find.paths import Paths
 from streamrecon.ingest.find.scanner import RoundRobin
 from streamrecon.ingest.ledger import Ledger

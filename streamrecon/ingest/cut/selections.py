@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from streamrecon.formats.files import written_ns
+from streamrecon.formats.movie_names import movie_of
 from streamrecon.formats.picks.records import Findings, Fit
 from streamrecon.ingest.choose.offers import fit_of
-from streamrecon.ingest.find.names import is_selection, job_folder, job_of, movie_of
+from streamrecon.ingest.find.names import is_selection, job_folder, job_of
 from streamrecon.ingest.find.paths import clean_name
 
 FitsOf = Callable[[str], list[tuple[str, Fit]]]

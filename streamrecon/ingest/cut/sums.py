@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from streamrecon.formats.errors import FormatError, IncompleteError
+from streamrecon.formats.movie_names import movie_of
 from streamrecon.ingest.cut.images import ImageInfo, ImageOrError, inspect_image, is_refused
 from streamrecon.ingest.cut.inventory import Inventory
 from streamrecon.ingest.find.names import (
@@ -16,7 +17,6 @@ from streamrecon.ingest.find.names import (
     is_motion_corrected,
     job_of,
     job_type,
-    movie_of,
     without_suffixes,
 )
 from streamrecon.ingest.find.paths import OutsideError, Paths, clean_name

@@ -2,11 +2,9 @@
 
 import posixpath
 import re
-import unicodedata
-from functools import lru_cache
 
 from streamrecon.formats import live, warp
-from streamrecon.ingest.find.paths import as_windows_text
+from streamrecon.formats.movie_names import movie_of
 
 MICROGRAPH_ENDING = ".mrc"
 # Movies in MRC files are told by their headers.
@@ -17,14 +15,8 @@ RECORDS = (live.FILE_NAME, warp.FILE_NAME)
 # A suffix that is not known, such as the name of a model, has no more words than this.
 MAX_SUFFIX_WORDS = 5
 
-# What programs add to a movie's name: cryoSPARC's number before it, and each step's suffix.
-_AFFIXES = re.compile(
-    r"^(?:\d{15,}_)+|(?:_(?:patch|rigid|aligned|(?:non_)?doseweighted|denoised|particles"
-    r"|DWS?|noDW|dw|EVN|ODD)|-DW)+$"
-)
 _PICKERS_SUFFIX = re.compile(r"_(autopick|manualpick|automatch|topazpicks?|BoxNet.*)$")
 _CTF_SUFFIX = re.compile(r"_(gctf|ctffind\d?)$")
-_ENDINGS = re.compile(r"(\.(mrcs?|tiff?|eer|dm4|em|bz2|gz))+$", re.IGNORECASE)
 _JOB = re.compile(r"(.*?)(?<![^/])([^/]+/job|J)(\d+)/(?!.*(?<![^/])(?:job|J)\d+/)")
 _MOTION_CORRECTED = re.compile(r"(^|/)(MotionCorr/job\d+|motioncorrected)/")
 _CTF_FOLDER = re.compile(r"(^|/)(ctf_?find\d?|gctf)/", re.IGNORECASE)
@@ -66,14 +58,6 @@ _NEGATIONS = {"no", "non", "not", "without", "minus", "removed", "free"}
 
 
 # Movies
-
-
-@lru_cache(maxsize=4096)
-def movie_of(path: str) -> str:
-    path = unicodedata.normalize("NFC", as_windows_text(path))
-    name = posixpath.basename(path.replace("\\", "/"))
-    # RELION writes a movie's points as underscores.
-    return _AFFIXES.sub("", _ENDINGS.sub("", name).replace(".", "_"))
 
 
 def beginnings(movie: str) -> list[str]:

@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from streamrecon.formats.errors import FormatError, IncompleteError
+from streamrecon.formats.movie_names import as_windows_text
 
 _JOB = re.compile(r"(?:^|/)([^/]+/job\d+/)")
 # RELION's way to say that a file with another ending is a stack.
 _FORMAT_HINT = re.compile(r":mrcs?$")
-_RAW_BYTE = re.compile("[\udc80-\udcff]")
 # More folders than this are not dropped from the front of a moved path.
 MAX_DEPTH = 32
 
@@ -23,11 +23,6 @@ class OutsideError(FormatError):
 
 def clean_name(name: str) -> str:
     return posixpath.normpath(_FORMAT_HINT.sub("", name.removeprefix(">")).replace("\\", "/"))
-
-
-def as_windows_text(name: str) -> str:
-    """A table saved in the Western code page holds other bytes than its files' names do."""
-    return _RAW_BYTE.sub(lambda raw: bytes([ord(raw[0]) & 255]).decode("cp1252", "replace"), name)
 
 
 def in_folder_of(shown: str, spelling: str, names: list[str]) -> list[str]:

@@ -9,9 +9,10 @@ from pathlib import Path
 from streamrecon.formats.errors import FormatError, IncompleteError
 from streamrecon.formats.files import signature
 from streamrecon.formats.microscope import Acquisition, read_acquisition
+from streamrecon.formats.movie_names import movie_of
 from streamrecon.formats.star_particles import Columns, Optics, Unused, read_optics_table
 from streamrecon.formats.star_reader import read_pieces
-from streamrecon.ingest.find.names import job_of, movie_of
+from streamrecon.ingest.find.names import job_of
 from streamrecon.ingest.find.paths import Paths
 from streamrecon.ingest.options import REQUIRED, IngestOptions
 from streamrecon.ingest.own.request import Request

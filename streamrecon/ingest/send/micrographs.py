@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from streamrecon.formats.errors import FormatError, IncompleteError
+from streamrecon.formats.movie_names import movie_of
 from streamrecon.formats.picks.cutter import Cutter
 from streamrecon.formats.picks.micrograph import Micrograph
 from streamrecon.ingest.choose.catalogue import Catalogue
@@ -23,7 +24,6 @@ from streamrecon.ingest.cut.own_source import OwnSource
 from streamrecon.ingest.cut.plans import Plans
 from streamrecon.ingest.cut.recut import Recuts
 from streamrecon.ingest.cut.rows import Cut
-from streamrecon.ingest.find.names import movie_of
 from streamrecon.ingest.find.paths import Paths
 from streamrecon.ingest.find.scanner import RoundRobin, Scanner
 from streamrecon.ingest.ledger import CUT_FROM, UNUSABLE, Ledger, Origin

@@ -25,10 +25,17 @@ INSERT INTO image_files SELECT 0, box, pixel_angstrom, 0 FROM store WHERE stored
 UPDATE store SET placements = 1 WHERE stored > 0;
 PRAGMA user_version = 2;
 """
+_TO_VERSION_3 = """
+ALTER TABLE store ADD COLUMN place_pattern TEXT;
+CREATE TABLE micrograph_reports (
+    name TEXT PRIMARY KEY, revision INTEGER NOT NULL UNIQUE, arrived_unix REAL NOT NULL,
+    report TEXT NOT NULL);
+PRAGMA user_version = 3;
+"""
 
 
 def migrate(database: sqlite3.Connection, version: int) -> None:
-    """In one transaction, so that a crash leaves the old version or the new."""
+    """One transaction for each version, so that a crash leaves one version or the next."""
     if version == 1:
         with database:
             database.executescript(f"BEGIN; {_TO_VERSION_2}")
@@ -36,3 +43,6 @@ def migrate(database: sqlite3.Connection, version: int) -> None:
             if stored:
                 positions = np.arange(stored, dtype="<u4").tobytes()
                 database.execute("INSERT INTO placements VALUES (0, 0, ?)", (positions,))
+    if version in (1, 2):
+        with database:
+            database.executescript(f"BEGIN; {_TO_VERSION_3}")

@@ -9,7 +9,7 @@ from streamrecon.particles import NAMELESS_KEYS
 from streamrecon.runfolder.errors import RESTORE, RunError, require_version
 from streamrecon.runfolder.migrations.store import migrate
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 CATALOGUE, IMAGES, ROWS = "catalogue.sqlite", "images.f16", "rows.bin"
 
 # Keys are random, so a batch touches pages all over their table. This much cache holds the
@@ -22,7 +22,7 @@ CREATE TABLE store (
     id TEXT NOT NULL, box INTEGER, pixel_angstrom REAL,
     stored INTEGER NOT NULL DEFAULT 0, accepted INTEGER NOT NULL DEFAULT 0,
     withdrawals INTEGER NOT NULL DEFAULT 0, micrographs INTEGER NOT NULL DEFAULT 0,
-    last_particle_unix REAL, placements INTEGER NOT NULL DEFAULT 0);
+    last_particle_unix REAL, placements INTEGER NOT NULL DEFAULT 0, place_pattern TEXT);
 CREATE TABLE particles (
     position INTEGER PRIMARY KEY, image_name TEXT NOT NULL, x REAL, y REAL,
     labels INTEGER, cells TEXT);
@@ -39,6 +39,9 @@ CREATE TABLE image_files (
     finer INTEGER NOT NULL);
 CREATE TABLE placements (
     number INTEGER PRIMARY KEY, file INTEGER NOT NULL, positions BLOB NOT NULL);
+CREATE TABLE micrograph_reports (
+    name TEXT PRIMARY KEY, revision INTEGER NOT NULL UNIQUE, arrived_unix REAL NOT NULL,
+    report TEXT NOT NULL);
 """
 # Failures that say nothing against the file's content.
 _CIRCUMSTANCES = {

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.particles import CTF_DTYPE, ROW_DTYPE, Grid
+from streamrecon.particles import CTF_DTYPE, ROW_DTYPE, Grid, MicrographReport, Place
 from streamrecon.runfolder.errors import RunError
 from streamrecon.runfolder.store import catalogue
 from streamrecon.runfolder.store.images import ImageFile, Images, is_copy
@@ -161,6 +161,26 @@ class StoreReader:
             "SELECT name, arrived_unix FROM micrographs WHERE number >= ? ORDER BY number", (start,)
         )
         return [Micrograph(*row) for row in found]
+
+    def micrograph_reports(self, after: int = 0) -> list[tuple[int, float, MicrographReport]]:
+        """Those changed since a revision, each with its revision and the time of its first."""
+        found = self._query(
+            "SELECT revision, arrived_unix, report FROM micrograph_reports WHERE revision > ? "
+            "ORDER BY revision",
+            (after,),
+        )
+        return [(revision, arrived, self._report(text)) for revision, arrived, text in found]
+
+    def _report(self, text: str) -> MicrographReport:
+        values = self._parsed(text)
+        try:
+            return MicrographReport(**values | {"place": Place(**values["place"])})
+        except (KeyError, TypeError) as error:
+            raise catalogue.damaged(self._path, error) from None
+
+    def place_pattern(self) -> str | None:
+        """The user's regular expression for micrograph names."""
+        return self._query("SELECT place_pattern FROM store")[0][0]
 
     def optics_groups(self) -> list[OpticsGroup]:
         """Indexed by a row's `group`."""

@@ -11,13 +11,14 @@ import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import asdict
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.particles import Grid, ParticleBatch
+from streamrecon.particles import Grid, MicrographReport, ParticleBatch
 from streamrecon.runfolder.durable import sync
 from streamrecon.runfolder.store import catalogue
 from streamrecon.runfolder.store.grids import fitting_grid, require_alike
@@ -136,6 +137,32 @@ class Store(StoreReader):
             self._database.execute(
                 "UPDATE store SET box = ?, pixel_angstrom = ?", (grid.box, grid.pixel_angstrom)
             )
+
+    def use_place_pattern(self, pattern: str | None) -> None:
+        """Durably, and before any `MicrographLog` is made."""
+        if pattern != self.place_pattern():
+            with self._transaction():
+                self._database.execute("UPDATE store SET place_pattern = ?", (pattern,))
+
+    def add_reports(self, reports: Sequence[MicrographReport]) -> None:
+        """Durably store each in place of the last of its name.
+
+        What that one knew stays, since raw data are often moved away during a session.
+        """
+        with self._transaction():
+            for report in reports:
+                found = self._query(
+                    "SELECT report FROM micrograph_reports WHERE name = ?", (report.name,)
+                )
+                before = self._report(found[0][0]) if found else None
+                if (now := report.over(before) if before else report) != before:
+                    self._database.execute(
+                        "INSERT INTO micrograph_reports VALUES (?, "
+                        "(SELECT coalesce(max(revision), 0) + 1 FROM micrograph_reports), ?, ?) "
+                        "ON CONFLICT (name) DO UPDATE "
+                        "SET revision = excluded.revision, report = excluded.report",
+                        (report.name, time.time(), _json(asdict(now))),
+                    )
 
     def withdraw(self, keys: list[bytes]) -> None:
         """Durably take particles out of the map. Keys that are not in it are ignored."""
