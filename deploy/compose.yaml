@@ -15,6 +15,7 @@ services:
       - --web.listen-address=127.0.0.1:9090
     volumes:
       - ./prometheus:/etc/prometheus:ro
+      - /var/lib/streamrecon-targets:/var/lib/streamrecon-targets:ro
       - prometheus:/prometheus
 
   grafana:

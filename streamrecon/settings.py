@@ -5,6 +5,7 @@ import difflib
 import json
 import os
 import re
+import shutil
 import tomllib
 import unicodedata
 from collections.abc import Callable, Mapping
@@ -20,6 +21,8 @@ from streamrecon.wire.addresses import DEFAULT_HTTP, DEFAULT_INTAKE, DEFAULT_PUB
 ENV_PREFIX = "STREAMRECON_"
 # The steps that streamrecon can do itself. They may be changed when a run is resumed.
 OWN_STEPS = ("fit_ctf", "pick")
+# Unless --keep-snapshots is given. It holds two snapshots and two checkpoints of a 128 px map.
+DEFAULT_KEEP_BUDGET_MB = 350.0
 # A configuration is a page of text. Anything larger is some other file.
 MAX_CONFIG_BYTES = 2**20
 
@@ -70,6 +73,17 @@ def _usable_path(value: object) -> object:
         except UnicodeEncodeError:
             raise ValueError("this locale cannot spell it; set LC_ALL=C.UTF-8") from None
     return value
+
+
+def _on_the_path(value: object) -> object:
+    is_bare_name = isinstance(value, str) and "/" not in value and "\0" not in value
+    return (is_bare_name and shutil.which(str(value))) or value
+
+
+def _json_file(path: Path) -> Path:
+    if path.suffix != ".json":
+        raise ValueError("give a file whose name ends in .json")
+    return path
 
 
 def _word(value: object) -> object:
@@ -163,12 +177,21 @@ class Settings(BaseModel):
     keep_snapshots: Annotated[int, Field(ge=4), Number] = _option(
         20, "N", "How many sets of maps to keep on disk."
     )
+    keep_budget_mb: NonNegative | None = _option(
+        None,
+        "MB",
+        f"Disk space for sets of maps and checkpoints. Default: {DEFAULT_KEEP_BUDGET_MB:.0f}, "
+        "or no limit with --keep-snapshots.",
+    )
     min_free_mb: NonNegative = _option(
         500.0, "MB", "Store no new particles while less disk is free."
     )
     max_seconds: Positive | None = _option(None, "N", "Stop after this many seconds.")
     until_idle: bool = _option(
         False, "", "Stop once every particle is used and the map has stopped improving."
+    )
+    on_event: Annotated[Place, BeforeValidator(_on_the_path)] | None = _option(
+        None, "PROGRAM", "Run this for each warning and milestone, with JSON on its standard input."
     )
 
     include: Patterns = _option(
@@ -228,6 +251,9 @@ class Settings(BaseModel):
         None,
         "HOST:PORT",
         f"Serve the page and /metrics here. Default: {DEFAULT_HTTP}, or a free port.",
+    )
+    prometheus_file: Annotated[Place, AfterValidator(_json_file)] | None = _option(
+        None, "NAME.json", "Write the address of /metrics here, for Prometheus to find."
     )
     connect: HostPort | None = _option(
         None, "HOST:PORT", f"The daemon's --listen address. Default: {DEFAULT_INTAKE}."

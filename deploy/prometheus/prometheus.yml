@@ -15,4 +15,5 @@ scrape_configs:
   # The alerts and the dashboard rely on this job name, and on each target's `session` label.
   - job_name: streamrecon
     file_sd_configs:
-      - files: [targets.yml]
+      # Each session under systemd writes its own file. List any others in targets.yml.
+      - files: [targets.yml, /var/lib/streamrecon-targets/*.json]

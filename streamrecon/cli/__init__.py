@@ -17,6 +17,8 @@ COMMANDS = {
     "control": "control",
     "replay": "tools",
     "export": "exporting",
+    "sessions": "sessions",
+    "clean": "cleaning",
     "doctor": "doctor",
     "keys": "tools",
 }

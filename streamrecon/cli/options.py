@@ -23,7 +23,8 @@ RECONSTRUCTION: Panels = {
         *("until_idle", "max_seconds", "backend", "threads", "table_budget_mb"),
         *("memory_budget_mb", "disk_budget_mb"),
         "target_resolution",
-        *("snapshot_seconds", "keep_snapshots", "checkpoint_seconds", "min_free_mb"),
+        *("snapshot_seconds", "keep_snapshots", "keep_budget_mb", "checkpoint_seconds"),
+        *("min_free_mb", "on_event"),
     ),
     "Several GPUs or hosts": (
         *("workers", "scheduler", "worker_cache_mb"),
@@ -43,7 +44,7 @@ READING: Panels = {
 SERVING: Panels = {
     "Network": (
         *("http", "listen", "publish", "secret_key", "ingester_key", "subscriber_key"),
-        "insecure",
+        *("insecure", "prometheus_file"),
     )
 }
 

@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,9 @@ from streamrecon.daemon import summary as summaries
 from streamrecon.daemon.alarms import Alarms
 from streamrecon.daemon.autosave import Autosave
 from streamrecon.daemon.compute import ComputeOpener, check_cluster_options, open_compute
+from streamrecon.daemon.discovery import listed_for_prometheus
+from streamrecon.daemon.events.messenger import Messenger
+from streamrecon.daemon.events.program import require_runnable
 from streamrecon.daemon.grid.working_grid import WorkingGrid
 from streamrecon.daemon.headline import headline
 from streamrecon.daemon.ingesters import Ingesters
@@ -27,7 +30,9 @@ from streamrecon.daemon.subscribers import Subscribers
 from streamrecon.daemon.threads import Threads
 from streamrecon.notify import Notifier
 from streamrecon.runfolder.bound_settings import reconcile
+from streamrecon.runfolder.budget import DiskBudget
 from streamrecon.runfolder.checkpoints import Checkpoints
+from streamrecon.runfolder.cleaned import require_not_cleaned
 from streamrecon.runfolder.custody import Custody
 from streamrecon.runfolder.durable import read_json, write_json
 from streamrecon.runfolder.errors import RunError, require_version
@@ -62,10 +67,17 @@ def open_daemon(
     if settings.out is None:
         raise RunError("give --out DIR, the folder for the maps and the run's state")
     check_cluster_options(settings)
+    if settings.on_event:
+        require_runnable(settings.on_event)
+    layout = Layout(settings.out)
     with ExitStack() as closer:
         closer.enter_context(locked(settings.out, "stop that one, or use another --out"))
+        require_not_cleaned(layout, "it cannot be resumed, and a new run needs another --out")
         require_features(settings.out)
-        daemon = Daemon(settings, Layout(settings.out), closer, project)
+        daemon = Daemon(settings, layout, closer, project)
+        if settings.prometheus_file:
+            address = daemon.ports.http.address
+            closer.enter_context(listed_for_prometheus(settings.prometheus_file, address))
         closer.callback(daemon.finish)
         daemon.start(opener)
         yield daemon
@@ -79,6 +91,8 @@ class Daemon:
         layout.endpoints.unlink(missing_ok=True)
         self.ports = bind_ports(settings, closer, OperatorKeys(layout.operator_keys))
         snapshots = Snapshots(layout, settings.keep_snapshots)
+        if "keep_snapshots" not in settings.model_fields_set:  # An earlier start may have had it.
+            snapshots.keep = max(snapshots.keep, snapshots.count)
         previous = read_json(snapshots.summary_path)
         require_version(previous.get("format_version"), summaries.FORMAT_VERSION, layout.latest)
         self._custody = Custody(layout, previous, closer)
@@ -100,6 +114,7 @@ class Daemon:
         history, quality = History(layout.history), MicrographTable(self._store)
         self._publisher = Publisher(snapshots, history, quality, self.summary, alarms)
         checkpoints = Checkpoints(layout.checkpoints)
+        self._budget = DiskBudget(layout, snapshots, checkpoints, self.settings.keep_budget_mb)
         self._autosave = Autosave(settings, checkpoints, self._publisher, self.summary, alarms)
         self._intake = Intake(
             self._store,
@@ -128,6 +143,10 @@ class Daemon:
         self._notifier = Notifier()
         self._started = self._last_beat = self._last_refresh = time.monotonic()
         self._warned: set[str] = set()
+        self._messenger: Messenger | None = None
+        if settings.on_event:
+            self._messenger = Messenger(settings.on_event, layout, previous, self._custody.check)
+            closer.callback(self._messenger.close)
 
     def start(self, opener: ComputeOpener) -> None:
         def reconstruct(stop: threading.Event) -> None:
@@ -208,10 +227,12 @@ class Daemon:
             self._notifier.beat()
         summary = self.summary.now()
         self._notifier.status(headline(summary))
-        self._log_new_warnings(summary)
+        self._tell_news(summary)
         return summary
 
-    def _log_new_warnings(self, summary: dict[str, Any]) -> None:
+    def _tell_news(self, summary: dict[str, Any]) -> None:
+        if self._messenger:
+            self._messenger.observe(summary, self.settings.target_resolution)
         standing = {warning["code"]: warning["message"] for warning in summary["warnings"]}
         for code in sorted(standing.keys() - self._warned):
             log.warning("%s [%s]", standing[code], code)
@@ -231,7 +252,9 @@ class Daemon:
         self.summary.facts["running"] = False
         if not lost:
             self._publisher.refresh()
-            self._log_new_warnings(self.summary.now())
+            self._tell_news(self.summary.now())
+            with suppress(OSError):
+                self._budget.settle()
         self._threads.stop("subscribers")
         self._threads.stop("http")
         if lost:

@@ -12,7 +12,7 @@ from streamrecon.runfolder.durable import read_json, replacing, write_json
 from streamrecon.runfolder.errors import RunError, require_version
 from streamrecon.runfolder.layout import SUMMARY, Layout
 from streamrecon.runfolder.migrations.settings import upgraded
-from streamrecon.settings import Settings, flag, resolved_steps
+from streamrecon.settings import DEFAULT_KEEP_BUDGET_MB, Settings, flag, resolved_steps
 
 FORMAT_VERSION = 3
 # The stored map, table and working grid were made under these.
@@ -47,6 +47,7 @@ def reconcile(settings: Settings, layout: Layout, holds_particles: bool) -> Sett
             raise RunError(_contradiction(layout.root, name, stored[name], wanted[name]))
         wanted[name] = stored[name]
     wanted |= resolved_steps(settings, stored)
+    wanted["keep_budget_mb"] = _keep_budget_mb(settings, stored)
     if settings.initial_map and not (stored and layout.initial_map.exists()):
         with settings.initial_map.open("rb") as source, replacing(layout.initial_map) as copy:
             shutil.copyfileobj(source, copy)
@@ -54,6 +55,13 @@ def reconcile(settings: Settings, layout: Layout, holds_particles: bool) -> Sett
         write_json(layout.settings, {"format_version": FORMAT_VERSION, "settings": wanted})
     initial_map = layout.initial_map if wanted["initial_map"] else None
     return settings.model_copy(update=wanted | {"initial_map": initial_map})
+
+
+def _keep_budget_mb(settings: Settings, stored: dict[str, Any]) -> float | None:
+    """None is no limit. Whoever asks for a number of snapshots, and for no budget, gets them."""
+    if settings.keep_budget_mb is not None or "keep_snapshots" in settings.model_fields_set:
+        return settings.keep_budget_mb
+    return stored.get("keep_budget_mb", DEFAULT_KEEP_BUDGET_MB)
 
 
 def _is_commanded(symmetry: str, layout: Layout) -> bool:

@@ -5,18 +5,18 @@ record lies. Records that changed since the checkpoint before go into `N.pack`, 
 another; the others stay in the older packs. The rename of `N.npz` commits it all.
 """
 
-import io
 import logging
 import os
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from copy import deepcopy
 from pathlib import Path
-from typing import Any, BinaryIO, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from streamrecon.runfolder.archives import Arrays, packed, stored_bytes, unpacked, write_arrays
 from streamrecon.runfolder.durable import replacing
 from streamrecon.runfolder.errors import RunError, require_version
 from streamrecon.runfolder.migrations.checkpoint import upgraded
@@ -29,7 +29,6 @@ FORMAT_VERSION = 3
 MIN_LIVE_SHARE = 0.5
 CORE_PREFIX = "core."
 
-Arrays = dict[str, NDArray[Any]]
 # One row for each record, with these columns.
 Manifest = NDArray[np.int64]
 RECORD, PACK, OFFSET, LENGTH, CRC32 = range(5)
@@ -58,6 +57,7 @@ class Checkpoints:
         self._versions: dict[int, int] = {}
         self.damaged: list[Path] = []
         """Checkpoints that `resume` had to pass over."""
+        self.before_writing: Callable[[int], None] = lambda coming_bytes: None
 
     @property
     def resumed_from(self) -> Path | None:
@@ -100,6 +100,9 @@ class Checkpoints:
             core, records = deepcopy((core, list(records)))
 
         def write() -> None:
+            # Records are dumped one at a time, so their size is judged by the last checkpoint's.
+            record_bytes = self._manifest[:, LENGTH].sum() - reused[:, LENGTH].sum()
+            self.before_writing(int(record_bytes) + stored_bytes(core))
             manifest = np.vstack([reused, self._write_pack(number, records)]) if changed else reused
             arrays = {
                 "format_version": np.array(FORMAT_VERSION),
@@ -109,7 +112,7 @@ class Checkpoints:
                 **{CORE_PREFIX + name: array for name, array in core.items()},
             }
             with replacing(self._path(number), self._folder / ".draft") as file:
-                _write(file, arrays)
+                write_arrays(file, arrays)
             needed = np.union1d(manifest[:, PACK], self._manifest[:, PACK]).tolist()
             spent = [self._path(old) for old in checkpoints if old != self._number]
             spent += [self._pack(old) for old in set(packs).difference(needed)]
@@ -118,6 +121,17 @@ class Checkpoints:
                 path.unlink(missing_ok=True)
 
         return write
+
+    def drop_spare(self) -> None:
+        """Delete all but the checkpoint that was last resumed from or written, if there is one."""
+        if not self._number or not self._path(self._number).exists():
+            return
+        packs = set(self._numbers(".pack")).difference(self._manifest[:, PACK].tolist())
+        for path in (
+            *map(self._path, set(self.numbers()) - {self._number}),
+            *map(self._pack, packs),
+        ):
+            path.unlink(missing_ok=True)
 
     def _reusable(self, versions: dict[int, int], packs: list[int]) -> Manifest:
         """The rows of the last manifest whose records can stay where they are."""
@@ -136,13 +150,13 @@ class Checkpoints:
         rows = []
         with replacing(self._pack(number), self._folder / ".draft") as file:
             for record, arrays in records:
-                data = _packed(arrays)
+                data = packed(arrays)
                 rows.append((record, number, file.tell(), len(data), zlib.crc32(data)))
                 file.write(data)
         return np.array(rows, np.int64)
 
     def _read(self, number: int, contents: Contents) -> tuple[Arrays, Manifest]:
-        arrays = _unpacked(_read_bytes(self._path(number)))
+        arrays = unpacked(_read_bytes(self._path(number)))
         version = int(arrays.get("format_version", FORMAT_VERSION))
         require_version(version, FORMAT_VERSION, self._path(number))
         if not {"store_id", "stored", "manifest"} <= arrays.keys():
@@ -161,7 +175,7 @@ class Checkpoints:
             data = _read_bytes(self._pack(pack), offset, length)
             if zlib.crc32(data) != crc32:
                 raise ValueError(f"{self._pack(pack).name} is damaged")
-            yield record, _unpacked(data)
+            yield record, unpacked(data)
 
     def numbers(self) -> list[int]:
         return self._numbers(".npz")
@@ -188,25 +202,3 @@ def _read_bytes(path: Path, offset: int = 0, length: int = -1) -> bytes:
         raise RunError(f"{path} cannot be read; check its owner and permissions") from None
     except OSError as error:
         raise ValueError(f"{path.name}: {error.strerror}") from None
-
-
-def _write(file: BinaryIO, arrays: Arrays) -> None:
-    if any(np.asarray(array).dtype.hasobject for array in arrays.values()):
-        raise TypeError("a checkpoint holds plain arrays only")
-    np.savez(file, **arrays)  # type: ignore[arg-type]
-
-
-def _packed(arrays: Arrays) -> bytes:
-    buffer = io.BytesIO()
-    _write(buffer, arrays)
-    return buffer.getvalue()
-
-
-def _unpacked(data: bytes) -> Arrays:
-    try:
-        with np.lib.npyio.NpzFile(io.BytesIO(data), allow_pickle=False) as archive:
-            return dict(archive)
-    except MemoryError:
-        raise
-    except Exception as error:  # Damage surfaces from zipfile and NumPy under many types.
-        raise ValueError(f"it is damaged ({error})") from None

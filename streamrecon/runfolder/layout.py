@@ -10,6 +10,7 @@ from streamrecon.wire.messages import SnapshotFiles
 
 MAP_NAMES = ("map", "half1", "half2")
 SUMMARY = "summary.json"
+SUMMARY_VERSION = 1
 MICROGRAPHS = "micrographs.star"
 
 
@@ -85,6 +86,14 @@ class Layout:
     def operator_keys(self) -> Path:
         return self.root / "operator_keys"
 
+    @property
+    def events(self) -> Path:
+        return self.root / "events.json"
+
+    @property
+    def cleaned(self) -> Path:
+        return self.root / "streamrecon-cleaned.json"
+
     def read_snapshot(
         self, after: str | None = None, class_number: int | None = None, sharp: bool = False
     ) -> SnapshotFiles | None:
@@ -104,5 +113,9 @@ class Layout:
             names = paths if sharp and paths[SHARP].exists() else MAP_NAMES
             files: dict[str, Any] = {name: paths[name].read_bytes() for name in names}
         except (FileNotFoundError, ValueError, KeyError, TypeError):
+            files = {}
+        if not folder.exists() and self.latest.resolve() != folder:  # It was deleted meanwhile.
+            return self.read_snapshot(after, class_number, sharp)
+        if not files:
             return None
         return SnapshotFiles(summary=text, class_number=number, **files)

@@ -1,7 +1,7 @@
 """Snapshots on disk: each is written whole, then `latest` is pointed at it."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 from streamrecon.runfolder.durable import sync, write_json
 from streamrecon.runfolder.layout import SUMMARY, Layout
 
-# Never thinned, so that a reader who has just resolved `latest` has time to finish.
+# Thinned last, so that a reader who has just resolved `latest` has time to finish.
 NEWEST_KEPT = 3
 
 
@@ -18,7 +18,8 @@ class Snapshots:
 
     def __init__(self, layout: Layout, keep: int) -> None:
         self._layout = layout
-        self._keep = keep
+        self.keep = keep
+        self.before_writing: Callable[[], None] = lambda: None
         self._draft = layout.snapshots / ".draft"
         layout.snapshots.mkdir(exist_ok=True)
         self.number = max(self._numbers(), default=0)
@@ -33,10 +34,16 @@ class Snapshots:
     def summary_path(self) -> Path:
         return self.newest / SUMMARY
 
+    @property
+    def count(self) -> int:
+        """Of those that have maps."""
+        return sum(number > 0 for number in self._numbers())
+
     @contextmanager
     def draft(self) -> Iterator[Path]:
         """An empty folder for the next snapshot's files. They are lost unless `publish` follows."""
         shutil.rmtree(self._draft, ignore_errors=True)
+        self.before_writing()
         self._draft.mkdir()
         try:
             yield self._draft
@@ -51,7 +58,7 @@ class Snapshots:
         self._draft.rename(self._folder(self.number + 1))
         self.number += 1
         self._point_latest()
-        self._thin()
+        self.thin(self.keep)
 
     def refresh(self, summary: dict[str, Any]) -> None:
         """Bring the newest snapshot's summary up to date, leaving its maps alone."""
@@ -75,9 +82,9 @@ class Snapshots:
         link.replace(latest)
         sync(self._layout.root)
 
-    def _thin(self) -> None:
+    def thin(self, keep: int) -> None:
         numbers = self._numbers()
-        for number in set(numbers) - set(thinned([n for n in numbers if n], self._keep)):
+        for number in set(numbers) - set(thinned([n for n in numbers if n], keep)):
             if number or self.number > NEWEST_KEPT:
                 shutil.rmtree(self._folder(number), ignore_errors=True)
 
@@ -91,6 +98,8 @@ class Snapshots:
 
 def thinned(numbers: list[int], keep: int) -> list[int]:
     """At most `keep` of the ascending `numbers`: the first, the newest, and ever fewer with age."""
+    if keep <= NEWEST_KEPT:
+        return numbers[-keep:]
     kept = list(numbers)
     while len(kept) > keep:
         del kept[

@@ -13,6 +13,7 @@ from streamrecon.engine.engine import Engine
 from streamrecon.engine.expectation.workers import LocalWorkers
 from streamrecon.runfolder.bound_settings import engine_options, stored_settings
 from streamrecon.runfolder.checkpoints import Checkpoints
+from streamrecon.runfolder.cleaned import require_not_cleaned
 from streamrecon.runfolder.control.exclusion import Exclusion
 from streamrecon.runfolder.control.log import for_engine, read_commands
 from streamrecon.runfolder.errors import RunError
@@ -41,6 +42,7 @@ class StoredRun:
 @contextmanager
 def open_stored_run(folder: Path) -> Iterator[StoredRun]:
     layout = Layout(folder)
+    require_not_cleaned(layout, "its particles and poses are no longer stored")
     if not (layout.store / CATALOGUE).exists():
         raise RunError(f"{folder} holds no run; give the --out folder of one")
     for attempts_left in reversed(range(ATTEMPTS)):

@@ -38,12 +38,14 @@ class Prometheus:
 
 
 @contextmanager
-def scraping(target, folder):
+def scraping(target, folder, state="/nonexistent"):
+    """`target` is the one in targets.yml, if any. `state` stands for /var/lib."""
     shutil.copytree(DEPLOY / "prometheus", folder)
     configuration, targets = (read_yaml(f"prometheus/{n}.yml") for n in ("prometheus", "targets"))
     configuration["global"] = {"scrape_interval": "1s", "evaluation_interval": "1s"}
-    targets[0]["targets"] = [target]
-    (folder / "prometheus.yml").write_text(yaml.safe_dump(configuration))
+    targets[0]["targets"] = [target] if target else []
+    text = yaml.safe_dump(configuration).replace("/var/lib", str(state))
+    (folder / "prometheus.yml").write_text(text)
     (folder / "targets.yml").write_text(yaml.safe_dump(targets))
     log, command = folder / "log.txt", [needs.program("prometheus"), f"--web.listen-address={FREE}"]
     command += ["--config.file=prometheus.yml", "--storage.tsdb.path=data"]

@@ -5,13 +5,15 @@ import shlex
 import shutil
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pytest
 
+from streamrecon.runfolder.survey import find_sessions
 from tests.daemon.support import FREE_PORTS, Systemd, wait_for
-from tests.deploy.support import ROOT, call, succeed
+from tests.deploy.prometheus import scraping
+from tests.deploy.support import DEPLOY, ROOT, call, succeed
 
 KINDS = ["run", "daemon", "ingest"]
 COMMON = "streamrecon-.service.d/common.conf"
@@ -50,10 +52,10 @@ def test_the_unit_is_hardened_and_only_the_ingester_loses_the_gpu(units, kind):
     assert "may create writable executable memory" in report
 
 
-def start(units, kind, host, monkeypatch):
+def start(units, kind, host, monkeypatch, name="s1"):
     """Run the unit's command in the unit's environment, with its folders under `host`."""
     text = (units / COMMON).read_text() + (units / f"streamrecon-{kind}@.service").read_text()
-    text = re.sub("%([ESC])", lambda found: str(host / found[1]), text.replace("%i", "s1"))
+    text = re.sub("%([ESC])", lambda found: str(host / found[1]), text.replace("%i", name))
 
     def words(key):
         return shlex.split(" ".join(re.findall(f"^{key}=(.*)", text, re.MULTILINE)))
@@ -82,3 +84,34 @@ def test_the_service_speaks_the_notify_protocol(units, kind, tmp_path, monkeypat
         assert systemd.heard().count("READY=1") == 1
     written = {path.parts[len(host.parts) + 1] for path in host.glob("S/*/s1/*")}
     assert written == {"streamrecon-ingest" if kind == "ingest" else "streamrecon"}
+
+
+def test_two_copies_of_the_example_run_side_by_side_and_prometheus_finds_both(
+    units, tmp_path, monkeypatch
+):
+    host, names = tmp_path / "host", ["s1", "s2"]
+    for folder in ("E/streamrecon", "share", "S/streamrecon", "S/streamrecon-targets"):
+        (host / folder).mkdir(parents=True)
+    example = (DEPLOY / "session.toml").read_text().replace("/data/session42", str(host / "share"))
+
+    def up():
+        found = prometheus.ask("query", query='up{job="streamrecon"}')["result"]
+        return {one["metric"]["session"]: one["value"][1] for one in found}
+
+    def statuses():
+        return [one.status for one in find_sessions(host / "S/streamrecon")]
+
+    with ExitStack() as closer:
+        prometheus = closer.enter_context(scraping(None, tmp_path / "prometheus", host / "S"))
+        services = []
+        for name in names:
+            (host / f"E/streamrecon/{name}.toml").write_text(example)
+            services.append(closer.enter_context(start(units, "run", host, monkeypatch, name)))
+            closer.callback(services[-1].kill)
+        wait_for(lambda: up() == {"s1": "1", "s2": "1"}, 120)
+        assert statuses() == ["running", "running"]
+        services[0].terminate()
+        services[1].kill()
+        assert services[0].wait(60) == 0
+        wait_for(lambda: up() == {"s2": "0"}, 120)
+        assert statuses() == ["stopped", "killed"]

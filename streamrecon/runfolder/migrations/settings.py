@@ -2,8 +2,8 @@
 
 from typing import Any
 
-_NO_OWN_STEPS = {"fit_ctf": "never", "pick": "never"}
-_LACKED: dict[Any, dict[str, Any]] = {1: {"classes": 1} | _NO_OWN_STEPS, 2: _NO_OWN_STEPS}
+_LACKED_BY_2: dict[str, Any] = {"fit_ctf": "never", "pick": "never", "keep_budget_mb": None}
+_LACKED: dict[Any, dict[str, Any]] = {1: {"classes": 1} | _LACKED_BY_2, 2: _LACKED_BY_2}
 
 
 def upgraded(saved: dict[str, Any]) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""Telling the program of `--on-event` what has happened in the run."""
