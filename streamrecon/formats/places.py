@@ -61,6 +61,12 @@ def place_of(name: str, pattern: re.Pattern[str] | None = None) -> Place:
     return place_by_pattern(name, pattern).over(known) if pattern else known
 
 
+def names_beam_shift(name: str) -> bool:
+    """Older names of EPU give only the area within the hole, and not the hole's own shift."""
+    epu = _EPU.search(movie_of(name))
+    return bool(epu[3] if epu else place_of(name).beam_shift)
+
+
 def place_by_pattern(name: str, pattern: re.Pattern[str]) -> Place:
     found = pattern.search(name)
     parts: dict[str, Any] = found.groupdict() if found else {}

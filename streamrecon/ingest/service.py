@@ -27,6 +27,7 @@ from streamrecon.ingest.send.optics import OpticsFinder
 from streamrecon.ingest.send.sender import Sender
 from streamrecon.ingest.send.stacks import Stacks
 from streamrecon.particles import IngestStatus, Outlet, StoppedError, Wait
+from streamrecon.wire.messages import MAX_LISTED
 
 log = logging.getLogger(__name__)
 
@@ -147,20 +148,26 @@ class Ingester:
         self._problems.log_waits(patient=self._ever_caught_up or not caught_up)
         self._ever_caught_up |= caught_up
         news = self._problems.changed or self._worked or caught_up != was_caught_up
-        news |= picks.worker.has_news
+        news |= picks.worker.has_news or picks.reporter.has_news
         if (news and not self.busy) or time.monotonic() - when >= REPORT_SECONDS:
             waits, rejections = self._problems.waits.values(), self._problems.rejections.values()
             notes, problems = self._selection.notes, (list(waits), list(rejections))
             sources = [*describe(notes, self._catalogue, picks.has_read), *picks.account.describe()]
             warnings = [*doubts(notes, picks.account.doubts()), *picks.worker.warnings()]
             finest, own_work = picks.recuts.pixel_angstrom, picks.worker.news()
-            self._outlet.report(
-                IngestStatus(
-                    caught_up, sources, *problems, self._scan_seconds, warnings, finest, own_work
-                )
+            status = IngestStatus(
+                caught_up, sources, *problems, self._scan_seconds, warnings, finest, own_work
             )
+            self._send(status)
             self._reported = time.monotonic(), caught_up
             self._problems.changed = self._worked = False
+
+    def _send(self, status: IngestStatus) -> None:
+        """In as many reports as the news of micrographs takes. Only the last can be caught up."""
+        reporter = self._micrographs.reporter
+        while (found := reporter.news(MAX_LISTED)) and reporter.has_news:
+            self._outlet.report(replace(status, caught_up=False, micrographs=found))
+        self._outlet.report(replace(status, micrographs=found))
 
 
 def run_ingester(

@@ -37,7 +37,7 @@ class FakeDaemon:
         self.id = name + NAMELESS_KEYS * nameless_keys
         self.held, self.batches = {}, []
         self.delivered = self.withdrawn = 0
-        self.status = None
+        self.status, self.micrographs = None, {}
         self.wishes, self.finer, self.declined = [], {}, {}
         self.maps, self.behind = None, False
 
@@ -57,6 +57,7 @@ class FakeDaemon:
 
     def report(self, status):
         self.status = status
+        self.micrographs |= {one.name: one for one in status.micrographs}
 
     def wanted(self):
         return self.wishes.pop() if self.wishes else None

@@ -22,6 +22,7 @@ from streamrecon.formats.picks.records import (
     as_picks,
     by_micrograph,
     checked_name,
+    figure_of,
 )
 from streamrecon.formats.rows import Rows
 
@@ -29,9 +30,10 @@ _PICKED_ON, _FITTED_ON = "location/micrograph_path", "micrograph_blob/path"
 _PIXEL_SIZES = ("location/micrograph_psize_A", "micrograph_blob/psize_A")
 _PLACE = {"x": "location/center_x_frac", "y": "location/center_y_frac"}
 _SCORE = "pick_stats/ncc_score"
+_QUALITY = ("ctf/ctf_fit_to_A", "ctf_stats/ice_thickness_rel")
 _WANTED = {
     **WANTED,
-    **dict.fromkeys([*_PIXEL_SIZES, _SCORE], ("fiu", ())),
+    **dict.fromkeys([*_PIXEL_SIZES, _SCORE, *_QUALITY], ("fiu", ())),
     _FITTED_ON: ("SU", ()),
 }
 
@@ -56,7 +58,14 @@ def read_cs(path: Path, passthroughs: Sequence[Path] = ()) -> Findings:
         return Findings(list(by_micrograph(path, Form.FRACTIONS, names, picks, ctf)))
     if _FITTED_ON in columns and ctf is not None:
         names = [checked_name(path, name) for name in texts(columns[_FITTED_ON], path)]
-        fits = [Fit(name, ctf[n : n + 1]) for n, name in enumerate(names)]
+        resolutions, ice = (
+            [*map(figure_of, columns.get(field, np.zeros(len(names))).tolist())]
+            for field in _QUALITY
+        )
+        fits = [
+            Fit(name, ctf[n : n + 1], resolution_angstrom=resolutions[n], ice_ratio=ice[n])
+            for n, name in enumerate(names)
+        ]
         return Findings(fits=fits)
     return Findings()
 

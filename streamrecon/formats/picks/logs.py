@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from streamrecon.formats.errors import FormatError, IncompleteError
-from streamrecon.formats.picks.records import Findings, Fit, checked_name
+from streamrecon.formats.picks.records import Findings, Fit, checked_name, figure_of
 from streamrecon.formats.picks.text import numbered_lines, to_number
 from streamrecon.formats.rows import blank_rows
 
@@ -29,6 +29,7 @@ _CTFFIND_OPTICS = {
     "amplitude_contrast": "amplitude contrast",
 }
 _DEFOCUS = ("defocus_u_angstrom", "defocus_v_angstrom", "defocus_angle_degrees")
+_GCTF_LIMIT = re.compile(r"Resolution limit estimated by EPA:\s*(?:RES_LIMIT)?\s*(\S+)")
 _COLOURS = re.compile(r"\x1b\[[0-9;]*m")
 
 
@@ -56,7 +57,7 @@ def read_ctffind(path: Path) -> Findings:
     # RELION fits the power spectra that its motion correction leaves, which have their own pixel.
     if micrograph.endswith("_PS.mrc"):
         values.pop("pixel_angstrom", None)
-    return _findings(path, micrograph, values, slopes)
+    return _findings(path, micrograph, values, words[6:7], slopes)
 
 
 def _slopes(path: Path, line: int, words: list[str]) -> tuple[float, float]:
@@ -85,7 +86,8 @@ def read_gctf(path: Path) -> Findings:
             *microscope, magnification, step_um = _numbers(path, number, line.split(), 5)
             values |= zip(("cs_mm", "voltage_kv", "amplitude_contrast"), microscope, strict=True)
             values["pixel_angstrom"] = 1e4 * step_um / (magnification or math.nan)
-    return _findings(path, "", values)
+    limits = [word for _, line in lines for word in _GCTF_LIMIT.findall(line)]
+    return _findings(path, "", values, limits[-1:])
 
 
 def _lines(path: Path) -> list[tuple[int, str]]:
@@ -105,10 +107,15 @@ def _numbers(path: Path, line: int, words: list[str], count: int) -> list[float]
 
 
 def _findings(
-    path: Path, micrograph: str, values: dict[str, float], slopes: tuple[float, float] = (0.0, 0.0)
+    path: Path,
+    micrograph: str,
+    values: dict[str, float],
+    resolution: list[str],
+    slopes: tuple[float, float] = (0.0, 0.0),
 ) -> Findings:
     row = blank_rows(1)
     with np.errstate(over="ignore"):
         for name, value in values.items():
             row[name] = value
-    return Findings(fits=[Fit(checked_name(path, micrograph), row, defocus_slopes=slopes)])
+    name, reach = checked_name(path, micrograph), figure_of("".join(resolution))
+    return Findings(fits=[Fit(name, row, defocus_slopes=slopes, resolution_angstrom=reach)])

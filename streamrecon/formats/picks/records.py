@@ -84,6 +84,10 @@ class Fit:
     """The same for its optics group."""
     defocus_slopes: tuple[float, float] = (0.0, 0.0)
     """Of a tilted specimen: the Å of defocus gained in each Å from the centre, along x and y."""
+    resolution_angstrom: float | None = None
+    """How far the rings were fitted."""
+    ice_ratio: float | None = None
+    """Higher in worse ice, on the program's own scale."""
 
     @property
     def digest(self) -> bytes:
@@ -127,6 +131,15 @@ class PickCounter:
                 f"{self._path}: its picks on one micrograph are over the limit of "
                 f"{MAX_PICKS_A_MICROGRAPH:,}; raise the picker's threshold"
             )
+
+
+def figure_of(value: str | float | None) -> float | None:
+    """One that describes a fit. Programs write 0, -999 or inf where they have none."""
+    try:
+        number = float(value or 0)
+    except ValueError:
+        return None
+    return round(number, 4) if 0 < number < 1e30 else None
 
 
 def _digest(*arrays: NDArray[Any] | None) -> bytes:

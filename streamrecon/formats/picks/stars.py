@@ -16,6 +16,7 @@ from streamrecon.formats.picks.records import (
     as_picks,
     by_micrograph,
     checked_name,
+    figure_of,
 )
 from streamrecon.formats.rows import Rows
 from streamrecon.formats.star_particles import (
@@ -45,6 +46,7 @@ _LABELS = {
 }
 _OLD_TOPAZ_SCORE = "rlnParticleScore"
 _PASSED_ON = ("rlnCtfFigureOfMerit", "rlnCtfMaxResolution")
+_QUALITY = ("rlnCtfMaxResolution", "rlnCtfIceRingDensity")
 # crYOLO's mark for a missing value.
 _MISSING = "<NA>"
 
@@ -125,12 +127,15 @@ def _add_micrographs(path: Path, columns: Columns, found: Findings) -> None:
 def _fits(path: Path, columns: Columns, faults: list[str]) -> list[Fit]:
     rows, names = _ctf(path, columns), columns.text("rlnMicrographName")
     unused, optics = columns.unused(), _optics(path, columns)[1]
+    resolutions, ice = (columns.text(label) for label in _QUALITY)
     return [
         Fit(
             names[n],
             rows[n : n + 1],
             columns={label: unused[label][n] for label in _PASSED_ON if label in unused},
             optics=optics.get(int(rows["group"][n]), {}),
+            resolution_angstrom=figure_of(resolutions[n]),
+            ice_ratio=figure_of(ice[n]),
         )
         for n in _good_rows(columns, faults)
     ]

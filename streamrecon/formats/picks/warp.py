@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamrecon.formats.errors import FormatError
-from streamrecon.formats.picks.records import Findings, Fit
+from streamrecon.formats.picks.records import Findings, Fit, figure_of
 from streamrecon.formats.picks.text import to_number
 from streamrecon.formats.rows import Rows, blank_rows
 from streamrecon.formats.xml import read_xml
@@ -40,7 +40,8 @@ def read_warp(path: Path) -> Findings:
     # The user's word, where there is one, overrules the filters.
     by_hand, by_filter = (movie.get(f"Unselect{who}", "").lower() for who in ("Manual", "Filter"))
     rejected = "true" in (by_hand, by_filter) and by_hand != "false"
-    return Findings(fits=[Fit("", row, True, offsets, rejected)])
+    resolution = figure_of(movie.get("CTFResolutionEstimate"))
+    return Findings(fits=[Fit("", row, True, offsets, rejected, resolution_angstrom=resolution)])
 
 
 def _is_default(values: dict[str, str]) -> bool:

@@ -62,6 +62,7 @@ class Cuts:
         self._dependants: dict[str, set[str]] = defaultdict(set)
         """The movies whose picks may need a sum or a fit of this name."""
         self._decisions: dict[str, list[Decision]] = {}
+        self._judged: dict[str, list[tuple[Match, str]]] = {}
         self._waiting: dict[str, list[str]] = {}
         self._turns = RoundRobin()
         self._first_picked: dict[str, float] = {}
@@ -71,6 +72,8 @@ class Cuts:
         """For each movie without picks: a file, its header unless it has a fit, and since when."""
         self.decisions: Counter[Decision] = Counter()
         self.withdrawn: dict[str, None] = {}
+        self.touched: dict[str, None] = {}
+        """The movies of which the daemon may have to be told more. The reporter clears it."""
 
     @property
     def busy(self) -> bool:
@@ -90,9 +93,17 @@ class Cuts:
             return True
         return bool(self._sent) and not self._sent.keys().isdisjoint(self._affected(news))
 
+    def is_deselected(self, movie: str) -> bool:
+        return movie in self._deselected
+
+    def judged(self, movie: str) -> list[tuple[Match, str]]:
+        """Each set of picks, and why it is not cut."""
+        return self._judged.get(movie, [])
+
     def mark(self, micrograph: str, origin: Origin | None) -> None:
         """Note what this micrograph's particles were cut from; None if the daemon has none."""
         sent = self._sent.setdefault(movie := movie_of(micrograph), {})
+        self.touched[movie] = None
         if origin:
             sent[micrograph] = origin
         else:
@@ -129,7 +140,8 @@ class Cuts:
                 is_movie = inventory.has_micrograph(movie) or inventory.versions(movie)
                 dependants = self._dependants.pop(movie, ()) if is_movie else ()
                 self._due.update(dict.fromkeys([movie, *sorted(dependants)]))
-            for movie in self._affected(extractions.changed_movies):
+            for movie in self._affected(sorted(extractions.changed_movies)):
+                self.touched[movie] = None
                 is_selected = inventory.has_select_job and inventory.has_micrograph(movie)
                 is_known = movie in self._decisions or movie in self._sent or self.own.knows(movie)
                 if is_known or is_selected:
@@ -201,7 +213,9 @@ class Cuts:
             if is_settled or inventory.has_dropped(sent[name].picks_file, movie_of(name)):
                 self.withdrawn[name] = None
         for movie in movies:
-            judged = filter(decisions.__contains__, self._matches.get(movie, ()))
+            judged = list(filter(decisions.__contains__, self._matches.get(movie, ())))
+            self._judged[movie] = [(match, decisions[match].why) for match in judged]
+            self.touched[movie] = None
             self._record(movie, [decisions[match] for match in judged])
             for name in self._planned.pop(movie, set()) - whole:
                 self.plans.remove(name)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from streamrecon.formats.movie_names import movie_of
+from streamrecon.formats.rows import Rows
 from streamrecon.ingest.choose.catalogue import Catalogue
 from streamrecon.ingest.choose.choice import Kind, Source
 from streamrecon.ingest.choose.offers import by_micrograph, fit_of, mean_defocus, places_of
@@ -14,7 +15,8 @@ from streamrecon.ingest.choose.relations import MAX_NAMESAKES
 from streamrecon.ingest.choose.selection import Selection
 from streamrecon.ingest.cut.matching import Match
 from streamrecon.ingest.cut.selections import Selections
-from streamrecon.ingest.find.names import job_of, movies_for, without_suffixes
+from streamrecon.ingest.find.names import is_per_micrograph, job_of, movies_for, without_suffixes
+from streamrecon.ingest.find.paths import in_folder_of
 from streamrecon.ingest.ledger import Ledger
 
 WARPS_OWN = "Warp extracts these picks itself, and its table does not list the micrograph"
@@ -28,6 +30,8 @@ class Extracted:
     source: Source
     stack: str
     micrograph: str
+    shown: str
+    """The micrograph's name in the daemon's store."""
     defocus_angstrom: float
     points: Points
     lost: bool
@@ -63,6 +67,16 @@ class Extractions:
     def last_written_ns(self) -> int:
         """When a table of particles was last written. 0 if there is none."""
         return max(self._catalogue.reader.written_ns.values(), default=1) if self.exist else 0
+
+    @property
+    def last_ended_ns(self) -> int:
+        """The same for a table that speaks for all micrographs."""
+        times = self._catalogue.reader.written_ns.items()
+        return max((ns for table, ns in times if not is_per_micrograph(table)), default=0)
+
+    def has_fit(self, row: Rows) -> bool:
+        """Whether particles with this defocus have been extracted, under whichever name."""
+        return any(self._selection.index.having([("named fit", fit_of(row))]))
 
     def refresh(self) -> bool:
         """Whether something has changed that bears on every micrograph."""
@@ -133,7 +147,8 @@ class Extractions:
                 if self._catalogue.is_chosen(entry.table):
                     source = self._catalogue.source(entry.table)
                     for micrograph, rows in by_micrograph(entry.listing):
-                        facts = mean_defocus(rows), places_of(rows)
+                        (shown,) = in_folder_of(stack, entry.listing.stack, [micrograph])
+                        facts = shown, mean_defocus(rows), places_of(rows)
                         yield Extracted(source, stack, micrograph, *facts, lost, refused)
 
     def objection(self, match: Match, absolute: Callable[[str], str]) -> str:

@@ -43,6 +43,7 @@ REST_SECONDS = 3.0
 
 
 Record = TypeVar("Record", Picks, Fit)
+Name = TypeVar("Name")
 Key = tuple[str, str]
 """A file, and a micrograph as it spells it."""
 
@@ -51,9 +52,9 @@ class PickFileFilter:
     """Tells the scanner what to look at."""
 
     def __init__(self, with_raw_data: bool = False) -> None:
-        """`with_raw_data` adds movies and the microscope's metadata."""
-        raw = (*MOVIE_ENDINGS, *METADATA_ENDINGS) if with_raw_data else ()
-        self.endings = (*ENDINGS, MICROGRAPH_ENDING, *raw)
+        """`with_raw_data` adds movies."""
+        raw = MOVIE_ENDINGS if with_raw_data else ()
+        self.endings = (*ENDINGS, *METADATA_ENDINGS, MICROGRAPH_ENDING, *raw)
 
     def enters(self, folder: str) -> bool:
         return may_hold_picks(folder)
@@ -74,6 +75,9 @@ class Inventory:
         self._fits: dict[str, dict[Key, Fit]] = defaultdict(dict)
         self._micrographs: dict[str, set[str]] = defaultdict(set)
         self._metadata: dict[str, set[str]] = defaultdict(set)
+        self._frames: dict[str, set[str]] = defaultdict(set)
+        self._listed: dict[str, set[Key]] = defaultdict(set)
+        self._lists: dict[str, set[str]] = {}
         self._pairs: dict[str, str] = {}
         self._longer_names: dict[str, set[str]] = defaultdict(set)
         self._unwanted: dict[str, set[str]] = defaultdict(set)
@@ -87,6 +91,8 @@ class Inventory:
         """The files that may only have been cut short, and until when they are doubted."""
         self.troubles: dict[str, Trouble] = {}
         self.changed: set[str] = set()
+        self.described: set[tuple[str, str]] = set()
+        """Movies, each with a file whose news bears on no cut. The reporter clears it."""
         self.movies: set[str] = set()
         """The files that hold frames, and no sum."""
         self.last_picked_ns = self.last_fitted_ns = 0
@@ -104,8 +110,11 @@ class Inventory:
                 movie = movie_of(posixpath.splitext(file)[0])
                 _keep(self._metadata[movie], file, file in self.present)
                 self.changed.update(map(movie_of, self.versions(movie)))
+                self.described.add((movie, file))
             if file.lower().endswith(MOVIE_ENDINGS):
                 _keep(self.movies, file, file in self.present)
+                _keep(self._frames[movie := movie_of(file)], file, file in self.present)
+                self.described.add((movie, file))
             elif is_micrograph(file):
                 self.movies.discard(file)
                 _keep(self._micrographs[movie := movie_of(file)], file, file in self.present)
@@ -152,6 +161,29 @@ class Inventory:
         """The microscope's files about the movie, closest name first, with their signatures."""
         files = (sorted(self._metadata.get(name, ())) for name in without_suffixes(movie))
         return {file: self.present.get(file, "") for own in files for file in own}
+
+    def originals(self, movie: str) -> list[str]:
+        """The files that may still lie where the microscope wrote them."""
+        kinds = self._metadata, self._frames, self._micrographs
+        names = without_suffixes(movie)
+        return sorted(file for kind in kinds for name in names for file in kind.get(name, ()))
+
+    def listings(self, movie: str) -> list[tuple[str, str, Fit | None]]:
+        """Each file that lists or fits the movie, the name it gives, and the fit. Newest last."""
+        found: dict[Key, Fit | None] = dict.fromkeys(self._listed.get(movie, ()))
+        for file, fit in self.fits(movie):
+            # A fit that names no micrograph is of the one beside it.
+            beside = posixpath.join(posixpath.dirname(file), movie + MICROGRAPH_ENDING)
+            found[file, fit.micrograph or beside.removeprefix(job_of(file)[0])] = fit
+        order = sorted(found, key=lambda key: (self.written_ns(key[0]), key))
+        return [(*key, found[key]) for key in order]
+
+    def length(self, file: str) -> int:
+        """How many micrographs the file lists."""
+        return max(len(self._lists.get(file, ())), len(self._findings.get(file, Findings()).fits))
+
+    def written_ns(self, file: str) -> int:
+        return written_ns(self.present.get(file, ""))
 
     def has_unwanted_picks(self, movie: str) -> bool:
         """Whether a file that bears its name is left out by --exclude or --include."""
@@ -231,9 +263,19 @@ class Inventory:
         old_fits, new_fits = ({fit.micrograph: fit for fit in f.fits} for f in (before, now))
         self._index(self._fits, file, old_fits, new_fits)
         self._note_job(file, now)
+        self._note_list(file, now)
+
+    def _note_list(self, file: str, now: Findings) -> None:
+        """A table may list micrographs without their fits."""
+        before = self._lists.pop(file, set())
+        if now.micrographs and not (now.fits or now.pairs or names_rejects(file)):
+            self._lists[file] = set(now.micrographs)
+        for spelled in before ^ self._lists.get(file, set()):
+            _keep(self._listed[movie := movie_of(spelled)], (file, spelled), spelled not in before)
+            self.described.add((movie, file))
 
     def _note_activity(self, file: str, now: Findings) -> None:
-        written = max(written_ns(self.present.get(file, "")), 1)
+        written = max(self.written_ns(file), 1)
         if now.fits:
             self.last_fitted_ns = max(self.last_fitted_ns, written)
         if any(len(one.picks) for one in now.picks) and self.is_about_a_micrograph(file):
@@ -318,7 +360,7 @@ class Inventory:
         return self._pairs.get(file) or (listed[0] if len(listed) == 1 else "")
 
 
-def _keep(names: set[str], name: str, wanted: bool) -> None:
+def _keep(names: set[Name], name: Name, wanted: bool) -> None:
     if wanted:
         names.add(name)
     else:

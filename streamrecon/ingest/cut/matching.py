@@ -116,7 +116,7 @@ class Matcher:
         inventory, fits = self._inventory, self._inventory.fits(movie)
         if inventory.has_unwanted_picks(movie) or any(fit.rejected for _, fit in fits):
             return ""
-        named = [_from_watched(file, fit.micrograph) for file, fit in fits if fit.micrograph]
+        named = [from_watched(file, fit.micrograph) for file, fit in fits if fit.micrograph]
         sums = [
             one
             for one in self.sums.of(movie)
@@ -177,7 +177,7 @@ class Matcher:
     def _objection(self, match: Match, picked_on: str, fits: list[tuple[str, Fit]]) -> str:
         inventory, file, project = self._inventory, match.file, job_of(match.file)[0]
         spellings = [(own, fit.micrograph) for own, fit in fits if fit.micrograph]
-        expected = [_from_watched(*one) for one in ((file, match.micrograph), *spellings)]
+        expected = [from_watched(*one) for one in ((file, match.micrograph), *spellings)]
         if any(map(inventory.excludes, expected if match.missing else [match.micrograph])):
             return EXCLUDED
         if not inventory.wants_rejects:
@@ -192,7 +192,7 @@ class Matcher:
         return "" if len(match.picks.picks) else EMPTY
 
 
-def _from_watched(file: str, spelled: str) -> str:
+def from_watched(file: str, spelled: str) -> str:
     return posixpath.join(job_of(file)[0], clean_name(spelled))
 
 

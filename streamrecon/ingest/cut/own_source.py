@@ -234,6 +234,7 @@ class OwnSource:
         is_still_due = self._worker.busy and self._worker.next_name() == name
         if is_still_due and self._worker.step():
             self._inventory.touch(movie)
+        self._inventory.described.add((movie, name))
 
     def _note_fitters(self, movies: Sequence[str], taken: Iterable[Match]) -> None:
         for movie in movies:

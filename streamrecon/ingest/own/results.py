@@ -11,7 +11,7 @@ from dataclasses import asdict, dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrecon.formats.picks.records import PICK, Fit, Form, Picks
+from streamrecon.formats.picks.records import PICK, Fit, Form, Picks, figure_of
 from streamrecon.formats.rows import blank_rows
 from streamrecon.ingest.ledger import Ledger
 from streamrecon.ingest.own.optics import Microscope
@@ -56,7 +56,15 @@ class FitRecord:
         for name, value in self.values.items():
             row[name] = value
         slopes = self.slopes[0], self.slopes[1]
-        return Fit("", row, columns=self.columns, optics=self.optics, defocus_slopes=slopes)
+        return Fit(
+            "",
+            row,
+            columns=self.columns,
+            optics=self.optics,
+            defocus_slopes=slopes,
+            resolution_angstrom=figure_of(self.columns.get(MAX_RESOLUTION)),
+            ice_ratio=figure_of(self.columns.get(ICE_RATIO)),
+        )
 
 
 class Results:

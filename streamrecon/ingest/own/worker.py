@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -30,8 +29,6 @@ from streamrecon.ingest.own.preview import preview_of
 from streamrecon.ingest.own.request import Request
 from streamrecon.ingest.own.results import (
     FIT,
-    ICE_RATIO,
-    MAX_RESOLUTION,
     PICKS,
     SIZES,
     FitRecord,
@@ -282,13 +279,7 @@ def _ctf_of(fit: Fit | None, microscope: Microscope) -> NDArray[np.void]:
 def _measurement(name: str, fit: Fit | None, is_own_fit: bool) -> Measurement:
     if fit is None:
         return Measurement(name, is_own_fit=is_own_fit)
-
-    def listed(label: str) -> float | None:
-        with suppress(KeyError, ValueError):
-            return value if 0 <= (value := float(fit.columns[label])) < math.inf else None
-        return None
-
     u, v = (float(fit.row[f"defocus_{axis}_angstrom"][0]) for axis in "uv")
     tilt = math.degrees(math.atan(math.hypot(*fit.defocus_slopes)))
-    figures = listed(MAX_RESOLUTION), listed(ICE_RATIO), round(tilt, 1)
+    figures = fit.resolution_angstrom, fit.ice_ratio, round(tilt, 1)
     return Measurement(name, round((u + v) / 2, 1), round(abs(u - v), 1), *figures, is_own_fit)

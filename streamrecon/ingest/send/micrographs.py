@@ -23,6 +23,7 @@ from streamrecon.ingest.cut.inventory import Inventory, PickFileFilter
 from streamrecon.ingest.cut.own_source import OwnSource
 from streamrecon.ingest.cut.plans import Plans
 from streamrecon.ingest.cut.recut import Recuts
+from streamrecon.ingest.cut.reports import Reporter
 from streamrecon.ingest.cut.rows import Cut
 from streamrecon.ingest.find.paths import Paths
 from streamrecon.ingest.find.scanner import RoundRobin, Scanner
@@ -70,6 +71,8 @@ class Micrographs:
             if not chooser.includes(file) or chooser.excludes(file) or chooser.excludes(name):
                 self._cuts.withdrawn[name] = None
         self.account = Account(self._cuts, inventory, problems)
+        sources = inventory, self._extractions, worker
+        self.reporter = Reporter(paths, sources, self._cuts, self.account, problems)
         self.recuts = Recuts(paths, selection, ledger, inventory)
         self._waiting: dict[str, None] = {}
         self._turns = RoundRobin()
@@ -78,7 +81,7 @@ class Micrographs:
     @property
     def busy(self) -> bool:
         is_cutting = bool(self._plans.changed) or self._plans.busy
-        return self._is_deciding or is_cutting or self.worker.busy
+        return self._is_deciding or is_cutting or self.reporter.busy or self.worker.busy
 
     @property
     def _is_deciding(self) -> bool:
@@ -113,6 +116,7 @@ class Micrographs:
         for plan in self._plans.in_use():
             self._plans.changed.update(dict.fromkeys(plan.members))
         self.worker.report_all_again()
+        self.reporter.report_all_again()
 
     def notice(self, files: Iterable[str]) -> None:
         self._inventory.notice(self.scanner.check(files))
@@ -121,10 +125,12 @@ class Micrographs:
         self._inventory.notice(self.scanner.scan())
         self._cuts.rescan()
         self._own.rescan()
+        if not self.busy:
+            self.reporter.find_passed_over()
         self._plans.changed.update(dict.fromkeys(self._turns.next(self._waiting, RETRIES_A_SCAN)))
 
     def step(self) -> None:
-        """Read a file, decide on a movie, or withdraw, survey, cut, fit or pick a micrograph."""
+        """Read a file, decide on a movie, or withdraw, survey, cut, place, fit or pick one."""
         if self._cuts.busy:
             self._cuts.step()
         elif self._cuts.withdrawn:
@@ -135,6 +141,8 @@ class Micrographs:
         elif self._plans.changed:
             self._attempt(name := next(iter(self._plans.changed)))
             del self._plans.changed[name]
+        elif self.reporter.busy:
+            self.reporter.step()
         else:
             self._own.step()
 
