@@ -5,6 +5,7 @@ import pytest
 
 from streamrecon.finish import sharp
 from streamrecon.finish.sharp import write_maps
+from streamrecon.runfolder import layout
 from streamrecon.runfolder.layout import Layout
 from streamrecon.runfolder.snapshots import Snapshots, thinned
 from tests.daemon.support import maps
@@ -52,3 +53,21 @@ def test_thinning_keeps_every_age():
     assert (len(kept), kept[0], kept[-3:]) == (20, 1, [4998, 4999, 5000])
     for age in (5, 50, 500):
         assert any(age <= 5000 - number < 5 * age for number in kept)
+
+
+def test_a_reader_whose_snapshot_is_deleted_takes_the_next(tmp_path, monkeypatch):
+    def publish_and_thin(number):
+        with snapshots.draft() as draft:
+            write_maps(draft, maps(number))
+            snapshots.publish({"snapshot_id": f"s-{number}"})
+        snapshots.thin(1)
+
+    def overtaken(summary, number):
+        monkeypatch.undo()
+        publish_and_thin(2)
+        return layout.find_class(summary, number)
+
+    snapshots = Snapshots(Layout(tmp_path), keep=4)
+    publish_and_thin(1)
+    monkeypatch.setattr(layout, "find_class", overtaken)
+    assert "s-2" in Layout(tmp_path).read_snapshot().summary
