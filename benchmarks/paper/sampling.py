@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks.common.drive import next_job
 from benchmarks.paper.exact import exact_posterior
 from streamrecon.engine.engine import Engine
-from streamrecon.engine.expectation.evaluate import evaluate
+from streamrecon.engine.expectation.batch import evaluate
 from streamrecon.engine.expectation.observe import observe
 from streamrecon.engine.refine.solve import solver_for
 from streamrecon.model.fourier import resize_spectrum

@@ -17,7 +17,8 @@ import numpy as np
 from streamrecon.backends.base import Backend
 from streamrecon.backends.cuda.backend import CudaBackend
 from streamrecon.cli.trial import Trial
-from streamrecon.engine.expectation.evaluate import Task, evaluate
+from streamrecon.engine.expectation.batch import evaluate
+from streamrecon.engine.expectation.evaluate import Task
 from streamrecon.engine.expectation.handicap import VIEWS
 from streamrecon.engine.partition import SUBSET_SIZE
 from streamrecon.engine.refine.refinement import LOOK_AHEAD, MOST_BATCHES

@@ -16,7 +16,8 @@ from benchmarks.common.cases import case
 from benchmarks.common.drive import engine_on, next_job, settle
 from benchmarks.common.loaded import Loaded
 from streamrecon.backends.cpu.backend import CpuBackend
-from streamrecon.engine.expectation.evaluate import evaluate, grid_for
+from streamrecon.engine.expectation.batch import evaluate
+from streamrecon.engine.expectation.evaluate import grid_for
 from streamrecon.model.poses import full_grid_size
 
 RESOLUTION = 10.0

@@ -119,6 +119,60 @@ class Proposal(NamedTuple):
     """(b, p) each kernel's draws over the product of its peak's standard deviations."""
 
 
+class Scored(NamedTuple):
+    """A few poses that stand for each particle's posterior."""
+
+    evidence: Array
+    """(n,) the log of their mass."""
+    poses: Array
+    weights: Array
+    """(n, p), summing to 1 for each particle."""
+    cross: Array
+    norm: Array
+    """(n, p) the terms in `Observations`, at the poses that count towards their means."""
+
+
+class Sample(NamedTuple):
+    """Of each particle's posterior, by importance sampling."""
+
+    sums: Array
+    """As `Backend.weigh` gives them."""
+    kept: tuple[Array, Array] | None
+    """The poses and weights to insert, heaviest first."""
+
+
+class Summing(NamedTuple):
+    """How `Scored` poses are summed. The defaults suit draws, which need no correction."""
+
+    least_counted: float = 0.0
+    """A pose with no more weight than this is left out of the means."""
+    log_peak_volume: float = 0.0
+    """Is added to the log of the poses' mass."""
+    log_prior_volume: float = 0.0
+    """Is taken from that, and from a sample's."""
+    cross_drop: float = 0.0
+    """Is taken from the poses' mean cross term."""
+    broad_gain: float = UNUSED_SCORE
+    lost_gain: float = 0.0
+    """A posterior is broad if its evidence is below `broad_gain`, but above junk's less this."""
+
+
+class Junk(NamedTuple):
+    """What the likelihood in `model.outliers` takes, besides the images."""
+
+    noise: Array
+    """(groups, shells) the power by which they were whitened, as far as shapes are matched."""
+    group: Array
+    signs: Array
+    """(n,) 1 where dense matter is bright, and −1 where it is dark."""
+    head_start: Array
+    """(n,) is added to the result."""
+    freedom: Array
+    """The whitened power that noise alone has in each shell, up to the frequency limit."""
+    diameter: float
+    mask: tuple[float, float]
+
+
 class Backend(Protocol):
     name: str
     threads: int
@@ -154,7 +208,7 @@ class Backend(Protocol):
         """
 
     def map(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
-        """Call `function` on each item, as concurrently as pays."""
+        """Call `function` on each item, as concurrently as pays. It may call `map` itself."""
 
     def map_on_host(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
         """The same, for work on host arrays alone, which every core can share."""
@@ -330,6 +384,42 @@ class Backend(Protocol):
 
         `density` is the grid's. The sums are the log of the posterior's mass with the mean handicap
         added back, the means of both terms, and the number of active poses.
+        """
+
+    def junk_evidence(self, spectra: Array, power: Array, junk: Junk) -> Array:
+        """(n,) log-likelihood of junk over that of noise alone, from whitened images.
+
+        `power` is their `shell_power`. Both may have further shells.
+        """
+
+    def summarise(
+        self, found: Scored, junk: Array, rules: Summing, sample: Sample | None
+    ) -> tuple[Array, Array | None]:
+        """(5, n): evidence, the means of cross and norm, poses sampled, and 1 where broad.
+
+        The first four come from `sample` where the posterior is broad. If it has kept any poses,
+        they are also returned, as (n, d, 7) with weights that sum to 1. These draws are rounded to
+        half precision, in which they are stored, and are zeros where the posterior is not broad.
+        """
+
+    def class_weights(self, evidence: Array, junk: Array, log_priors: Array) -> Array:
+        """(c + 1, n): each class's posterior, and then the log-likelihood of all over junk alone.
+
+        `evidence` is (c, n), and junk's is the last of `log_priors` (c + 1,).
+        """
+
+    def inserted_poses(
+        self,
+        poses: Array,
+        weights: Array,
+        inlier: Array,
+        draws: Array | None,
+        least: tuple[float, float],
+    ) -> tuple[Array, Array]:
+        """Poses (n, p, 6), with their weights times `inlier` (n,) where that exceeds `least[0]`.
+
+        With `draws` (n, d, 7) from `summarise`, d ≥ p, the last pose is repeated up to d without
+        weight. A particle that has draws, and an `inlier` above `least[1]`, gets those instead.
         """
 
     def insert(

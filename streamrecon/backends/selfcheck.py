@@ -8,12 +8,16 @@ import numpy as np
 
 from streamrecon.backends.base import (
     Backend,
+    Junk,
     Kernels,
     Observations,
     Peaks,
     Proposal,
+    Sample,
     Scatter,
+    Scored,
     Spectrum,
+    Summing,
     Thinned,
 )
 from streamrecon.model.arrays import Array, HostArray
@@ -109,6 +113,8 @@ def _problem(cpu: Backend) -> dict[str, HostArray]:
         "picks": np.sort(rng.integers(2 * 3 * 4, size=(PARTICLES, 37), dtype=np.int32)),
         "offsets": rng.random(PARTICLES, np.float32),
         "deviates": normal(4, 37, 5),
+        "spectra": normal(PARTICLES, 200).view(np.complex64),
+        "draws": normal(PARTICLES, 37, 7),
     }
 
 
@@ -126,7 +132,7 @@ class _Operations:
         backend, given, spectrum, seen = self.backend, self.given, self.spectrum, self.seen
         poses, shares, frequencies = given["poses"], given["shares"], seen.frequencies
         grid = ("images", "slices", "rotation_bias", "shift_bias", "quantiles")
-        views = given["directions"], given["leads"]
+        views, priors = (given["directions"], given["leads"]), given["shift_bias"][: POSES + 1]
         return {
             "copies": self.copies,
             "transforms": self.transforms,
@@ -144,6 +150,10 @@ class _Operations:
             "thin": lambda: backend.thin(poses, shares, given["group"], 2, given["offsets"]),
             "propose": self.propose,
             "weigh": self.weigh,
+            "junk_evidence": self.junk_evidence,
+            "summarise": self.summarise,
+            "class_weights": lambda: (backend.class_weights(shares.T, given["offsets"], priors),),
+            "inserted_poses": self.inserted_poses,
             "orthonormal": self.orthonormal,
             "best_first": lambda: tuple(backend.best_first(shares, 2, poses, shares)),
             "project": lambda: (backend.project(spectrum, poses.reshape(-1, 6), frequencies),),
@@ -204,6 +214,23 @@ class _Operations:
         )
         proposal = Proposal(poses, scores > 6, shares, shares + 12)
         return self.backend.weigh(self.peaks, proposal, (shares, scores), 1.5, 100.0, 400.0)
+
+    def junk_evidence(self) -> tuple[Array, ...]:
+        given, weight = self.given, self.seen.weight
+        signs, power = self.backend.xp.sign(given["shift_bias"][:PARTICLES]), weight[:, :12] / 30
+        own = weight[:2, :6], given["group"], signs, given["offsets"], weight[0, :9] / 60
+        return (self.backend.junk_evidence(given["spectra"], power, Junk(*own, 0.6, (0.4, 0.1))),)
+
+    def summarise(self) -> tuple[Array, ...]:
+        given, (poses, scores, factors, shares) = self.given, self.peaks
+        found = Scored(scores[:, 0], poses, shares + 0.2, scores, shares)
+        sample, rules = Sample(factors[:, 0, 4, :4], (poses, scores)), Summing(0.1, 2, 1, 1, 12, 6)
+        return self.backend.summarise(found, given["offsets"], rules, sample)
+
+    def inserted_poses(self) -> tuple[Array, ...]:
+        given = self.given
+        fit = given["poses"], given["shares"], given["offsets"], given["draws"]
+        return self.backend.inserted_poses(*fit, (0.2, 0.3))
 
     def orthonormal(self) -> tuple[Array, ...]:
         """Rows may differ in sign, but what they project onto may not."""

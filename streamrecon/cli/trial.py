@@ -2,12 +2,12 @@
 
 import time
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from streamrecon.backends.base import Backend
-from streamrecon.engine.expectation.evaluate import Expectation, Task, evaluate
+from streamrecon.engine.expectation.batch import perform
+from streamrecon.engine.expectation.evaluate import Expectation, Task
 from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.engine.expectation.observe import Imaging
 from streamrecon.engine.refine.solve import Solver
@@ -77,8 +77,7 @@ class Trial:
         return Task(imaging, self._micrograph.ctf, reference, limit or radius, "C1", 0.9, 0)
 
     def _visit(self, backend: Backend, task: Task, subsets: int) -> list[Expectation]:
-        jobs = [(self.images.view, task)] * subsets
-        return backend.map_subsets(partial(evaluate, backend), jobs)
+        return [found for (found,) in perform(backend, [(self.images.view, [task])] * subsets)]
 
     def _timed(self, backend: Backend, task: Task) -> tuple[float, Expectation]:
         started = time.perf_counter()

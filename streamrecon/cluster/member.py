@@ -11,8 +11,8 @@ from distributed import Client
 
 from streamrecon.backends.base import Backend
 from streamrecon.cluster.remote import RELEASE, BackendChoice, Chosen, Desk, Slip, order_for
+from streamrecon.engine.expectation.batch import Work
 from streamrecon.engine.expectation.evaluate import Task
-from streamrecon.engine.expectation.workers import Job
 from streamrecon.model.arrays import HostArray
 from streamrecon.particles import ParticleSource
 
@@ -44,19 +44,23 @@ class Member:
         return indices.tobytes() in self._images
 
     def start(
-        self, job: Job, source: ParticleSource, backend: Backend, choice: BackendChoice
+        self,
+        batch: tuple[HostArray, Work],
+        source: ParticleSource,
+        backend: Backend,
+        choice: BackendChoice,
     ) -> Future[Any]:
-        indices, task = job
+        indices, work = batch
         inputs = [self._images_for(indices, source)]
-        if isinstance(task, Task):
+        for reference in (task.reference for task in work if isinstance(task, Task)):
             values = None
-            if id(task.reference) not in self._references:
-                values = backend.to_host(task.reference.values)
-                self._references[id(task.reference)] = next(self._keys)
-            inputs.append((self._references[id(task.reference)], values))
+            if id(reference) not in self._references:
+                values = backend.to_host(reference.values)
+                self._references[id(reference)] = next(self._keys)
+            inputs.append((self._references[id(reference)], values))
         keys, arrays = zip(*inputs, strict=True)
         slip, self._dropped = Slip(RELEASE, next(self._calls), keys, self._dropped), []
-        return self._call(slip, order_for(task, choice), *arrays)
+        return self._call(slip, order_for(work, choice), *arrays)
 
     def end_round(self) -> None:
         self._dropped += self._references.values()

@@ -4,17 +4,20 @@ import asyncio
 import os
 import pickle
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from importlib.metadata import version
+from itertools import repeat
 from typing import Any, Literal
 
 from distributed import get_worker
 
-from streamrecon.backends.base import Backend, BackendError, DeviceFaultError, Spectrum
-from streamrecon.backends.select import has_driver, select_backend
+from streamrecon.backends.base import Backend, BackendError, DeviceFaultError
+from streamrecon.backends.select import device_faults, has_driver, select_backend
 from streamrecon.cluster.packing import PackedBackProjection
-from streamrecon.engine.expectation.evaluate import Expectation, Rebuild, Task, perform
+from streamrecon.engine.expectation.batch import Work, perform
+from streamrecon.engine.expectation.evaluate import Expectation, Task
 from streamrecon.model.arrays import Array, HostArray
 
 BackendChoice = Literal["auto", "cpu", "cuda"]
@@ -35,7 +38,7 @@ class Slip:
     number: int
     """Calls are counted from 0."""
     keys: tuple[int, ...]
-    """Of the job's images, and of its reference if it has one."""
+    """Of the job's images, and of the reference of each of its tasks."""
     dropped: list[int]
 
 
@@ -48,14 +51,21 @@ class Chosen:
     has_driver: bool
 
 
-Answer = tuple[Expectation | PackedBackProjection, Chosen]
+Answer = tuple[list[Expectation | PackedBackProjection], Chosen]
 
 
-def order_for(task: Task | Rebuild, choice: BackendChoice) -> bytes:
-    """`task` without its reference. As bytes, since Dask is slow at taking dataclasses apart."""
-    if isinstance(task, Task):
-        task = replace(task, reference=replace(task.reference, values=None))
-    return pickle.dumps((task, choice))
+def order_for(work: Work, choice: BackendChoice) -> bytes:
+    """`work` without its references. As bytes, since Dask is slow at taking dataclasses apart."""
+    return pickle.dumps((_with_references(work, repeat(None)), choice))
+
+
+def _with_references(work: Work, values: Iterator[Array]) -> Work:
+    return [
+        replace(task, reference=replace(task.reference, values=next(values)))
+        if isinstance(task, Task)
+        else task
+        for task in work
+    ]
 
 
 class Desk:
@@ -83,15 +93,15 @@ class Desk:
         return await loop.run_in_executor(worker.executor, job)
 
 
-def _work(
-    threads: int, order: bytes, images: HostArray, reference: HostArray | None = None
-) -> Answer:
-    task, choice = pickle.loads(order)
+def _work(threads: int, order: bytes, images: HostArray, *references: HostArray) -> Answer:
+    work, choice = pickle.loads(order)
     try:
         with _starting:
             backend, chosen = _backend(choice, threads)
-        jobs = [(lambda: images, task)]
-        return backend.map_subsets(partial(_perform, backend, reference), jobs)[0], chosen
+        with device_faults():
+            work = _with_references(work, map(backend.xp.asarray, references))
+            (results,) = perform(backend, [(lambda: images, work)])
+        return backend.map(partial(_packed, backend), results), chosen
     except DeviceFaultError as error:
         _end_process_soon()
         cause = f"{str(error).partition('; start again')[0]}; the worker restarts"
@@ -122,13 +132,7 @@ def _backend(choice: BackendChoice, threads: int) -> tuple[Backend, Chosen]:
     return backend, Chosen(backend.name, reason, choice != "cpu" and has_driver())
 
 
-def _perform(
-    backend: Backend, reference: HostArray | None, images: Array, task: Task | Rebuild
-) -> Expectation | PackedBackProjection:
-    if isinstance(task, Task):
-        values = backend.xp.asarray(reference)
-        task = replace(task, reference=Spectrum(values, task.reference.oversampling))
-    result = perform(backend, images, task)
+def _packed(backend: Backend, result: Expectation | Array) -> Expectation | PackedBackProjection:
     if not isinstance(result, Expectation):
         return PackedBackProjection.of(backend.to_host(result))
     if result.back_projection is None:

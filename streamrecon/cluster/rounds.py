@@ -14,7 +14,9 @@ from streamrecon.backends.base import Backend
 from streamrecon.cluster.member import Member
 from streamrecon.cluster.remote import BackendChoice, result_of
 from streamrecon.cluster.team import Team
-from streamrecon.engine.expectation.workers import Job, NoWorkersError
+from streamrecon.engine.expectation.batch import Work
+from streamrecon.engine.expectation.workers import Job, NoWorkersError, in_batches
+from streamrecon.model.arrays import HostArray
 from streamrecon.particles import ParticleSource
 
 # How long an iteration waits for an answer before it looks whether its workers are still there.
@@ -37,7 +39,7 @@ class DaskWorkers:
             return []
         self.team.refresh()
         try:
-            return _Round(self, jobs).finish()
+            return in_batches(jobs, lambda batches: _Round(self, batches).finish(), self.width())
         finally:
             for member in self.team.members.values():
                 member.end_round()
@@ -50,7 +52,7 @@ class DaskWorkers:
 
 
 class _Round:
-    def __init__(self, workers: DaskWorkers, jobs: Sequence[Job]) -> None:
+    def __init__(self, workers: DaskWorkers, jobs: list[tuple[HostArray, Work]]) -> None:
         self._workers, self._team, self._jobs = workers, workers.team, jobs
         self._waiting = list(range(len(jobs)))
         self._flying: dict[Future[Any], tuple[int, Member]] = {}
@@ -79,7 +81,7 @@ class _Round:
     def _launch(self) -> None:
         workers = self._workers
         while self._waiting and (member := self._next_free()):
-            number = min(self._waiting, key=lambda n: self._reluctance(member, self._jobs[n]))
+            number = min(self._waiting, key=lambda n: self._reluctance(member, self._jobs[n][0]))
             try:
                 job = self._jobs[number]
                 future = member.start(job, workers.source, workers.backend, workers.choice)
@@ -97,22 +99,22 @@ class _Round:
         free = [each for each in self._team.members.values() if load[each] < each.slots + spare]
         return min(free, key=lambda each: load[each] / each.slots, default=None)
 
-    def _reluctance(self, member: Member, job: Job) -> int:
+    def _reluctance(self, member: Member, indices: HostArray) -> int:
         """A worker takes subsets that it holds, then those that nobody holds, then others'."""
-        if member.holds(job[0]):
+        if member.holds(indices):
             return 0
-        return 1 + any(other.holds(job[0]) for other in self._team.members.values())
+        return 1 + any(other.holds(indices) for other in self._team.members.values())
 
     def _fetch(self, future: Future[Any], number: int, member: Member) -> None:
         try:
-            answer, chosen = future.result()
+            answers, chosen = future.result()
         except (Exception, CancelledError) as error:
             self._team.refresh()
             self._team.bench(member, error)
             self._waiting.append(number)
         else:
             self._team.note_backend(member, chosen, self._workers.backend.name)
-            self._results[number] = result_of(answer, self._workers.backend)
+            self._results[number] = [result_of(one, self._workers.backend) for one in answers]
 
     def _recall_lost(self) -> None:
         for future, (number, member) in list(self._flying.items()):

@@ -4,7 +4,7 @@ from dataclasses import fields, is_dataclass
 
 import numpy as np
 
-from streamrecon.backends.base import Peaks
+from streamrecon.backends.base import Junk, Peaks
 from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.backends.cuda.backend import CudaBackend
 from tests.backends.emulator import standin
@@ -12,6 +12,7 @@ from tests.backends.emulator.arrays import DeviceArray, on_device
 
 SLOW_TO_EMULATE = ["ctf", "project", "search", "score", "polish", "insert", "symmetrise"]
 SLOW_TO_EMULATE += ["shell_power", "shell_products", "orthonormal", "strongest", "laplace"]
+SLOW_TO_EMULATE += ["junk_evidence"]
 
 
 def hybrid_backend(device):
@@ -20,8 +21,8 @@ def hybrid_backend(device):
     def unwrapped(argument):
         if is_dataclass(argument):
             return type(argument)(*(unwrapped(getattr(argument, f.name)) for f in fields(argument)))
-        if isinstance(argument, Peaks):
-            return Peaks(*map(unwrapped, argument))
+        if isinstance(argument, Peaks | Junk):
+            return type(argument)(*map(unwrapped, argument))
         found = on_device(argument)
         return np.ascontiguousarray(found) if isinstance(argument, DeviceArray) else found
 

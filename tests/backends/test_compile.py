@@ -14,6 +14,7 @@ KERNELS = {"ctf", "project", "score", "polish", "insert", "sum_runs", "draw_pose
 KERNELS |= {"whiten", "shell_power", "orthonormal", "best_first", "grid_poses", "strongest"}
 KERNELS |= {"shell_products", "handicapped", "joined", "laplace"}
 KERNELS |= {"log_chances", "thin", "draw_near", "place_far", "weigh"}
+KERNELS |= {"junk_evidence", "summarise", "class_weights", "inserted_poses"}
 
 
 def compiled(source, architecture):

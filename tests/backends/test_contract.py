@@ -289,3 +289,12 @@ def test_transforms_keep_single_precision(backend):
     close(planes, np.fft.rfft2(volume))
     close(spectrum, np.fft.rfftn(volume) / volume.size)
     close(back, volume)
+
+
+def test_map_may_be_called_from_within_itself(backend):
+    def row(first):
+        return backend.map(lambda second: backend.map(abs, [-first, -second]), range(5))
+
+    assert backend.map(row, range(7)) == [[[a, b] for b in range(5)] for a in range(7)]
+    with pytest.raises(ZeroDivisionError):
+        backend.map(lambda first: backend.map(lambda second: first / second, [1, 0, 2]), range(3))

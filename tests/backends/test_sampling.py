@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.cli.trial import Trial
-from streamrecon.engine.expectation.evaluate import evaluate
+from streamrecon.engine.expectation.batch import evaluate
 from streamrecon.engine.expectation.handicap import VIEWS
 from streamrecon.engine.expectation.transfer import fetched, sent
 

@@ -27,12 +27,12 @@ from streamrecon.cluster import remote
 def no_cupy():
     raise ImportError(name="cupy")
 
-def perform(backend, images, task):
+def perform(backend, batches):
     if not mark.exists():
         mark.write_text(str(os.getpid()))
     if mark.read_text() == str(os.getpid()):
         raise DeviceFaultError("the GPU failed (cudaErrorIllegalAddress); start again to resume")
-    return images[:1, :1, :3]
+    return [[load()[:1, :1, :3] for _ in work] for load, work in batches]
 
 mark = pathlib.Path({mark!r})
 discovery.driver_version, discovery._import_cupy = lambda: (12, 4), no_cupy

@@ -12,7 +12,7 @@ from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.cluster import member, remote, start
 from streamrecon.cluster.packing import PackedBackProjection
 from streamrecon.engine.engine import Engine
-from streamrecon.engine.expectation.evaluate import Rebuild
+from streamrecon.engine.expectation.evaluate import Rebuild, Rivalry
 from streamrecon.engine.expectation.workers import LocalWorkers, NoWorkersError
 from streamrecon.engine.options import EngineOptions
 from streamrecon.model.ctf import ADJUSTMENT_DTYPE
@@ -56,8 +56,9 @@ def recorded(store):
         np.linspace(0, 1, len(indices), dtype="f4"),
     )
     task = replace(task, imaging=imaging, on_grid=False, slopes=True, membership=shares)
-    jobs.append((indices, replace(task, insert=False, inserted_later=True)))
-    fit = local.run(jobs[-1:])[0].fit
+    rivalry = Rivalry(task.radius, 0)
+    jobs += [(indices, replace(task, seed=seed, rivalry=rivalry)) for seed in range(2)]
+    fit = local.run(jobs[-2:])[0].fit
     assert len(fit.draws.owners) and fit.slopes["defocus_weight"].any()
     jobs.append((indices, Rebuild(fit, task.ctf, task.symmetry)))
     return jobs, local.run(jobs)
@@ -153,7 +154,7 @@ def test_a_full_cache_drops_the_oldest_images_even_if_calls_overtake(store, monk
     worker = member.Member(None, "worker", 1, 2 * store.images(subsets[0]).nbytes)
     worker._call = lambda *arguments: calls.append(arguments)
     for number in turns:
-        worker.start((subsets[number], None), store, None, "cpu")
+        worker.start((subsets[number], []), store, None, "cpu")
     assert [worker.holds(subset) for subset in subsets] == [True, False, True]
     assert [images is None for *_, images in calls] == [False, False, True, False]
 

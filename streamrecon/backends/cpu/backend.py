@@ -2,8 +2,10 @@
 
 import math
 import os
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,7 +22,7 @@ from streamrecon.backends.base import (
     Spectrum,
     T,
 )
-from streamrecon.backends.cpu import sampling
+from streamrecon.backends.cpu import sampling, weights
 from streamrecon.backends.cpu.ctf import ctf
 from streamrecon.backends.cpu.heap import keep_freed_memory
 from streamrecon.backends.cpu.images import shell_power, shell_products, whiten, widened
@@ -81,7 +83,8 @@ class CpuBackend:
 
     def __init__(self, threads: int | None = None) -> None:
         self.threads = threads or usable_cores()
-        self._pool = ThreadPoolExecutor(self.threads, "subset")
+        self._own = threading.local()
+        self._pool = ThreadPoolExecutor(self.threads, "subset", setattr, (self._own, "busy", True))
         # The matrices are small: whole subsets side by side beat a threaded BLAS.
         threadpool_limits(1, user_api="blas")
         keep_freed_memory()
@@ -108,7 +111,14 @@ class CpuBackend:
         return self.map(lambda job: function(widened(job[0]()), job[1]), subsets)
 
     def map(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
-        return list(self._pool.map(function, items))
+        if not hasattr(self._own, "busy"):
+            return list(self._pool.map(function, items))
+        # Within the pool, a thread does whatever no idle one has taken, and so waits for no queue.
+        # A cancelled offer stays in the queue, so it must not hold on to the work's arrays.
+        calls = {k: partial(function, item) for k, item in enumerate(items)}
+        offers = [self._pool.submit(lambda k: calls.pop(k)(), k) for k in range(len(calls))]
+        own = {k: calls.pop(k)() for k, offer in enumerate(offers) if offer.cancel()}
+        return [own[k] if k in own else offer.result() for k, offer in enumerate(offers)]
 
     map_on_host = map
 
@@ -239,6 +249,10 @@ class CpuBackend:
     thin = staticmethod(sampling.thin)
     propose = staticmethod(sampling.propose)
     weigh = staticmethod(sampling.weigh)
+    junk_evidence = staticmethod(weights.junk_evidence)
+    summarise = staticmethod(weights.summarise)
+    class_weights = staticmethod(weights.class_weights)
+    inserted_poses = staticmethod(weights.inserted_poses)
 
     def insert(
         self, seen: Observations, poses: Array, weights: Array, size: int, oversampling: float

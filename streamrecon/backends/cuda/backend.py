@@ -17,13 +17,17 @@ from streamrecon.backends.base import (
     SHELL_PRODUCTS,
     SMALLEST_GAIN,
     UNUSED_SCORE,
+    Junk,
     Kernels,
     Observations,
     Peaks,
     Proposal,
     R,
+    Sample,
     Scatter,
+    Scored,
     Spectrum,
+    Summing,
     T,
     Thinned,
 )
@@ -33,6 +37,7 @@ from streamrecon.backends.cuda.faults import device_faults
 from streamrecon.backends.cuda.launch import MOST_THREADS, RUN, WARP, Launcher, threads_for
 from streamrecon.backends.cuda.memory import Memory
 from streamrecon.backends.cuda.staging import Staging
+from streamrecon.model import outliers
 from streamrecon.model.arrays import Array, HostArray, Namespace, constant
 from streamrecon.model.fourier import plane_frequencies, shell_ends
 from streamrecon.model.symmetry import group_quaternions
@@ -45,6 +50,10 @@ SORTED_ARRAYS = 4
 def _half_turn_signs() -> HostArray:
     """For images (n, 1, S, 2, r): half a turn in the plane negates the odd part."""
     return np.array([1, 1, 1, -1], np.float32).reshape(2, 1, 2, 1)
+
+
+def _shapes(part: int, radius: int, diameter: float, mask: tuple[float, float]) -> HostArray:
+    return outliers._templates(radius, diameter, mask)[part]
 
 
 class CudaBackend:
@@ -339,6 +348,61 @@ class CudaBackend:
         rules = (*map(float, (temperature, density, shift_precision)), UNUSED_SCORE)
         self._launch("weigh", particles, WARP, *inputs, *rules, taken, weights, sums)
         return weights, sums
+
+    def junk_evidence(self, spectra: Array, power: Array, junk: Junk) -> Array:
+        xp, outline, strength = self.xp, junk.noise.shape[1], outliers.SHAPE_STRENGTH
+        sizes = round(junk.diameter, 2), tuple(round(length, 2) for length in junk.mask)
+        shapes = [constant(xp, _shapes, part, outline - 1, *sizes) for part in range(3)]
+        variances = constant(xp, outliers.outlier_variances, len(junk.freedom) - 1, junk.diameter)
+        shape_share = 2 * outliers.SHAPE_SHARE / math.sqrt(1 + strength)
+        shares = outliers.ICE_SHARE, outliers.CLUTTER_SHARE / (len(variances) - 1)
+        inputs = (
+            *(xp.ascontiguousarray(spectra, np.complex64), spectra.shape[1]),
+            *(constant(xp, shell_ends, outline - 1), self._floats(junk.noise), outline),
+            *(self._integers(junk.group), self._floats(junk.signs), *shapes, len(shapes[2])),
+            *(1 + 1 / strength, math.log(shape_share), self._floats(power), power.shape[1]),
+            *(self._floats(junk.freedom), variances, *variances.shape[::-1]),
+            *(*map(math.log, shares), self._floats(junk.head_start)),
+        )
+        out = xp.empty(len(spectra), np.float32)
+        self._launch("junk_evidence", len(out), MOST_THREADS, *inputs, out)
+        return out
+
+    def summarise(
+        self, found: Scored, junk: Array, rules: Summing, sample: Sample | None
+    ) -> tuple[Array, Array | None]:
+        (particles, given), kept = found.weights.shape, sample and sample.kept
+        drawn = kept[1].shape[1] if kept else 0
+        summary, draws = self._empty((), (5, particles), (particles, max(drawn, 1), 7))
+        own = *map(self._floats, (found.evidence, found.weights, found.cross, found.norm)), given
+        # The kernel does not read what stands in for a missing part.
+        parts = sample.sums if sample else junk, *(kept or (junk, junk))
+        taken = int(sample is not None), *map(self._floats, parts), drawn
+        inputs = *own, self._floats(junk), *map(float, rules), *taken, particles
+        self._launch("summarise", particles, WARP, *inputs, summary, draws)
+        return summary, draws if kept else None
+
+    def class_weights(self, evidence: Array, junk: Array, log_priors: Array) -> Array:
+        classes, particles = evidence.shape
+        out = self.xp.empty((classes + 1, particles), np.float32)
+        inputs = self._floats(evidence), classes, particles, *map(self._floats, (junk, log_priors))
+        self._launch("class_weights", -(-particles // WARP), WARP, *inputs, out)
+        return out
+
+    def inserted_poses(
+        self,
+        poses: Array,
+        weights: Array,
+        inlier: Array,
+        draws: Array | None,
+        least: tuple[float, float],
+    ) -> tuple[Array, Array]:
+        (particles, given), drawn = weights.shape, 0 if draws is None else draws.shape[1]
+        outputs = self._empty((particles, max(given, drawn)), (6,), ())
+        own = self._floats(poses), self._floats(weights), given, self._floats(inlier)
+        inputs = *own, self._floats(draws if drawn else inlier), drawn, *map(float, least)
+        self._launch("inserted_poses", particles, WARP, *inputs, *outputs)
+        return outputs
 
     def insert(
         self, seen: Observations, poses: Array, weights: Array, size: int, oversampling: float

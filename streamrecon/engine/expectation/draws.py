@@ -17,23 +17,18 @@ class Draws:
     """(b, d, 7) float16: a pose and its weight."""
 
     @classmethod
-    def of(cls, owners: HostArray, poses: HostArray, weights: HostArray) -> "Draws":
-        shares = weights / weights.sum(axis=1, keepdims=True)
-        return cls(owners, np.dstack([poses, shares]).astype(np.float16))
+    def of(cls, draws: HostArray) -> "Draws":
+        """From what `Backend.summarise` gives."""
+        owners = np.flatnonzero(draws[:, 0, 6])
+        return cls(owners, draws[owners].astype(np.float16))
+
+    def of_every(self, particles: int) -> HostArray:
+        """The inverse of `of`."""
+        draws = np.zeros((particles, *self.samples.shape[1:]), np.float32)
+        draws[self.owners] = self.samples
+        return draws
 
     def among(self, wanted: HostArray) -> "Draws | None":
         """Of the particles that `wanted` (n,) marks."""
         kept = wanted[self.owners]
         return Draws(self.owners[kept], self.samples[kept]) if kept.any() else None
-
-    def in_place_of(
-        self, poses: HostArray, weights: HostArray, inlier: HostArray
-    ) -> tuple[HostArray, HostArray]:
-        """A subset's poses and weights, with the owners' replaced by their draws."""
-        samples, kept = self.samples.astype(np.float32), poses.shape[1]
-        samples[..., :4] /= np.linalg.norm(samples[..., :4], axis=-1, keepdims=True)
-        poses = np.pad(poses, ((0, 0), (0, samples.shape[1] - kept), (0, 0)), "edge")
-        weights = np.pad(weights, ((0, 0), (0, samples.shape[1] - kept)))
-        poses[self.owners] = samples[..., :6]
-        weights[self.owners] = samples[..., 6] * inlier[self.owners, None]
-        return poses, weights

@@ -1,11 +1,24 @@
-"""Evaluating one subset: a pure function of a map, images and importance state."""
+"""Aligning one batch to one map: a pure function of the map, images and importance state."""
 
+from collections.abc import Hashable
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from streamrecon.backends.base import UNUSED_SCORE, Backend, Observations, Peaks, Scatter, Spectrum
+from streamrecon.backends.base import (
+    UNUSED_SCORE,
+    Backend,
+    Junk,
+    Observations,
+    Peaks,
+    Sample,
+    Scatter,
+    Scored,
+    Spectrum,
+    Summing,
+)
 from streamrecon.engine.expectation.draws import Draws
 from streamrecon.engine.expectation.exhaustive import (
     Quadrature,
@@ -21,21 +34,16 @@ from streamrecon.engine.expectation.importance import (
     NEGLIGIBLE,
     SAMPLES_PER_ESS,
     Chances,
-    Posterior,
-    Sample,
-    Scored,
+    at_peaks,
     heaviest_peaks,
     sampled,
 )
-from streamrecon.engine.expectation.insertion import insert_from_host
-from streamrecon.engine.expectation.observe import ImageTerms, Imaging, Observed, observe
-from streamrecon.engine.expectation.peaks import LOST_GAIN, PEAKS, Landscape
+from streamrecon.engine.expectation.observe import ImageTerms, Imaging, Observed, kept_power
+from streamrecon.engine.expectation.peaks import PEAKS, Landscape
 from streamrecon.engine.expectation.slopes import optics_slopes, slope_coefficients
-from streamrecon.engine.expectation.transfer import fetched, sent
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import plane_frequencies, shell_ends
 from streamrecon.model.grid_symmetry import grid_symmetry
-from streamrecon.model.outliers import outlier_gain, shape_gain
 from streamrecon.model.poses import SHIFT_REACH
 
 # Draws that stand for the exhaustive posterior.
@@ -52,6 +60,16 @@ NOISE_IMAGES = 48
 # Junk's head start in log-likelihood on a particle that is left out: more than any image gives a
 # map.
 LEFT_OUT_GAIN = np.float32(1e6)
+
+
+@dataclass(frozen=True)
+class Rivalry:
+    """The tasks of a batch that have one share its particles, each with its `inlier_prior`."""
+
+    radius: int
+    """The frequency limit at which all of them are weighed."""
+    kin: int
+    """Maps with the same share their poses, and so their searches."""
 
 
 @dataclass(frozen=True)
@@ -74,13 +92,12 @@ class Task:
     insert: bool = True
     s0: float = SAMPLES_PER_ESS
     membership: HostArray | None = None
-    """(n,) each particle's weight in this map, where classes have been weighed beforehand."""
+    """(n,) each particle's weight in this map, in place of its posterior."""
     slopes: bool = False
     """Also measure how the likelihood changes with defocus and beam tilt."""
     leads: HostArray | None = None
     """How much better than the rest each view of the reference is measured; see `Handicaps`."""
-    inserted_later: bool = False
-    """The fit keeps its draws although the alignment does not insert, for a `Rebuild`."""
+    rivalry: Rivalry | None = None
     faint: bool = False
     """The molecule's images say little about their poses, at any frequency limit."""
 
@@ -169,107 +186,122 @@ class _Lots(NamedTuple):
         )
 
 
-class _Given(NamedTuple):
+class Given(NamedTuple):
     """What an alignment sends to the device, besides the images."""
 
     terms: ImageTerms
+    junk: Junk
     search: Search | None
     previous: tuple[Array, Array] | None
     handicaps: Handicaps | None
     slopes: Array | None
-    lots: _Lots | None
-    """For sampling every posterior, before the host knows which of them are broad."""
+    membership: Array | None
+    lots: _Lots | np.random.Generator
+    """For sampling every posterior before it is known which are broad, or else to draw from."""
 
     @classmethod
-    def of(cls, backend: Backend, images: Array, task: Task, rng: np.random.Generator) -> "_Given":
+    def of(cls, backend: Backend, box: int, task: Task) -> "Given":
+        imaging, count, rng = task.imaging, len(task.ctf), np.random.default_rng(task.seed)
         may_sample = not task.on_grid and effort_for(task).broad_gain is not None
+        junk = Junk(
+            imaging.noise[:, : min(imaging.geometry.join_radius, task.radius) + 1],
+            imaging.group,
+            np.sign(imaging.contrast),
+            LEFT_OUT_GAIN * imaging.left_out,
+            _freedom(box, imaging)[: task.radius + 1],
+            imaging.geometry.diameter,
+            imaging.mask,
+        )
         return cls(
-            ImageTerms.of(images.shape[-1], task.ctf, task.imaging),
-            search_for(task, len(images), rng) if task.searches else None,
+            ImageTerms.of(task.ctf, imaging),
+            junk,
+            search_for(task, count, rng) if task.searches else None,
             task.previous,
             Handicaps.of(task.leads),
-            slope_coefficients(task.ctf, task.imaging) if task.slopes else None,
-            _Lots.of(len(images), task, rng) if may_sample and backend.waits_are_dear else None,
+            slope_coefficients(task.ctf, imaging) if task.slopes else None,
+            task.membership,
+            _Lots.of(count, task, rng) if may_sample and backend.waits_are_dear else rng,
         )
 
 
-def evaluate(backend: Backend, images: Array, task: Task) -> Expectation:
-    """The host waits for the device once."""
-    rng = np.random.default_rng(task.seed)
-    given = sent(backend, _Given.of(backend, images, task, rng))
-    observed = given.terms.observed(backend, images)
+def _freedom(box: int, imaging: Imaging) -> HostArray:
+    counts = np.diff(shell_ends(imaging.radius), prepend=0)
+    return (kept_power(box, imaging.mask) * counts).astype(np.float32)
+
+
+def junk_terms(task: Task) -> Hashable:
+    """All that junk's evidence depends on, but for the images and their mask."""
+    imaging, geometry = task.imaging, task.imaging.geometry
+    parts = task.ctf, imaging.noise[:, : task.radius + 1], imaging.group, imaging.contrast > 0
+    adjustments = None if imaging.adjustments is None else imaging.adjustments.tobytes()
+    return geometry.grid, geometry.diameter, adjustments, *(part.tobytes() for part in parts)
+
+
+class Aligned(NamedTuple):
+    """What one map makes of a batch, before the particles are weighed."""
+
+    peaks: tuple[Array, Array]
+    """Poses and their weights."""
+    summary: Array
+    draws: Array | None
+    """Both as `Backend.summarise` gives them."""
+    junk: Array
+    power: Array
+    products: Array
+    scores: Array
+    """Of the peaks that were followed to the end, or else how many poses the grid has."""
+
+
+def align(
+    backend: Backend, observed: Observed, power: Array, junk: Array, task: Task, given: Given
+) -> Aligned:
     if task.on_grid:
-        local, found = None, _on_grid(backend, observed, task, given)
+        assert given.search is not None
+        found, rules, sample = _on_grid(backend, observed, task, given.search), Summing(), None
+        scores = len(given.search.rotations) * len(given.search.shifts)
     else:
         local = _LocalRefinement.of(backend, observed, task, given)
-        found = heaviest_peaks(local.landscape, local.peaks)
-    power = backend.shell_power(observed.spectra, task.imaging.radius)
+        found, scores = heaviest_peaks(local.landscape, local.peaks), local.peaks.scores
+        rules = at_peaks(local.landscape, effort_for(task).broad_gain)
+        if isinstance(given.lots, _Lots):
+            sample = local.sample(given.lots)
+        elif effort_for(task).broad_gain is not None:
+            sample = local.sample_where(
+                backend.summarise(found, junk, rules, None)[0][4], given.lots
+            )
+        else:
+            sample = None
     products = _products(backend, observed, found, task, given.slopes)
-    outline = min(task.imaging.geometry.join_radius, task.radius)
-    results: tuple[Scored, Array, Array, Array, Array, Sample | None] = (
-        found,
-        power,
-        products,
-        local.peaks.scores if local else None,
-        observed.spectra[:, : shell_ends(outline)[-1]],
-        local.sample(given.lots) if local and given.lots else None,
+    summed = backend.summarise(found, junk, rules, sample)
+    return Aligned((found.poses, found.weights), *summed, junk, power, products, scores)
+
+
+def expectation_of(
+    back_projection: Array, task: Task, box: int, found: Aligned, weights: HostArray, row: int
+) -> Expectation:
+    """On the host. `weights` are from `Backend.class_weights`, and `row` is this map's."""
+    inlier = weights[row].copy() if task.membership is None else task.membership
+    (evidence, cross, norm, sampled, _), power, products = (
+        found.summary,
+        found.power,
+        found.products,
     )
-    found, power, products, scores, outlines, sample = fetched(backend, results)
-
-    counts, within = np.diff(shell_ends(task.imaging.radius), prepend=0), slice(task.radius + 1)
-    freedom = (observed.kept * counts).astype(np.float32)
-    junk = _junk_evidence(task.imaging, power[:, within], freedom[within], outlines, outline)
-    if local is None:
-        assert given.search is not None
-        size = len(given.search.rotations) * len(given.search.shifts)
-        posterior = Posterior.on_grid(found, size * len(images))
-    else:
-        posterior = Posterior.at_peaks(found, local.landscape, (scores > UNUSED_SCORE / 2).sum())
-        posterior = local.sampled_where_broad(posterior, junk - LOST_GAIN, sample, rng)
-    odds = posterior.evidence - junk + float(np.log(task.inlier_prior))
-    gain = np.logaddexp(odds, np.float32(np.log1p(-task.inlier_prior)))
-    inlier = np.exp(odds - gain) if task.membership is None else task.membership
-
     slopes = optics_slopes(products, task.ctf, task.imaging, inlier) if task.slopes else None
-    parts = (posterior.poses, posterior.weights, inlier, gain, posterior.cross, posterior.norm)
-    fit = Fit(task.imaging, *parts, slopes, posterior.draws).weighted(inlier)
+    draws = None if found.draws is None else Draws.of(found.draws)
+    parts = *found.peaks, inlier, weights[-1].copy(), cross.copy(), norm.copy()
+    freedom, within = _freedom(box, task.imaging), slice(task.radius + 1)
     residual = power[:NOISE_IMAGES].copy()
     residual[:, within] += products[:NOISE_IMAGES, :, 1] - 2 * products[:NOISE_IMAGES, :, 0]
+    scored = found.scores if task.on_grid else (found.scores > UNUSED_SCORE / 2).sum(axis=1)
     return Expectation(
-        fit,
-        back_projection_of(backend, observed.seen, fit, task.symmetry) if task.insert else None,
+        Fit(task.imaging, *parts, slopes, draws).weighted(inlier),
+        back_projection,
         power[:, within].sum(axis=1),
         float(freedom[within].sum()),
-        residual.clip(0) / np.maximum(freedom, observed.kept),
-        float(posterior.scored) / len(images),
-        posterior.evidence,
-        junk,
-    )
-
-
-def _junk_evidence(
-    imaging: Imaging, power: HostArray, freedom: HostArray, spectra: HostArray, radius: int
-) -> HostArray:
-    """`spectra` are the images' whitened coefficients, up to the shell `radius`."""
-    geometry, noise = imaging.geometry, imaging.noise[imaging.group, : radius + 1]
-    mask = geometry.image_mask(imaging.shift_sigma, imaging.radius)
-    bright = spectra * np.sign(imaging.contrast)[:, None]
-    shaped = shape_gain(bright, noise, geometry.diameter, mask)
-    gain = outlier_gain(power, freedom, geometry.diameter, shaped)
-    return gain + LEFT_OUT_GAIN * imaging.left_out
-
-
-def rebuild(backend: Backend, images: Array, task: Rebuild) -> Array:
-    """The back-projection that the alignment which gave `task.fit` returned."""
-    seen = observe(backend, images, task.ctf, task.fit.imaging).seen
-    return back_projection_of(backend, seen, task.fit, task.symmetry)
-
-
-def perform(backend: Backend, images: Array, task: Task | Rebuild) -> Expectation | Array:
-    return (
-        evaluate(backend, images, task)
-        if isinstance(task, Task)
-        else rebuild(backend, images, task)
+        residual.clip(0) / np.maximum(freedom, kept_power(box, task.imaging.mask)),
+        float(np.mean(scored + sampled.astype(float))),
+        evidence,
+        found.junk,
     )
 
 
@@ -291,13 +323,12 @@ def search_for(task: Task, particles: int, rng: np.random.Generator) -> Search:
     return Search.of(grid_for(task, radius, rng), radius, particles, draws, rng)
 
 
-def _on_grid(backend: Backend, observed: Observed, task: Task, given: _Given) -> Scored:
+def _on_grid(backend: Backend, observed: Observed, task: Task, search: Search) -> Scored:
     """The paper's quadrature: drawn from in a subspace, and weighted by the whole likelihood."""
-    assert given.search is not None
     seen = observed.up_to(task.radius, backend)
-    found = search_grid(backend, task.reference, seen, given.search, 1.0)
+    found = search_grid(backend, task.reference, seen, search, 1.0)
     cross, norm = backend.score(task.reference, seen, found.poses, found.weights > 0)
-    evidence, weights = corrected(backend, found, 2 * cross - norm, given.search)
+    evidence, weights = corrected(backend, found, 2 * cross - norm, search)
     return Scored(evidence, found.poses, weights, cross, norm)
 
 
@@ -313,7 +344,7 @@ class _LocalRefinement:
 
     @classmethod
     def of(
-        cls, backend: Backend, observed: Observed, task: Task, given: _Given
+        cls, backend: Backend, observed: Observed, task: Task, given: Given
     ) -> "_LocalRefinement":
         effort, seen, scatter = effort_for(task), observed.up_to(task.radius, backend), None
         landscape = Landscape(
@@ -331,27 +362,18 @@ class _LocalRefinement:
         peaks = find_peaks(landscape, scatter, given.previous, effort)
         return cls(task, observed, landscape, scatter, peaks)
 
-    def sampled_where_broad(
-        self,
-        posterior: Posterior,
-        hopeless: HostArray,
-        whole: Sample | None,
-        rng: np.random.Generator,
-    ) -> Posterior:
-        """Particles whose peaks hold less evidence than `hopeless` are not worth sampling.
+    def sample_where(self, broad: HostArray, rng: np.random.Generator) -> Sample | None:
+        """For a back end whose arrays are the host's. The other particles get zeros."""
+        if not len(rows := np.flatnonzero(broad).astype(np.int32)):
+            return None
 
-        `whole` is a sample of every particle, if one has been taken.
-        """
-        backend, broad_gain = self.landscape.backend, effort_for(self.task).broad_gain
-        if broad_gain is None:
-            return posterior
-        broad = (posterior.evidence < broad_gain) & (posterior.evidence > hopeless)
-        if not len(owners := np.flatnonzero(broad)):
-            return posterior
-        if whole is not None:
-            return posterior.with_sample(whole.of(owners), owners, self.landscape)
-        given = sent(backend, (_Lots.of(len(owners), self.task, rng), owners.astype(np.int32)))
-        return posterior.with_sample(fetched(backend, self.sample(*given)), owners, self.landscape)
+        def spread(part: HostArray) -> HostArray:
+            whole = np.zeros((len(broad), *part.shape[1:]), np.float32)
+            whole[rows] = part
+            return whole
+
+        sums, kept = self.sample(_Lots.of(len(rows), self.task, deepcopy(rng)), rows)
+        return Sample(spread(sums), kept and (spread(kept[0]), spread(kept[1])))
 
     def sample(self, lots: _Lots, rows: Array | None = None) -> Sample:
         """Of the particles `rows`, or of all."""
@@ -366,7 +388,7 @@ class _LocalRefinement:
             scatter, searched = explore(backend, task.reference, low, lots.search), lots.each
         assert scatter is not None
         poses, weights, sums = sampled(landscape, peaks, scatter, searched, lots.chances)
-        if not (task.insert or task.inserted_later):
+        if not task.insert:
             return Sample(sums, None)
         mates = len(grid_symmetry(task.symmetry).inserted)
         count = max(round(INSERTED_DRAWS * task.s0 / mates), 2 * PEAKS)
@@ -395,11 +417,3 @@ def _products(
     )
     images = observed.spectra[some], observed.transfer[some]
     return backend.shell_products(model, *images, slope, task.radius)
-
-
-def back_projection_of(backend: Backend, seen: Observations, fit: Fit, symmetry: str) -> Array:
-    weights = fit.weights * fit.inlier[:, None]
-    poses, weights = fit.poses, weights * (weights > NEGLIGIBLE * PEAKS / weights.shape[1])
-    if fit.draws is not None:
-        poses, weights = fit.draws.in_place_of(poses, weights, fit.inlier)
-    return insert_from_host(backend, seen, poses, weights, fit.imaging, symmetry)

@@ -81,7 +81,7 @@ class Search(NamedTuple):
     shifts: Array
     log_shift_weights: Array
     phases: Array
-    """(S, 2, 1, k) each shift's factors, for the real part and for the imaginary."""
+    """(S, 2, 1, k) twice each shift's factors, for the real part and for the imaginary."""
     rank: int
     """Of each part's subspace."""
     sample: Array
@@ -95,7 +95,7 @@ class Search(NamedTuple):
     ) -> "Search":
         half, rank = len(grid.rotations) // 2, -(-grid.rank // 2)
         angles = np.float32(2 * np.pi) * (grid.shifts @ half_plane(radius).frequencies)
-        phases = np.cos(angles) + np.complex64(1j) * np.sin(angles)
+        phases = 2 * (np.cos(angles) + np.complex64(1j) * np.sin(angles))
         return cls(
             np.pad(grid.rotations, ((0, 0), (0, 2))),
             grid.log_rotation_weights[:half],
@@ -145,7 +145,7 @@ def search_grid(
 
     shifted = (search.phases * (bases / typical)).view(np.float32).reshape(-1, 2 * length)
     images = seen.data.view(np.float32) @ shifted.T
-    images *= 2 * sharpness
+    images *= sharpness
     terms = (
         images.reshape(count, len(search.shifts), 2, -1),
         coordinates,

@@ -10,15 +10,13 @@ whole coarse grid, of which only a sample is scored, chosen by the coarse search
 mass that lies on no peak is counted too, and the sum is unbiased however many peaks there are.
 """
 
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaincinv
 
-from streamrecon.backends.base import Kernels, Peaks, Scatter
-from streamrecon.engine.expectation.draws import Draws
-from streamrecon.engine.expectation.peaks import PEAKS, Landscape
+from streamrecon.backends.base import Kernels, Peaks, Scatter, Scored, Summing
+from streamrecon.engine.expectation.peaks import LOST_GAIN, PEAKS, Landscape
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.poses import ROTATION_VOLUME
 from streamrecon.model.symmetry import order_of
@@ -41,31 +39,6 @@ PATTERNS = 32
 LOG_GAUSSIAN_VOLUME = float(2.5 * np.log(2 * np.pi))
 
 
-class Scored(NamedTuple):
-    """A few poses that stand for each particle's posterior."""
-
-    evidence: Array
-    """(n,) marginal log-likelihood over that of an empty map."""
-    poses: Array
-    weights: Array
-    """(n, p), summing to 1 for each particle."""
-    cross: Array
-    norm: Array
-    """(n, p) the terms in `Observations`, at the poses that count towards their means."""
-
-
-class Sample(NamedTuple):
-    """Of the b particles that were sampled."""
-
-    sums: Array
-    """As `Backend.weigh` gives them."""
-    kept: tuple[Array, Array] | None
-    """The poses and weights to insert."""
-
-    def of(self, rows: HostArray) -> "Sample":
-        return Sample(self.sums[rows], self.kept and (self.kept[0][rows], self.kept[1][rows]))
-
-
 class Chances(NamedTuple):
     """The random numbers for sampling b particles."""
 
@@ -83,51 +56,17 @@ class Chances(NamedTuple):
         return cls(kernels, int(np.ceil(s0 * SCATTERED)), far, kept)
 
 
-@dataclass(frozen=True)
-class Posterior:
-    """On the host."""
-
-    evidence: HostArray
-    poses: HostArray
-    weights: HostArray
-    cross: HostArray
-    norm: HostArray
-    """(n,) posterior means."""
-    scored: float
-    """How many poses were scored, in all."""
-    draws: Draws | None = None
-    """Stand for the posteriors that `poses` are too few for."""
-
-    @classmethod
-    def on_grid(cls, found: Scored, scored: float) -> "Posterior":
-        cross, norm = ((found.weights * term).sum(axis=1) for term in (found.cross, found.norm))
-        return cls(found.evidence, found.poses, found.weights, cross, norm, scored)
-
-    @classmethod
-    def at_peaks(cls, found: Scored, landscape: Landscape, scored: float) -> "Posterior":
-        counted = found.weights * (found.weights > LEAST_COUNTED)
-        counted /= counted.sum(axis=1, keepdims=True)
-        cross, norm = ((counted * term).sum(axis=1) for term in (found.cross, found.norm))
-        evidence = found.evidence + (LOG_GAUSSIAN_VOLUME - log_prior_volume(landscape))
-        # Over a peak in five dimensions, the log-likelihood is 5/2 below its top on average.
-        return cls(evidence, found.poses, found.weights, cross - 1.25, norm, scored)
-
-    def with_sample(self, part: Sample, owners: HostArray, landscape: Landscape) -> "Posterior":
-        """With the particles `owners` as `part` has them. Their peaks stay."""
-        mass, self.cross[owners], self.norm[owners], scored = part.sums.T
-        self.evidence[owners] = mass - log_prior_volume(landscape)
-        draws = None if part.kept is None else Draws.of(owners, *part.kept)
-        return replace(self, scored=self.scored + float(scored.sum()), draws=draws)
-
-
-def log_prior_volume(landscape: Landscape) -> float:
+def at_peaks(landscape: Landscape, broad_gain: float | None) -> Summing:
     """The prior is uniform over one asymmetric unit of rotations, and normal in the shift."""
     rotations = ROTATION_VOLUME / order_of(landscape.symmetry)
-    return float(np.log(rotations * 2 * np.pi * landscape.shift_sigma**2))
+    prior = float(np.log(rotations * 2 * np.pi * landscape.shift_sigma**2))
+    # Over a peak in five dimensions, the log-likelihood is 5/2 below its top on average.
+    rules = Summing(LEAST_COUNTED, LOG_GAUSSIAN_VOLUME, prior, 1.25, lost_gain=LOST_GAIN)
+    return rules if broad_gain is None else rules._replace(broad_gain=broad_gain)
 
 
 def heaviest_peaks(landscape: Landscape, peaks: Peaks) -> Scored:
-    """Laplace's approximation, gathered onto the heaviest peaks, for `Posterior.at_peaks`.
+    """Laplace's approximation, gathered onto the heaviest peaks, for `at_peaks`.
 
     Handicaps weigh the peaks against each other, but are left out of the evidence.
     """

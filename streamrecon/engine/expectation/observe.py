@@ -9,7 +9,7 @@ import numpy as np
 from streamrecon.backends.base import Backend, Observations
 from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.engine.expectation.transfer import sent
-from streamrecon.model.arrays import Array, HostArray
+from streamrecon.model.arrays import Array, HostArray, Namespace
 from streamrecon.model.ctf import (
     adjusted,
     coma_rate,
@@ -50,6 +50,10 @@ class Imaging:
         )
 
     @property
+    def mask(self) -> tuple[float, float]:
+        return self.geometry.image_mask(self.shift_sigma, self.radius)
+
+    @property
     def left_out(self) -> HostArray:
         if self.adjustments is None:
             return np.zeros(len(self.group), bool)
@@ -63,8 +67,6 @@ class Observed:
     """(n, k) masked images over the noise's standard deviation."""
     transfer: Array
     """(n, k) contrast · CTF over the noise's standard deviation."""
-    kept: float
-    """The share of the noise's power that passes the mask."""
 
     def up_to(self, radius: int, backend: Backend) -> Observations:
         frequencies, compact = plane_frequencies(radius, backend.xp), backend.xp.ascontiguousarray
@@ -73,31 +75,14 @@ class Observed:
         return Observations(data, weight, frequencies)
 
 
-class _Recentring(NamedTuple):
-    """The recentred images of a subset, their own masks, and the phases that centre them."""
-
-    rows: Array
-    masks: Array
-    phases: Array
-
-    @classmethod
-    def of(cls, box: int, imaging: Imaging) -> "_Recentring | None":
-        if imaging.origins is None or not len(rows := np.flatnonzero(imaging.origins.any(axis=1))):
-            return None
-        origins = imaging.origins[rows]
-        x, y = (centred_axis(box) + origins.T[..., None]) ** 2
-        disc = imaging.geometry.image_mask(imaging.shift_sigma, imaging.radius)
-        masks = soft_edge(np.sqrt(y[:, :, None] + x[:, None]), *disc)
-        turns = origins @ half_plane(imaging.radius).frequencies
-        return cls(rows.astype(np.int32), masks, np.exp(np.complex64(-2j * np.pi) * turns))
-
-
 class ImageTerms(NamedTuple):
     """An `Imaging` and the CTFs as arrays, which are made on the host and sent together."""
 
     radius: int
-    mask: Array
-    kept: float
+    masking: tuple[tuple[float, float], bytes]
+    """The mask's radius and edge, and where it lies. Equal ones give equal `spectra`."""
+    recentred: tuple[Array, Array] | None
+    """The rows of the images that are, and their origins."""
     coefficients: Array
     whitening: Array
     group: Array
@@ -105,11 +90,9 @@ class ImageTerms(NamedTuple):
     premultiplied: Array | None
     coma: tuple[Array, Array] | None
     """Factors (d, k) that undo the phases of a beam tilt, and each image's row of them."""
-    recentring: "_Recentring | None"
 
     @classmethod
-    def of(cls, box: int, ctf: HostArray, imaging: Imaging) -> "ImageTerms":
-        """`box` is the images'. They may be finer than the grid was when a fit was made."""
+    def of(cls, ctf: HostArray, imaging: Imaging) -> "ImageTerms":
         plane, width = half_plane(imaging.radius), imaging.geometry.grid.width_angstrom
         coefficients, coma = ctf_coefficients(adjusted(ctf, imaging.adjustments), width), None
         premultiplied = is_premultiplied(coefficients)
@@ -118,38 +101,57 @@ class ImageTerms(NamedTuple):
             distinct, which = np.unique(vectors, axis=0, return_inverse=True)
             phases = distinct @ (plane.frequencies * (plane.frequencies**2).sum(axis=0))
             coma = np.exp(np.complex64(-1j) * phases), which.ravel()
+        origins = np.zeros((0, 2)) if imaging.origins is None else imaging.origins
+        rows = np.flatnonzero(origins.any(axis=1)).astype(np.int32)
         return cls(
             imaging.radius,
-            *_mask(box, *imaging.geometry.image_mask(imaging.shift_sigma, imaging.radius)),
+            (imaging.mask, origins.tobytes() if len(rows) else b""),
+            (rows, origins[rows]) if len(rows) else None,
             coefficients,
             (imaging.noise**-0.5)[:, plane.shells],
             imaging.group,
             imaging.contrast,
             premultiplied[:, None] if premultiplied.any() else None,
             coma,
-            _Recentring.of(box, imaging),
         )
 
-    def observed(self, backend: Backend, images: Array) -> Observed:
+    def spectra(self, backend: Backend, images: Array) -> Array:
+        """Of the masked images, which may be finer than the grid was when a fit was made."""
+        xp, box, disc = backend.xp, images.shape[-1], self.masking[0]
+        spectra = image_spectra(images, self.radius, xp, backend.fft, _mask(xp, box, disc))
+        if self.recentred is not None:
+            rows, origins = self.recentred
+            x, y = (centred_axis(box, xp) + origins.T[..., None]) ** 2
+            masks = soft_edge(xp.sqrt(y[:, :, None] + x[:, None]), *disc, xp)
+            own = image_spectra(images[rows] * masks, self.radius, xp, backend.fft)
+            turns = origins @ plane_frequencies(self.radius, xp)
+            spectra[rows] = own * xp.exp(np.complex64(-2j * np.pi) * turns)
+        return spectra
+
+    def observed(self, backend: Backend, spectra: Array) -> Observed:
+        """`spectra` may have further shells, and are left as they are."""
         xp, frequencies = backend.xp, plane_frequencies(self.radius, backend.xp)
-        spectra = image_spectra(images, self.radius, xp, backend.fft, self.mask)
-        if (moved := self.recentring) is not None:
-            own = image_spectra(images[moved.rows] * moved.masks, self.radius, xp, backend.fft)
-            spectra[moved.rows] = own * moved.phases
+        spectra = spectra[:, : frequencies.shape[1]].copy()
         transfer = backend.ctf(self.coefficients, frequencies)
         if self.premultiplied is not None:
             spectra *= xp.where(self.premultiplied, undo_premultiplication(transfer), np.float32(1))
         if self.coma is not None:
             spectra *= xp.take(*self.coma, axis=0)
         seen = backend.whiten(spectra, transfer, self.whitening, self.group, self.contrast)
-        return Observed(Observations(*seen, frequencies), spectra, transfer, self.kept)
+        return Observed(Observations(*seen, frequencies), spectra, transfer)
 
 
-@lru_cache(maxsize=4)
-def _mask(box: int, radius: float, edge: float) -> tuple[HostArray, float]:
-    mask = soft_disc(box, radius, edge)
-    return mask, float((mask**2).mean())
+@lru_cache(maxsize=16)
+def _mask(xp: Namespace, box: int, disc: tuple[float, float]) -> Array:
+    return xp.asarray(soft_disc(box, *disc))
+
+
+@lru_cache(maxsize=16)
+def kept_power(box: int, disc: tuple[float, float]) -> float:
+    """The share of the noise's power that passes the mask."""
+    return float((_mask(np, box, disc) ** 2).mean())
 
 
 def observe(backend: Backend, images: Array, ctf: HostArray, imaging: Imaging) -> Observed:
-    return sent(backend, ImageTerms.of(images.shape[-1], ctf, imaging)).observed(backend, images)
+    terms = sent(backend, ImageTerms.of(ctf, imaging))
+    return terms.observed(backend, terms.spectra(backend, images))

@@ -22,23 +22,20 @@ def fetched(backend: Backend, bundle: T) -> T:
 
 
 def _moved(bundle: T, move: Callable[..., list[Array]]) -> T:
-    moved = iter(move(*_arrays(bundle)))
+    arrays = {id(array): array for array in _arrays(bundle)}
+    moved = dict(zip(arrays, move(*arrays.values()) if arrays else (), strict=True))
+    return _rebuilt(bundle, moved)
 
-    def rebuilt(part: Any) -> Any:
-        if isinstance(part, tuple):
-            return getattr(part, "_make", tuple)(map(rebuilt, part))
-        return next(moved) if _is_array(part) else part
 
-    return rebuilt(bundle)
+def _rebuilt(part: Any, moved: dict[int, Array]) -> Any:
+    if isinstance(part, tuple):
+        return getattr(part, "_make", tuple)(_rebuilt(item, moved) for item in part)
+    return moved.get(id(part), part)
 
 
 def _arrays(part: object) -> Iterator[Array]:
     if isinstance(part, tuple):
         for item in part:
             yield from _arrays(item)
-    elif _is_array(part):
+    elif hasattr(part, "shape") and not isinstance(part, np.generic):
         yield part
-
-
-def _is_array(part: object) -> bool:
-    return hasattr(part, "shape") and not isinstance(part, np.generic)

@@ -7,11 +7,10 @@ import numpy as np
 
 from streamrecon.engine.context import Context
 from streamrecon.engine.expectation.calibration import FIRST_INLIER_PRIOR, Calibration
-from streamrecon.engine.expectation.evaluate import Rebuild, Task
+from streamrecon.engine.expectation.evaluate import Rivalry, Task
 from streamrecon.engine.expectation.exhaustive import SHIFT_STEP
 from streamrecon.engine.expectation.workers import Job
 from streamrecon.engine.partition import SUBSET_SIZE
-from streamrecon.engine.refine.classification import weighed
 from streamrecon.engine.refine.solve import Solver
 from streamrecon.engine.search.models import InitialModel
 from streamrecon.model.arrays import HostArray
@@ -69,25 +68,19 @@ def step_together(
         calibration.imaging(geometry, radius, rows),
         rows["ctf"],
         radius=radius,
-        inlier_prior=FIRST_INLIER_PRIOR,
+        inlier_prior=FIRST_INLIER_PRIOR / (len(models) if competing else 1),
         seed=context.seed(),
         on_grid=radius <= geometry.search_radius,
         s0=STEP_S0,
-        insert=not competing,
     )
     references = backend.map(lambda model: solver.reference(model.volume), models)
-    jobs: list[Job] = [
-        (indices, task(reference, symmetry=model.symmetry))
-        for model, reference in zip(models, references, strict=True)
-    ]
+    jobs: list[Job] = []
+    for k, (model, reference) in enumerate(zip(models, references, strict=True)):
+        rivalry = Rivalry(radius, k) if competing else None
+        jobs.append((indices, task(reference, symmetry=model.symmetry, rivalry=rivalry)))
     expectations = context.expectations(jobs)
-    if competing:
-        expectations = weighed(expectations, [FIRST_INLIER_PRIOR / len(models)] * len(models))
-        back_projections = context.back_projections(
-            [(indices, Rebuild(one.fit, rows["ctf"], "C1")) for one in expectations]
-        )
-    else:
-        back_projections = [one.back_projection for one in expectations]
+    back_projections = [one.back_projection for one in expectations]
+    if not competing:
         calibration.learn_priors(expectations[0], SHIFT_STEP / (2 * radius))
         calibration.learn_noise(expectations[0], rows)
         calibration.inlier_prior = FIRST_INLIER_PRIOR

@@ -10,12 +10,12 @@ from benchmarks.paper.exact import exact_posterior
 from streamrecon.backends.base import Spectrum
 from streamrecon.backends.cpu.backend import CpuBackend
 from streamrecon.engine import codec
-from streamrecon.engine.expectation.evaluate import Fit, Rebuild, Task, evaluate, rebuild
+from streamrecon.engine.expectation.batch import evaluate, rebuild
+from streamrecon.engine.expectation.evaluate import Fit, Rebuild, Task
 from streamrecon.engine.expectation.exhaustive import Search, corrected, quadrature_for, search_grid
 from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.engine.expectation.observe import Imaging, observe
 from streamrecon.engine.measure.heldout import held_out_fit
-from streamrecon.engine.refine.classification import weighed
 from streamrecon.engine.refine.solve import solver_for
 from streamrecon.model.poses import rotation_grid, shift_grid
 from streamrecon.model.symmetry import point_group
@@ -205,15 +205,6 @@ def test_a_share_of_broad_posteriors_is_rebuilt_from_a_small_stored_fit():
         backend, scene.images, Rebuild(codec.decode(Fit, stored, backend), scene.ctf, "C1")
     )
     np.testing.assert_array_equal(again, visit.back_projection)
-
-
-def test_a_particle_that_classes_share_is_inserted_at_its_draws_in_each():
-    scene = Scene(40, 8, signal=100)
-    visit = evaluate(backend, scene.images, replace(scene.task, insert=False, inserted_later=True))
-    fit = weighed([visit, visit], [0.45, 0.45])[0].fit
-    share = rebuild(backend, scene.images, Rebuild(fit, scene.ctf, "C1"))
-    whole = evaluate(backend, scene.images, scene.task).back_projection
-    assert np.linalg.norm(2 * share - whole) < 0.02 * np.linalg.norm(whole)
 
 
 def test_a_first_visit_finds_the_true_poses_and_its_share_can_be_rebuilt():

@@ -7,7 +7,8 @@ import pytest
 
 from streamrecon.backends.base import Spectrum
 from streamrecon.backends.cpu.backend import CpuBackend
-from streamrecon.engine.expectation.evaluate import Task, evaluate
+from streamrecon.engine.expectation.batch import evaluate
+from streamrecon.engine.expectation.evaluate import Task
 from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.engine.expectation.observe import Imaging, observe
 from streamrecon.engine.refine.solve import solver_for
