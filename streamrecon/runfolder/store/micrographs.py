@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from heapq import merge
+from typing import TYPE_CHECKING
 
 from streamrecon.formats.movie_names import movie_of
 from streamrecon.formats.places import (
@@ -13,7 +14,9 @@ from streamrecon.formats.places import (
     time_of,
 )
 from streamrecon.particles import MicrographReport, Place
-from streamrecon.runfolder.store.reader import StoreReader
+
+if TYPE_CHECKING:
+    from streamrecon.runfolder.store.reader import StoreReader
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class MicrographLog:
     A record keeps its index while the log lives.
     """
 
-    def __init__(self, store: StoreReader) -> None:
+    def __init__(self, store: "StoreReader") -> None:
         self._store = store
         self._pattern = compile_pattern(text) if (text := store.place_pattern()) else None
         self._revision = 0

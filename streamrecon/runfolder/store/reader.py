@@ -17,6 +17,7 @@ from streamrecon.particles import CTF_DTYPE, ROW_DTYPE, Grid, MicrographReport, 
 from streamrecon.runfolder.errors import RunError
 from streamrecon.runfolder.store import catalogue
 from streamrecon.runfolder.store.images import ImageFile, Images, is_copy
+from streamrecon.runfolder.store.micrographs import MicrographLog
 from streamrecon.runfolder.store.records import RecordFile, require_within
 
 STORED_ROW = np.dtype(
@@ -73,6 +74,8 @@ class StoreReader:
         self._path = folder / catalogue.CATALOGUE
         self._images, self._placed = Images(), 0
         self._rows = RecordFile(folder / catalogue.ROWS, STORED_ROW)
+        self._log: MicrographLog | None = None
+        self._places: list[Place] = []
         with self._reading():
             self._database = self._connect(self._path)
         try:
@@ -161,6 +164,14 @@ class StoreReader:
             "SELECT name, arrived_unix FROM micrographs WHERE number >= ? ORDER BY number", (start,)
         )
         return [Micrograph(*row) for row in found]
+
+    def places(self) -> list[Place]:
+        """Indexed by a row's `micrograph`."""
+        with self._lock:
+            log = self._log = self._log or MicrographLog(self)
+            if log.update():
+                self._places = [log.records[index].place for index in log.index_of]
+            return self._places
 
     def micrograph_reports(self, after: int = 0) -> list[tuple[int, float, MicrographReport]]:
         """Those changed since a revision, each with its revision and the time of its first."""

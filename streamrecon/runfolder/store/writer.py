@@ -143,6 +143,7 @@ class Store(StoreReader):
         if pattern != self.place_pattern():
             with self._transaction():
                 self._database.execute("UPDATE store SET place_pattern = ?", (pattern,))
+                self._log = None
 
     def add_reports(self, reports: Sequence[MicrographReport]) -> None:
         """Durably store each in place of the last of its name.
