@@ -85,7 +85,8 @@ def read_aim(path: Path) -> Aim | None:
 
 
 def _serialem_aim(path: Path) -> Aim:
-    mdoc = _Mdoc(path)
+    if (mdoc := _Mdoc(path)).is_empty:
+        raise IncompleteError(f"{path}: waiting for its first value")
     label, shot = mdoc.text("navigatorlabel"), mdoc.text("multishotholeandposition")
     on_map, hole = _POINT_ON_MAP.match(label), re.sub(r"(?<=\d)-\d+$", "", shot)
     named = Place(
@@ -145,10 +146,14 @@ class _Mdoc:
         with closing(numbered_lines(path)) as lines:
             for number, line in lines:
                 key, _, value = line.partition("=")
-                if value.strip():
+                if (value := value.replace('"', "")).strip():
                     self._lines.setdefault(key.strip().lower(), (number, value))
                 if number >= MAX_MDOC_LINES:
                     break
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._lines
 
     def text(self, key: str) -> str:
         return " ".join(self._lines.get(key, (0, ""))[1].split())

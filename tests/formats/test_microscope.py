@@ -3,7 +3,8 @@ import math
 import pytest
 
 from streamrecon.formats.errors import FormatError, IncompleteError
-from streamrecon.formats.microscope import read_acquisition
+from streamrecon.formats.microscope import read_acquisition, read_aim
+from streamrecon.particles import Place
 from tests import needs
 
 EPU = """<MicroscopeImage xmlns="urn:x"><CustomData xmlns:a="urn:y"><a:Pair>
@@ -47,3 +48,24 @@ def test_a_file_that_cannot_be_used_is_named_with_the_cause(tmp_path):
     (mdoc := tmp_path / "a.tif.mdoc").write_text("Voltage = 300\r\nPixelSpacing = 0,82\r\n")
     with pytest.raises(FormatError, match=r"mdoc: line 2 has '0,82' .* with a point"):
         read_acquisition(mdoc)
+
+
+def test_an_mdoc_gives_its_place_however_it_is_quoted(tmp_path):
+    text = 'StagePosition = "1.5 -2"\nNavigatorLabel = "12-3"\nMultishotHoleAndPosition = X+1Y-1-2'
+    (mdoc := tmp_path / "a.tif.mdoc").write_text(text)
+    assert read_aim(mdoc).place == Place(None, "12", "12-3 X+1Y-1", "X+1Y-1-2", 1.5, -2)
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "cause"),
+    [
+        ("", IncompleteError, "waiting for its first value"),
+        ("StagePosition = 1.5", IncompleteError, "waiting for the rest of line 1"),
+        ("StagePosition = 1.5\n", FormatError, "line 1 has '1.5' where two numbers belong"),
+        ("TiltAngle = inf\n", FormatError, "a tilt of inf°"),
+    ],
+)
+def test_a_place_that_cannot_be_used_is_refused_with_the_cause(tmp_path, text, kind, cause):
+    (mdoc := tmp_path / "a.tif.mdoc").write_text(text)
+    with pytest.raises(kind, match=rf"a\.tif\.mdoc: .*{cause}"):
+        read_aim(mdoc)
