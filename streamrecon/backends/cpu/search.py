@@ -73,7 +73,8 @@ def _log_weights(
     """Fills `logs`, (2, shifts, columns), and gives its largest in `peak`."""
     highest, width = code.variable(NOWHERE), TILE_VECTORS * code.lanes
     offsets = range(0, width, code.lanes)
-    with code.loop(0, grid.shifts, TILE_SHIFTS) as first, code.loop(0, grid.columns, width) as at:
+    # A panel stays in the first-level cache for all shifts.
+    with code.loop(0, grid.columns, width) as at, code.loop(0, grid.shifts, TILE_SHIFTS) as first:
         # The last tile may repeat the last shift.
         shifts = [(first + i).at_most(grid.shifts - 1) for i in range(TILE_SHIFTS)]
         panel = grid.panels + at // PANEL * PANEL * (2 * grid.rank - 1) + at

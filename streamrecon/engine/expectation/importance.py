@@ -10,10 +10,11 @@ whole coarse grid, of which only a sample is scored, chosen by the coarse search
 mass that lies on no peak is counted too, and the sum is unbiased however many peaks there are.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaincinv
+from scipy.special import expit, gammaincinv, logit
 
 from streamrecon.backends.base import Kernels, Peaks, Scatter, Scored, Summing
 from streamrecon.engine.expectation.peaks import LOST_GAIN, PEAKS, Landscape
@@ -92,5 +93,12 @@ def normal_deviates(count: int, rng: np.random.Generator) -> HostArray:
     """(PATTERNS, count, 5), each normal. Five in a row are at right angles; lengths are spread."""
     axes = np.linalg.qr(rng.standard_normal((PATTERNS, -(-count // 5), 5, 5)))[0]
     quantiles = (rng.random((PATTERNS, 1)) + np.arange(count) * (np.sqrt(5) - 1) / 2) % 1
-    lengths = np.sqrt(2 * gammaincinv(2.5, quantiles))
+    lengths = np.interp(logit(quantiles), *_lengths())
     return (axes.reshape(PATTERNS, -1, 5)[:, :count] * lengths[..., None]).astype(np.float32)
+
+
+@cache
+def _lengths() -> tuple[HostArray, HostArray]:
+    """Of a normal vector in five dimensions, by the log odds of its quantile. Right to 1e-6."""
+    odds = np.linspace(-20, 20, 4001)
+    return odds, np.sqrt(2 * gammaincinv(2.5, expit(odds)))

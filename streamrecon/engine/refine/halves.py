@@ -30,14 +30,17 @@ class Halves:
 
     @classmethod
     def of(cls, solver: Solver, totals: list[Array]) -> "Halves":
-        def prepare(total: Array) -> tuple[Sums, Array, HostArray]:
-            sums = solver.sums(total)
-            weight = solver.backend.to_host(solver.mean_weight(sums))
-            if not (filled := weight > EMPTY_WEIGHT * weight.max()).all():
+        def prepare(half: tuple[Sums, HostArray]) -> tuple[Sums, Array]:
+            sums, filled = half
+            if not filled.all():
                 sums = replace(sums, data=sums.data * solver.by_shell(filled))
-            return sums, solver.masked_spectrum(sums), filled
+            return sums, solver.masked_spectrum(sums)
 
-        sums, spectra, filled = zip(*solver.backend.map(prepare, totals), strict=True)
+        backend = solver.backend
+        whole = backend.map(solver.sums, totals)
+        weights = backend.fetch(*map(solver.mean_weight, whole))
+        filled = [weight > EMPTY_WEIGHT * weight.max() for weight in weights]
+        sums, spectra = zip(*backend.map(prepare, zip(whole, filled, strict=True)), strict=True)
         return cls(solver, list(sums), list(spectra), solver.fsc(*spectra) * filled[0] * filled[1])
 
     def on(self, solver: Solver, sums: list[Sums]) -> "Halves":
@@ -85,21 +88,25 @@ class Halves:
         """
         solver, radius = self.solver, self.solver.radius
         curve, plane = self.supported()[: radius + 1], half_plane(radius)
-        backend, xp, geometry = solver.backend, solver.xp, solver.geometry
+        backend, geometry = solver.backend, solver.geometry
         shells = plane.shell_matrix()
         counted = (np.arange(radius + 1) > geometry.search_radius) & (curve > 1e-3)
-        means = xp.asarray(shells * counted / np.maximum(shells.sum(axis=0), 1))
+        means, views, frequencies, places = backend.upload(
+            shells * counted / np.maximum(shells.sum(axis=0), 1),
+            view_poses(),
+            plane.frequencies,
+            plane.shells,
+        )
         power = solver.signal_power(*self.spectra)
-        views, frequencies = xp.asarray(view_poses()), xp.asarray(plane.frequencies)
 
-        def leads(sums: Sums) -> HostArray:
+        def leads(sums: Sums) -> Array:
             weight = Spectrum(sums.weight.astype(np.complex64), geometry.oversampling)
             measured = backend.project(weight, views, frequencies).real
-            damping = solver.damping(sums, curve).astype(np.float32)[xp.asarray(plane.shells)]
+            damping = solver.damping(sums, curve).astype(np.float32)[places]
             kept = (measured / (measured + damping + np.float32(1e-20))) @ means * power
-            return backend.to_host(kept - kept.mean(axis=0)).astype(np.float32)
+            return (kept - kept.mean(axis=0)).astype(np.float32)
 
-        return backend.map(leads, self.sums)
+        return backend.fetch(*backend.map(leads, self.sums))
 
     @cached_property
     def whole(self) -> Array:
