@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -33,14 +34,16 @@ ALIGNMENT_FSC = 0.2
 # Particles are inserted this many times further out than they are aligned. The FSC of those
 # shells, which no alignment has seen, is the evidence for raising the frequency limit.
 LOOK_AHEAD = 1.6
-# An iteration aligns this share of the subsets, within the bounds: the larger the table, the less
-# one subset moves the map, and the less often it is worth solving for.
-ITERATION_SHARE, FIRST_BATCHES, MOST_BATCHES = 0.15, 6, 12
+# Solving for the maps has a fixed cost, which each batch of an iteration shares. But the further
+# an iteration goes through the table, the more stale are its references. So an iteration takes this
+# share of the table, and more in proportion to the cost of solving for volumes beyond this size.
+ITERATION_SHARE, PLAIN_SIZE = 0.15, 100
 # New particles take nothing out of the table, so this many times more can be aligned to one map.
 BACKLOG_FACTOR = 2.3
-# A half can spare one subset in this many from its reference. Beyond `DEAR_SIZE` a solution costs
-# as much as aligning several subsets, so an iteration takes all that can be spared.
-SPARED, DEAR_SIZE = 3, 128
+# A half can spare one batch in this many from its reference.
+SPARED = 3
+# The first iteration has no table to go by. Later ones end soon enough to keep the map current.
+FIRST_BATCHES, MOST_BATCHES = 6, 12
 # The shift prior is never narrower than this many pixels.
 LEAST_SHIFT_PIXELS = 0.5
 
@@ -99,7 +102,18 @@ class Refinement:
         return cls(geometry, calibration, symmetry, [seed, seed], radius, reach)
 
     def solver(self, context: Context) -> Solver:
-        return solver_for(context.backend, self.geometry, self.reach)
+        """For all the shells that the table holds."""
+        self._solvers["reach"] = solver_for(context.backend, self.geometry, self.reach)
+        return self._solvers["reach"]
+
+    def _reference_solver(self, context: Context, radius: int) -> Solver:
+        self._solvers["radius"] = solver_for(context.backend, self.geometry, radius)
+        return self._solvers["radius"]
+
+    @cached_property
+    def _solvers(self) -> dict[str, Solver]:
+        """The two that a class holds, which its share of the memory budget allows for."""
+        return {}
 
     @property
     def has_halves(self) -> bool:
@@ -125,9 +139,9 @@ class Refinement:
     def batch_count(self, context: Context) -> int:
         """How many subsets the next iteration aligns."""
         entries, width = sum(len(table.weights) for table in self.tables), context.workers.width()
-        dear = self.geometry.size(self.reach) > DEAR_SIZE
+        cost, plain = (self.geometry.size(self.reach) / PLAIN_SIZE) ** 3, ITERATION_SHARE * entries
         spared = 2 * (min(len(table.weights) for table in self.tables) // SPARED)
-        fair = spared if dear else ITERATION_SHARE * entries
+        fair = max(plain, min(plain * cost, spared))
         waiting = math.ceil(sum(map(context.partition.waiting, HALVES)) / SUBSET_SIZE)
         new = min(waiting, BACKLOG_FACTOR * fair, 2 * MOST_BATCHES // context.classes)
         wanted = max(min(fair, MOST_BATCHES), new) if entries else FIRST_BATCHES
@@ -143,7 +157,7 @@ class Refinement:
         old = self._old_entries(context, chosen)
         volumes, leads, radius = self._references(context, chosen, old)
         reach = min(max(round(LOOK_AHEAD * radius), self.reach), last_shell(context, self.geometry))
-        solver = solver_for(context.backend, self.geometry, radius)
+        solver = self._reference_solver(context, radius)
         references = context.backend.map(lambda v: solver.reference(solver.resized(v)), volumes)
         jobs = {
             key: self._job(
@@ -219,7 +233,7 @@ class Refinement:
         radius = min(radius, self.reach)
         if context.options.optimiser == "plain":
             return self.volumes, [None, None], radius
-        solver = solver_for(context.backend, self.geometry, radius)
+        solver = self._reference_solver(context, radius)
 
         def others(role: int) -> Sums:
             own = {

@@ -5,6 +5,7 @@ The preconditioned step V − (W·V − B) / (W + d) is computed as (B + d·V) /
 
 from dataclasses import dataclass
 from functools import lru_cache
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -28,7 +29,9 @@ DAMPING = 0.05
 CORE_LEVEL = 0.15
 # Negative density is kept up to about this frequency, in cycles across the particle.
 HALO_CYCLES = 4.0
-LARGE_SIZE = 160
+# Searches and tests work on volumes up to this size, whose solvers are kept although no class
+# holds them. They take 16 bytes a voxel, so about 100 MB at most.
+SMALL_SIZE, SMALL_KEPT = 96, 8
 # In place of a prior's name, this leaves a reference all its negative density.
 SIGNED = "signed"
 
@@ -79,8 +82,9 @@ class Solver:
         """B and W on this grid. The plane x = 0 also gets what its Friedel mates got."""
         xp, size = self.xp, self.size
         packed = inner_part(total, size) if len(total) >= size else resize_spectrum(total, size, xp)
-        data = xp.ascontiguousarray(packed[..., :2], np.float32).view(np.complex64)[..., 0]
-        weight = packed[..., 2].astype(np.float32)
+        data, weight = xp.empty(packed.shape[:3], np.complex64), packed[..., 2].astype(np.float32)
+        # One at a time: NumPy is slow to copy rows of two numbers.
+        data.real[...], data.imag[...] = packed[..., 0], packed[..., 1]
         xp.maximum(weight, 0, out=weight)
         data[1:, 1:, 0] += data[:0:-1, :0:-1, 0].conj()
         weight[1:, 1:, 0] += weight[:0:-1, :0:-1, 0].copy()
@@ -139,7 +143,7 @@ class Solver:
 
     def constrained(self, volume: Array, prior: str) -> Array:
         """Positive, masked, and denoised by the prior. The solvent shows the noise level."""
-        variance = float((volume**2 * self.solvent).sum())
+        variance = (volume**2 * self.solvent).sum()
         belief = prior_for(prior, fitted_scale(prior, volume, self.mask, self.xp))
         return belief.denoise(volume, variance, self.xp) * self.mask
 
@@ -196,11 +200,16 @@ class Solver:
         return self.backend.to_host(whole[inner, inner, inner] * scale).astype(np.float32)
 
 
-_small_solver = lru_cache(maxsize=6)(Solver)
-_large_solver = lru_cache(maxsize=2)(Solver)
+_in_use: WeakValueDictionary[tuple[Backend, Geometry, int], Solver] = WeakValueDictionary()
 
 
 def solver_for(backend: Backend, geometry: Geometry, radius: int) -> Solver:
-    """Few large ones are kept, since each holds 16 bytes a voxel."""
-    cached = _large_solver if geometry.size(radius) > LARGE_SIZE else _small_solver
-    return cached(backend, geometry, radius)  # type: ignore[arg-type]
+    """The one that is in use, if any is. A large one lasts only as long as its user holds it."""
+    key = backend, geometry, radius
+    solver = _in_use[key] = _in_use.get(key) or Solver(*key)
+    return solver if solver.size > SMALL_SIZE else _kept(solver)
+
+
+@lru_cache(maxsize=SMALL_KEPT)
+def _kept(solver: Solver) -> Solver:
+    return solver

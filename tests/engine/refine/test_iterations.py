@@ -1,10 +1,12 @@
 """How many subsets an iteration takes, and the references that they are aligned to."""
 
+import weakref
+
 import numpy as np
 import pytest
 
 from streamrecon.engine.partition import HELD_OUT, SUBSET_SIZE, Partition
-from streamrecon.engine.refine import refinement
+from streamrecon.engine.refine import refinement, solve
 from streamrecon.engine.refine.table import GradientTable
 from streamrecon.engine.subsets import Subsets
 from streamrecon.particles import ROW_DTYPE
@@ -28,14 +30,24 @@ def test_large_volumes_take_rounds_as_large_as_the_references_can_spare(engine, 
     own = engine.main.refinement
     assert min(len(table.weights) for table in own.tables) in (6, 7, 8)
     assert own.batch_count(engine.context) == 2
-    monkeypatch.setattr(refinement, "DEAR_SIZE", 16)
+    monkeypatch.setattr(refinement, "PLAIN_SIZE", 16)
     assert own.batch_count(engine.context) == 4
+
+
+def test_a_class_holds_its_large_solvers_and_nothing_else_does(engine, monkeypatch):
+    own, context = engine.main.refinement, engine.context
+    monkeypatch.setattr(solve, "SMALL_SIZE", 0)
+    planned = own.plan(context, engine.main.subsets, [])
+    solve._kept.cache_clear()
+    radii = own.reach, planned.radius, own.reach + 1
+    held = [weakref.ref(solve.solver_for(context.backend, own.geometry, r)) for r in radii]
+    assert [solver() is not None for solver in held] == [True, True, False]
 
 
 @pytest.mark.parametrize(("waiting", "size"), [(550, 6), (5000, 10)])
 def test_and_all_that_wait_up_to_a_share_of_the_table(engine, monkeypatch, waiting, size):
     own = engine.main.refinement
-    monkeypatch.setattr(refinement, "DEAR_SIZE", 16)
+    monkeypatch.setattr(refinement, "PLAIN_SIZE", 16)
     monkeypatch.setattr(engine.context.partition, "waiting", lambda _: waiting)
     monkeypatch.setattr(own, "tables", [GradientTable(weights=dict.fromkeys(range(7), 1.0))] * 2)
     assert own.batch_count(engine.context) == size
