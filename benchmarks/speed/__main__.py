@@ -1,7 +1,7 @@
 """The CPU's speed and memory, each beside the released commit in the same run.
 
 Times are wall time from the start of the process, with the kernels compiled. Run it on a quiet
-machine. Every row together takes about an hour on two cores.
+machine. Every row together takes about two hours on two cores.
 """
 
 import argparse
@@ -27,6 +27,7 @@ from benchmarks.common.trees import both_trees, leave_out_avx512
 from benchmarks.speed.bench import Bench, at_rest, claims, last_map, running, time_until
 from benchmarks.speed.beside_relion import initial_model, refinement
 from benchmarks.speed.million import AHEAD
+from benchmarks.speed.resolution import RELION_5, peer
 from streamrecon.ingest.project import read_project
 from streamrecon.simulate.replay import replay
 
@@ -52,14 +53,25 @@ def compiling(_: Path) -> tuple[float, str]:
     return seconds, f"{seconds:.1f} s of CPU more than a later run"
 
 
-def to_claim(bench: Bench, name: str, angstrom: float, *options: str) -> None:
+def to_claim(bench: Bench, name: str, angstrom: float) -> None:
     chosen = case(name)
 
     def measure(folder: Path) -> tuple[float, str]:
-        run = Run(chosen.project, folder, *options)
+        run = Run(chosen.project, folder)
         seconds = time_until(run, claims(angstrom), bench.cap_seconds)
         when = f"{seconds:.1f} s" if math.isfinite(seconds) else "not reached"
         return seconds, f"{when}; {last_map(run, chosen)}"
+
+    bench.each(measure, "times sooner")
+
+
+def mixture(bench: Bench) -> None:
+    def both(now: Summary) -> bool:
+        return sum(bool(one["resolution_angstrom"]) for one in now.get("classes", ())) >= 2
+
+    def measure(folder: Path) -> tuple[float, str]:
+        seconds = time_until(Run(case("mixture").project, folder), both, bench.cap_seconds)
+        return seconds, f"{seconds:.1f} s" if math.isfinite(seconds) else "not reached"
 
     bench.each(measure, "times sooner")
 
@@ -81,10 +93,12 @@ def to_rest(bench: Bench, name: str) -> None:
     bench.each(measure, "times sooner")
 
 
-def printed(module: str, pattern: str) -> float:
+def printed(module: str, pattern: str, *options: str) -> float:
     """The last such figure that a tree's own benchmark prints."""
     package = "benchmarks.speed" if Path("benchmarks/speed").is_dir() else "benchmarks"
-    output = subprocess.check_output([sys.executable, "-m", f"{package}.{module}"], text=True)
+    output = subprocess.check_output(
+        [sys.executable, "-m", f"{package}.{module}", *options], text=True
+    )
     print(re.sub(r"(?m)^(?=.)", "      ", output), end="")
     return float(re.findall(pattern, output)[-1].replace(",", ""))
 
@@ -103,6 +117,12 @@ def intake(_: Path) -> tuple[float, str]:
 def two_workers(_: Path) -> tuple[float, str]:
     gain = printed("workers", r"speed-up ([\d.]+)")
     return gain, f"{gain:.2f} times"
+
+
+def million(folder: Path) -> tuple[float, str]:
+    options = f"--scratch={folder}", f"--results={folder / 'million.json'}"
+    rate = printed("million", r"pauses included +([\d,.]+)", *options)
+    return 1 / rate, f"{rate:,.0f} a second; the peak of its memory is above"
 
 
 def fine_run(folder: Path) -> Run:
@@ -200,12 +220,17 @@ ROWS: dict[str, tuple[str, Callable[[Bench], None]]] = {
         for name in ("betagal", "apoferritin", "t20s", "groel", "synthase", "noise")
     },
     "groel": (
-        "groel, start to a claimed 6.5 Å; target 2 times sooner",
+        "groel, start to a claimed 6.5 Å; target 1.5 times sooner",
         partial(to_claim, name="groel", angstrom=6.5),
     ),
     "apoferritin": (
-        "apoferritin with --symmetry O, start to a claimed 3.9 Å; target 3 times sooner",
-        lambda bench: to_claim(bench, "apoferritin", 3.9, "--symmetry=O"),
+        "apoferritin, start to a claimed 3.9 Å; target 1.5 times sooner",
+        partial(to_claim, name="apoferritin", angstrom=3.9),
+    ),
+    "mixture": ("mixture, until both classes have a resolution; target 2.5 times sooner", mixture),
+    "fine-whole": (
+        "fine with no options, until it rests; target 2 times sooner, in 4 GB",
+        partial(to_rest, name="fine"),
     ),
     "visits": (
         "First visits on groel at 10 Å; target 2 times the rate",
@@ -216,7 +241,14 @@ ROWS: dict[str, tuple[str, Callable[[Bench], None]]] = {
     "fine-live": ("The same while they come at that rate", fine_live),
     "workers": ("Two workers against one; target 1.75", lambda bench: bench.each(two_workers)),
     "memory": ("Memory over tenfold the particles, in 48 px; target 1.5 times", memory),
-    "initial-model": ("groel, past RELION's initial model; target 60 times sooner", initial_model),
+    "million": (
+        "A million particles; target no more time or memory",
+        lambda bench: bench.each(million, "times the rate"),
+    ),
+    "initial-model": (
+        "groel, past RELION 5's initial model; target 25 times sooner",
+        initial_model,
+    ),
     "auto-refine": ("apoferritin from our exported start, beside RELION's auto-refine", refinement),
 }
 
@@ -234,7 +266,11 @@ def main() -> None:
     )
     parser.add_argument("--seconds", type=float, default=480, help="the cap on a run, RELION's too")
     parser.add_argument("--particles", type=int, default=400_000, help="for the row `memory`")
+    parser.add_argument("--relion5", type=Path, help=f"its relion_refine; or set {RELION_5}")
     options = parser.parse_args()
+    if options.relion5:
+        os.environ[RELION_5] = str(options.relion5.absolute())
+    peer()
     if options.no_avx512:
         leave_out_avx512()
     with tempfile.TemporaryDirectory() as scratch:

@@ -11,10 +11,12 @@ from benchmarks.common.runs import STREAMRECON, TimedMap, run_ours
 from benchmarks.common.session import Run
 from benchmarks.speed.autorefine import auto_refine
 from benchmarks.speed.bench import Bench, claims, last_map, time_until
-from benchmarks.speed.resolution import MASK_MARGIN, run_relion, scored
+from benchmarks.speed.resolution import MASK_MARGIN, peer, run_relion, scored
 
 # RELION's best is sought among this many of its last maps.
 LAST_MAPS = 2
+# The target is set against the best initial model that RELION has by then.
+INITIAL_MODEL_SECONDS = 300
 
 
 def compare(chosen: Case, theirs: list[TimedMap], ours: dict[str, list[TimedMap]]) -> None:
@@ -36,14 +38,15 @@ def compare(chosen: Case, theirs: list[TimedMap], ours: dict[str, list[TimedMap]
 
 
 def initial_model(bench: Bench) -> None:
-    chosen, ours = case("groel"), {}
+    chosen, ours, cap = case("groel"), {}, min(bench.cap_seconds, INITIAL_MODEL_SECONDS)
+    print(f"  The peer is {peer()[0]}, for {cap:.0f} s", flush=True)
     with bench.folder() as folder:
         for tree in bench.trees:
             with tree.in_use():
                 options = (bench.cap_seconds, "--until-idle", "--snapshot-seconds=1")
                 ours[tree.name] = run_ours(chosen.project, folder / tree.name, *options, claims=2)
         diameter = MASK_MARGIN * ours[tree.name][-1].summary["diameter_angstrom"]
-        compare(chosen, run_relion(chosen, folder / "relion", bench.cap_seconds, diameter), ours)
+        compare(chosen, run_relion(chosen, folder / "relion", cap, diameter), ours)
 
 
 def refinement(bench: Bench) -> None:

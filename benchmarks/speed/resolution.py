@@ -1,11 +1,14 @@
 """Resolution against wall time: streamrecon, then RELION's initial model on the same particles.
 
 RELION gets the settings of its own "3D initial model" job, and a mask that fits the molecule.
+The peer is RELION 5 with its accelerated CPU kernels, if STREAMRECON_RELION5 names its
+relion_refine. Otherwise it is the RELION 3.1 on the path, which is slower.
 """
 
 import argparse
 import contextlib
 import os
+import shutil
 import subprocess
 import tempfile
 import time
@@ -17,7 +20,12 @@ import numpy as np
 from benchmarks.common.cases import CASES, Case, Score, case, score
 from benchmarks.common.runs import TimedMap, compile_kernels, float32_project, run_ours
 
-RELION_OPTIONS = """--sgd --denovo_3dref --ctf --sym C1 --flatten_solvent --zero_mask
+RELION_5 = "STREAMRECON_RELION5"
+# Its job also gives --auto_sampling, with which it is far slower.
+RELION_5_OPTIONS = """--grad --denovo_3dref --iter 200 --ctf --sym C1 --flatten_solvent --zero_mask
+    --dont_combine_weights_via_disc --pool 3 --pad 1 --oversampling 1 --healpix_order 1
+    --offset_range 6 --offset_step 2 --tau2_fudge 4 --cpu --random_seed 1"""
+RELION_3_OPTIONS = """--sgd --denovo_3dref --ctf --sym C1 --flatten_solvent --zero_mask
     --sgd_ini_iter 50 --sgd_inbetween_iter 200 --sgd_fin_iter 50 --sgd_write_iter 10
     --sgd_ini_resol 35 --sgd_fin_resol 15 --sgd_ini_subset 100 --sgd_fin_subset 500
     --oversampling 1 --healpix_order 1 --offset_range 6 --offset_step 4 --pad 1 --skip_gridding
@@ -29,11 +37,22 @@ MOST_SCORED = 10
 Curve = list[tuple[float, Score]]
 
 
+def peer() -> tuple[str, list[str]]:
+    """Its name, and the command of its initial-model job."""
+    if not (given := os.environ.get(RELION_5)):
+        return "RELION 3.1", ["relion_refine", *RELION_3_OPTIONS.split()]
+    if not (program := shutil.which(given)):
+        raise SystemExit(
+            f"{RELION_5} must name RELION 5's relion_refine, but {given} cannot be run"
+        )
+    return "RELION 5", [str(Path(program).absolute()), *RELION_5_OPTIONS.split()]
+
+
 def run_relion(
     chosen: Case, folder: Path, cap_seconds: float, diameter: float, classes: int = 1
 ) -> list[TimedMap]:
     project = float32_project(chosen.project, folder)
-    command = ["relion_refine", "--i", chosen.picks, "--o", folder / "run", *RELION_OPTIONS.split()]
+    command = [*peer()[1], "--i", chosen.picks, "--o", folder / "run"]
     command += ["--j", str(os.cpu_count()), "--particle_diameter", f"{diameter:.0f}"]
     command += ["--K", str(classes)]
     started = time.time()
@@ -84,7 +103,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=600, help="RELION's cap")
     parser.add_argument("--plot", type=Path, default=Path("resolution.png"))
     options = parser.parse_args()
-    chosen = case(options.case)
+    chosen, name = case(options.case), peer()[0]
     compile_kernels()
     with tempfile.TemporaryDirectory() as scratch:
         maps = run_ours(chosen.project, Path(scratch, "ours"), 300, "--until-idle")
@@ -95,7 +114,7 @@ def main() -> None:
         maps = run_relion(chosen, Path(scratch, "relion"), options.seconds, diameter)
         theirs = scored("RELION", chosen, maps)
     title = f"{chosen.name}, from raw picks, on {os.cpu_count()} cores"
-    plot({"streamrecon": ours, "RELION 3.1 initial model": theirs}, title, options.plot)
+    plot({"streamrecon": ours, f"{name} initial model": theirs}, title, options.plot)
     when, best = min(theirs, key=lambda point: point[1].resolution)
     print(f"RELION's best: {best.resolution:.1f} Å at {when:.0f} s")
     if sooner := [t for t, found in ours if found.resolution <= best.resolution]:
