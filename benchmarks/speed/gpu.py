@@ -8,7 +8,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -16,8 +16,9 @@ import numpy as np
 
 from streamrecon.backends.base import Backend
 from streamrecon.backends.cuda.backend import CudaBackend
+from streamrecon.backends.forecast import FLOPS_A_GATHERED_BYTE, RTX_4090, Card, device_seconds
 from streamrecon.cli.trial import Trial
-from streamrecon.engine.expectation.batch import evaluate
+from streamrecon.engine.expectation.batch import perform
 from streamrecon.engine.expectation.evaluate import Task
 from streamrecon.engine.expectation.handicap import VIEWS
 from streamrecon.engine.partition import SUBSET_SIZE
@@ -38,24 +39,13 @@ KINDS = {
 BOX, RADIUS = 128, 36
 
 
-@dataclass(frozen=True)
-class Card:
-    name: str
-    bytes_a_second: float
-    flops: float
+CARDS = (RTX_4090, Card("A100 40 GB", 1555e9, 19.5e12))
+# The forecast's further assumptions: the bus, what a launch costs CuPy and the device, and a wait.
+BUS, HOST_LAUNCH_SECONDS, DEVICE_LAUNCH_SECONDS, WAIT_SECONDS = 12e9, 20e-6, 4e-6, 30e-6
 
 
-CARDS = (Card("RTX 4090", 1008e9, 82.6e12), Card("A100 40 GB", 1555e9, 19.5e12))
-# The forecast's assumptions: shares of the nominal rates that code reaches, the bus, what a launch
-# costs CuPy and the device, and a wait.
-STREAMING, SCATTERED, ARITHMETIC, BUS = 0.7, 0.25, 0.4, 12e9
-HOST_LAUNCH_SECONDS, DEVICE_LAUNCH_SECONDS, WAIT_SECONDS = 20e-6, 4e-6, 30e-6
-# Operations for each byte that a kernel gathers: `polish`, the dearest, does 250 for 64.
-FLOPS_A_GATHERED_BYTE = 4
-
-
-def tally(device: Device, work: Callable[[], object]) -> Counter[str]:
-    """The keys of `KINDS`; bytes streamed, scattered and sent over the bus; and flops."""
+def tally(device: Device, work: Callable[[], object], box: int = 0) -> Counter[str]:
+    """The keys of `KINDS`; bytes streamed, scattered and uploaded; flops; and images of `box`."""
     found: Counter[str] = Counter()
 
     def watch(name: str, inputs: Any, outputs: Any, gathered: int = 0, added: int = 0) -> None:
@@ -65,7 +55,11 @@ def tally(device: Device, work: Callable[[], object]) -> Counter[str]:
         found["bus" if name == "upload" else "streamed"] += sum(part.nbytes for part in arrays)
         found["scattered"] += gathered + 2 * added
         found["flops"] += FLOPS_A_GATHERED_BYTE * gathered
-        if name == "matmul":
+        if name == "upload" and box:
+            (sent,) = arrays
+            stack = sent.ndim == 3 and sent.shape[1:] == (box, box) and len(sent) != box
+            found["images"] += sent.size // box**2 * (stack or sent.dtype == np.float16)
+        elif name == "matmul":
             found["flops"] += 2 * np.size(outputs[0]) * inputs[0].shape[-1]
         elif "fft" in name:
             found["flops"] += int(2.5 * (size := max(a.size for a in arrays)) * np.log2(size))
@@ -109,7 +103,7 @@ def visits(backend: Backend, trial: Trial, radius: int) -> dict[str, Callable[[]
     task = replace(task, imaging=replace(task.imaging, radius=reach), leads=leads, slopes=True)
 
     def visit(task: Task) -> Any:
-        return backend.map_subsets(partial(evaluate, backend), [(trial.images.view, task)])[0]
+        return perform(backend, [(trial.images.view, [task])])[0][0]
 
     fit = visit(task).fit
     previous = fit.poses, fit.weights
@@ -153,8 +147,7 @@ def rest_of_a_round(size: int) -> Counter[str]:
 
 def seconds_on(card: Card, counted: Counter[str], host: float = 0.0) -> float:
     """The host's work and the device's are added up, as if neither overlapped the other."""
-    moved = counted["streamed"] / STREAMING + counted["scattered"] / SCATTERED
-    device = moved / card.bytes_a_second + counted["flops"] / (ARITHMETIC * card.flops)
+    device = device_seconds(card, counted)
     launching = counted["launches"] * (HOST_LAUNCH_SECONDS + DEVICE_LAUNCH_SECONDS)
     return host + device + launching + counted["bus"] / BUS + counted["waits"] * WAIT_SECONDS
 
