@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol, TypeVar
 
 from streamrecon.model.arrays import Array, HostArray, Namespace
+from streamrecon.model.interpolation import Resampler
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -173,17 +174,14 @@ class Junk(NamedTuple):
     mask: tuple[float, float]
 
 
-class Backend(Protocol):
+class Backend(Resampler, Protocol):
     name: str
     threads: int
     """How many subsets it works on at once."""
     waits_are_dear: bool
     """Work whose result may not be needed costs less than a `fetch` to find out."""
-    xp: Namespace
     fft: Namespace
     """Has `rfft2`, `rfftn` and `irfftn`, which keep single precision."""
-
-    def to_host(self, array: Array) -> HostArray: ...
 
     def upload(self, *arrays: HostArray) -> list[Array]:
         """Small arrays, in one copy. They may be the caller's own, so they are only read."""

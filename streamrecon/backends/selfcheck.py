@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from streamrecon.backends.base import (
     Backend,
@@ -115,6 +116,7 @@ def _problem(cpu: Backend) -> dict[str, HostArray]:
         "deviates": normal(4, 37, 5),
         "spectra": normal(PARTICLES, 200).view(np.complex64),
         "draws": normal(PARTICLES, 37, 7),
+        "cube": normal(15, 15, 15),
     }
 
 
@@ -133,6 +135,8 @@ class _Operations:
         poses, shares, frequencies = given["poses"], given["shares"], seen.frequencies
         grid = ("images", "slices", "rotation_bias", "shift_bias", "quantiles")
         views, priors = (given["directions"], given["leads"]), given["shift_bias"][: POSES + 1]
+        # They shrink the cube, so that nothing lands where rounding decides whether it is inside.
+        motions = 0.35 * Rotation.from_rotvec(sphere_points(3)).as_matrix(), sphere_points(3)
         return {
             "copies": self.copies,
             "transforms": self.transforms,
@@ -161,6 +165,10 @@ class _Operations:
             "score": lambda: backend.score(spectrum, seen, poses, shares > 0),
             "polish": self.polish,
             "insert": lambda: (backend.insert(seen, poses, shares, SIZE, OVERSAMPLING),),
+            "values_at": lambda: (
+                backend.values_at(given["cube"], 4 * sphere_points(150), motions),
+            ),
+            "spline_mean": lambda: (backend.spline_mean(given["cube"], motions),),
             "symmetrise": lambda: (backend.symmetrise(given["share"], given["turns"]),),
         }
 

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
-from streamrecon.model.arrays import HostArray
+from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import resize_spectrum, spectrum_volume, volume_spectrum
-from streamrecon.model.interpolation import Spline, linear_values
+from streamrecon.model.interpolation import HOST, Motions, Resampler, Spline
 from streamrecon.model.poses import rotation_grid
 from streamrecon.model.symmetry import generators, point_group
 
@@ -24,8 +24,6 @@ WORKING_SIZE = 48
 PASSES = ((12, 250), (3, 1500))
 ROUNDS, TRIALS, SHRINK = 8, 24, 0.72
 
-Motions = tuple[HostArray, HostArray]
-"""Rotation matrices (m, 3, 3) and shifts (m, 3), on (x, y, z) in voxels from the centre."""
 Score = Callable[[Motions, int], HostArray]
 
 
@@ -33,13 +31,18 @@ Score = Callable[[Motions, int], HostArray]
 class Landmarks:
     """A map without its broadest features, and a sample of voxels that favours strong ones."""
 
-    volume: HostArray
+    volume: Array
     points: HostArray
     values: HostArray
+    on: Resampler
 
     @classmethod
     def of(
-        cls, volume: HostArray, rng: np.random.Generator, round_part: bool = True
+        cls,
+        volume: HostArray,
+        rng: np.random.Generator,
+        round_part: bool = True,
+        on: Resampler = HOST,
     ) -> "Landmarks":
         """Without its `round_part`, a hollow shell does not match itself however it is turned."""
         if len(volume) > WORKING_SIZE:
@@ -53,12 +56,14 @@ class Landmarks:
             detail = detail - spherical_mean(detail, centre_of_mass(volume))
         order = np.argsort(rng.exponential(size=detail.size) / (detail.ravel() ** 2 + 1e-30))
         order = order[: PASSES[-1][1]]
-        return cls(detail, points[order].astype(np.float32), detail.ravel()[order])
+        sample = points[order].astype(np.float32), detail.ravel()[order]
+        return cls(on.xp.asarray(detail.astype(np.float32)), *sample, on)
 
-    def correlation(self, points: HostArray, values: HostArray) -> HostArray:
-        """For each set of points (m, count, 3), how well this map there matches `values`."""
-        found = linear_values(self.volume, points)
-        return found @ values / (np.sqrt(np.vecdot(found, found)) * np.linalg.norm(values) + 1e-30)
+    def correlation(self, points: HostArray, motions: Motions, values: HostArray) -> HostArray:
+        """(m,): how well this map matches `values`, at the points after each motion."""
+        xp, found = self.on.xp, self.on.values_at(self.volume, points, motions)
+        lengths = xp.sqrt(xp.einsum("mp,mp->m", found, found)) * float(np.linalg.norm(values))
+        return self.on.to_host(found @ xp.asarray(values) / (lengths + 1e-30))
 
 
 def centre_of_mass(volume: HostArray) -> HostArray:
@@ -89,15 +94,11 @@ def cylindrical_mean(volume: HostArray) -> HostArray:
     return means[:, rings].reshape(volume.shape)
 
 
-def moved(volume: HostArray, matrix: HostArray, shift: HostArray) -> HostArray:
+def moved(
+    volume: HostArray, matrix: HostArray, shift: HostArray, on: Resampler = HOST
+) -> HostArray:
     """The map whose value at p is `volume`'s at matrix · p + shift."""
-    return Spline(volume).moved(matrix, shift)
-
-
-def _carried(points: HostArray, matrices: HostArray, shifts: HostArray) -> HostArray:
-    """(m, count, 3): the points after each motion."""
-    motions = np.concatenate([matrices.transpose(0, 2, 1), shifts[:, None]], axis=1)
-    return np.column_stack([points, np.ones(len(points))]).astype("f4") @ motions.astype("f4")
+    return Spline(volume, on).moved(matrix, shift)
 
 
 def maximise(
@@ -132,16 +133,17 @@ def _all_rotations(rng: np.random.Generator) -> HostArray:
     return Rotation.from_quat(rotation_grid(GRID_STEP_RADIANS, point_group("C1"), rng)).as_matrix()
 
 
-def best_match(volume: HostArray, target: HostArray) -> tuple[float, HostArray, HostArray]:
+def best_match(
+    volume: HostArray, target: HostArray, on: Resampler = HOST
+) -> tuple[float, HostArray, HostArray]:
     """The correlation of two maps once aligned in either hand, and the motion for `moved`."""
     rng = np.random.default_rng(0)
-    source, fixed = Landmarks.of(volume, rng), Landmarks.of(target, rng)
+    source, fixed = Landmarks.of(volume, rng, on=on), Landmarks.of(target, rng)
     zoom = len(volume) / len(source.volume)
     pivot = centre_of_mass(target) / zoom
 
     def score(motions: Motions, voxels: int) -> HostArray:
-        points = _carried(fixed.points[:voxels] - pivot, *motions)
-        return source.correlation(points, fixed.values[:voxels])
+        return source.correlation(fixed.points[:voxels] - pivot, motions, fixed.values[:voxels])
 
     matrices = _all_rotations(rng)
     matrices = np.concatenate([matrices, -matrices])
@@ -150,40 +152,43 @@ def best_match(volume: HostArray, target: HostArray) -> tuple[float, HostArray, 
     return correlation, matrix, (shift - matrix @ pivot) * zoom
 
 
-def align_to(volume: HostArray, target: HostArray) -> HostArray:
+def align_to(volume: HostArray, target: HostArray, on: Resampler = HOST) -> HostArray:
     """`volume` turned, shifted and if need be mirrored onto `target`, which has the same grid."""
-    return moved(volume, *best_match(volume, target)[1:])
+    return moved(volume, *best_match(volume, target, on)[1:], on)
 
 
 def self_correlation(
     marks: Landmarks, operations: HostArray, motions: Motions, voxels: int
 ) -> HostArray:
     """(operations, m): how well the map matches itself after each, on each of m sets of axes."""
-    (frames, centres), points = motions, marks.points[:voxels]
-    turns = (frames @ turn @ frames.transpose(0, 2, 1) for turn in operations)
-    images = (_carried(points, t, centres - np.vecdot(t, centres[:, None])) for t in turns)
-    return np.array([marks.correlation(image, marks.values[:voxels]) for image in images])
+    frames, centres = motions
+    turns = frames @ operations[:, None] @ frames.transpose(0, 2, 1)
+    about = turns.reshape(-1, 3, 3), (centres - np.vecdot(turns, centres[:, None])).reshape(-1, 3)
+    found = marks.correlation(marks.points[:voxels], about, marks.values[:voxels])
+    return found.reshape(len(operations), -1)
 
 
-def averaged(volume: HostArray, symmetry: str, frame: HostArray, centre: HostArray) -> HostArray:
+def averaged(
+    volume: HostArray, symmetry: str, frame: HostArray, centre: HostArray, on: Resampler = HOST
+) -> HostArray:
     """The map moved onto the group's axes, as by `moved`, and averaged over the group."""
-    group, spline = point_group(symmetry).as_matrix(), Spline(volume)
-    copies = (spline.moved(frame @ turn, centre) for turn in group)
-    return sum(copies, np.zeros_like(volume)) / len(group)
+    turns = frame @ point_group(symmetry).as_matrix()
+    return Spline(volume, on).mean((turns, np.tile(centre, (len(turns), 1))))
 
 
 def averaged_in_place(
-    volume: HostArray, symmetry: str, frame: HostArray, centre: HostArray
+    volume: HostArray, symmetry: str, frame: HostArray, centre: HostArray, on: Resampler = HOST
 ) -> HostArray:
     """As `averaged`, but left where it is."""
-    turns, spline = frame @ point_group(symmetry).as_matrix() @ frame.T, Spline(volume)
-    copies = (spline.moved(turn, centre - turn @ centre) for turn in turns)
-    return sum(copies, np.zeros_like(volume)) / len(turns)
+    turns = frame @ point_group(symmetry).as_matrix() @ frame.T
+    return Spline(volume, on).mean((turns, centre - turns @ centre))
 
 
-def symmetrised(volume: HostArray, symmetry: str, rng: np.random.Generator) -> HostArray:
+def symmetrised(
+    volume: HostArray, symmetry: str, rng: np.random.Generator, on: Resampler = HOST
+) -> HostArray:
     """The map with its best axes moved onto the group's, and averaged over the group."""
-    marks = Landmarks.of(volume, rng)
+    marks = Landmarks.of(volume, rng, on=on)
     zoom = len(volume) / len(marks.volume)
     operations = generators(symmetry).as_matrix()
 
@@ -193,4 +198,4 @@ def symmetrised(volume: HostArray, symmetry: str, rng: np.random.Generator) -> H
     frames = _all_rotations(rng)
     centres = np.tile(centre_of_mass(volume) / zoom, (len(frames), 1))
     frame, centre = maximise(score, (frames, centres), rng)[1]
-    return averaged(volume, symmetry, frame, centre * zoom)
+    return averaged(volume, symmetry, frame, centre * zoom, on)

@@ -4,15 +4,63 @@ Positions are (x, y, z) in voxels from the centre. Outside the map it is zero.
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
 from numba import njit
 from scipy import ndimage
 
-from streamrecon.model.arrays import HostArray
+from streamrecon.model.arrays import Array, HostArray, Namespace
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+Motions = tuple[HostArray, HostArray]
+"""Rotation matrices (m, 3, 3) and shifts (m, 3), which take a point p to matrix · p + shift."""
+
+
+class Resampler(Protocol):
+    """What a back end does for aligning and averaging maps. Only cubes are its own arrays."""
+
+    xp: Namespace
+
+    def to_host(self, array: Array) -> HostArray: ...
+
+    def values_at(self, volume: Array, points: HostArray, motions: Motions) -> Array:
+        """(m, p): trilinear values at the points (p, 3) after each motion."""
+
+    def spline_mean(self, knots: Array, motions: Motions) -> Array:
+        """At each voxel, the mean over the motions of the spline's value where they take it.
+
+        `knots` are those of a cubic spline, with one more before each axis and two after it.
+        """
+
+
+class HostResampler:
+    xp: Namespace = np
+
+    def to_host(self, array: Array) -> HostArray:
+        return np.asarray(array)
+
+    def values_at(self, volume: Array, points: HostArray, motions: Motions) -> Array:
+        rows = np.concatenate([motions[0].transpose(0, 2, 1), motions[1][:, None]], axis=1)
+        whole = np.column_stack([points, np.ones(len(points))])
+        return linear_values(volume, whole.astype("f4") @ rows.astype("f4"))
+
+    def spline_mean(self, knots: Array, motions: Motions) -> Array:
+        total, one = np.zeros((2, *(len(knots) - 3,) * 3), np.float32)
+        for motion in on_indices(motions, len(one)):
+            _cubic(knots.ravel(), motion, np.empty((3, 4)), one)
+            total += one
+        return total / len(motions[0])
+
+
+HOST = HostResampler()
+
+
+def on_indices(motions: Motions, size: int) -> HostArray:
+    """(m, 3, 4): the motions for places that count from the first voxel of a cube."""
+    (matrices, shifts), centre = motions, np.full(3, size // 2)
+    return np.dstack([matrices, centre + shifts - matrices @ centre]).astype(float, "C")
 
 
 def _compiled(function: F) -> F:
@@ -81,18 +129,19 @@ def _projected(pictures: HostArray, points: HostArray, maps: HostArray, out: Hos
 class Spline:
     """The cubic spline through a cube's voxels."""
 
-    def __init__(self, volume: HostArray) -> None:
-        self._size, self._dtype = len(volume), volume.dtype
+    def __init__(self, volume: HostArray, on: Resampler = HOST) -> None:
         knots = ndimage.spline_filter(volume, output=np.float32, mode="mirror")
-        self._knots = np.pad(knots, (1, 2), "reflect").ravel()
+        self._knots = on.xp.asarray(np.pad(knots, (1, 2), "reflect"))
+        self._on, self._dtype = on, volume.dtype
 
     def moved(self, matrix: HostArray, shift: HostArray) -> HostArray:
         """The map whose value at p is this one's at matrix · p + shift."""
-        centre = np.full(3, self._size // 2)
-        motion = np.column_stack([matrix, centre + shift - matrix @ centre]).astype(float, "C")
-        out = np.empty((self._size,) * 3, np.float32)
-        _cubic(self._knots, motion, np.empty((3, 4)), out)
-        return out.astype(self._dtype, copy=False)
+        return self.mean((np.array([matrix]), np.array([shift])))
+
+    def mean(self, motions: Motions) -> HostArray:
+        """Of the maps that `moved` gives."""
+        mean = self._on.to_host(self._on.spline_mean(self._knots, motions))
+        return mean.astype(self._dtype, copy=False)
 
 
 @_compiled

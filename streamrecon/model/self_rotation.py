@@ -14,7 +14,7 @@ from scipy.spatial.transform import Rotation
 
 from streamrecon.model.alignment import Landmarks, centre_of_mass, maximise, self_correlation
 from streamrecon.model.arrays import HostArray
-from streamrecon.model.interpolation import linear_values
+from streamrecon.model.interpolation import HOST, Resampler
 from streamrecon.model.poses import sphere_points
 from streamrecon.model.symmetry import generators, order_of, point_group
 
@@ -48,15 +48,17 @@ class Axes:
         return order_of(self.group)
 
 
-def plausible_groups(volume: HostArray, least: float = PLAUSIBLE) -> list[Axes]:
+def plausible_groups(
+    volume: HostArray, least: float = PLAUSIBLE, on: Resampler = HOST
+) -> list[Axes]:
     """Those with a correlation of `least` or more, the largest first."""
     rng = np.random.default_rng(0)
-    marks = Landmarks.of(volume, rng, round_part=False)
+    marks = Landmarks.of(volume, rng, round_part=False, on=on)
     zoom = len(volume) / len(marks.volume)
     centre = centre_of_mass(volume) / zoom
     reach = float(np.quantile(np.linalg.norm(marks.points - centre, axis=1), 0.9))
     frames = _frames_along(sphere_points(2 * AXES)[:AXES])
-    scan = _fold_correlations(marks.volume, frames, centre, reach)
+    scan = _fold_correlations(marks, frames, centre, reach)
     best = scan.max(axis=0)
     found = []
     for column in np.argsort(-best)[:MOST_FOLDS]:
@@ -65,9 +67,7 @@ def plausible_groups(volume: HostArray, least: float = PLAUSIBLE) -> list[Axes]:
         fold, frame = int(FOLDS[column]), frames[scan[:, column].argmax()]
         ring = _refined(marks, f"C{fold}", frame[None], centre, rng)
         # Any round body matches itself when turned a little. Only its harmonics tell the fold.
-        sharp = float(
-            _fold_correlations(marks.volume, ring.frame[None], ring.centre, reach)[0, column]
-        )
+        sharp = float(_fold_correlations(marks, ring.frame[None], ring.centre, reach)[0, column])
         if sharp < least:
             continue
         spins = Rotation.from_rotvec(
@@ -88,16 +88,16 @@ def plausible_groups(volume: HostArray, least: float = PLAUSIBLE) -> list[Axes]:
     return sorted(found, key=lambda one: (-one.order, -one.correlation))
 
 
-def roundest_axis(volume: HostArray) -> tuple[HostArray, HostArray]:
+def roundest_axis(volume: HostArray, on: Resampler = HOST) -> tuple[HostArray, HostArray]:
     """The frame and centre, as in `Axes`, of the axis about which the map varies least."""
-    marks = Landmarks.of(volume, np.random.default_rng(0), round_part=False)
+    marks = Landmarks.of(volume, np.random.default_rng(0), round_part=False, on=on)
     centre = centre_of_mass(volume)
     middle = centre * len(marks.volume) / len(volume)
     reach = float(np.quantile(np.linalg.norm(marks.points - middle, axis=1), 0.9))
 
     def best_of(axes: HostArray) -> HostArray:
         frames = _frames_along(axes / np.linalg.norm(axes, axis=1, keepdims=True))
-        means = _on_rings(marks.volume, frames, middle, reach).mean(axis=-1)
+        means = _on_rings(marks, frames, middle, reach).mean(axis=-1)
         return frames[(means**2 @ _rings()[1]).argmax()]
 
     rough = best_of(sphere_points(2 * AXES)[:AXES])
@@ -161,19 +161,19 @@ def _rings() -> tuple[HostArray, HostArray]:
     return points.astype(np.float32), (radii * np.hypot(radii, heights)).astype(np.float32)
 
 
-def _on_rings(volume: HostArray, frames: HostArray, centre: HostArray, reach: float) -> HostArray:
+def _on_rings(marks: Landmarks, frames: HostArray, centre: HostArray, reach: float) -> HostArray:
     """(frames, rings, RING_POINTS): the map's values on the rings about each frame's z."""
-    turned = _rings()[0].reshape(-1, 3) @ (reach * frames).transpose(0, 2, 1).astype(np.float32)
-    turned += centre.astype(np.float32)
-    return linear_values(volume, turned).reshape(len(frames), -1, RING_POINTS)
+    motions = reach * frames, np.tile(centre, (len(frames), 1))
+    values = marks.on.values_at(marks.volume, _rings()[0].reshape(-1, 3), motions)
+    return marks.on.to_host(values).reshape(len(frames), -1, RING_POINTS)
 
 
 def _fold_correlations(
-    volume: HostArray, frames: HostArray, centre: HostArray, reach: float
+    marks: Landmarks, frames: HostArray, centre: HostArray, reach: float
 ) -> HostArray:
     """(frames, FOLDS): the mean correlation, over the turns of each fold about each frame's z, of
     what is left of the map without its mean on each ring."""
-    values = _on_rings(volume, frames, centre, reach)
+    values = _on_rings(marks, frames, centre, reach)
     power = _rings()[1] @ np.abs(fft.rfft(values)[..., 1:]) ** 2
     kept = np.arange(1, power.shape[1] + 1)[:, None] % FOLDS == 0
     share = power @ kept / (power.sum(axis=1, keepdims=True) + 1e-30)

@@ -32,6 +32,11 @@ def hybrid_backend(device):
         kind = Peaks._make if name == "strongest" else lambda result: result
         return lambda *arguments: kind(lifted(lambda: operation(*map(unwrapped, arguments))))
 
+    def resampler(name):
+        lifted = device.lifted(name, lambda call: call())
+        return lambda cube, *rest: lifted(lambda: getattr(cpu, name)(unwrapped(cube), *rest))
+
+    backend.values_at, backend.spline_mean = map(resampler, ("values_at", "spline_mean"))
     for name in SLOW_TO_EMULATE:
         setattr(backend, name, stood_in(name))
     return backend

@@ -15,6 +15,7 @@ KERNELS |= {"whiten", "shell_power", "orthonormal", "best_first", "grid_poses", 
 KERNELS |= {"shell_products", "handicapped", "joined", "laplace"}
 KERNELS |= {"log_chances", "thin", "draw_near", "place_far", "weigh"}
 KERNELS |= {"junk_evidence", "summarise", "class_weights", "inserted_poses"}
+KERNELS |= {"values_at", "spline_mean"}
 
 
 def compiled(source, architecture):

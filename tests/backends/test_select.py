@@ -19,6 +19,8 @@ OPERATIONS = ["ctf", "project", "search", "score", "polish", "insert", "symmetri
 OPERATIONS += ["whiten", "shell_power", "orthonormal", "best_first"]
 OPERATIONS += ["shell_products", "grid_poses", "handicapped", "strongest", "joined", "laplace"]
 OPERATIONS += ["log_chances", "thin", "propose", "weigh"]
+OPERATIONS += ["junk_evidence", "summarise", "class_weights", "inserted_poses"]
+OPERATIONS += ["values_at", "spline_mean"]
 
 
 def refusal():

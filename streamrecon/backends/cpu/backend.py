@@ -35,6 +35,7 @@ from streamrecon.backends.cpu.slices import CHANNELS, OVERHANG, insert, project,
 from streamrecon.backends.cpu.symmetrise import symmetrise
 from streamrecon.model.arrays import Array, HostArray, Namespace, constant
 from streamrecon.model.fourier import plane_frequencies, shell_ends
+from streamrecon.model.interpolation import HostResampler
 from streamrecon.model.poses import view_directions
 from streamrecon.model.symmetry import group_quaternions
 
@@ -75,10 +76,9 @@ def _images(seen: Observations, poses: HostArray) -> Images:
     return Images(_pairs(seen.data), _floats(seen.weight), seen.data.shape[1], poses.shape[1])
 
 
-class CpuBackend:
+class CpuBackend(HostResampler):
     name = "cpu"
     waits_are_dear = False
-    xp: Namespace = np
     fft: Namespace = fft
 
     def __init__(self, threads: int | None = None) -> None:
@@ -88,9 +88,6 @@ class CpuBackend:
         # The matrices are small: whole subsets side by side beat a threaded BLAS.
         threadpool_limits(1, user_api="blas")
         keep_freed_memory()
-
-    def to_host(self, array: Array) -> HostArray:
-        return np.asarray(array)
 
     def upload(self, *arrays: HostArray) -> list[Array]:
         return [np.asarray(array, order="C") for array in arrays]

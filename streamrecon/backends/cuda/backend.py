@@ -40,6 +40,7 @@ from streamrecon.backends.cuda.staging import Staging
 from streamrecon.model import outliers
 from streamrecon.model.arrays import Array, HostArray, Namespace, constant
 from streamrecon.model.fourier import plane_frequencies, shell_ends
+from streamrecon.model.interpolation import Motions, on_indices
 from streamrecon.model.symmetry import group_quaternions
 from streamrecon.particles import CTF_PHASE_FLIPPED
 
@@ -416,6 +417,22 @@ class CudaBackend:
         size, out = len(share), self.xp.empty(share.shape, np.float32)
         inputs = (self._floats(share), size, self._integers(turns), len(turns))
         self._launch("symmetrise", size * size, WARP, *inputs, out)
+        return out
+
+    def values_at(self, volume: Array, points: HostArray, motions: Motions) -> Array:
+        size, out = len(volume), self.xp.empty((len(motions[0]), len(points)), np.float32)
+        rows = np.dstack([motions[0], motions[1] + size // 2])
+        given = self.upload(rows.astype(np.float32), points.astype(np.float32))
+        inputs = self._floats(volume), size, *given, len(points)
+        self._launch("values_at", len(out), threads_for(len(points)), *inputs, out)
+        return out
+
+    def spline_mean(self, knots: Array, motions: Motions) -> Array:
+        size = len(knots) - 3
+        (rows,) = self.upload(on_indices(motions, size).astype(np.float32))
+        out = self.xp.empty((size,) * 3, np.float32)
+        inputs = self._floats(knots), size, rows, len(rows)
+        self._launch("spline_mean", size * size, WARP, *inputs, out)
         return out
 
     def _likeness(self, symmetry: str, same: float) -> tuple[Array, int, float]:

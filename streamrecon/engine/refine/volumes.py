@@ -10,6 +10,7 @@ from streamrecon.model.alignment import align_to
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import resample_volume
 from streamrecon.model.fsc import fsc_of_maps
+from streamrecon.model.interpolation import HOST, Resampler
 
 # Maps are compared between these frequencies, in cycles across the particle. Below them all
 # molecules of a size look alike, and above them an initial model is mostly noise.
@@ -27,9 +28,11 @@ def carried_over(volume: Array, geometry: Geometry, solver: Solver) -> Array:
     return solver.xp.asarray(np.ascontiguousarray(resampled, np.float32))
 
 
-def agreement(geometry: Geometry, first: HostArray, second: HostArray) -> float:
+def agreement(
+    geometry: Geometry, first: HostArray, second: HostArray, *, on: Resampler = HOST
+) -> float:
     """The mean FSC of two maps, aligned in either hand, over the shells that tell shapes apart."""
-    curve = fsc_of_maps(align_to(second, first), first)
+    curve = fsc_of_maps(align_to(second, first, on), first)
     low, high = (round(geometry.shell_for(c) * geometry.oversampling) for c in TELLING_CYCLES)
     return float(np.mean(curve[min(low, high - 1) : high + 1]))
 
