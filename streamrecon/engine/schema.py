@@ -108,7 +108,7 @@ SCHEMA: dict[type, Record] = {
         derived="_images",
         summits="optima",
     ),
-    FoldSearch: Record("models comparisons gains"),
+    FoldSearch: Record("models comparisons gains", added="faint against_agreement"),
     Optimum: Record("symmetry volume gains"),
     Posed: Record("indices poses contrast"),
     InitialModel: Record("number volume symmetry lineage tables plain", added="signed"),

@@ -6,14 +6,19 @@ explains.
 
 import logging
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide import policy
 from streamrecon.engine.decide.evidence import Evidence, Look
-from streamrecon.engine.expectation.calibration import Calibration, contrast_sign, estimate_diameter
+from streamrecon.engine.expectation.calibration import (
+    FIRST_SHIFT_SIGMA,
+    Calibration,
+    contrast_sign,
+    estimate_diameter,
+)
 from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.engine.measure.heldout import HeldOutFit, held_out_fits
 from streamrecon.engine.measure.symmetry import Basis, Grounds
@@ -24,7 +29,6 @@ from streamrecon.engine.report import Maps
 from streamrecon.engine.search import stages
 from streamrecon.engine.search.batches import Batches, step_together
 from streamrecon.engine.search.folds import (
-    FOLDS,
     FoldSearch,
     have_same_subunits,
     in_group,
@@ -178,6 +182,10 @@ class AbInitio:
                 self._end_epoch(context, stage)
 
     def _iterate(self, context: Context, models: list[InitialModel], fade: float) -> HostArray:
+        if any(model.signed for model in models):
+            # A blurred model takes up the picks' errors, which then look small and keep it blurred.
+            usual = FIRST_SHIFT_SIGMA * self.geometry.diameter
+            self.calibration.shift_sigma = max(self.calibration.shift_sigma, usual)
         terms = self.batches.next(context), self.radius, fade, self.course is Course.COMPETING
         return step_together(context, self.calibration, self.solver(context), models, *terms)
 
@@ -215,8 +223,10 @@ class AbInitio:
             self.stage = FINAL + 1
             return
         alone = len(self.models) == 1 and self.epoch > 1
-        creeping = self.course is Course.FAINT and (self.stage == 1 or alike)
-        stalled = not creeping and stages.has_stalled(self.gains, self.agreed, self.epoch)
+        # A faint model can gain nothing for a hundred iterations, and then find its shape.
+        stalled = self.course is Course.USUAL and stages.has_stalled(
+            self.gains, self.agreed, self.epoch
+        )
         if self.reproduced or alone or stalled or self.epoch == len(stage.survivors):
             self._next_stage(context)
 
@@ -307,24 +317,19 @@ class AbInitio:
         return found and self.present is not None and not self.is_present(self.models[0])
 
     def _search_folds(self, context: Context, search: FoldSearch) -> None:
-        faint = self.course is Course.FAINT
-        search.record(self._iterate(context, search.models, search.fade(faint)), faint)
-        # Against models that agree, only a fold that wins at once is worth a final. C3 is not: it
-        # has the most freedom, and so wins on any molecule without a group.
-        if search.finished or (self.reproduced and search.comparisons):
-            refused = [*self.terms.barred, *(FOLDS[:1] if self.reproduced else ())]
-            winners = search.models if search.finished else []
-            best = next((model for model in winners if model.symmetry not in refused), None)
+        search.record(self._iterate(context, search.models, search.fade))
+        if search.finished:
+            best = next(
+                (one for one in search.models if one.symmetry not in self.terms.barred), None
+            )
             self.fold_search, self.guess = None, best.symmetry if best else None
             self._choose_finalists(context, self.guess or "C1", best)
 
     def _begin_final(self, context: Context) -> None:
         wanted = self._wanted(context)
         if wanted == AUTO and self._needs_a_guess(context):
-            faint = self.course is Course.FAINT
-            self.fold_search = FoldSearch.begin(
-                context, self.solver(context), self.models[:2], faint
-            )
+            terms = self.models[:2], self.course is Course.FAINT, self.reproduced
+            self.fold_search = FoldSearch.begin(context, self.solver(context), *terms)
         else:
             self._choose_finalists(context, "C1" if wanted == AUTO or self.basis else wanted)
 
@@ -345,7 +350,7 @@ class AbInitio:
         present = []
         if held is not None:
             volume = solver.resized(held.volume) * solver.mask
-            present = [InitialModel(held.number, volume, held.symmetry, held.lineage)]
+            present = [replace(held, volume=volume)]
         if present and found is None and self._bears_out(context, present[0]):
             # Of two maps with one shape, the one in the larger group goes on.
             larger = order_of(best[0].symmetry) > order_of(present[0].symmetry)
@@ -364,7 +369,7 @@ class AbInitio:
             for (model, _), average in zip(pairs, averages, strict=True):
                 self._enter(average, symmetry, model.lineage)
             # All begin the final with an empty table, and so with the same noise.
-            signed = found is not None and found.signed
+            signed = any(one.signed for one in (found, held) if one is not None)
             self.models = [
                 InitialModel(m.number, m.volume, m.symmetry, m.lineage, signed=signed)
                 for m in self.models

@@ -17,7 +17,7 @@ from streamrecon.engine.decide.evidence import Evidence
 from streamrecon.engine.decide.policy import FOLD_LEAD, VISIBLE_SYMMETRY
 from streamrecon.engine.refine.solve import Solver
 from streamrecon.engine.search.models import InitialModel
-from streamrecon.engine.search.stages import CLOSE_FADE, FINAL, STAGES
+from streamrecon.engine.search.stages import CLOSE_FADE, FAINT_FADE, FINAL, STAGES
 from streamrecon.model.alignment import align_to, averaged, cylindrical_mean, symmetrised
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.self_rotation import PROMISING, favoured, plausible_groups, roundest_axis
@@ -38,13 +38,16 @@ SAME_SUBUNITS = 0.7
 class FoldSearch:
     models: list[InitialModel]
     """One for each group that is still in question."""
+    faint: bool = False
+    against_agreement: bool = False
+    """Two models in C1 have agreed, so only a fold that wins at once is worth a final."""
     comparisons: int = 0
     gains: list[HostArray] = field(default_factory=list)
     """(models, particles) for each batch since the last comparison."""
 
     @classmethod
     def begin(
-        cls, context: Context, solver: Solver, best: list[InitialModel], faint: bool
+        cls, context: Context, solver: Solver, best: list[InitialModel], faint: bool, agreed: bool
     ) -> "FoldSearch":
         """From the `best` models in C1. Any group that they hint at is tried beside the folds."""
         groups = dict.fromkeys([*FOLDS, *_hinted(context, best)])
@@ -52,26 +55,25 @@ class FoldSearch:
             lambda pair: in_group(solver, best[0].volume, *pair),
             [(group, context.seed()) for group in groups],
         )
-        pairs = zip(volumes, groups, strict=True)
-        return cls(
-            [
-                InitialModel(-1, volume, group, best[0].lineage, signed=faint)
-                for volume, group in pairs
-            ]
-        )
+        models = [
+            InitialModel(-1, volume, group, best[0].lineage, signed=faint)
+            for volume, group in zip(volumes, groups, strict=True)
+        ]
+        return cls(models, faint, agreed)
 
     @property
     def finished(self) -> bool:
         """Then `models` holds the winner alone, or nothing."""
         return len(self.models) <= 1
 
-    def fade(self, faint: bool) -> float:
+    @property
+    def fade(self) -> float:
         """Faint models move fast until the last stretch, which averages out their noise."""
-        return (
-            CLOSE_FADE if faint and self.comparisons == COMPARISONS - 1 else STAGES[FINAL - 1].fade
-        )
+        if not self.faint:
+            return STAGES[FINAL - 1].fade
+        return CLOSE_FADE if self.comparisons == COMPARISONS - 1 else FAINT_FADE
 
-    def record(self, gains: HostArray, faint: bool) -> None:
+    def record(self, gains: HostArray) -> None:
         """Take each model's gains over junk on a new batch, and drop those that fall behind.
 
         A group wins once it has beaten all that are unrelated to it. Without detail about the
@@ -79,7 +81,7 @@ class FoldSearch:
         the margin, ahead of higher folds that have less noise.
         """
         self.gains.append(gains)
-        if len(self.gains) < (FAINT_STRETCH if faint else STRETCH):
+        if len(self.gains) < (FAINT_STRETCH if self.faint else STRETCH):
             return
         pairs = list(zip(self.models, np.hstack(self.gains[len(self.gains) // 2 :]), strict=True))
         self.gains, self.comparisons = [], self.comparisons + 1
@@ -88,7 +90,10 @@ class FoldSearch:
         margin = FOLD_LEAD * max(float(most.mean()), 0)
         self.models = [m for m, own in pairs if not Evidence.of(most - own, margin).is_clear]
         if all(_related(best.symmetry, model.symmetry) for model in self.models):
-            self.models = [best]
+            # C3 has the most freedom, and so wins on any molecule without a group.
+            self.models = [] if self.against_agreement and best.symmetry == FOLDS[0] else [best]
+        elif self.against_agreement:
+            self.models = []
         elif self.comparisons == COMPARISONS:
             highest = max(order_of(model.symmetry) for model in self.models)
             ahead = all((most - own).mean() > margin for m, own in pairs if m is not best)

@@ -33,7 +33,7 @@ def start_search(job: Job) -> Events:
         log.info("testing the map against new initial models")
         solver = solver_for(context.backend, search.geometry, search.geometry.detail_radius)
         volume = carried_over(refinement.volume(context), refinement.geometry, solver)
-        search.present = InitialModel(-1, volume, refinement.symmetry)
+        search.present = InitialModel(-1, volume, refinement.symmetry, signed=refinement.signed)
     job.data.search = search
     return [events.SearchStarted()]
 

@@ -20,15 +20,15 @@ from streamrecon.simulate.phantom import bead_volume, phantom_beads
 from tests.engine.support import phantom_source, restored, started
 
 
-def winners(advantages):
+def winners(advantages, **terms):
     """Of made-up gains, in which each group has its advantage over the rest."""
     search, rng = (
-        FoldSearch([InitialModel(-1, None, group) for group in FOLDS]),
+        FoldSearch([InitialModel(-1, None, group) for group in FOLDS], **terms),
         np.random.default_rng(0),
     )
     for _ in range(STRETCH * COMPARISONS):
         means = 10 + np.array([advantages.get(model.symmetry, 0.0) for model in search.models])
-        search.record(means[:, None] + rng.normal(size=(len(means), 200)), faint=False)
+        search.record(means[:, None] + rng.normal(size=(len(means), 200)))
         if search.finished:
             return [model.symmetry for model in search.models]
     raise AssertionError("the search has not ended")
@@ -47,17 +47,22 @@ def test_a_fold_wins_only_by_beating_every_unrelated_one(advantages, expected):
     assert winners(advantages) == expected
 
 
+@pytest.mark.parametrize(
+    ("advantages", "expected"), [({"C7": 0.8}, ["C7"]), ({"C3": 0.8}, []), ({"C7": 0.25}, [])]
+)
+def test_against_models_that_agree_a_fold_must_win_at_once(advantages, expected):
+    assert winners(advantages, against_agreement=True) == expected
+
+
 def test_a_slight_lead_of_a_higher_fold_is_only_less_noise():
     search, rng = (
-        FoldSearch([InitialModel(-1, None, group) for group in FOLDS]),
+        FoldSearch([InitialModel(-1, None, group) for group in FOLDS], faint=True),
         np.random.default_rng(0),
     )
     while not search.finished:
         folds = np.array([int(model.symmetry[1:]) for model in search.models])
         shared = rng.normal(3, 2, 200)
-        search.record(
-            shared + 0.004 * folds[:, None] + rng.normal(0, 0.01, (len(folds), 200)), True
-        )
+        search.record(shared + 0.004 * folds[:, None] + rng.normal(0, 0.01, (len(folds), 200)))
     assert search.models == []
 
 
