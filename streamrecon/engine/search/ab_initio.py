@@ -363,13 +363,14 @@ class AbInitio:
             if found is not None:
                 self._enter(found.volume, symmetry, best.pop(0).lineage)
             pairs = [(model, context.seed()) for model in best if symmetry != "C1"]
+            faint = self.course is Course.FAINT and symmetry != "C1"
             averages = context.backend.map_on_host(
-                lambda pair: in_group(solver, pair[0].volume, symmetry, pair[1]), pairs
+                lambda pair: in_group(solver, pair[0].volume, symmetry, pair[1], faint), pairs
             )
             for (model, _), average in zip(pairs, averages, strict=True):
                 self._enter(average, symmetry, model.lineage)
             # All begin the final with an empty table, and so with the same noise.
-            signed = any(one.signed for one in (found, held) if one is not None)
+            signed = faint or (held is not None and held.signed)
             self.models = [
                 InitialModel(m.number, m.volume, m.symmetry, m.lineage, signed=signed)
                 for m in self.models

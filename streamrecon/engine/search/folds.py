@@ -52,7 +52,7 @@ class FoldSearch:
         """From the `best` models in C1. Any group that they hint at is tried beside the folds."""
         groups = dict.fromkeys([*FOLDS, *_hinted(context, best)])
         volumes = context.backend.map_on_host(
-            lambda pair: in_group(solver, best[0].volume, *pair),
+            lambda pair: in_group(solver, best[0].volume, *pair, faint),
             [(group, context.seed()) for group in groups],
         )
         models = [
@@ -100,8 +100,13 @@ class FoldSearch:
             self.models = [best] if ahead and order_of(best.symmetry) < highest else []
 
 
-def in_group(solver: Solver, volume: Array, symmetry: str, seed: int) -> Array:
-    """The map moved onto the group's axes, and averaged over the group."""
+def in_group(solver: Solver, volume: Array, symmetry: str, seed: int, faint: bool = False) -> Array:
+    """The map moved onto the group's axes, and averaged over the group.
+
+    Of a `faint` model only the outline is taken. Its detail would lead to wrong axes and subunits.
+    """
+    if faint:
+        volume = solver.low_passed(volume, solver.geometry.join_radius)
     host = solver.backend.to_host(volume)
     if symmetry in FOLDS:
         average = averaged(host, symmetry, *roundest_axis(host))
