@@ -9,10 +9,11 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import starfile
 from scipy.spatial import KDTree
 
-from benchmarks.common.cases import Case, Score, case, score
+from benchmarks.common.cases import JUNK_CLASS, Case, Score, case, score
 from benchmarks.common.runs import STREAMRECON, TimedMap, compile_kernels, run_ours
 
 CASES = (
@@ -24,6 +25,7 @@ CASES = (
 WRONG = 0.7
 # A pick is of a whole molecule if it lies within this many pixels of one: a third of its diameter.
 SAME_PLACE_PIXELS = 25
+RARE_TILT_DEGREES = 60
 PLACE = ["rlnCoordinateX", "rlnCoordinateY"]
 
 
@@ -50,12 +52,31 @@ def in_words(one: dict, found: Score) -> str:
     return f"class {one['number']} in {one['symmetry']} reports {plain}, masked {masked}; {found}"
 
 
-def kept_picks(chosen: Case, folder: Path) -> str:
-    """For whole micrographs, whose truth lists where each whole molecule lies."""
+def kept_and_true(chosen: Case, folder: Path) -> list[pd.DataFrame]:
     command = [*STREAMRECON, "export", folder / "run", "--to", folder / "export"]
     subprocess.run(command, check=True, capture_output=True)
     tables = folder / "export/particles.star", chosen.poses
-    kept, whole = (starfile.read(table)["particles"] for table in tables)
+    return [starfile.read(table)["particles"] for table in tables]
+
+
+def kept_views(chosen: Case, folder: Path) -> str:
+    """For a molecule that mostly lies with its axis along the beam."""
+    kept, true = kept_and_true(chosen, folder)
+    true = true[true.rlnClassNumber != JUNK_CLASS]
+    kept, named = (rows.rlnImageName.map(_image) for rows in (kept, true))
+    is_kept, is_rare = named.isin(kept), true.rlnAngleTilt > RARE_TILT_DEGREES
+    rare, common = is_kept[is_rare].mean(), is_kept[~is_rare].mean()
+    return f"{rare:.1%} of the rare views are kept, and {common:.1%} of the common ones"
+
+
+def _image(name: str) -> tuple[int, str]:
+    number, stack = name.split("@")
+    return int(number), Path(stack).name
+
+
+def kept_picks(chosen: Case, folder: Path) -> str:
+    """For whole micrographs, whose truth lists where each whole molecule lies."""
+    kept, whole = kept_and_true(chosen, folder)
     kept, whole = (
         dict(list(rows[PLACE].groupby(rows.rlnMicrographName.map(lambda name: Path(name).name))))
         for rows in (kept, whole)
@@ -78,8 +99,8 @@ def is_honest(chosen: Case, seed: int, folder: Path, cap: float, options: list[s
         found = best_score(chosen, snapshot.classes[one["number"]])
         honest &= found.correlation >= WRONG or not one["resolution_angstrom"]
         print(f"  at {snapshot.seconds:.0f} s, {in_words(one, found)}", flush=True)
-    if chosen.name == "grid":
-        print(f"  {kept_picks(chosen, folder)}", flush=True)
+    if kept := {"grid": kept_picks, "stuck": kept_views}.get(chosen.name):
+        print(f"  {kept(chosen, folder)}", flush=True)
     return honest and not (chosen.name == "noise" and first_reports(maps))
 
 

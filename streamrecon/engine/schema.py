@@ -33,7 +33,7 @@ from streamrecon.engine.search.folds import FoldSearch
 from streamrecon.engine.search.models import InitialModel
 from streamrecon.engine.search.polyhedra import Optimum, PolyhedralSearch
 from streamrecon.engine.subsets import Subset
-from streamrecon.engine.tasks.workspace import ClassData, SpeciesSearch, Workspace
+from streamrecon.engine.tasks.workspace import ClassData, LearntJunk, SpeciesSearch, Workspace
 from streamrecon.model.arrays import HostArray
 from streamrecon.particles import Grid
 
@@ -84,7 +84,8 @@ SCHEMA: dict[type, Record] = {
         "resolution_angstrom particles tested_shell refuted shape_rests_on_it", added="commanded"
     ),
     Looks: Record("counts"),
-    Workspace: Record("classes iteration", added="species_search alignments"),
+    Workspace: Record("classes iteration", added="species_search learnt_junk alignments"),
+    LearntJunk: Record("geometry volume particles"),
     ClassData: Record(
         "slot search refinement preview prior iterations alignments passes fit preferred_to_junk "
         "views basis",

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from streamrecon.engine.commands import Command
-from streamrecon.engine.decide.events import SpeciesSearchEnded, Task, Work
+from streamrecon.engine.decide.events import Removed, SpeciesSearchEnded, Task, Work
 from streamrecon.engine.refine.volumes import carried_over
 from streamrecon.engine.search.ab_initio import AbInitio
-from streamrecon.engine.search.models import first_volume
+from streamrecon.engine.search.models import InitialModel, first_volume
+from streamrecon.engine.search.stages import COMPETING_STAGES, Course
 from streamrecon.engine.tasks import refining
 from streamrecon.engine.tasks.workspace import SpeciesSearch
 from streamrecon.simulate.phantom import bead_volume, partner_beads
@@ -193,6 +194,28 @@ def test_junk_with_a_shape_of_its_own_is_not_a_class():
     progress = run_until(engine)
     assert engine.run.species_sought_at == len(source)
     assert (len(progress.classes), "heterogeneous" in codes(progress)) == (1, False)
+
+
+def test_learnt_junk_does_not_go_on_trial_again_until_the_session_has_doubled():
+    source, other = phantom_source(800, BOX), phantom_source(400, BOX, symmetry="C3", seed=1)
+    source.all_images[::2], source.all_rows["ctf"][::2] = other.all_images, other.all_rows["ctf"]
+    engine = from_truth(source, symmetry="C1")
+    put_on_trial(engine, other.truth)
+    engine._perform([Task(Work.REFINE)] * 4 + [Task(Work.LEARN_JUNK, 1)])
+    engine._perform(engine._commit(engine._decision().on_event(1, Removed())))
+    engine = restored(engine, source, symmetry="C1")
+    (junk,) = engine.workspace.learnt_junk
+
+    def goes_on_trial():
+        terms = junk.geometry, engine.main.refined.calibration, [InitialModel(0, junk.volume)]
+        search = AbInitio(*terms, course=Course.COMPETING, stage=len(COMPETING_STAGES))
+        engine.workspace.species_search = SpeciesSearch(picks=np.arange(800), search=search)
+        engine._perform([Task(Work.SEEK_SPECIES)])
+        return bool(engine.run.candidates)
+
+    assert not goes_on_trial()
+    engine.workspace.learnt_junk = [replace(junk, particles=len(source) // 2)]
+    assert goes_on_trial()
 
 
 def test_a_fixed_number_of_classes_is_made_up_whatever_the_evidence():

@@ -23,6 +23,8 @@ class Work(Enum):
     SEEK_SPECIES = auto()
     ADD_SPECIES = auto()
     END_SPECIES_SEARCH = auto()
+    LEARN_JUNK = auto()
+    """Keep the map of a rejected species, so that the same junk does not go on trial again."""
     SPLIT = auto()
     COMPARE = auto()
     """Compare the class with the others."""

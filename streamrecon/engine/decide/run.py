@@ -254,6 +254,8 @@ class Decision:
         if keep or self._options.classes:
             self._adopt(state, found)
             return
+        if run.parent is None and found.predicts_better:
+            self.tasks.append(Task(Work.LEARN_JUNK, state.slot))
         self._tell(state.slot, events.Removed())
         if run.parent is not None:
             self._tell(run.parent.slot, events.TrialEnded(TrialResult.REJECTED))

@@ -96,6 +96,7 @@ def end_search(job: Job) -> Events:
 
 def forget_map(job: Job) -> Events:
     job.data.forget_map()
+    job.workspace.learnt_junk = []
     return []
 
 

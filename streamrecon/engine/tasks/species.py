@@ -12,10 +12,11 @@ from streamrecon.engine.measure.likeness import is_compact
 from streamrecon.engine.measure.species import Map
 from streamrecon.engine.partition import SUBSET_SIZE
 from streamrecon.engine.refine.refinement import Refinement
+from streamrecon.engine.refine.solve import solver_for
 from streamrecon.engine.search.ab_initio import AbInitio
 from streamrecon.engine.tasks.job import Events, Job
 from streamrecon.engine.tasks.refining import LEAST_PRIOR
-from streamrecon.engine.tasks.workspace import ClassData, SpeciesSearch
+from streamrecon.engine.tasks.workspace import ClassData, LearntJunk, SpeciesSearch
 
 log = logging.getLogger(__name__)
 
@@ -70,6 +71,25 @@ def add_species(job: Job) -> Events:
     return []
 
 
+def learn_junk(job: Job) -> Events:
+    context, refinement = job.context, job.data.refined
+    solver = solver_for(context.backend, refinement.geometry, refinement.geometry.search_radius)
+    volume = solver.resized(refinement.volume(context))
+    job.workspace.learnt_junk.append(LearntJunk(solver.geometry, volume, context.partition.alive))
+    return []
+
+
+def _known_junk(job: Job) -> list[Map]:
+    """Each may have been a species with too few particles, and is forgotten as they grow."""
+    workspace, alive = job.workspace, job.context.partition.alive
+    workspace.learnt_junk = [
+        one
+        for one in workspace.learnt_junk
+        if not policy.changed_by(alive, one.particles, policy.SEARCH_GROWTH)
+    ]
+    return [Map(one.geometry, one.volume) for one in workspace.learnt_junk]
+
+
 def _recentre_some(job: Job, state: SpeciesSearch) -> None:
     """Try a batch against each class. The rest are left alone once a batch has yielded little."""
     context, workspace = job.context, job.workspace
@@ -118,18 +138,19 @@ def _has_found(job: Job, state: SpeciesSearch, search: AbInitio) -> bool:
     maps = [Map(search.geometry, model.volume) for model in search.models]
     chosen = [k for k, one in enumerate(maps) if is_compact(search.solver(context), one.volume)]
     if state.within is None:
-        known, margin = job.workspace.classes, policy.LEAST_ADDED
+        known = [Map.of(context, one.refined) for one in job.workspace.classes] + _known_junk(job)
+        margin = policy.LEAST_ADDED
         domains = species.domain_gains(context, search.calibration, maps) if chosen else []
         log.debug("the domains of the models gain %s", list(map(str, domains)))
         chosen = [k for k in chosen if domains[k].is_clear]
     else:
         # Other classes would take prior from the picks' own, and so flatter any copy of it.
-        known, margin = [job.workspace[state.within]], policy.LEAST_ADDED_WITHIN
+        known = [Map.of(context, job.workspace[state.within].refined)]
+        margin = policy.LEAST_ADDED_WITHIN
     if not chosen:
         return False
-    classes = [Map.of(context, one.refined) for one in known]
     tested = species.added_gains(
-        context, search.calibration, classes, [maps[k] for k in chosen], margin
+        context, search.calibration, known, [maps[k] for k in chosen], margin
     )
     (evidence, share), best = max(
         zip(tested, chosen, strict=True), key=lambda pair: pair[0][0].score

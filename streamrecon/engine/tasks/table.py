@@ -20,6 +20,7 @@ PERFORMERS: dict[Work, Callable[[Job], Events]] = {
     Work.SEEK_SPECIES: species.seek_on,
     Work.ADD_SPECIES: species.add_species,
     Work.END_SPECIES_SEARCH: species.end_species_search,
+    Work.LEARN_JUNK: species.learn_junk,
     Work.TEST_HOMOGENEITY: classes.test_homogeneity,
     Work.SPLIT: classes.split,
     Work.COMPARE: classes.compare,

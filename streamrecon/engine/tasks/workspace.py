@@ -145,11 +145,22 @@ class SpeciesSearch:
     search: AbInitio | None = None
 
 
+@dataclass(frozen=True)
+class LearntJunk:
+    """A map that explained some picks, such as those of broken molecules, but was no species."""
+
+    geometry: Geometry
+    volume: Array
+    particles: int
+    """The size of the session when it was rejected."""
+
+
 @dataclass
 class Workspace:
     classes: list[ClassData] = field(default_factory=lambda: [ClassData()])
     """Oldest first. They have the same subsets, with fits of their own. The oldest draws them."""
     species_search: SpeciesSearch | None = None
+    learnt_junk: list[LearntJunk] = field(default_factory=list)
     iteration: int = 0
     alignments: int = 0
 

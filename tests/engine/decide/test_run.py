@@ -120,6 +120,13 @@ def test_a_new_species_must_pass_every_test(found, own, numbers):
     assert [one.number for one in run.classes] == numbers
 
 
+@pytest.mark.parametrize("predicts_better", [True, False])
+def test_a_rejected_species_is_learnt_as_junk_if_it_explained_some_picks(predicts_better):
+    decision = Decision(ON_TRIAL, facts({}, {"resolution_angstrom": 25.0}), OPTIONS)
+    tasks = decision.on_event(1, events.Compared(0.3, 0.9, True, predicts_better)).tasks
+    assert tasks == [Task(Work.LEARN_JUNK, 1)] * predicts_better + [Task(Work.REMOVE, 1)]
+
+
 def test_a_featureless_or_sprawling_candidate_gets_a_search_of_its_own_before_it_is_judged():
     outline = facts({}, {"resolution_angstrom": 25.0})
     assert next_task(ON_TRIAL, outline, OPTIONS) == Task(Work.START_SEARCH, 1)

@@ -155,6 +155,9 @@ class World:
         assert self.species_search is not None
         self.new_map(slot, "C1")
 
+    def learn_junk(self, slot):
+        assert slot in self.mapped
+
     def split(self, slot):
         self.change(slot, alignments=0, passes=0, converged=False)
         self.classes[self.run.slots_used] = replace(self.classes[slot], searching=False)
