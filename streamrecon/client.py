@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from streamrecon.runfolder.class_files import NoSuchClassError
+from streamrecon.runfolder.cleaned import is_cleaned
 from streamrecon.runfolder.control import log as command_log
 from streamrecon.runfolder.control.submit import submit
 from streamrecon.runfolder.control.verbs import RefusalError, Verb, normalised
@@ -183,6 +184,8 @@ class Client:
         saved = read_json(layout.latest / SUMMARY)
         if not saved:
             raise ClientError(f"{layout.root} holds no run; give the --out folder of one")
+        if is_cleaned(layout):
+            return saved | {"running": False, "cleaned": True}
         running = is_locked(layout.root)
         if running:
             return self._live_status(layout, saved) or saved | {"running": True}
@@ -232,6 +235,8 @@ class Client:
                 seen = snapshot.summary["snapshot_id"]
                 yield snapshot
             elif isinstance(self._source, Layout):
+                if is_cleaned(self._source):
+                    raise ClientError(f"{self._source.root} has been cleaned; no new map will come")
                 time.sleep(_FOLDER_POLL_SECONDS)
 
     def _fetch(
@@ -292,6 +297,8 @@ def _stored_commands(layout: Layout, saved: dict[str, Any]) -> dict[str, Any]:
 def _store_command(
     layout: Layout, request: messages.Control, summary: dict[str, Any]
 ) -> messages.Stored:
+    if is_cleaned(layout):
+        raise RefusalError(f"the run in {layout.root} has been cleaned, so it takes no commands")
     if summary["running"] and "commands" not in summary:
         raise RefusalError(
             f"the daemon in {layout.root} is of an earlier release, which takes no commands; "

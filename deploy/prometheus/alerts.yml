@@ -8,7 +8,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.session }}: the daemon does not answer"
-          description: Read its journal. If the session has ended, remove it from targets.yml.
+          description: Read its journal. If the session has ended, remove it from targets.yml, or delete its file in /var/lib/streamrecon-targets.
 
       - alert: StreamreconIngesterDown
         expr: >
@@ -136,6 +136,15 @@ groups:
         annotations:
           summary: "{{ $labels.session }}: {{ $labels.code }}"
           description: Microscope time may be going to waste. See the page and docs/operating.md.
+
+      - alert: StreamreconSquarePoor
+        # The warning has allowed for chance already, and a square may take only a few minutes.
+        expr: streamrecon_warning{code="square_poor"} == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.session }}: the square being collected adds little to the map"
+          description: Move to another. The page and `streamrecon status` give the cause, and what moving would gain.
 
       - alert: StreamreconMapInDoubt
         expr: streamrecon_warning{code=~"unconfirmed_start|symmetry_not_supported|heterogeneous"} == 1

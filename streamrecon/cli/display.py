@@ -12,6 +12,7 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from streamrecon.cli.squares import square_rows
 from streamrecon.cli.text import duration, printable
 from streamrecon.daemon.headline import class_line, headline, masked_age
 
@@ -43,6 +44,8 @@ def table(summary: dict[str, Any]) -> Table:
 
 
 def _map_rows(summary: dict[str, Any]) -> Iterator[Row]:
+    if summary.get("cleaned"):
+        yield "Cleaned", "only the last results are kept, so the run cannot be resumed"
     if summary.get("paused"):
         yield "Paused", "the operator has paused the run; new particles are stored, but not aligned"
     reason = summary["state_reason"]
@@ -70,6 +73,7 @@ def _map_rows(summary: dict[str, Any]) -> Iterator[Row]:
         error = _figure(summary["rremse"], "{:.4f}")
         yield "RREMSE", f"{error}, the error on held-out particles (an empty map gives {empty})"
     yield from _answer_rows(summary)
+    yield from square_rows(summary)
     for warning in summary["warnings"]:
         if warning["code"] not in ("files_waiting", "files_rejected"):
             yield "Warning", f"{warning['message']} [{warning['code']}]"
@@ -142,6 +146,8 @@ def _forecast(forecast: dict[str, Any]) -> str:
     text += ranged("particles_needed", "{:,}".format, " more particles")
     if forecast["hours_needed"] is not None:
         text += ", or " + ranged("hours_needed", lambda hours: duration(3600 * hours))
+    if (hours := forecast.get("hours_needed_at_best_square")) is not None:
+        text += f"; {duration(3600 * hours)} at the best square's yield"
     return text
 
 
@@ -164,8 +170,8 @@ def _ingest_rows(summary: dict[str, Any]) -> Iterator[Row]:
         doing = "caught up" if ingester["caught_up"] else "reading"
         yield "Ingester", f"{ingester['name']}: {doing if ingester['alive'] else 'not responding'}"
         yield from (("Source", source) for source in ingester["sources"])
-    if work := summary.get("own_work"):
-        yield "Newest", _newest_micrograph(work["newest"])
+    if newest := (summary.get("own_work") or {}).get("newest"):
+        yield "Newest", _newest_micrograph(newest)
     for wait in summary["waits"][:SHOWN]:
         since = _clock(wait["since_unix"])
         yield "Waiting", f"{wait['path']}: {wait['reason']} (since {since})"

@@ -15,6 +15,7 @@ Code = Literal[
     "resolution_limited",
     "snapshot_failed",
     "source_ambiguous",
+    "square_poor",
 ]
 
 

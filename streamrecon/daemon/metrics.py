@@ -12,9 +12,13 @@ from prometheus_client.registry import Collector
 from streamrecon.daemon.alarms import Code
 from streamrecon.engine.report import EngineCode, ForecastStatus, Refined, StateWord
 from streamrecon.runfolder.control.verbs import Verb
+from streamrecon.screening.causes import Cause
+from streamrecon.screening.intervals import Verdict
 from streamrecon.web.server import Response
 
 PREFIX = "streamrecon_"
+# Label: the ending of the summary's key.
+ESTIMATES = {"low": "_low", "central": "", "high": "_high"}
 
 # Metric name: (key of the summary, help text). A dot leads into an object.
 COUNTERS = {
@@ -53,7 +57,7 @@ GAUGES = {
     "sampling_efficiency_ratio": ("views.sampling_efficiency", "1 for evenly spread views."),
     "forecast_target_angstroms": ("forecast.target_angstrom", "What the forecast aims at."),
     "bfactor_square_angstroms": ("forecast.b_factor_angstrom2", "Rosenthal-Henderson B-factor."),
-    "particles_per_second": ("particles_per_second", "Arrivals over the last ten minutes."),
+    "particles_per_second": ("particles_per_second", "Over ten minutes; 0 once arrivals stop."),
     "diameter_angstroms": ("diameter_angstrom", "Particle diameter, given or estimated."),
     "iteration_duration_seconds": ("iteration_seconds", "Time the last step took."),
     "scan_duration_seconds": ("scan_seconds", "Time the slowest ingester's last scan took."),
@@ -116,6 +120,7 @@ class Metrics(Collector):
         yield from self._conditions(summary)
         yield from _classes(summary)
         yield from _outlook(summary)
+        yield from _squares(summary)
         yield from _optics(summary["ctf"])
         yield from _ingest(summary)
         yield _commands(summary["commands"])
@@ -132,7 +137,7 @@ class Metrics(Collector):
         yield _labelled("build_info", "The release.", "version", {summary["version"]: 1})
 
 
-def _figure(summary: dict[str, Any], key: str) -> float:
+def _figure(summary: dict[str, Any] | None, key: str) -> float:
     found: Any = summary
     for name in key.split("."):
         found = found and found[name]
@@ -166,10 +171,31 @@ def _outlook(summary: dict[str, Any]) -> Iterator[Metric]:
     for unit, key, scale in (("particles", "particles", 1), ("seconds", "hours", 3600)):
         needed = {
             estimate: scale * _figure(summary, f"forecast.{key}_needed{suffix}")
-            for estimate, suffix in (("low", "_low"), ("central", ""), ("high", "_high"))
+            for estimate, suffix in ESTIMATES.items()
         }
         text = "Still needed to reach the target resolution."
         yield _labelled(f"forecast_needed_{unit}", text, "estimate", needed)
+    seconds = 3600 * _figure(summary, "forecast.hours_needed_at_best_square")
+    text = "Still needed if the rest were collected at the best square's yield."
+    yield GaugeMetricFamily(PREFIX + "forecast_best_square_seconds", text, seconds)
+
+
+def _squares(summary: dict[str, Any]) -> Iterator[Metric]:
+    """Names are the user's own text, and without number, so they are never labels."""
+    screening = summary["screening"] or {}
+    text = "1 if squares are ranked by the map, and 0 if only by their picks."
+    yield GaugeMetricFamily(PREFIX + "ranked_by_map", text, screening.get("ranked_by") == "map")
+    counts = {each: screening.get("verdicts", {}).get(each, 0) for each in get_args(Verdict)}
+    yield _labelled("squares", "Squares with each verdict.", "verdict", counts)
+    for unit in ("square", "grid"):
+        current: dict[str, Any] = next((one for one in summary[f"{unit}s"] if one["current"]), {})
+        yields = {name: _figure(current or None, f"yield{end}") for name, end in ESTIMATES.items()}
+        text = f"Signal per micrograph on the {unit} being collected, over the best square's."
+        yield _labelled(f"current_{unit}_yield_ratio", text, "estimate", yields)
+        for key, kind in (("verdict", Verdict), ("cause", Cause)):
+            flags = {each: each == current.get(key) for each in get_args(kind)}
+            text = f"1 for the {key} of the {unit} being collected."
+            yield _labelled(f"current_{unit}_{key}", text, key, flags)
 
 
 def _optics(ctf: dict[str, Any]) -> Iterator[Metric]:

@@ -21,8 +21,9 @@ from streamrecon.runfolder.durable import jsonable
 from streamrecon.runfolder.finish_record import FinishRecord, read_record, write_record
 from streamrecon.runfolder.history import History
 from streamrecon.runfolder.layout import MICROGRAPHS
-from streamrecon.runfolder.micrograph_table import MicrographTable
+from streamrecon.runfolder.micrograph_table import SQUARES, MicrographTable, write_squares
 from streamrecon.runfolder.snapshots import Snapshots
+from streamrecon.screening.account import Account
 from streamrecon.web.pictures import write_pictures
 
 log = logging.getLogger(__name__)
@@ -35,6 +36,7 @@ class _Moment(NamedTuple):
     described: dict[str, Any]
     maps: Maps
     """The main class's."""
+    squares: Account
     started: float
     """When work on them began."""
 
@@ -75,7 +77,9 @@ class Publisher:
             return None
         progress = engine.progress()
         self._summary.take(progress)
-        moment = _Moment(progress, self._summary.progress, maps, started)
+        moment = _Moment(
+            progress, self._summary.progress, maps, self._summary.screening.account, started
+        )
 
         def maps_of(wanted: int) -> Maps | None:
             return maps if wanted == progress.main_class else engine.maps(wanted)
@@ -93,6 +97,8 @@ class Publisher:
                 write_record(draft, record)
                 with _optional("its table of micrographs"):
                     self._quality.write(draft / MICROGRAPHS, maps.micrographs)
+                with _optional("its table of squares"):
+                    write_squares(draft / SQUARES, moment.squares)
                 self._commit(moment, record)
         except OSError as error:
             self._alarms.set("snapshot_failed", f"cannot write a snapshot: {error}")
@@ -103,7 +109,7 @@ class Publisher:
         return True
 
     def _commit(self, moment: _Moment, record: FinishRecord) -> None:
-        progress, described, maps, started = moment
+        progress, described, maps, _, started = moment
         described = described | figures(progress, record)
         if record.flips > self._summary.record.flips:
             self._summary.note_mirroring()

@@ -11,6 +11,7 @@ from streamrecon.daemon.ingesters import Ingesters
 from streamrecon.daemon.picking.desk import Picking
 from streamrecon.daemon.steering import Steering
 from streamrecon.daemon.summary import Summary
+from streamrecon.engine.report import Progress
 from streamrecon.runfolder.store.reader import Contents, StoreReader
 
 # More particles are expected for this long after the last, which bridges a burst's gaps.
@@ -57,6 +58,7 @@ class Reconstructor:
         self._summary.facts["backend"] = compute.backend_name
         while (contents := self._store.contents).grid is None and not stop.is_set():
             self._idle_on = contents, False
+            self._summary.take(Progress())  # Micrographs without picks may have come.
             self._steering.note_applied(self._steering.commands)
             self._rest()
         if stop.is_set():

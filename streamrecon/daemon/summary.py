@@ -12,15 +12,17 @@ from typing import Any, get_args
 from streamrecon.daemon.alarms import Alarms
 from streamrecon.daemon.arrivals import Arrivals
 from streamrecon.daemon.ingesters import Ingesters
+from streamrecon.daemon.screening import Screening
 from streamrecon.daemon.steering import Steering
 from streamrecon.engine.report import EngineCode, Progress
 from streamrecon.finish.standing import figures
 from streamrecon.particles import Notice
 from streamrecon.runfolder.durable import jsonable
 from streamrecon.runfolder.finish_record import FinishRecord
+from streamrecon.runfolder.layout import SUMMARY_VERSION
 from streamrecon.runfolder.store.reader import StoreReader
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = SUMMARY_VERSION
 # Files wait for a moment whenever they are being written. Only a long wait is a warning.
 LONG_WAIT_SECONDS = 60.0
 # The engine tells of a change of frame for a step or two. People and scrapes need longer.
@@ -45,7 +47,8 @@ _LASTING_FACTS: dict[str, Any] = {
 class Summary:
     """Starts from the `previous` summary, so a restart shows the last figures while it loads.
 
-    `take` and `facts` may be used from any thread; `now` never waits for the engine or disk.
+    `take` is for the engine's thread. `facts` may be used from any, and so may `now`, which never
+    waits for the engine or disk.
     """
 
     def __init__(
@@ -67,7 +70,9 @@ class Summary:
         self._origin = time.monotonic() - previous.get("elapsed_seconds", 0.0)
         self.record = FinishRecord()
         """Of the newest snapshot."""
+        self.screening = Screening(store, previous)
         blank = jsonable(Progress()) | figures(Progress(), self.record)
+        blank |= self.screening.account.summary
         self.progress: dict[str, Any] = _carried(blank, previous)
         self._frame_change, self._frame_change_unix = "", 0.0
         for warning in self.progress["warnings"]:
@@ -92,16 +97,20 @@ class Summary:
     def take(self, progress: Progress) -> None:
         """The engine's latest figures. The large ones are converted only when they are new."""
         with self._taking:
+            progress = self.screening.follow(progress, self._steering.commands)
             before, self._taken = self._taken, progress
             for warning in progress.warnings:
                 if warning.code == FRAME_CHANGED:
                     self._note_frame_change(warning.message, time.time())
-            self.progress = {
+            described = {
                 name: self.progress[name]
                 if dataclasses.is_dataclass(value) and value is getattr(before, name)
                 else jsonable(value)
                 for name, value in vars(progress).items()
-            } | figures(progress, self.record)
+                if name != "screening"
+            }
+            described |= figures(progress, self.record) | self.screening.account.summary
+            self.progress = described
 
     def take_record(self, record: FinishRecord) -> None:
         """Of a new snapshot, which the engine may be ahead of by now."""
@@ -145,7 +154,9 @@ class Summary:
             "disk_free_bytes": self._disk_free_bytes(),
             "particles_per_second": self.arrivals.per_second,
             **progress,
-            "forecast": self.arrivals.timed(progress["forecast"]),
+            "forecast": self.arrivals.timed(
+                progress["forecast"], self.screening.account.time_at_the_best_square
+            ),
             "warnings": progress["warnings"] + jsonable(notices),
             **steering,
             **ingest,

@@ -40,6 +40,37 @@ QUALITY_DTYPE = np.dtype(
         ("contrast", "<f4"),
     ]
 )
+# `molecules` counts the picks that show the species. `cross` over `norm` is the scale of their
+# signal, against the map's projections.
+SIGNAL_DTYPE = np.dtype([("molecules", "<f8"), ("cross", "<f8"), ("norm", "<f8")])
+# `mass` is how far the middle of a pick stands out from the ice, in units of the image's noise.
+SAMPLED_PICK_DTYPE = np.dtype([("micrograph", "<u4"), ("mass", "<f4"), ("is_molecule", "?")])
+
+
+@dataclass(frozen=True)
+class MicrographFits:
+    """What the maps make of each micrograph's picks."""
+
+    quality: NDArray[np.void]
+    """Of `QUALITY_DTYPE`."""
+    species: list[int]
+    """A class's number for each molecule, the main class first. Its states count with it."""
+    signal: NDArray[np.void]
+    """(micrographs, species) of `SIGNAL_DTYPE`, summed over the picks that `quality` counts."""
+    sample: NDArray[np.void]
+    """Some of those picks, of `SAMPLED_PICK_DTYPE`."""
+
+
+@dataclass(frozen=True)
+class MicrographFigures:
+    """Arrays are indexed by a row's `micrograph`."""
+
+    picks: NDArray[np.int64]
+    """Those that are stored and have not been withdrawn."""
+    in_use: NDArray[np.int64]
+    """Of those, the ones that are neither duplicates nor excluded."""
+    fits: MicrographFits | None = None
+    """None without a map, and while the picks are being aligned to a new one."""
 
 
 @dataclass(frozen=True)
@@ -164,6 +195,8 @@ class Progress:
     forecast: Forecast = field(default_factory=Forecast)
     ctf: CtfProgress = field(default_factory=CtfProgress)
     warnings: list[Notice] = field(default_factory=list)
+    screening: MicrographFigures | None = field(default=None, compare=False, repr=False)
+    """The daemon ranks the squares by these, and puts that into the summary in their place."""
 
 
 @dataclass(frozen=True)
@@ -184,6 +217,8 @@ class Maps:
     """Up to here the halves agree by construction."""
     junk: NDArray[np.float32] = field(default_factory=lambda: np.zeros((0, 0, 0), "f4"))
     """(n, box, box): recent picks that fit no class, low-passed and with dense matter bright."""
+    views: Views | None = None
+    """This class's own."""
 
 
 @dataclass(frozen=True)

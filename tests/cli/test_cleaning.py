@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 from streamrecon.cli import build_app
-from streamrecon.client import Client
+from streamrecon.client import Client, ClientError, CommandRefusedError
 from streamrecon.export import folder as export_folder
 from streamrecon.runfolder.errors import RunError
 from streamrecon.runfolder.lock import LOCK_NAME
@@ -153,11 +153,18 @@ def test_the_users_export_is_kept_and_serves_if_it_is_current(run, is_current):
     assert (run / "export2").exists() != is_current
 
 
-def test_a_cleaned_run_says_why_it_cannot_be_resumed_or_exported(run, tmp_path):
+def test_a_cleaned_run_says_why_it_cannot_be_resumed_steered_or_exported(run, tmp_path):
     command("clean", run, "--yes")
     before = contents(run)
     with pytest.raises(RunError, match=r"has been cleaned.*another --out"), running(run):
         pass
     with pytest.raises(RunError, match=f"has been cleaned.*its export is in {run}/export"):
         command("export", run, "--to", tmp_path / "again")
+    with pytest.raises(CommandRefusedError, match="has been cleaned"):
+        command("control", run, "pause")
+    assert "cannot be resumed" in command("status", run)
+    maps = Client(run).follow()
+    assert next(maps).map.any()
+    with pytest.raises(ClientError, match="no new map will come"):
+        next(maps)
     assert contents(run) == before

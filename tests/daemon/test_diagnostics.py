@@ -94,6 +94,18 @@ def test_the_rate_is_the_microscopes_and_a_stop_ends_the_forecast_of_hours(monke
     assert seen.timed(vars(FORECAST))["hours_needed"] is None
 
 
+@pytest.mark.parametrize(("period", "silence"), [(1, 11), (30, 61), (120, 241)])
+def test_the_rate_outlasts_the_usual_pause_and_ends_soon_after_it(monkeypatch, period, silence):
+    clock, seen = SimpleNamespace(now=0), arrivals.Arrivals()
+    monkeypatch.setattr(arrivals, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    last, rates = 600, []
+    for clock.now in range(last + silence + 1):
+        seen.observe(100 * (1 + min(clock.now, last) // period), True)
+        rates.append(seen.per_second)
+    assert all(rates[period + 1 : -1]) and rates[-1] == 0
+    assert not any(v for k, v in seen.timed(vars(FORECAST), 0.5).items() if k.startswith("hours"))
+
+
 def test_the_first_resolution_is_published_without_waiting_for_the_interval(tmp_path):
     class Resolving(CountingEngine):
         def progress(self):

@@ -131,6 +131,7 @@ CASES = {
     "StreamreconMapInDoubt": for_codes(
         30, "unconfirmed_start", "symmetry_not_supported", "heterogeneous"
     ),
+    "StreamreconSquarePoor": for_codes(1, "square_poor"),
     "StreamreconPixelSizeSuspect": for_codes(2, "pixel_size_suspect"),
     "StreamreconFrameChanged": for_codes(0, "frame_changed"),
 }

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from streamrecon.engine.account import wording
+from streamrecon.engine.account.micrographs import Tally
+from streamrecon.engine.account.sample import sample_warnings
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide import policy, reporting
 from streamrecon.engine.decide.facts import ClassFacts, Facts
@@ -11,7 +13,7 @@ from streamrecon.engine.decide.lifecycle import Check, ClassState, Phase
 from streamrecon.engine.decide.reporting import Withheld
 from streamrecon.engine.decide.run import RunState
 from streamrecon.engine.measure.forecast import forecast
-from streamrecon.engine.measure.trend import Trend, trend
+from streamrecon.engine.measure.trend import trend
 from streamrecon.engine.options import AUTO
 from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.refinement import last_shell
@@ -19,6 +21,9 @@ from streamrecon.engine.refine.statistics import FitStatistics
 from streamrecon.engine.report import ClassProgress, Forecast, Progress, StateWord
 from streamrecon.engine.tasks.workspace import Workspace
 from streamrecon.particles import Notice
+
+# A new map meets the newest picks first. Micrographs are compared once it has met this share.
+MOSTLY_ALIGNED = 0.8
 
 
 def pooled_statistics(run: RunState, workspace: Workspace) -> FitStatistics:
@@ -50,6 +55,7 @@ class Account:
             table_bytes=sum(table.dense_bytes for pair in tables for table in pair),
             classes=self._classes(),
             main_class=run.main.number,
+            screening=Tally.of(self.context).counts(self.context),
         )
         if (stage := main.refinement or main.search) is None:
             return progress
@@ -100,7 +106,8 @@ class Account:
         found = self.facts.classes[data.slot].resolution_angstrom is not None
         # While a class begins again, those of its particles that it has not seen look like junk.
         comparable = found and self.facts.evenly_fitted
-        recent = trend(statistics.quality()) if comparable else None
+        quality = statistics.quality()
+        recent = trend(quality) if comparable else None
         resolution = self._resolution(self.run.main)
         progress = replace(
             progress,
@@ -112,9 +119,15 @@ class Account:
             symmetry=refinement.symmetry,
             symmetry_evidence=wording.symmetry_evidence(data.basis, data.departure),
             views=data.views if found else None,
-            warnings=list(self._warnings(statistics.junk_fraction, recent)),
+            warnings=[
+                *self._warnings(),
+                *(sample_warnings(quality, recent) if comparable else ()),
+            ],
             forecast=self._forecast(resolution, statistics.particles),
         )
+        if comparable and statistics.particles >= MOSTLY_ALIGNED * context.partition.used:
+            figures = Tally.of(context).figures(context, self.run, self.workspace, quality)
+            progress = replace(progress, screening=figures)
         if resolution is None or not data.passes.number:
             return progress
         return replace(
@@ -192,14 +205,10 @@ class Account:
             return "refining", "testing the map's symmetry and homogeneity"
         return "converged", "every particle is used and the map has stopped improving"
 
-    def _warnings(self, junk: float | None, recent: Trend | None) -> Iterator[Notice]:
+    def _warnings(self) -> Iterator[Notice]:
         run, options = self.run, self.context.options
         if self.facts.classes[run.main_slot].resolution_angstrom is not None:
             yield from self._doubts_about_the_map()
-            if junk is not None and junk > policy.MOSTLY_JUNK and self.facts.evenly_fitted:
-                yield wording.mostly_junk(junk)
-            if recent and recent.worse:
-                yield wording.sample_worse(recent)
         elif _shows_no_structure(self.facts.classes[run.main_slot]):
             yield wording.NO_STRUCTURE
         if mixed := [

@@ -34,6 +34,7 @@ def maps_of(
             micrographs=pooled_statistics(run, workspace).quality(),
             examples=examples(context, refinement, data.subsets),
             junk=junk_examples(context, refinement, newest_junk(workspace)),
+            views=data.views,
         )
     elif shown is None:
         shown = refinement.volumes[0]

@@ -85,8 +85,8 @@ def preferred_orientation(views: Views) -> Notice:
     )
 
 
-def mostly_junk(fraction: float) -> Notice:
-    return Notice("mostly_junk", f"{fraction:.0%} of the picks do not fit the map")
+def mostly_junk(fraction: float, picks: str) -> Notice:
+    return Notice("mostly_junk", f"{fraction:.0%} of {picks} do not fit the map")
 
 
 def sample_worse(recent: Trend) -> Notice:

@@ -4,12 +4,14 @@ import math
 import os
 import time
 from collections.abc import Callable
+from contextlib import closing, suppress
 from typing import Any
 
 from streamrecon.engine.commands import refusal
 from streamrecon.runfolder.control import log
 from streamrecon.runfolder.control.log import Commands, StoredCommand
 from streamrecon.runfolder.control.verbs import RefusalError, matches, normalised
+from streamrecon.runfolder.errors import RunError
 from streamrecon.runfolder.layout import Layout
 from streamrecon.wire import messages
 
@@ -45,10 +47,23 @@ def submit(
         repeated=repeated,
         running=summary["running"],
         paused=log.is_paused(earlier if repeated else [*earlier, command]),
-        micrographs_matched=None if names is None else sum(matches(n, argument) for n in names),
+        micrographs_matched=None if names is None else _matched(layout, names, argument),
         micrographs=summary["micrographs"] if names is None else len(names),
         example_micrograph=names[-1] if names else None,
     )
+
+
+def _matched(layout: Layout, names: list[str], pattern: str) -> int:
+    """A pattern that fits no name may still fit a square, which only the store can tell."""
+    if count := sum(matches(name, pattern) for name in names):
+        return count
+    # Imported late: NumPy is slow to load, and few commands need it.
+    from streamrecon.runfolder.control.exclusion import micrographs_matched
+    from streamrecon.runfolder.store.reader import StoreReader
+
+    with suppress(OSError, RunError), closing(StoreReader(layout.store)) as store:
+        return micrographs_matched(store, pattern)
+    return 0
 
 
 def _was_sent_before(command: StoredCommand, earlier: Commands) -> bool:

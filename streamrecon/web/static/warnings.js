@@ -12,6 +12,8 @@ const ADVICE = {
   frame_changed: ["Map orientation changed", "Download the map again: earlier copies may differ in orientation or handedness."],
   symmetry_not_supported: ["Symmetry not supported", "Check the point group, or let the run find it: streamrecon control DIR symmetry auto."],
   preferred_orientation: ["Preferred orientation", "Tilt the stage, or try thicker ice or another grid."],
+  square_poor:
+    "The square being collected adds little to the map. Move to another square; for thick ice, choose a brighter one in the atlas.",
   sample_worse: ["Sample got worse", "Look at the newest micrographs; move to another square."],
   mostly_junk: ["Mostly junk", "Raise the picking threshold, and check the ice."],
   step_rolled_back: ["Iteration discarded", "No particle is lost. If it happens often, tell the administrator."],

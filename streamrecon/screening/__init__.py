@@ -1,0 +1,1 @@
+"""What each grid, square and hole adds to the map. Nothing here reads or writes a file."""

@@ -1,0 +1,86 @@
+"""What the engine says of each micrograph must not depend on when the micrograph came."""
+
+import numpy as np
+import pytest
+
+from streamrecon.engine.account.micrographs import molecule_probability
+from streamrecon.engine.account.sample import sample_warnings
+from streamrecon.engine.measure.trend import trend
+from streamrecon.engine.report import QUALITY_DTYPE
+from tests.engine.support import (
+    from_truth,
+    phantom_source,
+    restored,
+    run_until,
+    without_routine_searches,
+)
+
+OLD, NEW, THICK, BARE = slice(0, 12), slice(12, 16), slice(16, 18), slice(18, 20)
+
+
+@pytest.fixture(scope="module")
+def session():
+    """Twelve micrographs are refined to the end, and then eight more are aligned."""
+    source, rng = phantom_source(2000), np.random.default_rng(1)
+    noise = rng.standard_normal((400, *source.all_images.shape[1:]))
+    source.all_images[1600:1800] = 0.6 * source.all_images[1600:1800] + 0.8 * noise[:200]
+    source.all_images[1800:] = noise[200:]
+    with pytest.MonkeyPatch.context() as patch:
+        without_routine_searches(patch)
+        engine = from_truth(source, 1200, symmetry="C1", classes=1)
+        run_until(engine)
+        engine.extend(2000)
+        run_until(engine, lambda progress: progress.backlog < 50)
+    return engine, source
+
+
+def measured(engine, micrographs):
+    """The share of their aligned picks that are molecules, and those molecules' scale."""
+    fits = engine.progress().screening.fits
+    sums = {name: fits.signal[name][micrographs].sum() for name in fits.signal.dtype.names}
+    picks = fits.quality["particles"][micrographs].sum()
+    return sums["molecules"] / picks, sums["cross"] / sums["norm"]
+
+
+def test_new_micrographs_are_judged_like_those_long_in_the_map(session):
+    engine, _ = session
+    old = measured(engine, OLD)
+    assert measured(engine, NEW) == pytest.approx(old, rel=0.04)
+    assert measured(engine, THICK)[1] == pytest.approx(0.6 * old[1], rel=0.12)
+    assert measured(engine, BARE)[0] < 0.03 * old[0]
+
+
+def test_thick_ice_and_bare_ice_show_in_the_picks_mass(session):
+    sample = session[0].progress().screening.fits.sample
+    old, thick, bare = (
+        np.median(sample["mass"][np.isin(sample["micrograph"], np.r_[part])])
+        for part in (OLD, THICK, BARE)
+    )
+    assert [thick / old, bare / old] == pytest.approx([0.6, 0], abs=0.15)
+
+
+def test_a_restart_finds_the_running_totals_again_and_counts_what_is_left_out(session):
+    engine, source = session
+    twin = restored(engine, source, symmetry="C1", classes=1)
+    before, after = (one.progress().screening for one in (engine, twin))
+    assert after.fits.signal.view("f8") == pytest.approx(before.fits.signal.view("f8"), abs=1e-3)
+    twin.exclude(np.arange(100))
+    twin.withdraw(np.arange(100, 130))
+    counts = twin.progress().screening
+    assert (counts.picks[:3].tolist(), counts.in_use[:3].tolist()) == ([100, 70, 100], [0, 70, 100])
+
+
+@pytest.mark.parametrize("prior", [0.1, 0.5, 0.98])
+def test_the_junk_among_earlier_picks_does_not_change_how_a_pick_is_counted(prior):
+    odds = np.array([1e-9, 0.25, 1, 3, 1e20])
+    mixed = prior * odds + 1 - prior
+    found = molecule_probability(np.float32(prior * odds / mixed), np.log(mixed, dtype="f4"))
+    assert found == pytest.approx([0, 0.2, 0.5, 0.75, 1], abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("junk", "codes"), [([0.9] * 40, ["mostly_junk"]), ([0.9] * 32 + [0.2] * 8, [])]
+)
+def test_a_bad_start_is_not_held_against_good_new_micrographs(junk, codes):
+    quality = np.array([(n, 100, share, 9, 1) for n, share in enumerate(junk)], QUALITY_DTYPE)
+    assert [warning.code for warning in sample_warnings(quality, trend(quality))] == codes
