@@ -17,6 +17,7 @@ COMMANDS = {
     "control": "control",
     "replay": "tools",
     "export": "exporting",
+    "report": "readers",
     "sessions": "sessions",
     "clean": "cleaning",
     "doctor": "doctor",

@@ -10,6 +10,7 @@ import typer
 from streamrecon.cli.text import printable, size
 from streamrecon.export.inventory import MARKER
 from streamrecon.export.replacing import require_free
+from streamrecon.formats.errors import FormatError
 from streamrecon.runfolder.checkpoints import Checkpoints
 from streamrecon.runfolder.cleaned import is_cleaned, mark_cleaned, what_remains
 from streamrecon.runfolder.disposable import SNAPSHOTS, Disposable, find_disposable
@@ -87,6 +88,8 @@ def _plan(layout: Layout, summary: LastSummary, disposable: Disposable) -> Itera
     if len(disposable.foreign) > SHOWN:
         yield f"  and {len(disposable.foreign) - SHOWN:,} more"
     yield f"The last maps and the summary stay in {layout.latest}."
+    if not is_cleaned(layout) and not layout.report.exists():
+        yield f"A report is first written to {layout.report}."
     if not is_cleaned(layout) and (export := _export_folder(layout, summary)):
         verb = "stay in" if (export / MARKER).exists() else "are first exported to"
         yield f"The particles' poses {verb} {export}."
@@ -126,6 +129,12 @@ def _export_folder(layout: Layout, summary: LastSummary) -> Path | None:
 
 def _keep_results(layout: Layout, summary: LastSummary) -> Path | None:
     """Write all that needs the store and the checkpoint. Returns the export's folder, if any."""
+    from streamrecon.web.report import keep_report
+
+    try:
+        keep_report(layout)
+    except (FormatError, RunError) as error:
+        _say(f"No report was written: {error}")
     export = _export_folder(layout, summary)
     if export and not (export / MARKER).exists():
         try:

@@ -1,14 +1,14 @@
 """`streamrecon control`: the operator's commands."""
 
-from collections.abc import Iterator
 from typing import Annotated
 
 import typer
 
 from streamrecon.cli.readers import DaemonKey, SecretKey, Timeout
 from streamrecon.cli.text import printable
-from streamrecon.client import Client, Receipt
+from streamrecon.client import Client
 from streamrecon.runfolder.control.verbs import Verb
+from streamrecon.web.content.records import receipt_lines
 
 
 def control(
@@ -42,28 +42,5 @@ def control(
     """
     with Client(run, secret_key=secret_key, daemon_key=daemon_key, timeout_seconds=timeout) as to:
         receipt = to.control(verb, argument)
-    for line in _report(receipt):
+    for line in receipt_lines(vars(receipt)):
         print(printable(line))
-
-
-def _report(receipt: Receipt) -> Iterator[str]:
-    words = f"{receipt.verb} {receipt.argument}".strip()
-    yield (
-        f"Already in force, so nothing changes: {words}" if receipt.repeated else f"Stored: {words}"
-    )
-    if receipt.verb in ("exclude", "include"):
-        yield from _matches(receipt)
-    if not receipt.running:
-        yield "No daemon is running. The run follows its stored commands when it next starts."
-    if receipt.paused:
-        yield "The run is paused: it stores particles, but refines no map until you resume it."
-
-
-def _matches(receipt: Receipt) -> Iterator[str]:
-    matched, future = receipt.micrographs_matched, "It also applies to those that come later."
-    if matched is None:
-        yield "The run's micrographs cannot be read from here, so the matches were not counted."
-        return
-    yield f"The pattern matches {matched:,} of {receipt.micrographs:,} micrographs so far. {future}"
-    if not matched and receipt.example_micrograph:
-        yield f"Compare it with the newest micrograph's name: {receipt.example_micrograph}"

@@ -1,16 +1,20 @@
-"""The commands that look at a run: `status` and `pull`."""
+"""The commands that look at a run: `status`, `pull` and `report`."""
 
 import json
 import signal
+import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from streamrecon.cli.page_link import page_line
 from streamrecon.cli.text import printable
 from streamrecon.client import Client, ClientError, Snapshot
 from streamrecon.daemon.headline import class_line, headline
+from streamrecon.runfolder.durable import replacing
+from streamrecon.runfolder.layout import Layout
 
 Source = Annotated[
     str | None,
@@ -48,6 +52,9 @@ def status(
     from streamrecon.cli.display import table
 
     Console().print(table(summary))
+    if source and summary["running"] and Path(source).is_dir():
+        # Outside the table, which would fold a long link.
+        print(page_line(Layout(Path(source)), sys.stdout, pipe_is_private=True))
 
 
 def pull(
@@ -85,6 +92,28 @@ def pull(
         else:
             state = headline(client.status())
             raise ClientError(f"there is no map yet ({state}); --follow waits for one")
+
+
+def report(
+    run: Annotated[
+        Path, typer.Argument(metavar="DIR", help="A run's --out folder, running or stopped.")
+    ],
+    to: Annotated[Path, typer.Option(metavar="FILE.html", help="Where to write.")] = Path(
+        "report.html"
+    ),
+) -> None:
+    """Write a run's results as one HTML file, to print or to send to a customer."""
+    to = to / "report.html" if to.is_dir() else to
+    if to.suffix.lower() not in (".html", ".htm"):
+        raise ClientError(f"{to}: the report is a web page, so give a name that ends in .html")
+    if not to.parent.is_dir():
+        raise ClientError(f"{to.parent}: no such folder")
+    from streamrecon.web.report import make_report
+
+    content = make_report(Layout(run))
+    with replacing(to) as file:
+        file.write(content)
+    print(printable(f"{to}: open it in a browser, and print it from there for a PDF"))
 
 
 def _client(source: str | None, secret: Path | None, daemon: Path | None, timeout: float) -> Client:

@@ -1,14 +1,17 @@
 """The commands that run until they are stopped: `run`, `daemon` and `ingest`."""
 
+import sys
 import threading
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
 from streamrecon.cli.logs import start_logging
 from streamrecon.cli.options import READING, RECONSTRUCTION, SERVING, with_settings
+from streamrecon.cli.page_link import page_line
 from streamrecon.cli.process import stop_on_signals
+from streamrecon.runfolder.layout import Layout
 from streamrecon.settings import Settings, SettingsError
 from streamrecon.wire.addresses import ANY_FREE_PORT
 
@@ -34,6 +37,7 @@ def daemon(settings: Settings) -> None:
 
     with progress_display() as show:
         with open_daemon(settings) as service:
+            _announce_page(service.layout)
             service.serve(stop, show)
         show(service.summary.now())
 
@@ -80,8 +84,15 @@ def run_together(
         # The child ends before the daemon does.
         with open_daemon(settings, project=watch) as service, closing(child):
             child.feed(service)
+            _announce_page(service.layout)
             service.serve(stop, on_tick, promised_particles)
     show(service.summary.now())
+
+
+def _announce_page(layout: Layout) -> None:
+    """A service's pipe leads to a log, such as Docker's or a scheduler's."""
+    with suppress(OSError):
+        print(page_line(layout, sys.stderr, pipe_is_private=False), file=sys.stderr, flush=True)
 
 
 def _watched(settings: Settings) -> Path:

@@ -55,12 +55,16 @@ class Operators:
         """`request` is the last that `listener` received."""
         try:
             self._require_operator(listener)
-            self._check_folder()
-            return submit(self._layout, request, self._summarise(), self._micrograph_names)
+            return self.store(request)
         except RefusalError as error:
             return messages.Refused(reason=messages.sendable(str(error)))
         except (OSError, RunError) as error:
             return messages.Busy(reason=messages.sendable(str(error)))
+
+    def store(self, request: messages.Control) -> messages.Stored:
+        """For a sender who may command the run. Raises `RefusalError`, `RunError` or `OSError`."""
+        self._check_folder()
+        return submit(self._layout, request, self._summarise(), self._micrograph_names)
 
     def _require_operator(self, listener: Listener) -> None:
         if listener.sender_key is None:

@@ -41,9 +41,11 @@ from streamrecon.runfolder.history import History
 from streamrecon.runfolder.layout import Layout
 from streamrecon.runfolder.lock import locked
 from streamrecon.runfolder.micrograph_table import MicrographTable
+from streamrecon.runfolder.page_secret import ensure_secret
 from streamrecon.runfolder.projects import bind_project
 from streamrecon.runfolder.snapshots import Snapshots
 from streamrecon.settings import Settings
+from streamrecon.web.control import control_actions
 from streamrecon.web.routes import class_routes, page_routes
 
 log = logging.getLogger(__name__)
@@ -136,7 +138,7 @@ class Daemon:
             steering,
             picking,
         )
-        self.ports.http.routes |= page_routes(layout, self.summary.now) | picking.routes()
+        self.ports.http.routes |= page_routes(layout, self.summary.now, project) | picking.routes()
         self.ports.http.branches |= class_routes(layout) | picking.branches()
         self.ports.http.routes["/metrics"] = Metrics(self.summary.now).respond
         self._threads = Threads()
@@ -155,6 +157,8 @@ class Daemon:
 
         operators = Operators(self.layout, self._store, self.summary.now, self._custody.check)
         subscribers = Subscribers(self.layout, self.summary.now, operators)
+        ensure_secret(self.layout)
+        self.ports.http.actions |= control_actions(self.layout, operators.store)
         self._publisher.refresh()
         self._announce()
         self._threads.start("subscribers", lambda stop: subscribers.serve(self.ports.publish, stop))

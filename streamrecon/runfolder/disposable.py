@@ -15,7 +15,7 @@ from streamrecon.runfolder.layout import Layout
 _SNAPSHOT = r"snapshots/([0-9]{6,}|\.draft)"
 _CLASS = r"(/classes/[0-9]+)?"
 _MAPS = r"(map|half1|half2|map_sharp|mask|local_resolution)\.mrc|(preview|particles|junk)\.png"
-_TABLES = r"(summary|finish)\.json|(micrographs|squares)\.star"
+_TABLES = r"(summary|finish|curves)\.json|(micrographs|squares)\.star"
 _RECORDS = r"rows\.bin|images\.f16|(images|finer)-[0-9]+\.f16"
 _UNLISTED = r"(/unlisted-\w{8})?"
 _SQLITE = r"\.sqlite(-wal|-shm|-journal)?"

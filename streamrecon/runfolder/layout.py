@@ -87,6 +87,18 @@ class Layout:
         return self.root / "operator_keys"
 
     @property
+    def page_secret(self) -> Path:
+        return self.root / "page_secret"
+
+    @property
+    def report(self) -> Path:
+        return self.root / "report.html"
+
+    @property
+    def optics(self) -> Path:
+        return self.root / "optics.json"
+
+    @property
     def events(self) -> Path:
         return self.root / "events.json"
 

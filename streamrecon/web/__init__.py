@@ -1,1 +1,1 @@
-"""The HTTP server, the operator's page, and the pictures saved with each snapshot."""
+"""The HTTP server, the operator's page, the report, and the pictures saved with each snapshot."""

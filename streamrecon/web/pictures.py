@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from streamrecon.engine.report import Maps
+from streamrecon.web.curves import write_curves
 
 PREVIEW, PARTICLES, JUNK = "preview.png", "particles.png", "junk.png"
 PREVIEW_TILE_PIXELS = 192
@@ -18,7 +19,11 @@ Array = NDArray[np.float32]
 
 
 def write_pictures(folder: Path, maps: Maps) -> None:
-    """Write the map's projections and slices, particles over their projections, and junk."""
+    """Write the map's projections and slices, particles over their projections, and junk.
+
+    The numbers that the class's plots are drawn from go with them.
+    """
+    write_curves(folder, maps)
     volume = maps.full
     projections = np.stack([volume.sum(axis) for axis in range(3)])
     slices = np.stack([volume.take(len(volume) // 2, axis) for axis in range(3)])

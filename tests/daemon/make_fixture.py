@@ -26,7 +26,7 @@ def make_fixture(out, *options, **session):
         subprocess.run([*command, *options], cwd=scratch, check=True)
         # These name the machine and its folders.
         local = shutil.ignore_patterns(
-            "endpoints.json", "projects.json", "streamrecon.lock", "ingest"
+            "endpoints.json", "projects.json", "streamrecon.lock", "ingest", "page_secret"
         )
         shutil.copytree(Path(scratch, "run"), out, symlinks=True, ignore=local)
     for between in sorted((out / "snapshots").iterdir())[1:-1]:

@@ -146,10 +146,10 @@ def settings(out, **options):
 
 
 @contextmanager
-def running(out, make_engine=CountingEngine, **options):
+def running(out, make_engine=CountingEngine, project=None, **options):
     """A daemon serving from a thread; with the real engine if `make_engine` is None."""
     stop, compute = threading.Event(), opener(make_engine) if make_engine else open_compute
-    with open_daemon(settings(out, **options), compute) as daemon:
+    with open_daemon(settings(out, **options), compute, project) as daemon:
         thread = threading.Thread(target=daemon.serve, args=[stop])
         thread.start()
         try:

@@ -1,3 +1,3 @@
-from tests.web.support import browser, scene, tab
+from tests.web.support import browser, scene, tab, tab_with_webgl
 
-__all__ = ["browser", "scene", "tab"]
+__all__ = ["browser", "scene", "tab", "tab_with_webgl"]

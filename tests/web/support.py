@@ -12,6 +12,8 @@ from playwright.sync_api import expect, sync_playwright
 from streamrecon.engine.report import QUALITY_DTYPE, Forecast, Maps, Progress, Views
 from streamrecon.finish.finisher import TimeBudget
 from streamrecon.particles import Grid
+from streamrecon.runfolder.control.log import read_commands
+from streamrecon.runfolder.page_secret import read_secret
 from streamrecon.simulate.phantom import bead_volume, phantom_beads
 from tests import needs
 from tests.daemon.support import CountingEngine, feed, running, wait_for
@@ -25,9 +27,15 @@ CHROMIUM_FLAGS = [
     "--enable-unsafe-swiftshader",
     "--disable-background-networking",
     "--disable-component-update",
+    "--disable-gpu-compositing",
     "--disable-quic",
     "--disable-sync",
 ]
+WITHOUT_WEBGL = """
+    const original = HTMLCanvasElement.prototype.getContext;
+    HTMLCanvasElement.prototype.getContext = function (kind) {
+      return kind === "2d" ? original.call(this, kind) : null;
+    };"""
 FORECAST = Forecast(
     status="ok",
     reason="",
@@ -87,6 +95,18 @@ class Scene:
         self.daemon = self._closer.enter_context(running(self._out, Engine, **options))
         self.address = str(self.daemon.ports.http.address)
         self.url = f"http://{self.address}/"
+
+    @property
+    def owners_link(self):
+        return f"{self.url}#secret={read_secret(self.daemon.layout)}"
+
+    @property
+    def commands(self):
+        return [str(command) for command in read_commands(self.daemon.layout)]
+
+    def pretend(self, **keys):
+        """The live summary has these keys from now on, whatever the daemon makes of the run."""
+        self.daemon.summary.facts.update(keys)
 
     def stop(self):
         self._closer.close()
@@ -152,8 +172,24 @@ def watched_tab(browser):
 
 @pytest.fixture
 def tab(browser):
+    """Without WebGL, which is slow in software."""
+    with watched_tab(browser) as page:
+        page.add_init_script(WITHOUT_WEBGL)
+        yield page
+
+
+@pytest.fixture
+def tab_with_webgl(browser):
     with watched_tab(browser) as page:
         yield page
+
+
+def open_tab(page, name):
+    page.click(f"#tabs a[href='#tab={name}']")
+
+
+def answer(page, question):
+    return expect(page.locator(f"#{question} .answer"))
 
 
 def surface_pixels(page):

@@ -1,7 +1,7 @@
 // A uPlot chart that fills its element, in the page's colours and sizes.
 
+import { byId, element } from "./dom.js";
 import uPlot from "./vendor/uplot.js";
-import { element } from "./words.js";
 
 const rootStyle = () => getComputedStyle(document.documentElement);
 const colour = (name) => rootStyle().getPropertyValue(`--${name}`);
@@ -9,16 +9,16 @@ const colour = (name) => rootStyle().getPropertyValue(`--${name}`);
 export class Chart {
   #holder;
   #design;
-  #caption = element("span");
+  #reading = element("p", { class: "reading" });
   #data = null;
   #plot = null;
 
   // `design` has a `caption`, the `series`, uPlot's `axes` and `scales`, and `describe`, which
   // words the point under the pointer from its x and the series' values there.
   constructor(id, design) {
-    this.#holder = document.getElementById(id);
+    this.#holder = byId(id);
     this.#design = design;
-    this.#holder.append(this.#legend());
+    this.#holder.append(this.#legend(), this.#reading);
     new ResizeObserver(() => this.#build()).observe(this.#holder);
   }
 
@@ -42,30 +42,31 @@ export class Chart {
   }
 
   #legend() {
-    const legend = Object.assign(element("div"), { className: "legend" });
-    legend.append(this.#caption);
+    const legend = element("div", { class: "legend" }, element("span", {}, this.#design.caption));
     for (const series of this.#design.series.filter(({ label }) => label)) {
-      const [entry, swatch] = [element("span", series.label), element("i")];
+      const swatch = element("i", { class: series.dots && "dot" });
       swatch.style.background = colour(series.colour);
-      entry.prepend(swatch);
-      legend.append(entry);
+      legend.append(element("span", {}, swatch, series.label));
     }
     return legend;
   }
 
   #build() {
     this.#plot?.destroy();
-    this.#plot = this.#data && new uPlot(this.#options(), this.#data, this.#holder);
-    this.#caption.textContent = this.#design.caption;
+    // A chart on a hidden tab has no size, and is built when it gets one.
+    const canShow = this.#data && this.#holder.clientWidth;
+    this.#plot = canShow ? new uPlot(this.#options(), this.#data, this.#holder) : null;
+    this.#reading.textContent = "";
   }
 
   #options() {
     const { series, axes, scales } = this.#design;
     const rem = parseFloat(rootStyle().fontSize);
+    const top = this.#holder.querySelector(".legend").offsetHeight + 0.6 * rem;
     return {
       width: this.#holder.clientWidth,
       height: this.#holder.clientHeight,
-      padding: [1.7 * rem, axes.length > 2 ? 0 : 1.2 * rem, 0, 0],
+      padding: [top, axes.length > 2 ? 0 : 1.2 * rem, 0, 0],
       legend: { show: false },
       cursor: { y: false, drag: { x: false }, points: { show: false } },
       scales: { ...scales, x: { time: false, ...scales.x } },
@@ -76,8 +77,7 @@ export class Chart {
   }
 
   #point({ data, cursor: { idx } }) {
-    const { caption, describe } = this.#design;
-    this.#caption.textContent = idx == null ? caption : describe(...data.map((row) => row[idx]));
+    this.#reading.textContent = idx == null ? "" : this.#design.describe(...data.map((row) => row[idx]));
   }
 }
 

@@ -1,14 +1,12 @@
-// The classes as buttons, and which of the maps the viewer has chosen.
+// The classes as buttons, and which of them the viewer has chosen.
 
-import { angstroms, element, percent } from "./words.js";
+import { recall, remember } from "./address.js";
+import { all, byId, element, fill } from "./dom.js";
+import { angstroms, percent } from "./words.js";
 
-const holder = document.getElementById("classes");
-const sharp = document.getElementById("sharp");
+const holders = all(".classes");
 const COLOURS = 6;
 
-// Null follows the main class.
-let chosenNumber = null;
-let listed = "";
 const colours = new Map();
 
 // A class keeps its colour while the page is open. A new one gets one that is free.
@@ -25,47 +23,48 @@ function dealColours(classes) {
   }
 }
 
-// The chosen class's figures, and where its files are.
-export function chosen(summary) {
-  const numbered = (wanted) => summary.classes.find(({ number }) => number === wanted);
-  const one = numbered(chosenNumber) ?? numbered(summary.main_class) ?? summary;
-  const folder = summary.classes.length > 1 ? `classes/${one.number}/` : "";
-  return { ...one, folder, path: folder + (one.map_sharp && sharp.checked ? "sharp.bin" : "volume.bin") };
+// The main class, unless the viewer has chosen another that is still there.
+export function chosen({ classes, summary }) {
+  const numbered = (wanted) => classes.find(({ number }) => number === wanted);
+  return numbered(Number(recall("class") ?? summary.main_class)) ?? numbered(summary.main_class);
 }
 
 function button(number) {
-  const made = Object.assign(element("button"), { type: "button", value: number });
+  const made = element("button", { type: "button", value: number }, ...["i", "strong", "span", "span"].map((tag) => element(tag)));
   made.style.setProperty("--colour", `var(--${classColour(number)})`);
-  made.append(element("i"), element("strong"), element("span"));
   return made;
 }
 
-export function showClasses(summary) {
-  const classes = summary.classes.toSorted((a, b) => a.number - b.number);
-  dealColours(classes);
-  holder.hidden = classes.length < 2;
+function showButtons(holder, page) {
+  const classes = page.classes.length > 1 ? page.classes : [];
+  const numbers = classes.map(({ number }) => number);
+  holder.hidden = !classes.length;
   // Buttons are made anew only when the classes change, so that one keeps the keyboard's focus.
-  const numbers = holder.hidden ? [] : classes.map(({ number }) => number);
-  if (listed !== String(numbers)) holder.replaceChildren(...numbers.map(button));
-  listed = String(numbers);
+  if (holder.dataset.listed !== String(numbers)) holder.replaceChildren(...numbers.map(button));
+  holder.dataset.listed = numbers;
   [...holder.children].forEach((made, place) => {
     const one = classes[place];
-    const [picture, name, figures] = made.children;
-    made.setAttribute("aria-pressed", one.number === chosen(summary).number);
-    made.title = [`Class ${one.number}`, `${angstroms(one.diameter_angstrom)} across`, one.symmetry_evidence]
-      .filter(Boolean)
-      .join("; ");
-    picture.style.backgroundImage = `url("classes/${one.number}/preview.png?${summary.snapshots}")`;
-    name.textContent = `Class ${one.number} · ${percent(one.share)}`;
-    figures.textContent = `${angstroms(one.resolution_angstrom)} · ${one.symmetry}`;
-    if (one.one_motion) figures.textContent += " · a step of one motion";
+    const [picture, name, share, resolution] = made.children;
+    made.setAttribute("aria-pressed", one === chosen(page));
+    picture.style.backgroundImage = one.has_map ? `url("classes/${one.number}/preview.png?${page.snapshot_id}")` : "";
+    fill(name, `Class ${one.number}`);
+    fill(share, `${percent(one.share)}, ${one.symmetry}`);
+    fill(resolution, angstroms(one.resolution_angstrom));
   });
 }
 
+export function showClasses(page) {
+  dealColours(page.classes);
+  for (const holder of holders) showButtons(holder, page);
+}
+
 export function onChoice(react) {
-  sharp.addEventListener("change", react);
-  holder.addEventListener("click", ({ target }) => {
-    chosenNumber = Number(target.closest("button")?.value ?? chosenNumber);
+  byId("sharp").addEventListener("change", react);
+  addEventListener("hashchange", react);
+  document.addEventListener("click", ({ target }) => {
+    const pressed = target.closest(".classes button");
+    if (!pressed) return;
+    remember("class", pressed.value);
     react();
   });
 }

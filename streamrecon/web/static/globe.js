@@ -1,6 +1,8 @@
 // Viewing directions on Mollweide's equal-area projection: rot runs across, and tilt 0 is on top.
 
-const holder = document.getElementById("globe");
+import { byId } from "./dom.js";
+
+const holder = byId("globe");
 const canvas = holder.querySelector("canvas");
 
 // From no views, through an even share in the middle, to four times that.

@@ -1,13 +1,13 @@
 // What streamrecon's own CTF fitting and picking see: the newest micrograph, and plots of them all.
 
 import { Chart } from "./chart.js";
+import { getJson } from "./daemon.js";
+import { all, byId, fill, shape } from "./dom.js";
 import { angstroms, count } from "./words.js";
 
 const REFRESH_MS = 4000;
-const SVG = "http://www.w3.org/2000/svg";
 const FATES = { kept: "kept", junk: "junk", waiting: "not yet aligned" };
 
-const byId = (id) => document.getElementById(id);
 const plain = (value) => String(Number(value.toPrecision(3)));
 
 let points = [];
@@ -26,7 +26,7 @@ function plot(id, caption, colour, unit) {
       { label: plain, size: 2.8 },
     ],
     describe: (number, value) =>
-      `${plain(value)}${unit} in ${points.find((one) => one.number === number)?.name.split("/").at(-1)}`,
+      `${plain(value)}${unit} in ${points.find((one) => one.number === number)?.name}`,
   });
 }
 
@@ -38,12 +38,6 @@ const plots = [
   [plot("pick-counts", "Picks", "caution", " picks"), "picks", 1],
 ];
 
-function svgElement(tag, attributes) {
-  const made = document.createElementNS(SVG, tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  return made;
-}
-
 function showMicrograph(newest) {
   const { width, height, number } = newest;
   const r = newest.diameter / 2 || width / 60;
@@ -54,22 +48,21 @@ function showMicrograph(newest) {
   for (const [name, value] of Object.entries({ href, width, height })) picture.setAttribute(name, value);
   marks.replaceChildren(
     ...Object.keys(FATES).flatMap((fate) =>
-      newest[fate].map(([x, y]) => svgElement("circle", { class: fate, cx: x, cy: height - y, r })),
+      newest[fate].map(([x, y]) => shape("circle", { class: fate, cx: x, cy: height - y, r })),
     ),
   );
   for (const [fate, words] of Object.entries(FATES)) {
     const label = document.querySelector(`#fates .${fate}`);
     label.textContent = `○ ${count(newest[fate].length)} ${words}`;
   }
-  byId("newest-name").textContent = newest.name.split("/").at(-1);
-  byId("newest-name").title = newest.name;
+  fill(byId("newest-name"), newest.name);
   byId("newest-spectrum").src = `newest/${number}/spectrum.jpg`;
   byId("newest-fit").textContent = fitInWords(newest.figures);
 }
 
 function fitInWords({ defocus_angstrom: defocus, fit_resolution_angstrom: resolution, ice_ratio: ice, tilt_degrees: tilt }) {
   if (defocus == null) return "No fit";
-  const facts = [`${(defocus / 1e4).toFixed(2)} µm`, resolution && `to ${angstroms(resolution)}`];
+  const facts = [`defocus ${(defocus / 1e4).toFixed(2)} µm`, resolution && `rings to ${angstroms(resolution)}`];
   return [...facts, ice && `ice ring ${ice.toFixed(2)}`, tilt && `tilt ${count(tilt)}°`].filter(Boolean).join(" · ");
 }
 
@@ -84,10 +77,10 @@ function workInWords(work) {
   return facts.filter(Boolean).join(" · ");
 }
 
-// `work` is the summary's `own_work`, and `getJson` fetches from the daemon.
-export async function showPicking(work, getJson) {
-  byId("picking").hidden = !work;
-  if (!work) return;
+// `work` is the summary's `own_work`.
+export async function showPicking(work) {
+  byId("picking").hidden = !work?.newest;
+  if (!work?.newest) return;
   byId("picking-facts").textContent = workInWords(work);
   if (Date.now() - asked < REFRESH_MS) return;
   asked = Date.now();
@@ -96,6 +89,6 @@ export async function showPicking(work, getJson) {
   for (const [chart, key, unit] of plots) {
     chart.show(points.filter((one) => one[key] != null).map((one) => [one.number, one[key] / unit]));
   }
-  for (const figure of document.querySelectorAll("#picking .picture")) figure.classList.toggle("filled", !!newest);
+  for (const figure of all("#picking .picture")) figure.classList.toggle("filled", !!newest);
   if (newest) showMicrograph(newest);
 }

@@ -2,6 +2,7 @@
 
 import { Chart } from "./chart.js";
 import { classColour } from "./classes.js";
+import { byId } from "./dom.js";
 import { angstroms, clock, compact, count, percent } from "./words.js";
 
 const FSC_THRESHOLD = 0.143;
@@ -23,20 +24,20 @@ function spaced(ticks, room) {
 const fsc = new Chart("fsc", {
   caption: "FSC",
   series: [
-    { label: "half-maps", colour: "accent", width: 0.2 },
+    { label: "unmasked", colour: "accent", width: 0.2 },
     { label: "masked", colour: "text", width: 0.12 },
-    { label: "best cone", colour: "good", width: 0.08 },
+    { label: "best direction", colour: "good", width: 0.08 },
     { label: "worst", colour: "second", width: 0.08 },
-    { label: String(FSC_THRESHOLD), colour: "quiet", width: 0.08, dashed: true },
+    { colour: "quiet", width: 0.08, dashed: true },
   ],
   scales: { y: { range: [-0.1, 1.04] } },
   axes: [
     {
       label: (frequency) => `${plain(1 / frequency)} Å`,
       splits: (plot, axis, low, high) =>
-        spaced(ROUND_RESOLUTIONS.map((d) => 1 / d).filter((f) => f > high / 9 && f <= high), high / 8),
+        spaced(ROUND_RESOLUTIONS.map((d) => 1 / d).filter((f) => f > high / 9 && f <= high), high / Math.min(8, plot.width / 55)),
     },
-    { label: plain, splits: [0, 0.5, 1], size: 2.2 },
+    { label: plain, splits: [0, FSC_THRESHOLD, 0.5, 1], size: 3.2, space: 1, filter: (plot, ticks) => ticks },
   ],
   describe: (frequency, value) => `${value?.toFixed(2) ?? "–"} at ${angstroms(1 / frequency)}`,
 });
@@ -50,12 +51,13 @@ export function showFsc({ fsc: curve, fsc_masked: masked, views }) {
 
 // The x axis is log10(picks), on which the fit is evaluated.
 const forecast = new Chart("forecast", {
-  caption: "By picks",
+  caption: "Resolution against picks",
   series: [
-    { label: "measured", colour: "accent", dots: 0.55 },
-    { label: "fit", colour: "quiet", width: 0.1, dashed: true },
+    { label: "forecast points", colour: "accent", dots: 0.5 },
+    { label: "line through them", colour: "quiet", width: 0.1, dashed: true },
     { label: "target", colour: "caution", dots: 0.7 },
     { colour: "caution", width: 0.35, faint: true },
+    { label: "the map now", colour: "text", dots: 0.8 },
   ],
   scales: { x: { range: padded }, y: { range: padded } },
   axes: [
@@ -70,23 +72,44 @@ const forecast = new Chart("forecast", {
     resolutionAxis,
   ],
   describe: (power, ...values) =>
-    `${angstroms(values.find(Number.isFinite))} from ${count(10 ** power)}`,
+    `${angstroms(values.find(Number.isFinite))} from ${count(10 ** power)} picks`,
 });
 
-export function showForecast({ forecast: fit, particles_used: used }) {
-  const measured = fit.curve_particles
+export function showForecast({ forecast: fit, particles_used: used, resolution_angstrom: resolution }) {
+  const now = [[Math.log10(used), resolution]];
+  const points = fit.curve_particles
     .map((picks, n) => [Math.log10(picks), fit.curve_angstrom[n]])
     .sort(([a], [b]) => a - b);
-  if (fit.status !== "ok" || !measured.length) return forecast.show(measured, [], [], []);
+  if (fit.status !== "ok" || !points.length) return forecast.show(points, [], [], [], now);
   const [target, low, high] = ["", "_low", "_high"].map((end) => [
     Math.log10(used + (fit[`particles_needed${end}`] ?? fit.particles_needed)),
     fit.target_angstrom,
   ]);
   const line = Array.from({ length: 41 }, (_, step) => {
-    const power = measured[0][0] + (step / 40) * (target[0] - measured[0][0]);
+    const power = points[0][0] + (step / 40) * (target[0] - points[0][0]);
     return [power, Math.sqrt(fit.b_factor_angstrom2 / (2 * (power * Math.LN10 - fit.intercept)))];
   });
-  return forecast.show(measured, line, [target], [low, high]);
+  return forecast.show(points, line, [target], [low, high], now);
+}
+
+const tilts = new Chart("tilts", {
+  caption: "SCF*",
+  series: [
+    { label: "forecast", colour: "accent" },
+    { label: "allowing for thicker ice", colour: "second" },
+    { label: "advised", colour: "caution", dots: 0.8 },
+  ],
+  scales: { y: { range: [0, 1] } },
+  axes: [{ label: (degrees) => `${degrees}°` }, { label: plain, splits: [0, 0.5, 1], size: 2.4 }],
+  describe: (degrees, scf, worth) => `${scf.toFixed(2)} at ${degrees}°, or ${worth.toFixed(2)} in the thicker ice`,
+});
+
+export function showTilts({ views }) {
+  const advised = views?.tilt_advice_degrees;
+  byId("tilt").hidden = advised == null;
+  if (advised == null) return;
+  const [scf, worth] = [views.tilt_scf_star, views.tilt_worth].map((values) => views.tilt_degrees.map((degrees, n) => [degrees, values[n]]));
+  tilts.show(scf, worth, worth.filter(([degrees]) => degrees === advised));
 }
 
 // Micrographs are evenly spaced in order of arrival, so that a pause leaves no gap.
@@ -96,12 +119,12 @@ const arrival = (number) => {
   return micrographs[number] ? clock(micrographs[number].arrived_unix, brief) : "";
 };
 const quality = new Chart("quality", {
-  caption: "By micrograph",
+  caption: "By time of arrival",
   series: [
     { colour: "second", dots: 0.3, faint: true },
     { colour: "accent", dots: 0.3, faint: true, scale: "fit" },
     { label: "junk", colour: "second" },
-    { label: "log-likelihood gain", colour: "accent", scale: "fit" },
+    { label: "signal", colour: "accent", scale: "fit" },
   ],
   scales: {
     x: { range: spanned },
@@ -136,10 +159,10 @@ const overTime = {
   scales: { x: { time: true, range: spanned }, y: { range: padded } },
   axis: { label: (unix, plot) => clock(unix, plot.scales.x.max - plot.scales.x.min < 600) },
 };
-const resolution = new Chart("resolution", {
+const resolution = new Chart("course", {
   caption: "Lower is finer",
   series: [
-    { label: "half-maps", colour: "accent" },
+    { label: "unmasked", colour: "accent" },
     { label: "masked", colour: "text", width: 0.1 },
   ],
   scales: overTime.scales,
@@ -170,14 +193,14 @@ function showShares(points) {
   const classesAt = (point) => point?.classes ?? [];
   const seen = new Set(points.flatMap(classesAt).map(({ number }) => number));
   const present = classesAt(points.at(-1)).map(({ number }) => number);
-  document.getElementById("mixture").hidden = seen.size < 2;
+  byId("mixture").hidden = seen.size < 2;
   if (seen.size < 2) return;
   const numbers = [...seen].sort((a, b) => a - b);
   const shareAt = (point, wanted) => classesAt(point).find(({ number }) => number === wanted)?.share;
   shares.restyle(
     numbers.map((number) =>
       present.includes(number)
-        ? { label: String(number), colour: classColour(number) }
+        ? { label: `class ${number}`, colour: classColour(number) }
         : { colour: "quiet", width: 0.08 },
     ),
   );

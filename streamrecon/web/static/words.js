@@ -2,7 +2,7 @@
 
 const known = (format) => (value) => (value == null ? "–" : format(value));
 
-export const count = known((value) => Math.round(value).toLocaleString("en"));
+export const count = known((value) => (Math.round(value) || 0).toLocaleString("en").replace("-", "−"));
 export const roughly = known((value) => count(Number(value.toPrecision(2))));
 export const compact = known((value) => value.toLocaleString("en", { notation: "compact" }));
 export const angstroms = known((value) => `${value.toFixed(1)} Å`);
@@ -20,15 +20,7 @@ export function clock(unix, withSeconds = false) {
   return new Date(1000 * unix).toLocaleTimeString("en-GB", { timeStyle });
 }
 
-export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
-
-// Text from the daemon enters the page only through textContent, here and elsewhere.
-export function element(tag, text = "") {
-  return Object.assign(document.createElement(tag), { textContent: text });
-}
-
-export function opticsFacts({ refined, beam_tilt_mrad: tilts }) {
-  const facts = refined.some((kind) => kind.endsWith("defocus")) ? ["defocus refined"] : [];
-  const largest = Math.max(...tilts.map((tilt) => Math.hypot(...tilt)));
-  return tilts.length ? [...facts, `beam tilt ${largest.toFixed(2)} mrad`] : facts;
+export function dayAndClock(unix) {
+  const day = new Date(1000 * unix).toLocaleDateString("en-GB", { day: "numeric", month: "short" });
+  return `${day}, ${clock(unix, true)}`;
 }

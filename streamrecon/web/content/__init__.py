@@ -1,0 +1,1 @@
+"""What the page and the report say: pure functions from a summary to sentences and tables."""
