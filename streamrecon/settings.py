@@ -44,6 +44,12 @@ def _symmetry(name: str) -> str:
     return "auto" if _word(name) == "auto" else parse_symmetry(name)
 
 
+def _place_pattern(text: str) -> str:
+    from streamrecon.formats.places import compile_pattern
+
+    return text and compile_pattern(text).pattern
+
+
 def _classes(value: object) -> int | str:
     text = str(value).strip().lower()
     if text != "auto" and text not in map(str, range(1, MOST_CLASSES + 1)):
@@ -162,6 +168,9 @@ class Settings(BaseModel):
     tls_key: Place | None = _option(None, "FILE", "The certificate's private key.")
     target_resolution: Positive | None = _option(
         None, "Å", "The resolution to forecast for. Default: 10 % finer than the map."
+    )
+    place_pattern: Annotated[str, AfterValidator(_place_pattern)] | None = _option(
+        None, "REGEX", "Finds the groups grid, square, hole or beam_shift in micrograph names."
     )
     table_budget_mb: Positive = _option(
         512.0, "MB", "Memory for the stored back-projections of particle batches."

@@ -22,7 +22,7 @@ RECONSTRUCTION: Panels = {
     "Running": (
         *("until_idle", "max_seconds", "backend", "threads", "table_budget_mb"),
         *("memory_budget_mb", "disk_budget_mb"),
-        "target_resolution",
+        *("target_resolution", "place_pattern"),
         *("snapshot_seconds", "keep_snapshots", "keep_budget_mb", "checkpoint_seconds"),
         *("min_free_mb", "on_event"),
     ),

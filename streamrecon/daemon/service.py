@@ -103,6 +103,8 @@ class Daemon:
             bind_project(layout, self._store, project, settings.add_project)
         self.settings = reconcile(settings, layout, self._store.contents.stored > 0)
         """With those that the run was started with filled in."""
+        if settings.place_pattern is not None:
+            self._store.use_place_pattern(settings.place_pattern or None)
 
         alarms = Alarms()
         self._wake = threading.Event()
