@@ -82,19 +82,25 @@ def test_two_states_search_new_particles_once_between_them(monkeypatch):
     source = phantom_source(3600, BOX, bound=0.35)
     engine, searches = from_truth(source, 2400, symmetry="C1"), Counter()
     run_until(engine, lambda now: both_claimed(now) and all_sorted(engine))
-    visit = engine.context.expectations
+    visit, searched = engine.context.expectations, []
 
     def counting(jobs):
-        searches.update(i for own, task in jobs if task.exhaustive for i in own[own >= 2400])
+        searches.update(i for own, task in jobs if task.exhaustive for i in own)
         return visit(jobs)
 
+    def noting(scatter, chances=engine.context.backend.log_chances):
+        searched.append(len(scatter.picks))
+        return chances(scatter)
+
+    monkeypatch.setattr(engine.context.backend, "log_chances", noting)
     monkeypatch.setattr(engine.context, "expectations", counting)
     monkeypatch.setattr(refining, "_judge", lambda *_: None)
     engine.extend(len(source))
     engine._perform([Task(Work.REFINE)])
-    new = np.array(list(searches))
+    new = np.array([i for i in searches if i >= 2400])
     assert len(new) > 200
-    assert set(searches.values()) == {1}
+    assert {searches[i] for i in new} == {2}
+    assert sum(searched) == len(searches)
     bound = members(engine, engine.progress().classes[1].number, len(source))
     assert np.mean(bound[new] == source.bound[new]) > 0.9
 
