@@ -25,7 +25,7 @@ EngineCode = Literal[
     "unconfirmed_start",
 ]
 
-Refined = Literal["micrograph_defocus", "particle_defocus", "beam_tilt"]
+Refined = Literal["micrograph_defocus", "particle_defocus", "beam_tilt", "beam_shift_tilt"]
 
 ForecastStatus = Literal["too_early", "poor_fit", "box_limited", "reached", "ok"]
 
@@ -87,6 +87,16 @@ class Views:
     best_fsc: list[float]
     worst_fsc: list[float]
     """By shell, within the cones of Fourier space that resolve best and worst."""
+    scf_star: float | None = None
+    """Of all views so far. A particle that fits poorly counts for less."""
+    stage_tilt_degrees: float | None = None
+    """Of the newest micrograph whose metadata give it."""
+    tilt_advice_degrees: int | None = None
+    """The least stage tilt that is forecast to cure the views. None if they need none."""
+    tilt_degrees: list[int] = field(default_factory=list)
+    tilt_scf_star: list[float] = field(default_factory=list)
+    tilt_worth: list[float] = field(default_factory=list)
+    """For each tilt, SCF* of the views that it gives, and that less the cost of its thicker ice."""
 
 
 @dataclass(frozen=True)
@@ -116,6 +126,13 @@ class WrongDefocus:
 
 
 @dataclass(frozen=True)
+class BeamShift:
+    name: str
+    particles: int
+    beam_tilt_mrad: list[float]
+
+
+@dataclass(frozen=True)
 class CtfProgress:
     """Where the optics in use differ from those listed."""
 
@@ -129,6 +146,10 @@ class CtfProgress:
     """How far listed defoci lie from the micrographs' true ones, and particles from those."""
     beam_tilt_mrad: list[list[float]] = field(default_factory=list)
     """Along x and y for each optics group, listed or refined. Empty if there is none."""
+    beam_shift_positions: int = 0
+    """How many have a beam tilt of their own."""
+    beam_shifts: list[BeamShift] = field(default_factory=list)
+    """Those of them with most particles."""
 
 
 @dataclass(frozen=True)
@@ -239,3 +260,5 @@ class Assignments:
     """Of `CTF_DTYPE`, with repaired and refined defoci. None if all are as listed."""
     beam_tilt_mrad: NDArray[np.float32] | None = None
     """(optics groups, 2), listed or refined. None if there is none."""
+    shift_tilt_mrad: NDArray[np.float32] | None = None
+    """(micrographs, 2): what each one's beam-shift position adds. None unless that is refined."""

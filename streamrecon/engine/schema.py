@@ -124,7 +124,9 @@ SCHEMA: dict[type, Record] = {
     HeldOutFit: Record("gains rremse rremse_empty_map", added="empty_gain"),
     Views: Record(
         "histogram sampling_efficiency best_resolution_angstrom worst_resolution_angstrom "
-        "best_fsc worst_fsc"
+        "best_fsc worst_fsc",
+        added="scf_star stage_tilt_degrees tilt_advice_degrees tilt_degrees tilt_scf_star "
+        "tilt_worth",
     ),
     Calibration: Record("session_noise session_sign noise sign shift_sigma inlier_prior"),
     Geometry: Record("grid diameter padded_box extent"),
@@ -143,7 +145,8 @@ SCHEMA: dict[type, Record] = {
     Misscaled: Record("factor pixel_angstrom voltage_kv"),
     Finding: Record("listed_angstrom found_angstrom stigmatic"),
     Estimates: Record(
-        "looks adopted micrograph_angstrom micrograph_variance particle_variance tilt_mrad"
+        "looks adopted micrograph_angstrom micrograph_variance particle_variance tilt_mrad",
+        added="shifts shift_tilt_mrad",
     ),
     Revisits: Record("due versions particles passes repaired"),
 }

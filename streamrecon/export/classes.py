@@ -20,7 +20,7 @@ from streamrecon.runfolder.durable import jsonable
 from streamrecon.runfolder.finish_record import FinishRecord
 
 # The fields of `Assignments` that have no row for each particle, and that all classes share.
-_SHARED = ("beam_tilt_mrad",)
+_SHARED = ("beam_tilt_mrad", "shift_tilt_mrad")
 
 
 class Results(Protocol):

@@ -1,6 +1,7 @@
 """A store's particles and their poses, as the columns of RELION 3.1's tables."""
 
 import math
+import re
 from collections import Counter
 from dataclasses import replace
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from streamrecon.engine.optics.shifts import shift_name
 from streamrecon.engine.report import Assignments, Maps
 from streamrecon.export.columns import listed_label, with_listed
 from streamrecon.formats.labels import OVERRULED_PIXEL
@@ -66,6 +68,7 @@ class Tables:
         self._listed = store.columns(0, count)
         micrographs = [as_on_disk(each.name) for each in store.micrographs()]
         self._micrograph_names = np.array(micrographs, object)
+        self._shifts, self._shift_of, self._shift_tilts = _beam_shifts(store, assignments)
         self._dark = _dark_groups(self._rows["group"], assignments)[self._rows["group"]]
         held = np.setdiff1d(np.arange(count), store.withdrawn_indices())
         present = np.setdiff1d(held, excluded)
@@ -136,13 +139,19 @@ class Tables:
         return self._groups[first].source_grid
 
     def _optics(self, rows: NDArray[np.void]) -> tuple[Columns, NDArray[np.intp]]:
-        """A stored group is split if its rows differ in what RELION keeps for a whole group."""
+        """A stored group is split if its rows differ in what RELION keeps for a whole group.
+
+        That includes the beam tilt, once it is refined for each beam-shift position.
+        """
         ctf = rows["ctf"]
         traits = [ctf[field] for field in _OPTICS_LABELS]
         traits = [rows["group"], ctf["correction"] == CTF_PREMULTIPLIED, *traits]
+        traits.append(self._shift_of[rows["micrograph"]])
         distinct, numbers = np.unique(np.stack(traits, axis=1), axis=0, return_inverse=True)
         groups = [self._groups[int(number)] for number in distinct[:, 0]]
         names = [as_on_disk(group.columns.get(_GROUP_NAME) or group.name) for group in groups]
+        shifts = distinct[:, -1].astype(int)
+        names = [name + self._shifts[shift] for name, shift in zip(names, shifts, strict=True)]
         labels = {
             label: None for group in groups for label in group.columns if label != _GROUP_NAME
         }
@@ -153,14 +162,17 @@ class Tables:
         ours = {
             _GROUP_NAME: _distinct_names(names),
             "rlnOpticsGroup": np.arange(1, len(groups) + 1),
-            **dict(zip(_OPTICS_LABELS.values(), distinct[:, 2:].T, strict=True)),
+            **dict(zip(_OPTICS_LABELS.values(), distinct[:, 2:-1].T, strict=True)),
             "rlnImagePixelSize": [float(group.source_grid.pixel_angstrom) for group in groups],
             "rlnImageSize": [group.source_grid.box for group in groups],
             "rlnImageDimensionality": [2] * len(groups),
             "rlnCtfDataAreCtfPremultiplied": distinct[:, 1].astype(int),
         }
-        if (tilts := self._assignments.beam_tilt_mrad) is not None:
-            ours["rlnBeamTiltX"], ours["rlnBeamTiltY"] = tilts[distinct[:, 0].astype(int)].T
+        by_group, tilts = self._assignments.beam_tilt_mrad, self._shift_tilts[shifts]
+        if by_group is not None:
+            tilts = tilts + by_group[distinct[:, 0].astype(int)]
+        if by_group is not None or self._shift_tilts.any():
+            ours["rlnBeamTiltX"], ours["rlnBeamTiltY"] = tilts.T
         if _MOVIE_PIXEL in listed:
             unlisted = [group.columns.get(_MOVIE_PIXEL) is None for group in groups]
             listed[_MOVIE_PIXEL][unlisted] = np.array(ours["rlnImagePixelSize"], str)[unlisted]
@@ -204,6 +216,20 @@ def is_cut(image: str, micrograph: str, slot: int) -> bool:
     """Whether a particle is named for its micrograph, and for the `slot` of its place on that."""
     # A stack without micrographs stands in for them, but has no pick at its own number.
     return bool(slot) and image == f"{slot + 1:06d}@{micrograph}"
+
+
+def _beam_shifts(
+    store: StoreReader, fit: Assignments
+) -> tuple[list[str], NDArray[np.intp], NDArray[np.float32]]:
+    """Each position's ending for its groups' names, each micrograph's position, and their tilts."""
+    count, tilts = len(store.micrographs()), fit.shift_tilt_mrad
+    if tilts is None:
+        return [""], np.zeros(count, np.intp), np.zeros((1, 2), np.float32)
+    # Micrographs that came after the last estimate have a position's tilt from earlier ones.
+    names = [shift_name(place) or "" for place in store.places()]
+    distinct, first, numbers = np.unique(names, return_index=True, return_inverse=True)
+    endings = [name and "_" + re.sub(r"[^\w+.-]", "_", name) for name in distinct.tolist()]
+    return endings, numbers, np.pad(tilts, ((0, len(names) - len(tilts)), (0, 0)))[first]
 
 
 def _recalibrated(group: OpticsGroup, cut: bool) -> OpticsGroup:

@@ -9,7 +9,8 @@ import numpy as np
 
 from streamrecon.engine.context import Context
 from streamrecon.engine.ctf_refinement.misscaled import pixel_size_warning
-from streamrecon.engine.report import Assignments, CtfProgress, Progress, WrongDefocus
+from streamrecon.engine.optics.shifts import shift_numbers
+from streamrecon.engine.report import Assignments, BeamShift, CtfProgress, Progress, WrongDefocus
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.ctf import adjusted
 from streamrecon.particles import Notice
@@ -41,6 +42,8 @@ def with_optics(context: Context, progress: Progress) -> Progress:
         estimates.micrograph_variance**0.5 or None,
         estimates.particle_variance**0.5 or None,
         [] if tilts is None else tilts.astype(float).round(3).tolist(),
+        len(estimates.shifts),
+        _beam_shifts(context, tilts),
     )
     warnings = [*progress.warnings, _warning(ctf)] if findings else progress.warnings
     if context.optics.misscaled:
@@ -59,7 +62,34 @@ def with_refined_values(context: Context, assignments: Assignments) -> Assignmen
         inlier=np.where(adjustments["left_out"], np.float32(0), assignments.inlier),
         ctf=adjusted(rows["ctf"], adjustments) if changed else None,
         beam_tilt_mrad=_beam_tilts(context),
+        shift_tilt_mrad=_shift_tilts(context),
     )
+
+
+def _shift_tilts(context: Context) -> HostArray | None:
+    """(micrographs, 2): the mean of the halves' tilts at each one's beam-shift position."""
+    estimates, micrographs = context.optics.estimates, np.arange(len(context.optics.seen.sizes))
+    if not estimates.shifts:
+        return None
+    tilts = np.pad(estimates.shift_tilt_mrad.mean(axis=1), ((0, 1), (0, 0)))
+    return tilts[shift_numbers(context.source, estimates.shifts, micrographs)]
+
+
+def _beam_shifts(context: Context, by_group: HostArray | None) -> list[BeamShift]:
+    """The positions with most particles, each with the tilt of its newest micrograph."""
+    seen, estimates = context.optics.seen, context.optics.estimates
+    if not estimates.shifts:
+        return []
+    count = len(estimates.shifts)
+    numbers = shift_numbers(context.source, estimates.shifts, np.arange(len(seen.sizes)))
+    sizes, groups = np.bincount(numbers, seen.sizes, count + 1)[:count], np.zeros(count + 1, int)
+    groups[numbers[seen.micrographs]] = seen.groups
+    tilts = estimates.shift_tilt_mrad.mean(axis=1).astype(float)
+    tilts += 0 if by_group is None else by_group[groups[:count]]
+    return [
+        BeamShift(estimates.shifts[number], int(sizes[number]), tilts[number].round(3).tolist())
+        for number in np.argsort(-sizes, kind="stable")[:MOST_LISTED]
+    ]
 
 
 def _beam_tilts(context: Context) -> HostArray | None:

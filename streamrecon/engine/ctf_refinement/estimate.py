@@ -1,6 +1,6 @@
 """From every particle's slopes to the halves' estimates, and whether each kind is adopted.
 
-All three kinds are offsets with a normal prior, so an estimate is pull / (weight + 1 / variance).
+All kinds are offsets with a normal prior, so an estimate is pull / (weight + 1 / variance).
 The variance comes from how the pulls of independent data agree, and is zero if they do not.
 """
 
@@ -15,6 +15,7 @@ from streamrecon.engine.decide.evidence import Evidence, Question
 from streamrecon.engine.decide.policy import REFINED_CTF_GAIN
 from streamrecon.engine.expectation.slopes import INNER, OUTER
 from streamrecon.engine.optics.measured import Measured, twins_of
+from streamrecon.engine.optics.shifts import places_of, shift_name, shift_numbers
 from streamrecon.engine.optics.state import Estimates
 from streamrecon.engine.partition import HALVES
 from streamrecon.engine.report import Refined
@@ -34,7 +35,7 @@ class Slopes:
     """Of particles, about their listed or repaired optics. Junk has no say."""
 
     units: HostArray
-    """(n,) twice the number of the micrograph or optics group, plus the half."""
+    """(n,) twice the number of the micrograph, optics group or beam shift, plus the half."""
     pull: HostArray
     weight: HostArray
     """(n, 2): of the inner and outer shells for defocus, and along x and y for tilt."""
@@ -139,6 +140,12 @@ def estimated(context: Context, gathered: Gathered) -> Estimates:
     tilts, gains = _tilts(gathered.tilt, 2 * optics.seen.group_count)
     if adopt("beam_tilt", gains):
         result.tilt_mrad = tilts
+    names = list(dict.fromkeys(filter(None, map(shift_name, places_of(context.source)))))
+    if len(names) > 1:
+        slopes = _by_shift(context, gathered, names, result.tilt_mrad)
+        shift_tilts, gains = _tilts(slopes, 2 * len(names))
+        if adopt("beam_shift_tilt", gains):
+            result.shifts, result.shift_tilt_mrad = names, shift_tilts
     log.debug(
         "s.d. %.0f Å by micrograph, %.0f Å by particle; tilt %s",
         between**0.5,
@@ -146,6 +153,14 @@ def estimated(context: Context, gathered: Gathered) -> Estimates:
         tilts[0].tolist(),
     )
     return result
+
+
+def _by_shift(context: Context, gathered: Gathered, names: list[str], tilts: HostArray) -> Slopes:
+    """Of tilt, by beam-shift position, about the optics groups' `tilts` if there are any."""
+    slopes, (micrographs, halves) = gathered.tilt, np.divmod(gathered.defocus.units, 2)
+    pull = slopes.pull - (slopes.weight * tilts.reshape(-1, 2)[slopes.units] if len(tilts) else 0)
+    numbers = shift_numbers(context.source, names, micrographs)
+    return Slopes(2 * numbers + halves, pull, slopes.weight).of(numbers < len(names))
 
 
 def _variance_between(slopes: Slopes, count: int) -> float:
@@ -164,7 +179,7 @@ def _agreement(first: Slopes, second: Slopes, largest: float) -> float:
 
 
 def _tilts(slopes: Slopes, count: int) -> tuple[HostArray, HostArray]:
-    """(groups, halves, 2), and what the first half's tilts gain on the second's particles."""
+    """(units, halves, 2), and what the first half's tilts gain on the second's particles."""
     x, y = (slopes.band(axis).summed(count) for axis in range(2))
     sums = Slopes(x.units, np.c_[x.pull, y.pull], np.c_[x.weight, y.weight])
     odd = sums.units % 2 == 1

@@ -43,6 +43,9 @@ BEYOND_TEMPLATE = 2.0
 # and the FSC overstates even direction by direction (stuck). One belt of side views has 0.85
 # (synthase), and even views of a molecule whose symmetry is not imposed have 0.7 (groel).
 MISSING_CONE, MISSING_VIEWS = 0.1, 0.4
+# Below this SCF* uneven views waste over half of the particles, and a stage tilt is advised. Side
+# views alone have 0.81, and above this figure a tilt gains little once its ice is paid for.
+NEEDS_TILT = 0.5
 # A shape that only one initial model has reached needs detail this many times finer than the
 # search's, in every direction. Wrong shapes give consistent halves too, but not so far out (trpv1).
 BEYOND_DOUBT = 2.0

@@ -6,6 +6,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from streamrecon.engine.optics.seen import Seen
+from streamrecon.engine.optics.shifts import shift_numbers
 from streamrecon.engine.partition import HELD_OUT
 from streamrecon.engine.report import Refined
 from streamrecon.model.arrays import HostArray
@@ -57,6 +58,9 @@ class Estimates:
     """Of true defoci about the listed ones, and about their micrograph's, in square angstroms."""
     tilt_mrad: HostArray = field(default_factory=lambda: np.zeros((0, 2, 2), np.float32))
     """(groups, halves, 2): added to the listed tilt."""
+    shifts: list[str] = field(default_factory=list)
+    shift_tilt_mrad: HostArray = field(default_factory=lambda: np.zeros((0, 2, 2), np.float32))
+    """(beam-shift positions, halves, 2), with their names in `shifts`: added to the group's."""
 
 
 @dataclass
@@ -122,6 +126,8 @@ class Optics:
         listed = self.listed_tilts(source, int(rows["group"].max(initial=0)) + 1)
         result["tilt_mrad"] = listed[rows["group"]]
         result["tilt_mrad"] += _by_half(estimates.tilt_mrad, rows["group"], roles)
+        shifts = shift_numbers(source, estimates.shifts, rows["micrograph"])
+        result["tilt_mrad"] += _by_half(estimates.shift_tilt_mrad, shifts, roles)
         return result
 
     def repairs(self, micrographs: HostArray) -> HostArray:

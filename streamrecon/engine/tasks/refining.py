@@ -3,7 +3,7 @@
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide.evidence import Question
 from streamrecon.engine.decide.lifecycle import Phase
-from streamrecon.engine.measure.directions import views_of
+from streamrecon.engine.measure.directions import views_of, with_tilt_advice
 from streamrecon.engine.measure.heldout import held_out_fits
 from streamrecon.engine.refine.classification import classify
 from streamrecon.engine.refine.solve import solver_for
@@ -90,4 +90,5 @@ def _judge(context: Context, one: ClassData) -> None:
     one.preferred_to_junk = (
         context.looks.test(Question.STRUCTURE, fits[0].evidence) if fits else None
     )
-    one.views = views_of(refinement.halves(context), refinement.statistics.views)
+    views = views_of(refinement.halves(context), refinement.statistics.views)
+    one.views = with_tilt_advice(views, context, one.subsets, refinement.symmetry)

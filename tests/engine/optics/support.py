@@ -24,7 +24,10 @@ def with_coma(images, tilt_mrad, pixel_angstrom):
 
 
 def session(micrographs, each, *, signal=300.0, between=0.0, within=0.0, tilt=(0, 0), seed=0):
-    """True defoci lie about the listed ones with s.d. `between` and `within` micrographs."""
+    """True defoci lie about the listed ones with s.d. `between` and `within` micrographs.
+
+    With several tilts, the micrographs have them in turn.
+    """
     rng, count, beads = np.random.default_rng(seed), micrographs * each, phantom_beads()
     rows = np.zeros(count, ROW_DTYPE)
     rows["hash"], rows["micrograph"] = rng.integers(2**63, size=count), np.arange(count) // each
@@ -39,7 +42,8 @@ def session(micrographs, each, *, signal=300.0, between=0.0, within=0.0, tilt=(0
     frequencies = np.stack([kx.ravel(), ky.ravel()]).astype(np.float32)
     transfer = ctf_values(ctf_coefficients(ctf, WIDTH_ANGSTROM), frequencies).reshape(-1, *kx.shape)
     clean = fft.irfft2(fft.rfft2(bead_projections(beads, poses, BOX)) * transfer)
-    clean = with_coma(clean, tilt, GRID.pixel_angstrom)
+    tilts = np.reshape(tilt, (-1, 2))[rows["micrograph"] % (np.size(tilt) // 2)]
+    clean = with_coma(clean, tilts.T[..., None, None], GRID.pixel_angstrom)
     images = clean * (signal**0.5 / BOX / clean.std()) + rng.standard_normal(clean.shape)
     source = MemorySource(GRID, rows, images.astype(np.float16))
     source.truth, source.defoci, source.poses = bead_volume(beads, BOX), mean_defocus(ctf), poses
