@@ -17,7 +17,7 @@ from streamrecon.engine.decide.evidence import Evidence
 from streamrecon.engine.decide.policy import FOLD_LEAD, VISIBLE_SYMMETRY
 from streamrecon.engine.refine.solve import Solver
 from streamrecon.engine.search.models import InitialModel
-from streamrecon.engine.search.stages import CLOSE_FADE, FAINT_FADE, FINAL, STAGES
+from streamrecon.engine.search.stages import CLOSE_FADE, FINAL, STAGES
 from streamrecon.model.alignment import align_to, averaged, cylindrical_mean, symmetrised
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.self_rotation import PROMISING, favoured, plausible_groups, roundest_axis
@@ -30,6 +30,9 @@ FOLDS = tuple(f"C{fold}" for fold in range(3, 14))
 # The models are compared this often, and at most so many times, on the later half of the batches
 # since the last comparison. Faint particles move a model slowly, and need the longer stretch.
 STRETCH, FAINT_STRETCH, COMPARISONS = 4, 30, 4
+# Faint models first move fast. Each stretch then averages more batches, until their subunits
+# stand out of the noise.
+FAINT_FADES = (0.5, 0.7, 0.8, CLOSE_FADE)
 # Two models have the same subunits if what varies about their axes correlates this well.
 SAME_SUBUNITS = 0.7
 
@@ -68,10 +71,7 @@ class FoldSearch:
 
     @property
     def fade(self) -> float:
-        """Faint models move fast until the last stretch, which averages out their noise."""
-        if not self.faint:
-            return STAGES[FINAL - 1].fade
-        return CLOSE_FADE if self.comparisons == COMPARISONS - 1 else FAINT_FADE
+        return FAINT_FADES[self.comparisons] if self.faint else STAGES[FINAL - 1].fade
 
     def record(self, gains: HostArray) -> None:
         """Take each model's gains over junk on a new batch, and drop those that fall behind.

@@ -29,12 +29,11 @@ STAGES = (
 FINAL = len(STAGES) - 1
 # Faint images of a roundish molecule say little of their poses, so a model leaves the sphere by a
 # few per cent at each step. Two models then take many long steps instead.
-FAINT_FADE = 0.5
 FAINT_STAGES = (
     STAGES[0],
-    Stage(DOMAIN_CYCLES, 25, (2,) * 6, FAINT_FADE),
+    Stage(DOMAIN_CYCLES, 25, (2,) * 6, 0.5),
     Stage(DETAIL_CYCLES, 25, (2,) * 14),
-    Stage(DETAIL_CYCLES, 20, (4,) * 10, FAINT_FADE),
+    Stage(DETAIL_CYCLES, 20, (4,) * 10),
 )
 # Models that compete for their picks are neither ranked nor dropped, and stop at the domains.
 COMPETING_STAGES = Stage(OUTLINE_CYCLES, 8, (), 0.75), Stage(DOMAIN_CYCLES, 12, (), 0.75)
