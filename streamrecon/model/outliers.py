@@ -66,7 +66,7 @@ def shape_gain(
     matter is bright. `mask` is their disc's radius and edge.
     """
     radius, disc = noise.shape[1] - 1, (round(mask[0], 2), round(mask[1], 2))
-    templates, powers, prior = _templates(radius, round(diameter, 2), disc)
+    templates, powers, prior = shape_templates(radius, round(diameter, 2), disc)
     weighted = spectra * (noise**-0.5)[:, half_plane(radius).shells]
     matches = np.ascontiguousarray(weighted).view(np.float32) @ templates
     np.maximum(matches, 0, out=matches)
@@ -77,7 +77,9 @@ def shape_gain(
 
 
 @lru_cache(maxsize=16)
-def _templates(radius: int, diameter: float, mask: tuple[float, float]) -> tuple[HostArray, ...]:
+def shape_templates(
+    radius: int, diameter: float, mask: tuple[float, float]
+) -> tuple[HostArray, ...]:
     """The shapes' spectra (2k, m) as pairs of reals, their power by shell, and their log prior."""
     box = max(32, 2 * radius + 8)
     axis = centred_axis(box) / diameter

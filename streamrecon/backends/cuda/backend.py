@@ -54,7 +54,7 @@ def _half_turn_signs() -> HostArray:
 
 
 def _shapes(part: int, radius: int, diameter: float, mask: tuple[float, float]) -> HostArray:
-    return outliers._templates(radius, diameter, mask)[part]
+    return outliers.shape_templates(radius, diameter, mask)[part]
 
 
 class CudaBackend:

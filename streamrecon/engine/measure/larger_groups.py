@@ -51,12 +51,14 @@ class GroupComparison:
     def candidate(self, axes: Axes) -> Candidate:
         solver, backend = self.solver, self.solver.backend
         averages = backend.map_on_host(
-            lambda half: averaged_in_place(half, axes.group, axes.frame, axes.centre),
+            lambda half: averaged_in_place(half, axes.group, axes.frame, axes.centre, backend),
             [backend.to_host(half) for half in self._halves],
         )
         halves = [solver.xp.asarray(one) for one in averages]
         fsc = self._fsc(halves)
-        upright = solver.xp.asarray(moved((averages[0] + averages[1]) / 2, axes.frame, axes.centre))
+        upright = solver.xp.asarray(
+            moved((averages[0] + averages[1]) / 2, axes.frame, axes.centre, backend)
+        )
         volume = solver.denoised(solver.filtered(upright, whole_map_fsc(fsc)), "uniform")
         gains = self._likelihoods(halves, fsc) - self._present
         margin = -SYMMETRY_TOLERANCE * max(float(self._present.mean()), 0)

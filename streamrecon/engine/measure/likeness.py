@@ -36,8 +36,8 @@ def unlikeness(context: Context, first: Refinement, second: Refinement) -> float
     geometry = first.geometry
     solver = solver_for(context.backend, geometry, geometry.detail_radius)
     a, b = (half_maps(context, one, solver) for one in (first, second))
-    matrix, shift = best_match(b[0] + b[1], a[0] + a[1])[1:]
-    b = [moved(half, matrix, shift) for half in b]
+    matrix, shift = best_match(b[0] + b[1], a[0] + a[1], context.backend)[1:]
+    b = [moved(half, matrix, shift, context.backend) for half in b]
     low, high = (round(geometry.shell_for(c) * geometry.oversampling) for c in COMPARED_CYCLES)
     across = (fsc_of_maps(a[0], b[1]) + fsc_of_maps(a[1], b[0]))[low : high + 1] / 2
     within = np.sqrt(fsc_of_maps(*a).clip(0) * fsc_of_maps(*b).clip(0))[low : high + 1]
@@ -52,9 +52,9 @@ def turned_onto(
     solver = solver_for(backend, geometry, geometry.detail_radius)
     own = backend.to_host(solver.resized(volume))
     target = backend.to_host(carried_over(sibling.volume(context), sibling.geometry, solver))
-    if 1 - agreement(geometry, target, own) > OTHER_SPECIES:
+    if 1 - agreement(geometry, target, own, on=backend) > OTHER_SPECIES:
         return None
-    return backend.xp.asarray(align_to(own, target))
+    return backend.xp.asarray(align_to(own, target, backend))
 
 
 def half_maps(context: Context, refinement: Refinement, solver: Solver) -> list[HostArray]:

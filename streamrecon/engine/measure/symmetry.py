@@ -211,7 +211,10 @@ class SymmetryTest:
             return []
         solver = solver_for(context.backend, refinement.geometry, radius)
         volume = context.backend.to_host(solver.resized(refinement.volume(context)))
-        proposed, order = plausible_groups(volume), order_of(refinement.symmetry)
+        proposed, order = (
+            plausible_groups(volume, on=context.backend),
+            order_of(refinement.symmetry),
+        )
         log.debug("proposed: %s", ", ".join(f"{a.group} {a.correlation:.2f}" for a in proposed))
         barred = self.record.barred(self._particles)
         larger = [axes for axes in favoured(proposed) if axes.order > order]

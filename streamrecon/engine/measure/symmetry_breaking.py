@@ -81,7 +81,10 @@ class Departure:
             terms = testing.terms(solver.reference(volume))
             return max((testing.gains(terms, scale) for scale in SCALES), key=np.mean)
 
-        whole, spline = gains(self.volume), Spline(solver.backend.to_host(self.volume))
+        whole, spline = (
+            gains(self.volume),
+            Spline(solver.backend.to_host(self.volume), solver.backend),
+        )
         images = (spline.moved(turn, np.zeros(3)) for turn in point_group(symmetry).as_matrix())
         means = ((self.volume + solver.xp.asarray(image)) / 2 for image in images)
         margin = LOSS * max(float(whole.mean()), 0)

@@ -286,11 +286,14 @@ class AbInitio:
         if self.present is not None and self.stage < FINAL:
             others.insert(0, to_host(self.solver(context).resized(self.present.volume)))
         scores = context.backend.map_on_host(
-            lambda other: agreement(self.geometry, target, other), others[:2]
+            lambda other: agreement(self.geometry, target, other, on=context.backend), others[:2]
         )
         if leader.symmetry == self.guess:
             pairs = zip(scores, others, strict=False)
-            scores = [score if have_same_subunits(target, other) else 0.0 for score, other in pairs]
+            scores = [
+                score if have_same_subunits(target, other, on=context.backend) else 0.0
+                for score, other in pairs
+            ]
         log.debug("agreement with the leader: %s", np.round(scores, 3))
         return scores
 
@@ -383,4 +386,4 @@ class AbInitio:
         if not self.has_structure or self._wanted(context) not in (AUTO, present.symmetry):
             return False
         volumes = map(context.backend.to_host, (self.models[0].volume, present.volume))
-        return agreement(self.geometry, *volumes) >= policy.SAME_SHAPE
+        return agreement(self.geometry, *volumes, on=context.backend) >= policy.SAME_SHAPE

@@ -20,6 +20,7 @@ from streamrecon.engine.search.models import InitialModel
 from streamrecon.engine.search.stages import CLOSE_FADE, FINAL, STAGES
 from streamrecon.model.alignment import align_to, averaged, cylindrical_mean, symmetrised
 from streamrecon.model.arrays import Array, HostArray
+from streamrecon.model.interpolation import HOST, Resampler
 from streamrecon.model.self_rotation import PROMISING, favoured, plausible_groups, roundest_axis
 from streamrecon.model.symmetry import order_of
 
@@ -109,28 +110,31 @@ def in_group(solver: Solver, volume: Array, symmetry: str, seed: int, faint: boo
         volume = solver.low_passed(volume, solver.geometry.join_radius)
     host = solver.backend.to_host(volume)
     if symmetry in FOLDS:
-        average = averaged(host, symmetry, *roundest_axis(host))
+        average = averaged(host, symmetry, *roundest_axis(host, solver.backend), on=solver.backend)
     else:
-        average = symmetrised(host, symmetry, np.random.default_rng(seed))
+        average = symmetrised(host, symmetry, np.random.default_rng(seed), solver.backend)
     return solver.xp.asarray(average) * solver.mask
 
 
-def have_same_subunits(first: HostArray, second: HostArray) -> bool:
+def have_same_subunits(first: HostArray, second: HostArray, *, on: Resampler = HOST) -> bool:
     """Of two maps on a group's axes. Two featureless barrels agree too, which proves nothing."""
-    ours, theirs = (one - cylindrical_mean(one) for one in (first, align_to(second, first)))
+    ours, theirs = (one - cylindrical_mean(one) for one in (first, align_to(second, first, on)))
     alike = np.vdot(ours, theirs) / (np.linalg.norm(ours) * np.linalg.norm(theirs) + 1e-30)
     log.debug("the subunits agree at %.2f", alike)
     return bool(alike >= SAME_SUBUNITS)
 
 
 def shows_a_group(context: Context, model: InitialModel) -> bool:
-    return bool(plausible_groups(context.backend.to_host(model.volume), VISIBLE_SYMMETRY))
+    volume = context.backend.to_host(model.volume)
+    return bool(plausible_groups(volume, VISIBLE_SYMMETRY, context.backend))
 
 
 def _hinted(context: Context, best: list[InitialModel]) -> list[str]:
     """The largest group that the models' self-rotation suggests, if there is one."""
     volumes = [context.backend.to_host(model.volume) for model in best]
-    hints = context.backend.map_on_host(lambda one: plausible_groups(one, PROMISING), volumes)
+    hints = context.backend.map_on_host(
+        lambda one: plausible_groups(one, PROMISING, context.backend), volumes
+    )
     found = favoured([axes for own in hints for axes in own if axes.order > 2])
     return [max(found, key=lambda one: (one.order, one.correlation)).group] if found else []
 

@@ -323,7 +323,7 @@ class PolyhedralSearch:
         ]
         volumes = [context.backend.to_host(one.volume) for one in (best, *others[:1])]
         bumps = [volume - spherical_mean(volume) for volume in volumes]
-        alike = best_match(bumps[0], bumps[1])[0] if others else 0.0
+        alike = best_match(bumps[0], bumps[1], context.backend)[0] if others else 0.0
         log.debug("the two best agree at %.2f", alike)
         return alike >= SAME_OPTIMUM
 

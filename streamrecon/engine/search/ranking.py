@@ -52,7 +52,9 @@ def basis_for(context: Context, standings: list[Standing], guess: str, look: Loo
     if _falls_behind(own[0].fit, order[0].fit):
         return None
     volumes = [context.backend.to_host(one.model.volume) for one in own[:2]]
-    if guess in FOLDS[1:] or (len(volumes) == 2 and have_same_subunits(*volumes)):
+    if guess in FOLDS[1:] or (
+        len(volumes) == 2 and have_same_subunits(*volumes, on=context.backend)
+    ):
         return Basis(Grounds.BEST_FOLD, guess)
     return None
 

@@ -55,7 +55,9 @@ def _outcome(job: Job, search: AbInitio) -> events.SearchEnded:
     alike, fits_better, improves = 1.0, False, False
     if search.has_structure and not search.is_present(winner):
         volumes = winner.volume, search.solver(context).resized(search.present.volume)
-        alike = agreement(search.geometry, *map(context.backend.to_host, volumes))
+        alike = agreement(
+            search.geometry, *map(context.backend.to_host, volumes), on=context.backend
+        )
         gain = search.over_present
         fits_better = gain is not None and context.looks.test(Question.BETTER_MAP, gain)
         larger = order_of(winner.symmetry) > order_of(refinement.symmetry)
