@@ -60,7 +60,7 @@ SIMULATED = {
     "cage": ("O", "--box 96 --pixel 2 --particles 4000 --junk 0.2 --coloured --seed 8"),
     "capsid": ("I", "--box 128 --pixel 3.2 --particles 3000 --junk 0.2 --coloured --seed 9"),
     "shell-t": ("T", f"{SHELL} --pixel 2.2 --snr 0.02 --seed 41"),
-    "shell-o": ("4v1w", f"{SHELL} --box 128 --pixel 1.5 --snr 0.03 --seed 42"),
+    "shell-o": ("4v1w", f"{SHELL} --box 160 --pixel 1.1 --snr 0.016 --seed 44"),
     "shell-i": ("I", f"{SHELL} --pixel 4 --snr 0.012 --seed 43"),
     **{
         name.lower(): (name, f"{OLIGOMER} --seed {seed}")

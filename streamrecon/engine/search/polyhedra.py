@@ -43,9 +43,10 @@ IMAGES, TESTING_SHARE = 1500, 1 / 3
 # If no group has a clear lead, the search is repeated once with this many images, and to this many
 # cycles across the particle. A smooth cage shows its subunits only there.
 MOST_IMAGES, FINEST_CYCLES = 4500, 15.0
-# An optimisation takes at most this many steps, each with this much of the last one added again.
-# It ends sooner once a step adds less than this share of what it has gained over the sphere.
-STEPS, MOMENTUM, SETTLED = 15, 0.8, 0.005
+# An optimisation takes this many steps at least and at most, each with this much of the last one
+# added again. It ends once a step adds less than this share of what it has gained over the sphere.
+# Faint images move a cage slowly, and runs that are stopped early all end somewhere else.
+FEWEST_STEPS, MOST_STEPS, MOMENTUM, SETTLED = 6, 40, 0.8, 0.001
 # A start departs from the sphere by this share of it. From further off, more are trapped.
 FIRST_DEPARTURE = 0.1
 # Optima are compared on a finer grid of rotations than they are found on.
@@ -156,12 +157,12 @@ class CentredImages:
         """What the fitted images gain over the sphere, and the map."""
         level = float(self.posterior(sphere, self.fitted, poses[:1])[0].mean())
         last, height = volume, -np.inf
-        for step in range(STEPS):
+        for step in range(MOST_STEPS):
             totals, posterior = self.posterior(volume, self.fitted, poses)
             before, height = height, float(totals.mean()) - level
             estimate = self.estimate(volume, posterior, poses, symmetry)
             volume, last = self.positive(estimate + MOMENTUM * (estimate - last)), estimate
-            if step > STEPS // 3 and abs(height - before) < SETTLED * height:
+            if step >= FEWEST_STEPS and abs(height - before) < SETTLED * height:
                 break
         return height, self.positive(last)
 
