@@ -59,9 +59,9 @@ SIMULATED = {
     "large": ("pair", "--box 100 --pixel 5.2 --particles 5000 --junk 0.3 --shift 15 --seed 7"),
     "cage": ("O", "--box 96 --pixel 2 --particles 4000 --junk 0.2 --coloured --seed 8"),
     "capsid": ("I", "--box 128 --pixel 3.2 --particles 3000 --junk 0.2 --coloured --seed 9"),
-    "shell-t": ("T", f"{SHELL} --pixel 2.2 --snr 0.02 --seed 41"),
+    "shell-t": ("T", f"{SHELL} --pixel 2.2 --snr 0.006 --seed 41"),
     "shell-o": ("4v1w", f"{SHELL} --box 160 --pixel 1.1 --snr 0.016 --seed 44"),
-    "shell-i": ("I", f"{SHELL} --pixel 4 --snr 0.012 --seed 43"),
+    "shell-i": ("I", f"{SHELL} --pixel 4 --snr 0.006 --seed 43"),
     **{
         name.lower(): (name, f"{OLIGOMER} --seed {seed}")
         for seed, name in enumerate(("C2", "C3", "D7", "C2-gap", "C3-gap", "D7-gap"), 20)
