@@ -141,10 +141,7 @@ def _figure(summary: dict[str, Any] | None, key: str) -> float:
     found: Any = summary
     for name in key.split("."):
         found = found and found[name]
-    if found is None:
-        # A run that has fitted and picked nothing itself has counts, and they are zero.
-        return 0 if key.startswith(("own_work.micrographs_", "own_work.fits_")) else math.nan
-    return found
+    return math.nan if found is None else found
 
 
 def _classes(summary: dict[str, Any]) -> Iterator[Metric]:

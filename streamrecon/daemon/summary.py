@@ -42,6 +42,11 @@ _LASTING_FACTS: dict[str, Any] = {
     "fsc": {"frequency_per_angstrom": [], "correlation": []},
     "recent_micrographs": [],
 }
+_NO_OWN_WORK = {
+    **dict.fromkeys(("micrographs_fitted", "fits_failed", "micrographs_queued"), 0),
+    **dict.fromkeys(("micrographs_picked", "micrographs_picked_with_map", "picks"), 0),
+    **dict.fromkeys(("newest", "diameter_angstrom", "template_angstrom")),
+}
 
 
 class Summary:
@@ -160,7 +165,7 @@ class Summary:
             "warnings": progress["warnings"] + jsonable(notices),
             **steering,
             **ingest,
-            "own_work": self.own_work(),
+            "own_work": self.own_work() or _NO_OWN_WORK,
             **self.facts,
         }
 

@@ -50,7 +50,7 @@ def served(daemon, path):
 
 def test_measurements_and_pictures_are_served_and_survive_a_restart(tmp_path):
     with running(tmp_path, Resolving) as daemon, outlet_to(daemon) as outlet:
-        assert daemon.summary.now()["own_work"] is None
+        before = daemon.summary.now()["own_work"]
         places = np.arange(20, dtype=np.float32).reshape(10, 2)
         outlet.deliver(
             replace(batch(range(10)), micrograph_names=["mic0.mrc"] * 10, coordinates=places)
@@ -62,6 +62,8 @@ def test_measurements_and_pictures_are_served_and_survive_a_restart(tmp_path):
         file.write('\n{"name": "cut sho')
     with running(tmp_path, Resolving) as daemon:
         work = daemon.summary.now()["own_work"]
+        assert before.keys() == work.keys()
+        assert (before["micrographs_fitted"], before["picks"], before["newest"]) == (0, 0, None)
         assert (work["micrographs_fitted"], work["fits_failed"], work["picks"]) == (1, 1, 10)
         assert b"streamrecon_newest_defocus_angstroms 15000.0" in served(daemon, "/metrics")
         wait_for(lambda: json.loads(served(daemon, "/picking.json"))["newest"]["kept"])
