@@ -78,11 +78,15 @@ def test_the_first_resolution_and_each_target_are_told_once():
 
 def test_each_poor_square_is_told_once_and_not_as_a_warning_too():
     def squares(*verdicts):
-        return [{"name": f"s{n}", "verdict": v, "cause": None} for n, v in enumerate(verdicts)]
+        square = {"name": "s", "cause": None}
+        return [
+            square | {"grid": f"g{n}", "pattern": f"grid=g{n}/square=s", "verdict": verdict}
+            for n, verdict in enumerate(verdicts)
+        ]
 
-    verdicts = [("poor", "unknown"), ("unknown", "good"), ("poor", "poor")]
+    verdicts = [("poor", "unknown"), ("unknown", "good"), ("poor", "empty")]
     course = [summary(t, ["square_poor"], squares=squares(*v)) for t, v in enumerate(verdicts)]
-    assert told_at(course, "square") == [(0, "s0"), (2, "s1")]
+    assert told_at(course, "grid") == [(0, "g0"), (2, "g1")]
 
 
 def test_a_daemon_tells_the_program_and_does_not_repeat_itself_after_a_restart(tmp_path):

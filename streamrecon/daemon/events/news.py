@@ -26,6 +26,7 @@ class Told(BaseModel):
     state_left_seconds: float | None = None
     resolution: bool = False
     squares: list[str] = []
+    """By their patterns, since names recur on other grids."""
     targets_angstrom: list[float] = []
 
     @classmethod
@@ -82,11 +83,12 @@ class Told(BaseModel):
     def _squares(self, summary: Summary) -> Iterator[Event]:
         for square in summary.get("squares", []):
             name, cause = square["name"], square["cause"]
-            if square["verdict"] == "poor" and name not in self.squares:
-                self.squares.append(name)
+            if square["verdict"] in ("poor", "empty") and square["pattern"] not in self.squares:
+                self.squares.append(square["pattern"])
                 why = f" ({cause.replace('_', ' ')})" if cause else ""
-                message = f"the square {name} is poor{why}"
-                yield _event(SQUARE_POOR, message, code=SQUARE_POOR, square=name, cause=cause)
+                message = f"the square {name} is {square['verdict']}{why}"
+                details = {"square": name, "grid": square["grid"], "cause": cause}
+                yield _event(SQUARE_POOR, message, code=SQUARE_POOR, **details)
 
     def _warnings(self, summary: Summary) -> Iterator[Event]:
         standing = {warning["code"]: warning["message"] for warning in summary["warnings"]}
