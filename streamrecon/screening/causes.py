@@ -27,13 +27,18 @@ FOREIGN_SCORE, FOREIGN_MASS = 2.0, 0.5
 # A square is contaminated if it has this many times the best square's foreign picks, and the extra
 # ones come to this share of the molecules that it lacks. One piece of dirt hides several.
 MORE_FOREIGN, FOREIGN_SHARE = 3.0, 0.2
+# It takes more to hide them all, and on bare ice a picker finds every speck.
+FOREIGN_SHARE_IF_NONE = 0.4
 # Molecules are faint below this share of the best square's scale. Defocus moves it by a twentieth.
 FAINT_SCALE = 0.85
-# In thick ice, mass has fallen by at least this share of what the scale has. Where the typical pick
-# has less than the second share of its usual mass, it is bare ice.
-MASS_FOLLOWS, BARE_MASS = 2 / 3, 0.25
-# With fewer than this share of the best square's molecules, their scale is that of chance matches.
-FEWEST_MOLECULES = 0.05
+# In thick ice, mass has fallen by at least this share of what the scale has. It has also fallen
+# further than defocus or unfolding takes it, which is to the second share of the usual mass.
+MASS_FOLLOWS, THIN_ICE_MASS = 2 / 3, 0.8
+# Where the typical pick has less than this share of its usual mass, it is bare ice.
+BARE_MASS = 0.25
+# With fewer than this share of the best square's molecules, their scale is that of chance matches,
+# and the second figure stands in for it.
+FEWEST_MOLECULES, UNSEEN_SCALE = 0.05, 0.5
 # Molecules are damaged if junk of their mass makes up for this share of those that are lacking.
 DAMAGED_SHARE = 0.5
 # Thon rings that end this many times sooner, and an ice ring this many times as strong, are signs.
@@ -64,14 +69,15 @@ def cause_of(own: Symptoms, best: Symptoms) -> Cause | None:
     mine, usual = (_Masses.of(one, molecules) for one in (own, best))
     lacking = max(best.molecules - own.molecules, 0)
     has_molecules = own.molecules >= FEWEST_MOLECULES * best.molecules
-    scale = own.scale / best.scale if has_molecules else 0.5
+    scale = own.scale / best.scale if has_molecules else UNSEEN_SCALE
     is_faint, mass = scale < FAINT_SCALE, mine.typical / max(usual.typical, BARE_MASS)
-    extra_foreign = mine.foreign - usual.foreign
-    if mine.foreign > MORE_FOREIGN * usual.foreign and extra_foreign > FOREIGN_SHARE * lacking > 0:
+    telling = lacking * (FOREIGN_SHARE if has_molecules else FOREIGN_SHARE_IF_NONE)
+    if mine.foreign > max(MORE_FOREIGN * usual.foreign, usual.foreign + telling) and lacking:
         return "contaminated"
     if is_faint and mass > BARE_MASS:
         rings_fade = own.fit_resolution_angstrom > WORSE_FIT * best.fit_resolution_angstrom
-        return "thick_ice" if rings_fade or 1 - mass > MASS_FOLLOWS * (1 - scale) else "damaged"
+        is_drowned = mass < min(1 - MASS_FOLLOWS * (1 - scale), THIN_ICE_MASS)
+        return "thick_ice" if rings_fade or is_drowned else "damaged"
     if mine.misshapen - usual.misshapen > DAMAGED_SHARE * lacking:
         return "damaged"
     return "contaminated" if is_icy else "sparse"

@@ -1,8 +1,10 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from streamrecon.screening.causes import Symptoms, cause_of
 from tests.screening.support import (
     BARE,
     BROKEN,
@@ -41,6 +43,23 @@ def test_each_kind_of_square_gets_its_verdict_and_cause(seed):
     thick = by_name(account.squares)["thick"]
     assert thick["yield"] == pytest.approx(0.6**2, abs=0.07)
     assert thick["yield_low"] < thick["yield"] < thick["yield_high"]
+
+
+@pytest.mark.parametrize(
+    ("scale", "mass", "fit_angstrom", "cause"),
+    [(0.77, 0.84, 3, "damaged"), (0.77, 0.75, 3, "thick_ice"), (0.77, 0.84, 6, "thick_ice")],
+)
+def test_faint_molecules_are_blamed_on_the_ice_only_if_mass_or_rings_agree(
+    scale, mass, fit_angstrom, cause
+):
+    masses, every = np.linspace(0.5, 1.5, 99), np.ones(99, bool)
+    best = Symptoms(70, 60, 1.0, 3, 1.0, masses, every)
+    assert cause_of(Symptoms(70, 55, scale, fit_angstrom, 1.0, mass * masses, every), best) == cause
+
+
+def test_few_picks_under_a_strong_ice_ring_are_blamed_on_contamination():
+    session = Session().collect("first", ice_ratio=1.0).collect("icy", SPARSE, ice_ratio=2.5)
+    assert verdicts(session.account().squares)["icy"] == ("poor", "contaminated")
 
 
 @pytest.mark.parametrize("kind", [THICK, BROKEN, DIRTY, BARE, NO_PICKS])
