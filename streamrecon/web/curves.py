@@ -33,7 +33,7 @@ def read_curves(snapshot: Path, summary: Summary, one: Entry) -> dict[str, Any]:
         return {key: summary[key] for key in ("fsc", "fsc_masked", "views")}
     folder = snapshot / class_folder(one["number"], summary["main_class"])
     saved = read_json(folder / CURVES)
-    if saved.get("format_version") != FORMAT_VERSION:
+    if saved.get("format_version") != FORMAT_VERSION or not saved.keys() >= {"fsc", "views"}:
         # Release 0.2.0 kept none. Beyond the main class's curve, its half maps hold no data.
         saved = {"fsc": _fsc_of_halves(folder)[: len(summary["fsc"]["correlation"])], "views": None}
     frequencies = np.arange(len(saved["fsc"])) / (summary["box"] * summary["voxel_angstrom"])

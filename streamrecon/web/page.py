@@ -85,6 +85,7 @@ def _about_class(summary: Summary, one: Entry, folder: Path | None, run: str) ->
     return one | {
         "structure": answers.structure(summary, one),
         "resolution": answers.resolution(summary, one),
+        "shape": classes.shape_in_words(one),
         "facts": classes.class_facts(summary, one),
         "has_map": bool(present),
         "has_sharp_map": f"{SHARP}.mrc" in dict(present),

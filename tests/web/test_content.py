@@ -81,6 +81,14 @@ def test_periods_of_arrival_are_not_called_squares():
     assert squares.in_words(summary).startswith("Of 7 periods, 2 were good, 2 were poor, 1 was")
 
 
+def test_only_a_common_cause_gives_a_lesson():
+    made = screening()
+    assert squares.lessons(summary_with(**made)) == []
+    made["squares"][4]["cause"] = "thick_ice"
+    (lesson,) = squares.lessons(summary_with(**made))
+    assert lesson.startswith("Many squares had thick ice. For the next grids, blot")
+
+
 def test_a_download_has_a_name_that_is_safe_anywhere():
     assert download_name('-a "b"/Größe\r\n.', "map.mrc", 2) == "a_b_Größe_class2_map.mrc"
     assert download_name("", "snapshot.zip") == "streamrecon_snapshot.zip"

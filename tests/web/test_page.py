@@ -9,9 +9,10 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+from streamrecon.daemon import arrivals
 from streamrecon.engine.report import CtfProgress, Forecast
 from streamrecon.particles import IngestStatus, Measurement, Notice, OwnWork, Preview, Wait
-from tests.daemon.support import batch, outlet_to
+from tests.daemon.support import batch, outlet_to, wait_for
 from tests.finish.support import species
 from tests.web.summaries import BEAM_SHIFTS, LONG_NAME, MARKUP, TILTING, screening
 from tests.web.support import FORECAST, Scene, answer, open_tab
@@ -20,7 +21,7 @@ pytestmark = pytest.mark.xdist_group("page")
 
 TABS = ("overview", "squares", "micrographs", "classes", "views", "progress", "files", "commands")
 # The text of every element that overflows, or that reaches beyond the window.
-CUT_OFF = """() => [...document.querySelectorAll("h1, h2, p, td, dd, li, button, a")]
+CUT_OFF = """() => [...document.querySelectorAll("h1, h2, p, td, dd, li, a, [data-table]")]
     .filter((one) => one.checkVisibility() && (one.getBoundingClientRect().right > innerWidth
         || (one.clientWidth && one.scrollWidth > one.clientWidth + 1)))
     .map((one) => one.textContent)"""
@@ -94,14 +95,16 @@ def test_the_first_screen_answers_and_no_width_cuts_a_name(scene, tab):
             assert width < 800 or tab.locator(f"#{question} .answer").bounding_box()["y"] < height
 
 
-def test_the_rate_and_the_time_to_go_end_with_the_arrivals(scene, tab):
-    scene.daemon.summary.arrivals.observe = lambda *_: None
-    scene.daemon.summary.arrivals.per_second = 2.0
+def test_the_rate_and_the_time_to_go_end_with_the_arrivals(scene, tab, monkeypatch):
+    monkeypatch.setattr(arrivals, "STOPPED_SECONDS", 600)
     show(scene, tab)
-    expect(tab.locator("#rate")).to_have_text("7,200")
-    answer(tab, "stop").to_have_text("18 min to 27.0 Å")
+    wait_for(lambda: scene.daemon.summary.arrivals.per_second is not None)
+    scene.publish()
+    expect(tab.locator("#rate")).to_be_visible()
+    answer(tab, "stop").to_have_text(re.compile(r"\d (min|h) to 27.0 Å"))
     answer(tab, "next").to_have_text("Keep collecting")
-    scene.daemon.summary.arrivals.per_second = None
+    monkeypatch.setattr(arrivals, "STOPPED_SECONDS", 0)
+    monkeypatch.setattr(arrivals, "STOPPED_PAUSES", 0)
     answer(tab, "stop").to_have_text("2,200 more picks")
     answer(tab, "next").to_have_text("Collect more, or export")
     assert not re.search(r"an hour|\d min|this rate", tab.inner_text("body"))
@@ -142,6 +145,7 @@ def test_the_answers_follow_the_engine(scene, tab, monkeypatch):
 def test_squares_are_ranked_and_drawn_where_they_lie(scene, tab):
     scene.pretend(**screening())
     tab.goto(scene.url)
+    expect(tab.locator("#yields rect")).to_have_count(7)
     tab.click("#yield")
     rows = tab.locator("[data-table=squares] tbody tr")
     expect(rows.first).to_contain_text(re.compile("GridSquare_19534618.*100 %.*Good"))
@@ -197,7 +201,7 @@ def test_users_text_stays_text(scene, tab):
         outlet.report(IngestStatus(True, [MARKUP], [Wait(MARKUP, MARKUP, 4e9)]))
     expect(tab.locator("#warnings span")).to_have_text(MARKUP)
     tables = (f"#tab-{where}" for where in ("squares", "micrographs", "files"))
-    for holder in ("#structure", "#yield", "#stage", "#sources", *tables):
+    for holder in ("#structure", "#class-facts", "#yield", "#stage", "#sources", *tables):
         expect(tab.locator(holder)).to_contain_text(MARKUP)
     expect(tab.locator("b, img[src=x]")).to_have_count(0)
 

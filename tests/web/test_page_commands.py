@@ -99,10 +99,17 @@ def test_it_asks_before_a_command_that_cannot_be_undone(run, tab):
     assert run.commands == ["drop-class 2", "restart"]
 
 
-@pytest.mark.parametrize("ending", ["", "#secret=" + "x" * 32])
-def test_without_the_secret_no_command_is_offered_or_taken(run, tab, ending):
+def test_a_link_with_a_wrong_secret_says_so(scene, tab):
+    tab.goto(scene.url + "#secret=" + "x" * 32)
+    expect(tab.locator("#receipt")).to_contain_text("cannot command the run")
+    expect(tab.locator("#pause")).to_be_hidden()
+    tab.goto(scene.owners_link)
+    expect(tab.locator("#pause")).to_be_visible()
+
+
+def test_without_the_secret_no_command_is_offered_or_taken(run, tab):
     Client(run.daemon.layout.root).control("target", 9)
-    tab.goto(run.url + ending)
+    tab.goto(run.url)
     answer(tab, "next").to_have_text("Move to another square")
     expect(tab.locator("#read-only")).to_be_visible()
     for control in (*CONTROLS, *FOR_GOOD):

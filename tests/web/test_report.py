@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from dataclasses import replace
 from html import unescape
 
 import numpy as np
@@ -60,13 +61,31 @@ def test_a_cleaned_run_has_the_same_report(tmp_path):
     assert fresh.partition("Report made")[0] == kept.partition("Report made")[0]
 
 
+def test_a_report_does_without_the_files_that_are_lost_or_damaged(tmp_path):
+    run = copy_of(RELEASED["0.2.0-410e136-classes"], tmp_path)
+    shutil.rmtree(run / "store")
+    for name in ("preview.png", "micrographs.star", "classes/2/map.mrc", "classes/2/half1.mrc"):
+        (run / "latest" / name).unlink()
+    for name in ("settings.json", "optics.json", "commands.json", "latest/classes/2/curves.json"):
+        (run / name).write_text('{"format_version": 1, "settings": 3}')
+    text = words(make_report(Layout(run)))
+    assert "no longer in the run's folder" in text and "Settings Not recorded" in text
+    assert "Class 1 has 50 %" in text and "none can be read here" in text
+
+
 def test_a_running_run_is_reported_before_and_after_its_first_map(scene):
     text = words(make_report(scene.daemon.layout))
     assert "There is no map" in text and "Nothing is established" in text
     scene.publish_classes(species(2, 0.7), species(1, 0.3, None))
+    scene.class_maps[1] = replace(
+        scene.class_maps[1], views=replace(VIEWS, sampling_efficiency=0.5)
+    )
+    scene.publish()
     text = words(make_report(scene.daemon.layout))
     assert "Class 2 has 70 % of the particles, and gives a map at 30.0 Å" in text
+    assert text.count("The directions from which it was seen") == 2
     assert "The shape of class 1 may be wrong" in text and "is still going on" in text
+    assert re.search("efficiency 50 %.*Class 2.*efficiency 93 %", text)
     assert "About 2,200 more picks of the same quality (1,500 to 3,400)" in text
 
 
@@ -103,7 +122,7 @@ def test_it_needs_no_network_keeps_names_as_text_and_fits_a4(tmp_path, browser):
     for expected in (
         "<i>run",
         f"exclude {MARKUP}",
-        f"A {MARKUP}",
+        f"rejected: a {MARKUP}",
         f"{MARKUP} newest",
         3 * LONG_NAME,
     ):

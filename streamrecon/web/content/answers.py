@@ -65,7 +65,7 @@ def resolution(summary: Summary, one: Entry) -> Answer:
     # The last shell lies one short of Nyquist.
     box, voxel = summary["box"], summary["voxel_angstrom"]
     if box and one["resolution_angstrom"] < box * voxel / (box / 2 - 1.5):
-        detail += " The pixel size allows no better."
+        detail += " The present pixel size allows no better."
     in_doubt = warned(summary, "pixel_size_suspect")
     detail += " The pixel size is in doubt, and so is this figure." * in_doubt
     return Answer("caution" if in_doubt else "", angstroms(one["resolution_angstrom"]), detail)
@@ -77,8 +77,7 @@ def stop(summary: Summary) -> Answer:
         return Answer(*_WITHOUT_FORECAST[forecast["status"]], sentence(forecast["reason"]))
 
     def span(key: str, spell: Callable[[float], str]) -> str:
-        low, high = forecast[f"{key}_low"], forecast[f"{key}_high"]
-        return f"at least {spell(low)}" if high is None else f"{spell(low)} to {spell(high)}"
+        return " to ".join(spell(forecast[f"{key}_{end}"]) for end in ("low", "high"))
 
     def hours(value: float) -> str:
         return duration(3600 * value)

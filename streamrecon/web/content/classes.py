@@ -16,6 +16,12 @@ def class_facts(summary: Summary, one: Entry) -> list[Fact]:
     return [*facts, ("Related", kin)] if kin else facts
 
 
+def shape_in_words(one: Entry) -> str:
+    symmetry = "no symmetry" if one["symmetry"] == "C1" else f"{one['symmetry']} symmetry"
+    hand = "its hand is determined" if one["hand"] == "determined" else "may be a mirror image"
+    return f"It has {symmetry}, and {hand}."
+
+
 def _kinship(summary: Summary, one: Entry) -> str:
     family = (c for c in summary["classes"] if c["family"] == one["family"] and c is not one)
     if not (others := [str(other["number"]) for other in family]):

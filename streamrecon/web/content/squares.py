@@ -23,6 +23,13 @@ CAUSES = {
     "damaged": "damaged particles",
     "sparse": "few particles",
 }
+# What the sample's owner can do about each cause.
+CURES = {
+    "thick_ice": "blot for longer, or choose brighter squares",
+    "contaminated": "keep the grids from frost and from dirty ethane",
+    "damaged": "try a support film or a detergent, which may keep the molecule whole",
+    "sparse": "try a higher concentration",
+}
 
 
 def noun(summary: Summary) -> str:
@@ -40,12 +47,14 @@ def overview(summary: Summary) -> Answer:
         return Answer("", NOT_KNOWN)
     tally, kind = _tally(summary), noun(summary)
     current = next((one for one in squares if one["current"]), None)
+    by_time = "Nothing says where the micrographs were taken, so periods of arrival are compared. "
     if len(squares) == 1:
-        return Answer("", f"One {kind} so far", f"It takes a second {kind} to compare with.")
+        why = by_time if kind == "period" else "There is only one square so far."
+        return Answer("", "Nothing to compare yet", why.strip())
     verdicts = [
         f"{tally[key]:,} {word.lower()}" for key, (_, word) in VERDICTS.items() if tally[key]
     ]
-    detail = f"The best is {squares[0]['name']}."
+    detail = by_time * (kind == "period") + f"The best is {squares[0]['name']}."
     tone: Tone = "good" if tally["good"] else ""
     if current and current["verdict"] in ("poor", "empty"):
         tone = "caution"
@@ -68,6 +77,17 @@ def in_words(summary: Summary) -> str:
     why = f" The trouble was {listed([name for name, _ in causes.most_common()])}." * bool(causes)
     among = counted(tally.total(), "grid square" if noun(summary) == "square" else "period")
     return f"Of {among}, {listed(verdicts)}.{why}"
+
+
+def lessons(summary: Summary) -> list[str]:
+    """For the report: what to try for each cause that spoilt at least a quarter of the squares."""
+    squares = summary["squares"]
+    causes = Counter(one["cause"] for one in squares if one["cause"] in CURES)
+    return [
+        f"Many {noun(summary)}s had {CAUSES[cause]}. For the next grids, {CURES[cause]}."
+        for cause, number in causes.most_common()
+        if 4 * number >= len(squares)
+    ]
 
 
 def grids_table(summary: Summary) -> Table:

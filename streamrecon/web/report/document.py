@@ -8,7 +8,7 @@ from streamrecon.runfolder.layout import MICROGRAPHS
 from streamrecon.web.content import advice, answers, classes, optics, records, squares, views
 from streamrecon.web.content.parts import Fact, Table
 from streamrecon.web.content.summary import Entry, Summary, main_class
-from streamrecon.web.content.words import UNKNOWN, angstroms, count, percent, sentence
+from streamrecon.web.content.words import UNKNOWN, angstroms, count, percent
 from streamrecon.web.curves import read_curves
 from streamrecon.web.micrographs import plot_points
 from streamrecon.web.pictures import JUNK, PARTICLES, PREVIEW
@@ -215,7 +215,7 @@ def _optics(run: Run) -> Parts:
     yield _titled("Wrong defoci", optics.wrong_defoci_table(summary))
 
 
-def _span(values: list[float] | list[int]) -> str:
+def _span(values: list[float]) -> str:
     return f"{values[0]:g}" + f" to {values[-1]:g}" * (len(values) > 1)
 
 
@@ -231,7 +231,7 @@ def _more_data(summary: Summary) -> Html | None:
 
 def _warnings(summary: Summary) -> Html:
     items = [
-        tag("li", tag("strong", f"{one.title}. "), sentence(one.message), kind="name")
+        tag("li", tag("strong", f"{one.title}: "), one.message, kind="name")
         for one in advice.concerns(summary)
     ]
     return tag("ul", *items) if items else tag("p", "No warning stands.")

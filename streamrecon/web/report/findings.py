@@ -83,6 +83,7 @@ def next_steps(run: Run) -> Iterator[str]:
             yield f"{one.title}. {one.remedy}"
     if (tilt := tilt_advice(summary)) and not warned(summary, "preferred_orientation"):
         yield f"Collect more on a tilted stage. {tilt.detail}"
+    yield from squares.lessons(summary)
     if forecast["status"] == "ok":
         low, high = (roughly(forecast[f"particles_needed_{end}"]) for end in ("low", "high"))
         yield (

@@ -7,6 +7,9 @@ from html import escape
 
 from streamrecon.web.content.parts import Cell, Fact, Table
 
+# A table with no more rows is not split between two pages.
+UNBROKEN_ROWS = 12
+
 
 class Html(str):
     """Markup that is already safe. Any other string is escaped."""
@@ -50,7 +53,12 @@ def table(content: Table) -> Html | None:
     )
     rows = (tag("tr", *map(_cell, row.cells), kind="faded" * row.faded) for row in content.rows)
     notes = (tag("p", note, kind="aside") for note in content.notes)
-    return tag("div", tag("table", tag("thead", tag("tr", *heads)), tag("tbody", *rows)), *notes)
+    return tag(
+        "div",
+        tag("table", tag("thead", tag("tr", *heads)), tag("tbody", *rows)),
+        *notes,
+        kind="whole" * (len(content.rows) <= UNBROKEN_ROWS),
+    )
 
 
 def _cell(cell: Cell) -> Html:

@@ -2,9 +2,10 @@
 
 import socket
 from contextlib import closing, suppress
+from typing import Annotated
 
 import numpy as np
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, FiniteFloat, ValidationError
 
 from streamrecon.runfolder.durable import read_json, write_json
 from streamrecon.runfolder.errors import RunError, require_version
@@ -18,19 +19,21 @@ FORMAT_VERSION = 1
 # Particles that are looked at, spread over the run.
 SAMPLED = 50_000
 
+Values = Annotated[list[FiniteFloat], Field(min_length=1)]
+
 
 class Optics(BaseModel):
     """Each of the first five lists has the distinct values in ascending order."""
 
-    voltage_kv: list[float]
-    cs_mm: list[float]
-    amplitude_contrast: list[float]
-    pixel_angstrom: list[float]
-    box: list[int]
+    voltage_kv: Values
+    cs_mm: Values
+    amplitude_contrast: Values
+    pixel_angstrom: Values
+    box: Values
     groups: int
     first_unix: float
     """When the first micrograph arrived."""
-    defocus_angstrom: list[float]
+    defocus_angstrom: Values
     fit_resolution_angstrom: list[float]
     """These two have a value for each micrograph of which it is known."""
 
@@ -73,7 +76,7 @@ def _of_store(store: StoreReader) -> Optics:
         cs_mm=distinct(ctf["cs_mm"]),
         amplitude_contrast=distinct(ctf["amplitude_contrast"]),
         pixel_angstrom=distinct([group.source_grid.pixel_angstrom for group in groups]),
-        box=sorted({group.source_grid.box for group in groups}),
+        box=distinct([group.source_grid.box for group in groups]),
         groups=len(groups),
         first_unix=min(one.arrived_unix for one in micrographs.records),
         defocus_angstrom=defoci.round().tolist(),

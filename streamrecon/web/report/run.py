@@ -53,5 +53,6 @@ def read_run(layout: Layout, snapshot: Path) -> Run:
     with suppress(OSError, RunError):
         commands = command_log.read_commands(layout)
         summary["commands"] = command_log.for_summary(commands, command_log.applied_times(saved))
-    settings = read_json(layout.settings).get("settings", {})
+    settings = read_json(layout.settings).get("settings")
+    settings = settings if isinstance(settings, dict) else {}
     return Run(run_name(layout.root), snapshot, summary, settings, read_optics(layout))

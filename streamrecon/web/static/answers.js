@@ -18,6 +18,9 @@ export function showAnswers({ answers, concerns, facts, tables }) {
 export function showClassAnswers(one, { classes, activity }) {
   showAnswer(byId("structure"), one.structure);
   showAnswer(byId("resolution"), one.resolution);
-  showFacts(byId("class-facts"), [["The run", activity], ...(one.has_map ? one.facts : [])]);
+  showFacts(byId("class-facts"), one.has_map ? one.facts : []);
+  fill(byId("shape"), one.has_map && one.shape);
+  byId("why").hidden = !one.has_map;
+  fill(byId("activity"), activity);
   for (const label of all(".of-class")) fill(label, classes.length > 1 && ` of class ${one.number}`);
 }

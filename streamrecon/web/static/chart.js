@@ -66,7 +66,7 @@ export class Chart {
     return {
       width: this.#holder.clientWidth,
       height: this.#holder.clientHeight,
-      padding: [top, axes.length > 2 ? 0 : 1.2 * rem, 0, 0],
+      padding: [top, axes.length > 2 ? 0 : 1.2 * rem, axes[0].show === false ? 0.5 * rem : 0, 0],
       legend: { show: false },
       cursor: { y: false, drag: { x: false }, points: { show: false } },
       scales: { ...scales, x: { time: false, ...scales.x } },

@@ -3,7 +3,7 @@
 import { byId } from "./dom.js";
 
 const holder = byId("globe");
-const canvas = holder.querySelector("canvas");
+const drawn = new Map();
 
 // From no views, through an even share in the middle, to four times that.
 const COLOURS = [[24, 20, 48], [48, 76, 140], [52, 160, 170], [170, 215, 110], [255, 238, 130]];
@@ -28,15 +28,13 @@ function shareAt(histogram, down, across) {
   return mix(along(histogram[Math.floor(row)]), along(histogram[Math.ceil(row)]), row % 1);
 }
 
-let drawn = "";
-
-export function showViews(views) {
-  holder.classList.toggle("filled", Boolean(views));
-  if (!views || drawn === String(views.histogram)) return;
-  drawn = String(views.histogram);
+function draw(canvas, views) {
+  const histogram = String(views?.histogram);
+  if (drawn.get(canvas) === histogram) return;
+  drawn.set(canvas, histogram);
   const { width, height } = canvas;
   const image = new ImageData(width, height);
-  for (let y = 0; y < height; y++) {
+  for (let y = 0; views && y < height; y++) {
     const theta = Math.asin(1 - (2 * y + 1) / height);
     const cosTilt = (2 * theta + Math.sin(2 * theta)) / Math.PI;
     const span = width * Math.cos(theta);
@@ -47,3 +45,10 @@ export function showViews(views) {
   }
   canvas.getContext("2d").putImageData(image, 0, 0);
 }
+
+export function showViews(views) {
+  holder.classList.toggle("filled", Boolean(views));
+  draw(holder.querySelector("canvas"), views);
+}
+
+export const showMainViews = (views) => draw(byId("small-globe"), views);

@@ -5,12 +5,13 @@ import { showAnswers, showClassAnswers } from "./answers.js";
 import { chosen, onChoice, showClasses } from "./classes.js";
 import { Follower, getJson, PROMPT_MS } from "./daemon.js";
 import { showFiles } from "./files.js";
+import { showMainViews } from "./globe.js";
 import { showHeader, showLink } from "./header.js";
 import { showMap } from "./map.js";
 import { checkSecret, forgetSecret, onCommand } from "./operator.js";
 import { showPicking } from "./picking.js";
 import { showForecast, showHistory, showQuality, showTilts } from "./plots.js";
-import { showStage } from "./stage.js";
+import { showStage, showYields } from "./stage.js";
 import "./tabs.js";
 
 const POLL_MS = 1500;
@@ -52,6 +53,8 @@ async function refresh() {
   showFiles(page);
   showChosenClass();
   showStage(page.summary);
+  showYields(page.summary);
+  showMainViews(page.summary.views);
   showForecast(page.summary);
   showTilts(page.summary);
   showPicking(page.summary.own_work).catch((error) => console.warn("will ask again:", error));

@@ -139,6 +139,14 @@ const quality = new Chart("quality", {
   describe: (number, junk) => `${percent(junk)} junk in ${micrographs[number]?.name}`,
 });
 
+const recentJunk = new Chart("recent-junk", {
+  caption: "Junk by micrograph",
+  series: [{ colour: "second", dots: 0.3, faint: true }, { colour: "second" }],
+  scales: { x: { range: spanned }, y: { range: [0, 1] } },
+  axes: [{ show: false }, { label: percent, splits: [0, 1], size: 3.2 }],
+  describe: (number, junk) => `${percent(junk)} junk at ${arrival(number)}`,
+});
+
 function runningMean(points) {
   const reach = Math.ceil(points.length / 40);
   return points.map(([x], n) => {
@@ -153,6 +161,7 @@ export function showQuality(all) {
     all.map((one, number) => [number, one[key]]).filter(([, value]) => value != null),
   );
   quality.show(...series, ...series.map(runningMean));
+  recentJunk.show(series[0], runningMean(series[0]));
 }
 
 const overTime = {

@@ -1,4 +1,4 @@
-// A picture of each grid, with its squares where the stage was when they were collected.
+// The squares as pictures: on each grid, where the stage was for them, and as bars by rank.
 
 import { byId, element, fill, shape } from "./dom.js";
 import { count, percent } from "./words.js";
@@ -47,4 +47,13 @@ export function showStage({ squares, grids }) {
   });
   byId("stage").hidden = !placed.length;
   fill(byId("stage-pictures"), ...figures);
+}
+
+export function showYields({ squares }) {
+  const bar = ({ yield: share, verdict }, place) => {
+    const height = Math.min(Math.max(share ?? 0, 0.02), 1);
+    return shape("rect", { x: place, y: 1 - height, width: 0.8, height, "data-tone": TONES[verdict] });
+  };
+  byId("yields").setAttribute("viewBox", `0 0 ${Math.max(squares.length, 10)} 1`);
+  fill(byId("yields"), ...(squares.length > 1 ? squares.map(bar) : []));
 }
