@@ -295,7 +295,7 @@ def main() -> None:
     )
     parser.add_argument("--seeds", type=int, nargs="+", default=[0])
     parser.add_argument("--interval", type=float, default=3, help="CPU-seconds a micrograph")
-    parser.add_argument("--cap", type=float, default=240, help="seconds for each wait")
+    parser.add_argument("--cap", type=float, default=300, help="seconds for each wait")
     parser.add_argument("--pass-on", default="", help="options for `streamrecon run`")
     parser.add_argument("--keep", type=Path, help="a folder in which the runs are left")
     options = parser.parse_args()
