@@ -18,12 +18,18 @@ from streamrecon.engine.options import AUTO
 from streamrecon.engine.refine import growth
 from streamrecon.engine.refine.refinement import last_shell
 from streamrecon.engine.refine.statistics import FitStatistics
-from streamrecon.engine.report import ClassProgress, Forecast, Progress, StateWord
-from streamrecon.engine.tasks.workspace import Workspace
+from streamrecon.engine.report import ClassProgress, Forecast, Progress, StateWord, Views
+from streamrecon.engine.tasks.workspace import ClassData, Workspace
 from streamrecon.particles import Notice
 
 # A new map meets the newest picks first. Micrographs are compared once it has met this share.
 MOSTLY_ALIGNED = 0.8
+
+
+def shown_views(run: RunState, data: ClassData) -> Views | None:
+    """No tilt is advised while a symmetry may yet fill the views that seem to be missing."""
+    is_early = Check.SYMMETRY in run[data.slot].pending
+    return replace(data.views, tilt_advice_degrees=None) if data.views and is_early else data.views
 
 
 def pooled_statistics(run: RunState, workspace: Workspace) -> FitStatistics:
@@ -118,7 +124,7 @@ class Account:
             recent_fit=recent.signal if recent else None,
             symmetry=refinement.symmetry,
             symmetry_evidence=wording.symmetry_evidence(data.basis, data.departure),
-            views=data.views if found else None,
+            views=shown_views(self.run, data) if found else None,
             warnings=[
                 *self._warnings(),
                 *(sample_warnings(quality, recent) if comparable else ()),
@@ -226,8 +232,8 @@ class Account:
             yield wording.symmetry_overruled(declared)
         elif declared != AUTO and data.departure and data.departure.is_real:
             yield wording.symmetry_disputed(data.departure)
-        if data.views and self.facts.classes[state.slot].lacks_views():
-            yield wording.preferred_orientation(data.views)
+        if (views := shown_views(self.run, data)) and self.facts.classes[state.slot].lacks_views():
+            yield wording.preferred_orientation(views)
 
 
 def _shows_no_structure(own: ClassFacts) -> bool:

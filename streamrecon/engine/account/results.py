@@ -4,7 +4,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from streamrecon.engine.account.progress import pooled_statistics
+from streamrecon.engine.account.progress import pooled_statistics, shown_views
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide.run import RunState
 from streamrecon.engine.measure.examples import examples, junk_examples
@@ -34,7 +34,7 @@ def maps_of(
             micrographs=pooled_statistics(run, workspace).quality(),
             examples=examples(context, refinement, data.subsets),
             junk=junk_examples(context, refinement, newest_junk(workspace)),
-            views=data.views,
+            views=shown_views(run, data),
         )
     elif shown is None:
         shown = refinement.volumes[0]

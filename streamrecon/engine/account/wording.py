@@ -77,11 +77,19 @@ def symmetry_disputed(found: DepartureFound) -> Notice:
 
 
 def preferred_orientation(views: Views) -> Notice:
+    advice = ""
+    if (tilt := views.tilt_advice_degrees) is not None:
+        is_there = abs(abs(views.stage_tilt_degrees or 0) - tilt) < 3
+        forecast = views.tilt_scf_star[views.tilt_degrees.index(tilt)]
+        advice = (
+            f". {'Keep the stage at' if is_there else 'Tilt the stage to'} {tilt}°, where SCF* is "
+            f"forecast to be {forecast:.2f}; the views so far have {views.scf_star:.2f}"
+        )
     return Notice(
         "preferred_orientation",
         f"views are missing: sampling efficiency {views.sampling_efficiency:.2f}; the half maps "
         f"agree to between {views.best_resolution_angstrom:.1f} and "
-        f"{views.worst_resolution_angstrom:.1f} Å by direction, which overstates the map",
+        f"{views.worst_resolution_angstrom:.1f} Å by direction, which overstates the map{advice}",
     )
 
 

@@ -3,6 +3,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from streamrecon.engine.account.progress import shown_views
+from streamrecon.engine.account.wording import preferred_orientation
+from streamrecon.engine.decide.lifecycle import Check
 from streamrecon.engine.measure.directions import with_tilt_advice
 from streamrecon.engine.report import Views
 from streamrecon.model.poses import poses_along
@@ -63,6 +66,7 @@ def test_picks_that_hardly_fit_do_not_fill_the_missing_views():
     assert counted_scf_star(np.r_[STUCK, around(0, 0, stray=1, count=5000)]) > 0.5
     drawn = tilted(STUCK, views.tilt_advice_degrees)
     assert forecast_of(views) == pytest.approx(counted_scf_star(drawn), rel=0.1)
+    assert f"Tilt the stage to {views.tilt_advice_degrees}°" in preferred_orientation(views).message
 
 
 def test_the_advice_stands_as_tilted_data_arrive_and_ends_once_they_are_enough():
@@ -71,5 +75,13 @@ def test_the_advice_stands_as_tilted_data_arrive_and_ends_once_they_are_enough()
     later = advised((STUCK, 0.0, 30), (tilted(STUCK[:3000], tilt), -tilt + 0.1, 30))
     assert later.scf_star > 1.5 * first.scf_star
     assert later.tilt_scf_star == pytest.approx(first.tilt_scf_star, rel=0.1)
+    assert f"Keep the stage at {tilt}°" in preferred_orientation(later).message
     cured = advised((STUCK[:2000], 0.0, 30), (tilted(STUCK, tilt), tilt, 30))
     assert (cured.tilt_advice_degrees, cured.stage_tilt_degrees) == (None, tilt)
+
+
+@pytest.mark.parametrize(("pending", "is_shown"), [(Check.SYMMETRY, False), (Check.SHAPE, True)])
+def test_advice_waits_for_the_test_of_symmetry_alone(pending, is_shown):
+    data = SimpleNamespace(slot=0, views=advised((STUCK, None, 30)))
+    shown = shown_views({0: SimpleNamespace(pending={pending})}, data)
+    assert (shown.tilt_advice_degrees is not None) == is_shown
