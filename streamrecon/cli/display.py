@@ -111,6 +111,8 @@ def _optics(ctf: dict[str, Any]) -> Iterator[str]:
         origin = "refined" if "beam_tilt" in ctf["refined"] else "as listed"
         largest = max(math.hypot(*tilt) for tilt in tilts)
         yield f"beam tilt {'up to ' * (len(tilts) > 1)}{largest:.2f} mrad, {origin}"
+    if positions := ctf.get("beam_shift_positions"):
+        yield f"beam tilt refined for each of {positions:,} beam-shift positions"
 
 
 def _answer_rows(summary: dict[str, Any]) -> Iterator[Row]:
@@ -120,6 +122,8 @@ def _answer_rows(summary: dict[str, Any]) -> Iterator[Row]:
         )
         efficiency = _figure(views["sampling_efficiency"], "{:.2f}")
         yield "Views", f"sampling efficiency {efficiency}; directional resolution {best} to {worst}"
+        if views.get("scf_star") is not None:
+            yield "Tilt", _tilt(views)
     if summary["iteration"]:
         yield "Forecast", _forecast(summary["forecast"])
     forms = {
@@ -129,6 +133,15 @@ def _answer_rows(summary: dict[str, Any]) -> Iterator[Row]:
     }
     if known := [form.format(summary[k]) for k, form in forms.items() if summary[k] is not None]:
         yield "Sample", "; ".join(known)
+
+
+def _tilt(views: dict[str, Any]) -> str:
+    text, stage = f"SCF* is {views['scf_star']:.2f}", views["stage_tilt_degrees"]
+    text += "" if stage is None else f"; the stage is at {stage:.0f}°"
+    if (tilt := views["tilt_advice_degrees"]) is None:
+        return f"{text}; no tilt is advised"
+    forecast = views["tilt_scf_star"][views["tilt_degrees"].index(tilt)]
+    return f"{text}; a tilt of {tilt}° is advised, where SCF* is forecast to be {forecast:.2f}"
 
 
 def _forecast(forecast: dict[str, Any]) -> str:

@@ -55,6 +55,10 @@ GAUGES = {
     "recent_junk_ratio": ("recent_junk_fraction", "The same on the newest micrographs."),
     "recent_fit_ratio": ("recent_fit", "The newest micrographs' signal over the earlier ones'."),
     "sampling_efficiency_ratio": ("views.sampling_efficiency", "1 for evenly spread views."),
+    "scf_star_ratio": ("views.scf_star", "SCF* of the views so far; 1 for even ones."),
+    "tilt_advice_degrees": ("views.tilt_advice_degrees", "The stage tilt that is advised, if any."),
+    "stage_tilt_degrees": ("views.stage_tilt_degrees", "Of the newest micrograph with metadata."),
+    "beam_shift_positions": ("ctf.beam_shift_positions", "Those with a beam tilt of their own."),
     "forecast_target_angstroms": ("forecast.target_angstrom", "What the forecast aims at."),
     "bfactor_square_angstroms": ("forecast.b_factor_angstrom2", "Rosenthal-Henderson B-factor."),
     "particles_per_second": ("particles_per_second", "Over ten minutes; 0 once arrivals stop."),
@@ -140,7 +144,7 @@ class Metrics(Collector):
 def _figure(summary: dict[str, Any] | None, key: str) -> float:
     found: Any = summary
     for name in key.split("."):
-        found = found and found[name]
+        found = found and found.get(name)  # An earlier release's last figures lack some keys.
     return math.nan if found is None else found
 
 

@@ -23,7 +23,7 @@ from tests.daemon.support import (
 )
 from tests.daemon.test_metrics import samples
 
-VIEWS = Views([[1.0] * 36] * 18, 0.75, 8.0, 12.0, [1.0], [1.0])
+VIEWS = Views([[1.0] * 36] * 18, 0.75, 8.0, 12.0, [1.0], [1.0], 0.2, 0.0, 40, [0, 40], [0.2, 0.7])
 FORECAST = replace(
     Forecast("ok", "", target_angstrom=6.0),
     particles_needed=72_000,
@@ -64,6 +64,9 @@ def test_the_answers_reach_the_summary_the_metrics_and_status(tmp_path, monkeypa
     expected = {
         ("sampling_efficiency_ratio",): 0.75,
         ("directional_resolution_angstroms", "worst"): 12,
+        ("scf_star_ratio",): 0.2,
+        ("tilt_advice_degrees",): 40,
+        ("beam_shift_positions",): 0,
         ("forecast_status", "ok"): 1,
         ("forecast_needed_particles", "high"): 144_000,
         ("forecast_needed_seconds", "central"): 7200,
@@ -74,6 +77,7 @@ def test_the_answers_reach_the_summary_the_metrics_and_status(tmp_path, monkeypa
     shown = console.export_text()
     assert "sampling efficiency 0.75; directional resolution 8.0 Å to 12.0 Å" in shown
     assert "6.0 Å needs 72,000 more particles (36,000 to 144,000), or 2.0 h (60 min to" in shown
+    assert "SCF* is 0.20; the stage is at 0°; a tilt of 40° is advised, where SCF* is" in shown
     assert "20% junk overall; 50% in the newest micrographs" in shown
 
 

@@ -28,7 +28,7 @@ PARTICLES = 4400
 # no micrographs, so it has no CTF fit or template; tests/daemon/test_picking.py reads those.
 MAY_BE_UNKNOWN = re.compile(
     "device_memory|forecast_needed_particles|forecast_target|bfactor|_newest_|template_limit"
-    "|best_square|needed_seconds.*central.}$"
+    "|tilt_advice|stage_tilt|best_square|needed_seconds.*central.}$"
 )
 
 
