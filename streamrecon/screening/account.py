@@ -237,6 +237,7 @@ def _warnings(
     times = f"more than {LARGEST_GAIN}" if gain > LARGEST_GAIN else f"{gain:.1f}"
     best = f", {named(ranking.best_square[grid])}," if ranking.best_signal[grid] else ""
     text += f"; moving to a square like the best one{best} would give {times} times the signal"
-    if square["cause"] == "damaged" and len(grids) > 1 and grids[grid]["verdict"] == "empty":
+    has_objects = square["cause"] in ("damaged", "contaminated")
+    if has_objects and len(grids) > 1 and grids[grid]["verdict"] in ("poor", "empty"):
         text += OTHER_SAMPLE
     return [Notice("square_poor", text)]

@@ -1,9 +1,11 @@
 """What the engine says of each micrograph must not depend on when the micrograph came."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
-from streamrecon.engine.account.micrographs import molecule_probability
+from streamrecon.engine.account.micrographs import molecule_probability, signal_of
 from streamrecon.engine.account.sample import sample_warnings
 from streamrecon.engine.measure.trend import trend
 from streamrecon.engine.report import QUALITY_DTYPE
@@ -76,6 +78,18 @@ def test_the_junk_among_earlier_picks_does_not_change_how_a_pick_is_counted(prio
     mixed = prior * odds + 1 - prior
     found = molecule_probability(np.float32(prior * odds / mixed), np.log(mixed, dtype="f4"))
     assert found == pytest.approx([0, 0.2, 0.5, 0.75, 1], abs=1e-4)
+
+
+def test_states_count_for_their_species_and_a_decoy_for_none():
+    def fit(*inlier):
+        ones, imaging = np.ones(4), SimpleNamespace(contrast=np.full(4, -2.0))
+        terms = {"gain": 40 * ones, "cross": 10 * ones, "norm": 20 * ones, "imaging": imaging}
+        return SimpleNamespace(inlier=np.array(inlier), **terms)
+
+    fits = [fit(1, 0.5, 0, 0), fit(0, 0.5, 0, 0), fit(0, 0, 1, 0), fit(0, 0, 0, 1)]
+    found = signal_of(fits, np.array([[1, 0], [1, 0], [0, 1], [0, 0]]))
+    assert found[..., 0] == pytest.approx(np.array([[1, 0], [1, 0], [0, 1], [0, 0]]))
+    assert found[0, 0, 1] / found[0, 0, 2] == pytest.approx(1)
 
 
 @pytest.mark.parametrize(

@@ -149,6 +149,12 @@ def test_a_grid_of_another_sample_is_judged_by_its_own_species():
     assert "like the best one, b on the grid B," in account.warnings[0].message
 
 
+def test_the_warning_allows_that_a_new_grid_may_hold_a_sample_that_has_no_class_yet():
+    (new_grid,) = Session().collect("a", grid="A").collect("b", BROKEN, grid="B").account().warnings
+    (same_grid,) = Session().collect("a").collect("b", BROKEN).account().warnings
+    assert "another sample" in new_grid.message and "another sample" not in same_grid.message
+
+
 def test_on_one_grid_a_square_of_another_species_adds_nothing_to_the_main_class():
     session = Session(species=(1, 2)).collect("a").collect("b", replace(GOOD, species=1), 60)
     assert [(one["name"], one["class"]) for one in session.account().squares] == [
