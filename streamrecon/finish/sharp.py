@@ -10,6 +10,7 @@ from streamrecon.engine.refine.halves import resolution_shell
 from streamrecon.engine.report import Maps
 from streamrecon.finish.mirror import inverted
 from streamrecon.formats.mrc import write_map
+from streamrecon.model.postprocess.half_maps import HalfMaps
 from streamrecon.model.postprocess.hand import HandEvidence, judge_hand
 from streamrecon.model.postprocess.local import LocalResolution, local_resolution
 from streamrecon.model.postprocess.sharpen import PostProcessed, postprocess
@@ -53,22 +54,16 @@ def sharpened(maps: Maps, symmetry: str, reported_angstrom: float) -> SharpMaps 
 
     `reported_angstrom` is the engine's resolution, which may be coarser than its FSC says.
     """
-    halves = maps.half1, maps.half2, maps.voxel_angstrom
-    rng, last_shell = np.random.default_rng(0), int(np.flatnonzero(maps.fsc).max(initial=0))
+    last_shell = int(np.flatnonzero(maps.fsc).max(initial=0))
+    halves = HalfMaps(maps.half1, maps.half2, maps.voxel_angstrom, maps.shared_shell, last_shell)
     reported_shell = len(maps.full) * maps.voxel_angstrom / reported_angstrom
     measured_shell = max(resolution_shell(maps.fsc, maps.shared_shell), reported_shell)
     try:
-        processed = postprocess(
-            *halves,
-            rng,
-            shared_shell=maps.shared_shell,
-            last_shell=last_shell,
-            symmetry=symmetry,
-            trusted_share=reported_shell / measured_shell,
-        )
+        rng = np.random.default_rng(0)
+        processed = postprocess(halves, rng, symmetry, reported_shell / measured_shell)
         if processed is None:
             return None
-        local = local_resolution(*halves, processed.resolution_angstrom, last_shell)
+        local = local_resolution(halves, processed.resolution_angstrom)
     except (ValueError, MemoryError) as error:
         log.warning("there is no sharp map: %s", str(error) or "out of memory")
         return None

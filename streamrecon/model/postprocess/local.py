@@ -6,12 +6,11 @@ import numpy as np
 
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.fourier import along_each_axis
+from streamrecon.model.postprocess.half_maps import HalfMaps
 from streamrecon.model.postprocess.spectra import (
-    check_halves,
     correlation_of,
     cropped,
     filter_in_place,
-    last_filled_shell,
     low_spectrum,
     shell_products,
     size_holding,
@@ -39,21 +38,14 @@ class LocalResolution:
     voxel_angstrom: float
 
 
-def local_resolution(
-    half1: HostArray,
-    half2: HostArray,
-    voxel_angstrom: float,
-    resolution_angstrom: float,
-    last_shell: int | None = None,
-) -> LocalResolution:
+def local_resolution(halves: HalfMaps, resolution_angstrom: float) -> LocalResolution:
     """From unfiltered halves and their masked resolution, which sets the window and the range."""
-    check_halves(half1, half2)
-    width = len(half1) * voxel_angstrom
+    width = halves.width_angstrom
     shell = width / resolution_angstrom
-    size = size_holding((BANDS[-1] + BAND_WIDTH) * shell, len(half1))
-    spectra = low_spectrum(half1, size), low_spectrum(half2, size)
+    size = size_holding((BANDS[-1] + BAND_WIDTH) * shell, halves.size)
+    spectra = low_spectrum(halves.first, size), low_spectrum(halves.second, size)
     products = shell_products(*spectra)
-    filled = last_filled_shell(products, last_shell)
+    filled = halves.last_filled_shell(products)
     shells = np.arange(filled + 1)
     # Unwhitened, a band would speak for its coarse side, where the power is.
     power = (products[1] + products[2])[shells]

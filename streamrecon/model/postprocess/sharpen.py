@@ -7,6 +7,7 @@ import numpy as np
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.fsc import whole_map_fsc
 from streamrecon.model.masks import soft_edge
+from streamrecon.model.postprocess.half_maps import HalfMaps
 from streamrecon.model.postprocess.mask import find_outline
 from streamrecon.model.postprocess.masked_fsc import (
     RANDOMISE_BELOW,
@@ -16,11 +17,9 @@ from streamrecon.model.postprocess.masked_fsc import (
     last_resolved_shell,
 )
 from streamrecon.model.postprocess.spectra import (
-    check_halves,
     correlation_of,
     cropped,
     filter_in_place,
-    last_filled_shell,
     low_spectrum,
     mean_amplitudes,
     shell_products,
@@ -73,27 +72,16 @@ class PostProcessed:
 
 
 def postprocess(
-    half1: HostArray,
-    half2: HostArray,
-    voxel_angstrom: float,
-    rng: np.random.Generator,
-    *,
-    shared_shell: int = 0,
-    last_shell: int | None = None,
-    symmetry: str = "C1",
-    trusted_share: float = 1.0,
+    halves: HalfMaps, rng: np.random.Generator, symmetry: str = "C1", trusted_share: float = 1.0
 ) -> PostProcessed | None:
     """None when the halves support no masked resolution.
 
-    The halves are unfiltered cubes of one even size, with protein positive. Up to `shared_shell`,
-    in cycles a box, they agree by construction, and beyond `last_shell` they hold no data.
     `symmetry` is the group imposed on them. If only `trusted_share` of the frequency that their
     unmasked FSC reaches may be reported, as when views are missing, the same share of the masked
     one is: a mask takes away noise, and mends nothing else.
     """
-    check_halves(half1, half2)
-    size, width = len(half1), len(half1) * voxel_angstrom
-    spectra, unmasked = _resolved_spectra(half1, half2, shared_shell, last_shell)
+    size, width, shared_shell = halves.size, halves.width_angstrom, halves.shared_shell
+    spectra, unmasked = _resolved_spectra(halves)
     plain_shell = last_resolved_shell(unmasked, shared_shell)
     if not _is_trustworthy(unmasked, plain_shell, shared_shell, order_of(symmetry)):
         return None
@@ -109,7 +97,7 @@ def postprocess(
         if not cut_short or TAIL * shell < len(fsc):
             break
         del spectra
-        spectra, unmasked = _resolved_spectra(half1, half2, shared_shell, last_shell, shell)
+        spectra, unmasked = _resolved_spectra(halves, shell)
         if len(spectra[0]) == len(mask):
             break
     if shell < plain_shell:
@@ -135,32 +123,28 @@ def postprocess(
 
 
 def _resolved_spectra(
-    half1: HostArray,
-    half2: HostArray,
-    shared_shell: int,
-    last_shell: int | None,
-    least_shell: int = 0,
+    halves: HalfMaps, least_shell: int = 0
 ) -> tuple[tuple[HostArray, HostArray], HostArray]:
     """The spectra on the smallest grid that will do, and their FSC as far as they are filled.
 
     The resolution is known to reach `least_shell`.
     """
-    size = len(half1) if len(half1) < 2 * FIRST_SIZE else FIRST_SIZE
+    size = halves.size if halves.size < 2 * FIRST_SIZE else FIRST_SIZE
     while True:
-        a, b = low_spectrum(half1, size), low_spectrum(half2, size)
+        a, b = low_spectrum(halves.first, size), low_spectrum(halves.second, size)
         products = shell_products(a, b)
         if not np.isfinite(products).all():
             raise ValueError("the half-maps hold values that are not finite")
-        filled = last_filled_shell(products, last_shell)
+        filled = halves.last_filled_shell(products)
         fsc = correlation_of(products)[: filled + 1]
-        shell = max(last_resolved_shell(fsc, shared_shell), least_shell)
+        shell = max(last_resolved_shell(fsc, halves.shared_shell), least_shell)
         wanted = MASK_GAIN * shell if filled == size // 2 - 1 else min(MASK_GAIN * shell, filled)
-        needed = size_holding(wanted + ROLL_OFF_SHELLS, len(half1))
+        needed = size_holding(wanted + ROLL_OFF_SHELLS, halves.size)
         if needed == size:
             return (a, b), fsc
         if needed < size:
             return (cropped(a, needed), cropped(b, needed)), fsc[: needed // 2]
-        size = needed if shell < filled else size_holding(size, len(half1))
+        size = needed if shell < filled else size_holding(size, halves.size)
         del a, b
 
 

@@ -92,26 +92,3 @@ def mean_amplitudes(spectrum: HostArray) -> HostArray:
         sums += np.bincount(shells.ravel(), np.abs(plane).ravel(), size)
         counts += np.bincount(shells.ravel(), minlength=size)
     return sums[: size // 2] / counts[: size // 2]
-
-
-def check_halves(half1: HostArray, half2: HostArray) -> None:
-    size = len(half1)
-    if half1.shape != (size,) * 3 or half2.shape != half1.shape or size % 2:
-        raise ValueError(
-            f"half-maps must be cubes of one even size, not {half1.shape} and {half2.shape}"
-        )
-
-
-# A shell with less than this share of the power of the one before holds rounding error alone.
-_EMPTY_SHELL = 1e-4
-
-
-def last_filled_shell(products: HostArray, last_shell: int | None) -> int:
-    """Where a reconstruction that has not reached Nyquist ends, from `shell_products`.
-
-    Its maker has to say so, with `last_shell`, if the halves were cut out of a wider box. That
-    spreads their lowest shells thinly over all others, where they then agree.
-    """
-    power = (products[1] + products[2])[: None if last_shell is None else last_shell + 1]
-    empty = np.flatnonzero(power[2:] <= _EMPTY_SHELL * power[1:-1])
-    return int(empty[0]) + 1 if len(empty) else len(power) - 1

@@ -2,6 +2,7 @@ import gemmi
 import numpy as np
 import pytest
 
+from streamrecon.model.postprocess.half_maps import HalfMaps
 from streamrecon.model.postprocess.hand import judge_hand
 from streamrecon.model.postprocess.sharpen import postprocess
 from streamrecon.model.symmetry import point_group
@@ -13,7 +14,7 @@ def judged(atoms, size, voxel, unmasked_angstrom, symmetry="C1"):
     """The evidence from noisy halves, that from their mirror image, and their resolution."""
     rng = np.random.default_rng(0)
     pair = halves(density(atoms, size, voxel, 120), size * voxel / unmasked_angstrom, rng)
-    result = postprocess(*pair, voxel, rng)
+    result = postprocess(HalfMaps(*pair, voxel), rng)
     maps = result.sharp, result.mask
     mirrored = [np.roll(volume[::-1], 1, axis=0) for volume in maps]
     resolution = result.resolution_angstrom

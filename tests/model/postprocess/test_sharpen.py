@@ -7,6 +7,7 @@ import starfile
 
 from streamrecon.formats.mrc import write_map
 from streamrecon.model.fsc import crossing, fsc_of_maps
+from streamrecon.model.postprocess.half_maps import HalfMaps
 from streamrecon.model.postprocess.masked_fsc import corrected_fsc, last_resolved_shell
 from streamrecon.model.postprocess.sharpen import postprocess
 from streamrecon.model.postprocess.spectra import low_spectrum
@@ -30,7 +31,7 @@ def at(volume, atoms, voxel):
 )
 def test_resolution_and_b_factor_are_relions(tmp_path, rng, chains, size, voxel, b, shell):
     pair = halves(density(deposited("1aon", chains), size, voxel, b), shell, rng)
-    result = postprocess(*pair, voxel, rng)
+    result = postprocess(HalfMaps(*pair, voxel), rng)
     for name, volume in zip(["half1", "half2", "mask"], [*pair, result.mask], strict=True):
         write_map(tmp_path / f"{name}.mrc", volume, voxel)
     command = [
@@ -59,7 +60,7 @@ def test_the_claim_is_where_the_map_stops_matching_the_truth(rng, voxel, b, shel
     atoms = ball(14 * voxel, 0, rng)
     truth = density(atoms, 64, voxel, b)
     pair = halves(truth, shell, rng)
-    result = postprocess(*pair, voxel, rng)
+    result = postprocess(HalfMaps(*pair, voxel), rng)
     scored = crossing(fsc_of_maps((pair[0] + pair[1]) * result.mask, truth), 0.5)
     assert 64 * voxel / result.resolution_angstrom == pytest.approx(scored, rel=0.08)
     assert result.b_is_fitted == (result.resolution_angstrom < 8)
@@ -81,7 +82,7 @@ def test_the_correction_takes_back_what_a_hard_mask_lends(rng):
 def test_the_masked_fsc_is_followed_however_far_beyond_the_unmasked_it_goes(rng):
     truth = density(ball(22, 0, rng), 96, 2.0, 20)
     pair = halves(truth, 14, rng)
-    result = postprocess(*pair, 2.0, rng)
+    result = postprocess(HalfMaps(*pair, 2.0), rng)
     scored = crossing(fsc_of_maps((pair[0] + pair[1]) * result.mask, truth), 0.5)
     assert scored > 2 * last_resolved_shell(fsc_of_maps(*pair), 0)
     assert 192 / result.resolution_angstrom == pytest.approx(scored, rel=0.1)
@@ -94,7 +95,7 @@ def test_a_small_sets_low_flat_fsc_is_raised_by_the_mask_no_further_than_is_true
     claimed, unmasked, true_fsc = [], [], []
     for _ in range(12):
         pair = halves(truth, 13, rng)
-        result = postprocess(*pair, voxel, rng, shared_shell=shared_shell)
+        result = postprocess(HalfMaps(*pair, voxel, shared_shell), rng)
         claimed.append(size * voxel / result.resolution_angstrom)
         unmasked.append(last_resolved_shell(fsc_of_maps(*pair), shared_shell))
         true_fsc.append(fsc_of_maps((pair[0] + pair[1]) * result.mask, truth))
@@ -114,7 +115,7 @@ def test_the_mask_holds_a_thin_stalk_and_leaves_out_hollows_and_ghosts(rng):
     atoms = np.vstack([ball(62, [0, 0, -38], rng, inner=44), stalk, ball(18, [0, 0, 95], rng)])
     ghost = ball(20, [112, 0, 20], rng)
     truth = density(atoms, 96, 3.0, 200) + 0.6 * density(ghost, 96, 3.0, 200)
-    mask = postprocess(*halves(truth + 5, 34, rng), 3.0, rng).mask
+    mask = postprocess(HalfMaps(*halves(truth + 5, 34, rng), 3.0), rng).mask
     assert at(mask, atoms, 3.0).min() > 0.9
     assert at(mask, ghost, 3.0).max() == 0
     assert at(mask, np.array([[0, 0, -38]]), 3.0) == 0
@@ -124,7 +125,7 @@ def test_the_mask_holds_a_thin_stalk_and_leaves_out_hollows_and_ghosts(rng):
 @pytest.mark.parametrize("radius", [7, 26])
 def test_the_mask_fits_a_molecule_that_is_small_or_large_in_its_box(rng, radius):
     atoms = ball(4 * radius, 0, rng)
-    mask = postprocess(*halves(density(atoms, 64, 4.0, 300), 22, rng), 4.0, rng).mask
+    mask = postprocess(HalfMaps(*halves(density(atoms, 64, 4.0, 300), 22, rng), 4.0), rng).mask
     assert at(mask, atoms, 4.0).min() > 0.9
     assert (mask > 0.5).sum() < 4.19 * (radius + 6.5) ** 3
 
@@ -134,14 +135,14 @@ def test_halves_that_share_only_their_lowest_shells_get_no_claim(rng, shared_she
     common = filtered(density(ball(40, 0, rng), 32, 5.0), radii(32) < shared_shell + 0.5)
     for _ in range(30):
         pair = common + 0.3 * rng.standard_normal((2, 32, 32, 32))
-        assert postprocess(*pair, 5.0, rng, shared_shell=shared_shell) is None
+        assert postprocess(HalfMaps(*pair, 5.0, shared_shell), rng) is None
     if shared_shell == 9:
-        assert postprocess(*pair, 5.0, rng) is not None
+        assert postprocess(HalfMaps(*pair, 5.0), rng) is not None
 
 
 def test_no_claim_goes_beyond_the_last_shell_that_was_reconstructed(rng):
     pair = halves(density(ball(40, 0, rng), 64, 2.0), 28, rng)
-    result = postprocess(*(filtered(half, radii(64) < 18.5) for half in pair), 2.0, rng)
+    result = postprocess(HalfMaps(*(filtered(half, radii(64) < 18.5) for half in pair), 2.0), rng)
     assert result.resolution_angstrom == pytest.approx(128 / 18)
     assert not result.fsc[19:].any()
 
@@ -149,7 +150,7 @@ def test_no_claim_goes_beyond_the_last_shell_that_was_reconstructed(rng):
 def test_a_coarse_map_in_a_large_box_takes_little_more_memory_than_the_result(rng):
     pair = halves(density(ball(50, 0, rng), 256, 1.0, 900), 26, rng)
     tracemalloc.start()
-    result = postprocess(*pair, 1.0, rng)
+    result = postprocess(HalfMaps(*pair, 1.0), rng)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert result.sharp.shape == result.mask.shape == (256,) * 3
@@ -161,8 +162,8 @@ def test_a_coarse_map_in_a_large_box_takes_little_more_memory_than_the_result(rn
 
 def test_empty_halves_get_no_claim_and_malformed_ones_an_error(rng):
     empty = np.zeros((16,) * 3, np.float32)
-    assert postprocess(empty, empty, 2.0, rng) is None
+    assert postprocess(HalfMaps(empty, empty, 2.0), rng) is None
     with pytest.raises(ValueError, match="cubes of one even size"):
-        postprocess(empty, empty[1:], 2.0, rng)
+        postprocess(HalfMaps(empty, empty[1:], 2.0), rng)
     with pytest.raises(ValueError, match="not finite"):
-        postprocess(empty, empty + np.nan, 2.0, rng)
+        postprocess(HalfMaps(empty, empty + np.nan, 2.0), rng)
