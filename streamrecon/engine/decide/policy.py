@@ -70,10 +70,6 @@ LEAST_SYMMETRY_GAIN = 0.02
 EVIDENT_SYMMETRY = 0.85
 # Fewer particles could hide a missing subunit, or a second state, so neither is sought in them.
 FEWEST_TESTED = 400
-# Any polyhedral group fits some of any hollow particle. The right one gains this many times what a
-# wrong one does (apoferritin, capsid). More is asked of a filled sphere, which any compact
-# molecule resembles (betagal).
-POLYHEDRAL_LEAD, POLYHEDRAL_LEAD_IF_FILLED = 1.4, 2.0
 # Two models in C1 can agree on a shape that has smeared its group to fit junk, and averaging would
 # not show that group (grid). Folds are tried unless they match themselves this well under one.
 VISIBLE_SYMMETRY = 0.7

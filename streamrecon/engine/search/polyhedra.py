@@ -13,7 +13,6 @@ import numpy as np
 
 from streamrecon.backends.base import Observations
 from streamrecon.engine.context import Context
-from streamrecon.engine.decide import policy
 from streamrecon.engine.decide.evidence import FEWEST_JUDGED, Evidence
 from streamrecon.engine.expectation.calibration import Calibration
 from streamrecon.engine.expectation.exhaustive import RIM_STEP
@@ -33,6 +32,9 @@ from streamrecon.model.symmetry import point_group
 log = logging.getLogger(__name__)
 
 POLYHEDRA = ("O", "I", "T")
+# Any of them fits some of any hollow particle, and gives half maps that agree. A barrel or a
+# protein in a nanodisc fits a cylinder better (stuck, trpv1), and a real cage does not.
+CYLINDER = "C16"
 # An outline is round if its spherical mean keeps this share of its held-out gain, and hollow if
 # the inner half of its radius has less than this share of the wall's density.
 ROUND_SHARE, HOLLOW_SHARE = 0.65, 0.5
@@ -228,7 +230,7 @@ class PolyhedralSearch:
         )
         search = replace(self, posed=posed, optima=[], cycles=FINEST_CYCLES, _images=None)
         # T costs as much as the other two together, so it goes on only if it has been the best.
-        tried = {"O", "I", max(self.optima, key=lambda one: one.gain).symmetry}
+        tried = {"O", "I", CYLINDER, self._best().symmetry}
         for name in sorted(tried):
             own = sorted(
                 (one for one in self.optima if one.symmetry == name), key=lambda s: -s.gain
@@ -282,13 +284,18 @@ class PolyhedralSearch:
         )
 
     def _next_groups(self) -> tuple[str, str]:
-        """O and I are cheap, and are tried even where they are only something to compare with."""
-        turn = len(self.optima) // 2
+        """O and I are cheap, so T is tried only if neither of them leads."""
+        turn, cheap = len(self.optima) // 2, [one for one in self.groups if one != "T"] or ["T"]
         if turn < FEWEST_TURNS - 1:
-            return ("O", "I") if self.groups != ["T"] else ("T", "I" if turn else "O")
-        if turn == FEWEST_TURNS - 1 and "T" in self.groups and not self._has_clear_lead():
+            return cheap[0], cheap[-1]
+        if not self._cylinders():
+            return CYLINDER, self._best().symmetry
+        if turn == FEWEST_TURNS and "T" in self.groups and not self._has_clear_lead():
             return "T", "T"
         return self._best().symmetry, self._best().symmetry
+
+    def _cylinders(self) -> list[Optimum]:
+        return [one for one in self.optima if one.symmetry == CYLINDER]
 
     def _best(self) -> Optimum:
         allowed = [one for one in self.optima if one.symmetry in self.groups]
@@ -300,20 +307,13 @@ class PolyhedralSearch:
         return best if Evidence.of(best.gains - larger.gains).is_clear else larger
 
     def _has_clear_lead(self) -> bool:
-        by_group = {one.symmetry: one for one in sorted(self.optima, key=lambda one: one.gain)}
-        best, weakest = self._best(), min(by_group.values(), key=lambda one: one.gain)
-        factor = policy.POLYHEDRAL_LEAD if self.hollow else policy.POLYHEDRAL_LEAD_IF_FILLED
-        lead = Evidence.of(best.gains - weakest.gains, (factor - 1) * max(weakest.gain, 0))
-        return lead.is_clear and Evidence.of(best.gains).is_clear
+        gains = self._best().gains
+        leads = [Evidence.of(gains - one.gains).is_clear for one in self._cylinders()]
+        return any(leads) and Evidence.of(gains).is_clear
 
     def winner(self, context: Context) -> Optimum | None:
-        """An optimum that two starts have reached, in a group that fits far better than another."""
-        ready = (
-            not self.earlier
-            if self.cycles == FINEST_CYCLES
-            else len(self.optima) >= 2 * FEWEST_TURNS
-        )
-        if not ready or not self._has_clear_lead():
+        """An optimum that two starts have reached, and that fits better than a cylinder."""
+        if self.earlier or not self._has_clear_lead():
             return None
         return self._best() if self._is_reproduced(context) else None
 
@@ -333,7 +333,7 @@ class PolyhedralSearch:
         if self.cycles == FINEST_CYCLES:
             return not self.earlier
         turns = len(self.optima) // 2
-        return turns >= MOST_TURNS or (turns >= FEWEST_TURNS and not self._has_clear_lead())
+        return turns >= MOST_TURNS or (turns > FEWEST_TURNS and not self._has_clear_lead())
 
 
 def _filling(sphere: HostArray) -> float:
