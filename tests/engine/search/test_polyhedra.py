@@ -1,7 +1,9 @@
 import numpy as np
+import pytest
 
 from streamrecon.engine.search import ab_initio
 from streamrecon.engine.search.models import InitialModel
+from streamrecon.engine.search.polyhedra import CYLINDER, Optimum, PolyhedralSearch
 from streamrecon.model.symmetry import point_group
 from tests.engine.support import engine_for, phantom_source, restored, run_until, score, started
 
@@ -27,6 +29,14 @@ def test_a_hollow_shell_is_found_in_its_group_across_a_restart(monkeypatch):
     assert (progress.symmetry, "shape" in engine.run.main.pending) == ("O", False)
     assert "two initial models in O" in progress.symmetry_evidence
     assert score(engine.maps().full, source.truth)[0] > 0.9
+
+
+@pytest.mark.parametrize(("cylinder", "leads"), [(0.3, True), (0.55, False), (0.9, False)])
+def test_a_group_leads_only_if_it_fits_better_than_a_cylinder(cylinder, leads):
+    rng, means = np.random.default_rng(0), {"O": 0.6, "I": 0.1, CYLINDER: cylinder}
+    optima = [Optimum(name, None, rng.normal(mean, 0.7, 500)) for name, mean in means.items()]
+    assert PolyhedralSearch(None, None, None, ["O", "I"], optima)._has_clear_lead() == leads
+    assert not PolyhedralSearch(None, None, None, ["O", "I"], optima[:2])._has_clear_lead()
 
 
 def test_a_larger_group_takes_over_from_a_map_of_the_same_shape():
