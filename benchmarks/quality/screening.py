@@ -206,7 +206,7 @@ class Trial:
                     microscope.collect(rows.iloc[count - 1 : count])
                     run.give_time(self.options.interval)
                     for one in run.status()["warnings"]:
-                        if one["code"] == "square_poor" and f"{square}, which" in one["message"]:
+                        if one["code"] == "square_poor" and f"{square}, is " in one["message"]:
                             named.setdefault(square, count)
             return named, run.wait(has_judged_all, self.options.cap)
 

@@ -112,12 +112,13 @@ def _entries(
 ) -> dict[int, Entry]:
     signals, fits = ranking.signals, ranking.fits
     picks, excluded = groups.total(signals.picks), groups.total(ranking.is_excluded)
+    picked = groups.total(ranking.is_picked)
     junk = share(groups.total(signals.junk), groups.total(signals.in_use))
     entries = {}
     for number, one in judged.items():
         value, low, high = map(_number, one.found or [math.nan] * 3)
         entries[number] = {
-            "micrographs": int(groups.micrographs[number]),
+            "micrographs": int(picked[number]),
             "picks": int(picks[number]),
             "yield": value,
             "yield_low": low,
@@ -167,7 +168,7 @@ def _holes(ranking: Ranking) -> dict[str, Any]:
     groups, known = ranking.holes, list(ranking.table.holes)
     present = [known[number] for number in groups.present]
     columns = {
-        "micrographs": groups.micrographs,
+        "micrographs": groups.total(ranking.is_picked).astype(np.int64),
         "picks": groups.total(ranking.signals.picks).astype(np.int64),
         "yield": groups.mean(ranking.yields),
         **{name: groups.mean(ranking.rows[name]) for name in ("stage_x_um", "stage_y_um")},
@@ -229,8 +230,8 @@ def _warnings(
         where = f" on the grid {one.grid}" if len(grids) > 1 and one.grid != UNNAMED_GRID else ""
         return one.name + where
 
-    kind = "" if known[current].is_period else "the square "
-    text = f"{kind}{named(current)}, which is being collected, is {square['verdict']}"
+    kind = "period of arrival" if known[current].is_period else "square"
+    text = f"the newest {kind}, {named(current)}, is {square['verdict']}"
     if square["cause"] and (square["verdict"], square["cause"]) != ("empty", "sparse"):
         text += f": {CAUSES[square['cause']]}"
     gain = 1 / max(square["yield"], 1e-3)

@@ -61,6 +61,8 @@ class Ranking:
         self.fits = figures.fits if figures else None
         self.signals = signals = signals_of(rows, figures, index_of)
         self.counted = ~rows["is_rejected"] | (signals.picks > 0)
+        self.is_picked = rows["is_empty"] | (signals.picks > 0)
+        """The others are only listed so far, but already say which square is being collected."""
         self.grids = Groups(rows["grid"], len(table.grids), self.counted)
         self.squares = Groups(rows["square"], len(table.squares), self.counted)
         self.holes = Groups(rows["hole"], len(table.holes), self.counted)

@@ -13,12 +13,14 @@ from rich.console import Console
 
 from streamrecon.cli.display import table
 from streamrecon.daemon import arrivals
+from streamrecon.daemon.events.news import Told
 from streamrecon.particles import IngestStatus, MicrographReport, Notice
+from streamrecon.web.content.summary import completed
 from tests.daemon.support import CountingEngine, batch, outlet_to, running, wait_for, warning_codes
 from tests.daemon.test_diagnostics import FORECAST
 from tests.daemon.test_metrics import samples
 from tests.daemon.test_steering import command, saved
-from tests.screening.support import BROKEN, DIRTY, THICK, Session, by_name, verdicts
+from tests.screening.support import BROKEN, DIRTY, NO_PICKS, THICK, Session, by_name, verdicts
 
 ODD = "<b> [1]*"
 
@@ -74,6 +76,8 @@ def test_the_ranking_reaches_the_summary_the_metrics_status_and_the_snapshot(tmp
     summary = saved(tmp_path)
     right = {"GridSquare_7": ("good", None), ODD: ("poor", "thick_ice")}
     assert verdicts(summary["squares"]) == right and "square_poor" in warning_codes(summary)
+    (event,) = (one for one in Told().news(summary, None) if one["event"] == "square_poor")
+    assert (event["square"], event["grid"], event["cause"]) == (ODD, "unnamed", "thick_ice")
     thick = summary["squares"][1]["yield"]
     at_best = summary["forecast"]["hours_needed_at_best_square"]
     assert at_best == pytest.approx(summary["forecast"]["hours_needed"] * (1 + thick) / 2, abs=0.01)
@@ -113,6 +117,12 @@ def test_a_squares_pattern_excludes_just_it_and_it_keeps_its_figures_through_a_r
         assert squares[-1] == dirty | {"excluded": True}
         command(tmp_path, "include", by_name(saved(tmp_path)["grids"])["../B"]["pattern"])
         assert daemon.summary.now()["particles_excluded"] == 0
+
+
+def test_the_page_counts_empty_micrographs_as_its_squares_do():
+    account = Session().collect("first").collect("second", NO_PICKS, 5).account()
+    assert completed({"micrographs": 20} | account.summary)["micrographs"] == 25
+    assert completed({"micrographs": 20})["micrographs"] == 20
 
 
 def test_a_good_grid_is_not_described_by_the_bad_one_before_it(tmp_path):

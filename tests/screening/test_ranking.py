@@ -68,7 +68,7 @@ def test_a_poor_square_is_named_within_ten_micrographs_until_the_stage_moves_on(
     assert not session.account().warnings
     (warning,) = session.collect("second", kind, 6).account().warnings
     assert warning.code == "square_poor"
-    assert warning.message.startswith("the square second, which is being collected, is ")
+    assert warning.message.startswith("the newest square, second, is ")
     assert "like the best one, first, would give" in warning.message
     assert not session.collect("third", count=1).account().warnings
 
@@ -103,6 +103,17 @@ def test_micrographs_without_picks_count_but_not_ahead_of_those_that_wait():
         half = molecules[30:aligned].mean() / molecules[:20].mean() / 2
         second = by_name(session.account(aligned=aligned).squares)["second"]
         assert (second["micrographs"], second["yield"]) == (20, pytest.approx(half, abs=0.001))
+
+
+def test_micrographs_that_are_yet_to_be_picked_only_say_where_the_stage_is():
+    session = Session().collect("first").collect("second", BROKEN)
+    before = by_name(session.account().squares)
+    for square in ("first", "third"):
+        session.collect(square, NO_PICKS, is_empty=False)
+    account = session.account()
+    first, third = (by_name(account.squares)[name] for name in ("first", "third"))
+    assert first == before["first"] and not account.warnings
+    assert (third["micrographs"], third["verdict"], third["current"]) == (0, "unknown", True)
 
 
 def test_rejected_micrographs_do_not_count():

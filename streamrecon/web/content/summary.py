@@ -51,8 +51,10 @@ def completed(summary: Summary) -> Summary:
     if all(one["number"] != summary["main_class"] for one in classes):
         own = {key: summary[key] for key in _CLASS_DEFAULTS if key in summary}
         classes = [*classes, own | {"number": summary["main_class"], "share": 1.0}]
+    with_the_empty = sum(grid["micrographs"] for grid in summary["grids"])
     return summary | {
         "classes": sorted((_CLASS_DEFAULTS | one for one in classes), key=lambda c: c["number"]),
+        "micrographs": max(summary.get("micrographs", 0), with_the_empty),
         "ctf": _CTF_DEFAULTS | summary.get("ctf", {}),
     }
 
