@@ -68,7 +68,7 @@ def page_content(layout: Layout, live: Summary, watched: Path | None) -> dict[st
         },
         "facts": {
             "optics": optics.refinement_facts(summary),
-            "views": views.view_facts(summary["views"]),
+            "views": views.view_facts(summary["views"], summary["resolution_angstrom"]),
         },
         "sources": records.sources(summary),
     }

@@ -7,7 +7,7 @@ import pytest
 
 from streamrecon.daemon.alarms import Code
 from streamrecon.engine.report import EngineCode
-from streamrecon.web.content import advice, answers, squares
+from streamrecon.web.content import advice, answers, squares, views
 from streamrecon.web.content.summary import completed
 from streamrecon.web.names import download_name
 from tests.promises.release import RUNS
@@ -20,6 +20,12 @@ ARRIVING = {"running": True, "particles_per_second": 3.0}
 def summary_with(*codes, **changes):
     warnings = [{"code": code, "message": "so"} for code in codes]
     return completed(STORED | {"warnings": warnings} | changes)
+
+
+@pytest.mark.parametrize("resolution", [8.0, None])
+def test_only_a_map_with_a_resolution_has_one_by_direction(resolution):
+    facts = dict(views.view_facts(STORED["views"], resolution))
+    assert ("Resolution by direction" in facts) == bool(resolution)
 
 
 def test_every_warning_has_advice():

@@ -8,14 +8,16 @@ from streamrecon.web.content.words import angstroms, percent
 NEAR_DEGREES = 3
 
 
-def view_facts(views: Entry | None) -> list[Fact]:
+def view_facts(views: Entry | None, resolution_angstrom: float | None) -> list[Fact]:
+    """A map that has no resolution has none in any direction either."""
     if not views:
         return []
     best, worst = (angstroms(views[f"{end}_resolution_angstrom"]) for end in ("best", "worst"))
     facts = [
-        ("Sampling efficiency", f"{percent(views['sampling_efficiency'])} of that of even views"),
-        ("Resolution by direction", best if best == worst else f"{best} to {worst}"),
+        ("Sampling efficiency", f"{percent(views['sampling_efficiency'])} of that of even views")
     ]
+    if resolution_angstrom:
+        facts.append(("Resolution by direction", best if best == worst else f"{best} to {worst}"))
     if (scf := views.get("scf_star")) is not None:
         facts.append(("SCF*", f"{scf:.2f}, where even views give 1 and side views alone 0.81"))
     if (stage := views.get("stage_tilt_degrees")) is not None:

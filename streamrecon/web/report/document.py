@@ -107,7 +107,8 @@ def _class(run: Run, one: Entry, sides: Sides | None) -> Html:
     if one["sharpening_b_angstrom2"] is not None:
         about.append(("Sharpening", f"B = {count(one['sharpening_b_angstrom2'])} Å²"))
     has_fsc, seen = len(curves["fsc"]["correlation"]) > 1, curves["views"]
-    about += views.view_facts(seen) or [("Views", "Not recorded for this class")]
+    of_views = views.view_facts(seen, one["resolution_angstrom"])
+    about += of_views or [("Views", "Not recorded for this class")]
     title = "The map" if len(summary["classes"]) == 1 else f"Class {one['number']}"
     return tag(
         "section",
