@@ -10,6 +10,7 @@ import numpy as np
 
 from streamrecon.engine import codec
 from streamrecon.engine.account import results, wording
+from streamrecon.engine.account.micrographs import Tally
 from streamrecon.engine.account.progress import Account
 from streamrecon.engine.commands import Command
 from streamrecon.engine.context import Context, NotFiniteError
@@ -61,7 +62,7 @@ class Engine:
         self.run, self.workspace = RunState(), Workspace()
         self.main.subsets = Subsets(partition)
         self._initial_map, self._places = initial_map, Places(source)
-        self._duplicates = Duplicates(partition, self._places)
+        self._duplicates, self._tally = Duplicates(partition, self._places), Tally()
         self._idle, self._no_workers = True, ""
         self._failures, self._rolled_back_at = 0, -np.inf
         self._turn: tuple[Turn, int] | None = None
@@ -214,7 +215,7 @@ class Engine:
 
     def progress(self) -> Progress:
         if self._described is None:
-            account = Account(self.context, self.run, self.workspace, self._facts())
+            account = Account(self.context, self.run, self.workspace, self._facts(), self._tally)
             self._described = with_optics(self.context, account.progress())
         progress, partition, main = self._described, self.context.partition, self.main
         word, reason, warnings = progress.state, progress.state_reason, list(progress.warnings)

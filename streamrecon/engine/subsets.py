@@ -125,7 +125,7 @@ class Subsets:
     def choose(
         self, count: int, stale: list[int], rng: np.random.Generator, optimiser: OptimiserName
     ) -> list[int]:
-        """Up to `count` subsets, balanced between the halves: new ones first, then stale ones.
+        """About `count` subsets, balanced between the halves: new ones first, then stale ones.
 
         While any is stale, the plain step draws from them all at random. Taken in turn, its frozen
         gradients would all be late by the same lag, and the map would swing ever wider.
@@ -137,7 +137,12 @@ class Subsets:
             queues[self.all[key].role].append(key)
         each_half = math.ceil(count / 2)
         for role in HALVES:
-            self._fill(role, queues[role], each_half, rng)
+            # When a new class or a finer grid has made every subset due, the newest micrographs
+            # must still be judged at once. A backlog waits for its turn.
+            is_busy, few = len(queues[role]) >= each_half, each_half * SUBSET_SIZE
+            room = each_half * (1 + (is_busy and self.partition.waiting(role) <= few))
+            del queues[role][each_half:]
+            self._fill(role, queues[role], room, rng)
         # Held-out particles add nothing to the map. Behind a backlog they wait for their turn and
         # a full subset, and otherwise for a fair part of one.
         their_share = sum(map(self.partition.waiting, HALVES)) / (HELD_OUT_PERIOD - 1)
@@ -145,10 +150,11 @@ class Subsets:
         if self.partition.waiting(HELD_OUT) >= least or not any(queues):
             self._fill(HELD_OUT, queues[HELD_OUT], 1, rng)
         for key in stale:
-            if key not in self.due:
-                queues[self.all[key].role].append(key)
+            queue = queues[role := self.all[key].role]
+            if key not in self.due and (role == HELD_OUT or len(queue) < each_half):
+                queue.append(key)
         held_out = queues[HELD_OUT][: 1 if any(queues[role] for role in HALVES) else count]
-        return [key for role in HALVES for key in queues[role][:each_half]] + held_out
+        return [key for role in HALVES for key in queues[role]] + held_out
 
     def assignments(self) -> Assignments:
         parts: list[tuple[HostArray, ...]] = [

@@ -116,6 +116,18 @@ def test_the_plain_step_sharpens_a_blurred_map():
     assert score(from_truth(source, optimiser="plain").maps().full, source.truth)[0] > 0.9
 
 
+@pytest.mark.parametrize(("new", "is_taken"), [(100, True), (2000, False)])
+def test_a_new_micrograph_does_not_wait_for_old_particles_to_be_aligned_again(new, is_taken):
+    engine, rng = started(phantom_source(2000 + new, 8), 2000), np.random.default_rng(0)
+    subsets = engine.main.subsets
+    subsets.choose(20, [], rng, "preconditioned")
+    engine.extend(2000 + new)
+    keys = subsets.choose(2, [], rng, "preconditioned")
+    chosen = np.concatenate([subsets.all[key].indices for key in keys])
+    assert (np.count_nonzero(chosen >= 2000) > 0.8 * 100) == is_taken
+    assert (chosen < 2000).any()
+
+
 def test_the_plain_step_draws_its_subsets_at_random_and_not_in_turn():
     subsets, rng = started(phantom_source(100, BOX)).main.subsets, np.random.default_rng(0)
     subsets.choose(6, [], rng, "plain")

@@ -9,7 +9,6 @@ the map gains detail.
 """
 
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.lib.recfunctions import unstructured_to_structured
@@ -18,7 +17,7 @@ from streamrecon.engine.context import Context
 from streamrecon.engine.decide.run import RunState
 from streamrecon.engine.expectation.calibration import central_brightness
 from streamrecon.engine.expectation.evaluate import Fit
-from streamrecon.engine.partition import WITHDRAWN, Partition, grown
+from streamrecon.engine.partition import WITHDRAWN, grown
 from streamrecon.engine.report import (
     SAMPLED_PICK_DTYPE,
     SIGNAL_DTYPE,
@@ -70,6 +69,7 @@ def signal_of(fits: list[Fit], credit: HostArray) -> HostArray:
 class _Counted(NamedTuple):
     indices: HostArray
     fits: list[Fit]
+    credit: HostArray
 
 
 class Tally:
@@ -82,13 +82,6 @@ class Tally:
         """Of the images that the masses were measured on."""
         self._mass = np.zeros(0, np.float32)
         self._is_measured, self._is_molecule = np.zeros(0, bool), np.zeros(0, bool)
-
-    @staticmethod
-    def of(context: Context) -> "Tally":
-        """The one tally of that engine."""
-        if context.partition not in _TALLIES:
-            _TALLIES[context.partition] = Tally()
-        return _TALLIES[context.partition]
 
     def _begin(self, slots: list[int], credit: HostArray) -> None:
         self._slots, self._credit = slots, credit
@@ -112,7 +105,7 @@ class Tally:
     def figures(
         self, context: Context, run: RunState, workspace: Workspace, quality: HostArray
     ) -> MicrographFigures:
-        """The classes must be evenly fitted."""
+        """The published classes must be evenly fitted. A species on trial may lag behind."""
         counts, owners = self.counts(context), context.optics.seen.micrographs
         species, credit = _species(run, workspace)
         slots = [one.slot for one in workspace.classes]
@@ -139,16 +132,19 @@ class Tally:
     def _follow(self, context: Context, workspace: Workspace, key: int) -> None:
         twins = [one.subsets.all.get(key) for one in workspace.classes]
         fits = [one.fit for one in twins if one is not None and one.fit is not None]
+        has_fit = np.array([one is not None and one.fit is not None for one in twins])
         owners = context.optics.seen.micrographs
         if before := self._counted.get(key):
             if [*map(id, fits)] == [*map(id, before.fits)]:
                 return
-            np.subtract.at(self._sums, owners[before.indices], signal_of(before.fits, self._credit))
+            np.subtract.at(self._sums, owners[before.indices], signal_of(*before[1:]))
             del self._counted[key]
-        if twins[0] and len(fits) == len(twins) and len({len(fit.gain) for fit in fits}) == 1:
-            indices, signal = twins[0].fitted, signal_of(fits, self._credit)
+        is_whole = not self._credit[~has_fit].any() and len({len(fit.gain) for fit in fits}) == 1
+        if twins[0] and has_fit[0] and is_whole:
+            indices, credit = twins[0].fitted, self._credit[has_fit]
+            signal = signal_of(fits, credit)
             np.add.at(self._sums, owners[indices], signal)
-            self._counted[key] = _Counted(indices, fits)
+            self._counted[key] = _Counted(indices, fits, credit)
             self._is_molecule[indices] = signal[..., 0].sum(axis=1) > 0.01
             self._measure_masses(context, indices, fits[0])
 
@@ -159,9 +155,6 @@ class Tally:
             brightness = central_brightness(context.images(indices[new])) / self._box**2
             self._mass[indices[new]] = np.sign(fit.imaging.contrast[new]) * brightness
             self._is_measured[indices[new]] = True
-
-
-_TALLIES: WeakKeyDictionary[Partition, Tally] = WeakKeyDictionary()
 
 
 def _species(run: RunState, workspace: Workspace) -> tuple[list[int], HostArray]:

@@ -44,6 +44,7 @@ class Account:
     run: RunState
     workspace: Workspace
     facts: Facts
+    tally: Tally
 
     def progress(self) -> Progress:
         """The main class's, with the other classes' beside it."""
@@ -61,7 +62,7 @@ class Account:
             table_bytes=sum(table.dense_bytes for pair in tables for table in pair),
             classes=self._classes(),
             main_class=run.main.number,
-            screening=Tally.of(self.context).counts(self.context),
+            screening=self.tally.counts(self.context),
         )
         if (stage := main.refinement or main.search) is None:
             return progress
@@ -131,8 +132,9 @@ class Account:
             ],
             forecast=self._forecast(resolution, statistics.particles),
         )
-        if comparable and statistics.particles >= MOSTLY_ALIGNED * context.partition.used:
-            figures = Tally.of(context).figures(context, self.run, self.workspace, quality)
+        fitted, *others = {self.facts.classes[one.slot].fitted for one in self.run.published}
+        if found and not others and fitted >= MOSTLY_ALIGNED * context.partition.used:
+            figures = self.tally.figures(context, self.run, self.workspace, quality)
             progress = replace(progress, screening=figures)
         if resolution is None or not data.passes.number:
             return progress
