@@ -114,7 +114,8 @@ LEAST_DOMAIN_GAIN = 0.15
 # one does, but by less than the second (three).
 LEAST_ADDED, LEAST_ADDED_WITHIN = 0.6, 0.2
 # Models that gain this much on a pick soon share their domains if the picks are of one molecule
-# (groel, t20s). Those of broken molecules gain as much and never do (grid).
+# (groel, t20s). Those of broken molecules gain as much and never do (grid). Faint images gain
+# less (crowded, trpv1).
 STRONG_GAIN = 6.0
 # Edges give plates and rods, which leave more than this share of their mass on the mask's rim.
 MOST_ON_RIM = 0.005

@@ -211,7 +211,7 @@ class AbInitio:
         elif len(agreements) > 1 and np.mean(agreements) >= policy.SAME_SHAPE:
             # Three have one shape, and it takes only two to confirm its detail.
             self.models = self.models[:2]
-        elif agreements and max(agreements) < stages.FORMED_FSC and alike:
+        elif agreements and max(agreements) < stages.FORMED_FSC and alike and not self._is_strong:
             self.course = Course.FAINT
             stage = self._stage
             self.models = self.models[: stage.survivors[0]]
@@ -230,10 +230,13 @@ class AbInitio:
         if self.reproduced or alone or stalled or self.epoch == len(stage.survivors):
             self._next_stage(context)
 
+    @property
+    def _is_strong(self) -> bool:
+        return self.fit is not None and self.fit.gain > policy.STRONG_GAIN
+
     def _has_no_common_shape(self) -> bool:
         apart = self.stage == FINAL - 1 and self.agreed[-1] < stages.UNRELATED_FSC
-        strong = self.fit is not None and self.fit.gain > policy.STRONG_GAIN
-        return self.terms.may_be_junk and apart and strong
+        return self.terms.may_be_junk and apart and self._is_strong
 
     def _next_stage(self, context: Context) -> None:
         self.stage, self.epoch, self.gains, self.agreed = self.stage + 1, 0, [], []

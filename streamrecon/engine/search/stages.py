@@ -47,7 +47,8 @@ class Course(StrEnum):
 
 
 COURSES = {Course.USUAL: STAGES, Course.FAINT: FAINT_STAGES, Course.COMPETING: COMPETING_STAGES}
-# Images are faint if the models' domains agree less than this, and yet their gains are this close.
+# Images are faint if the models' domains agree less than this, and yet their gains are low and
+# this close.
 FORMED_FSC, SAME_GAIN = 0.6, 0.25
 # Models that agree less than this have no domains in common.
 UNRELATED_FSC = 0.45

@@ -158,4 +158,8 @@ def _has_found(job: Job, state: SpeciesSearch, search: AbInitio) -> bool:
     log.debug("beside the classes, the best model gains %s", evidence)
     search.models.insert(0, search.models.pop(best))
     state.share *= share
+    if state.within is not None and job.workspace[state.within].search is not None:
+        # The class is on trial and its faint models do not agree, as those of two species never
+        # would. This only steers that search, since both classes must still pass their trials.
+        return evidence.gain > margin
     return context.looks.test(Question.SPECIES, evidence)

@@ -1,10 +1,11 @@
 import numpy as np
+import pytest
 
 from streamrecon.engine.measure.heldout import HeldOutFit
 from streamrecon.engine.search import folds
 from streamrecon.engine.search.ab_initio import AbInitio, Terms
 from streamrecon.engine.search.models import InitialModel
-from streamrecon.engine.search.stages import FINAL
+from streamrecon.engine.search.stages import FINAL, STAGES, Course
 from streamrecon.simulate.phantom import bead_volume, phantom_beads
 from tests.engine.support import phantom_source, started
 
@@ -71,3 +72,14 @@ def test_folds_are_tried_on_models_that_agree_unless_they_show_a_group():
 
     ring = phantom_beads("C5")
     assert (tries(ring[len(ring) // 5 :]), tries(ring)) == (True, False)
+
+
+@pytest.mark.parametrize(("gain", "course"), [(2.0, Course.FAINT), (9.0, Course.USUAL)])
+def test_only_faint_images_get_the_long_course_when_the_models_disagree(monkeypatch, gain, course):
+    context = started(phantom_source(200, 16)).context
+    search = AbInitio.begin(context)
+    search.stage, search.fit = 1, HeldOutFit(np.full(50, gain), 1.0, 1.1)
+    monkeypatch.setattr(search, "_rank", lambda _: 0.1)
+    monkeypatch.setattr(search, "_agreements", lambda _: [0.5, 0.5])
+    search._end_epoch(context, STAGES[1])
+    assert search.course is course
