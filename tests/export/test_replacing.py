@@ -5,8 +5,10 @@ import json
 import os
 import pickle
 import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -35,7 +37,7 @@ class Results:
     duplicates = lambda _: fields[0][:0]
 
 here = pathlib.Path()
-write_export(here / "handover", StoreReader(here / "store"), Results(), stacks_from=here)
+write_export(here / "handover", StoreReader(here / "store-2"), Results(), stacks_from=here)
 """
 
 
@@ -74,6 +76,16 @@ def test_a_file_that_is_in_the_way_or_was_edited_is_kept_under_another_name(expo
     assert "stacks/Movies/a.mrcs" in (folder / "particles.star").read_text()
 
 
+def copy_in_format_2(store, copy):
+    """Format 3 only added a table and a column."""
+    shutil.copytree(store, copy)
+    with closing(sqlite3.connect(copy / "catalogue.sqlite")) as database:
+        database.executescript(
+            "DROP TABLE micrograph_reports; ALTER TABLE store DROP COLUMN place_pattern;"
+            "PRAGMA user_version = 2;"
+        )
+
+
 def test_an_export_of_release_0_2_is_replaced_though_it_lists_no_files(export, tmp_path):
     folder = tmp_path / "handover"
     export()
@@ -82,6 +94,7 @@ def test_an_export_of_release_0_2_is_replaced_though_it_lists_no_files(export, t
     fit, maps = export.results.assignments(1), export.results.maps(1)
     fields = fit.indices, fit.poses, fit.half, fit.inlier, fit.contrast
     volumes = maps.full, maps.half1, maps.half2, maps.voxel_angstrom, maps.fsc
+    copy_in_format_2(tmp_path / "store", tmp_path / "store-2")
     variables = os.environ | unpack(tmp_path / "release", RELEASES["0.2.0"])
     command = [sys.executable, "-c", RELEASE_EXPORTS]
     subprocess.run(command, input=pickle.dumps((fields, volumes)), env=variables, check=True)
