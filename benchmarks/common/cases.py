@@ -72,6 +72,21 @@ REAL = {
     **{name: name for name in ("apoferritin", "betagal-fine", "t20s", "trpv1")},
     "twice": "apoferritin --twice 0.4",
 }
+BARE = "--squares good,dirty,good --per-square 36 --give nothing --seed 32"
+FINE_GRID = (
+    "--squares good --per-square 27 --size 1536 --box 192 --pixel 1.5 --snr 0.1 --defocus 0.8 2 "
+    "--seed 33"
+)
+# Whole micrographs of GroEL-GroES. Name: the options of `make_grid.py`.
+GRIDS = {
+    "grid": "--seed 31",
+    "good-squares": "--squares good,good,good,good,good,good --seed 33",
+    "bare": BARE,
+    "bare-stuck": f"{BARE} --stuck 0.8",
+    "empty": "--squares empty --give nothing --seed 34",
+    "fine-grid": FINE_GRID,
+    "fine-grid-tilt": f"{FINE_GRID} --beam-tilt 0.5",
+}
 # Other states of a molecule: the PDB entry, and what `edit_structure.py` does to it.
 STATES = {
     "lidless": ("1aon", "--drop O,P,Q,R,S,T,U"),
@@ -81,7 +96,7 @@ CASES = ["betagal", *SIMULATED]
 # What the simulator puts in `rlnClassNumber` for a bad pick.
 JUNK_CLASS = 2
 # Cases that go well beyond 6 Å, which the scorer aligns on finer detail and masks widely.
-FINE_CASES = ("apoferritin", "twice", "fine", "fine-tilt")
+FINE_CASES = ("apoferritin", "twice", "fine", "fine-tilt", "fine-grid", "fine-grid-tilt")
 
 
 @dataclass(frozen=True)
@@ -116,8 +131,8 @@ def case(name: str) -> Case:
     folder = CACHE / name
     if name in REAL:
         return _real(name, folder)
-    if name == "grid":
-        return _grid(folder)
+    if name in GRIDS:
+        return _grid(name, folder)
     if not folder.exists():
         _simulate(*SIMULATED[name], folder)
     tables = folder / "particles.star", folder / "truth.star"
@@ -151,16 +166,16 @@ def _centred(reference: Path) -> Path:
     return centred
 
 
-def _grid(folder: Path) -> Case:
-    """Whole micrographs of good and bad squares, with raw picks and no extracted particles."""
+def _grid(name: str, folder: Path) -> Case:
+    """It has no extracted particles, and may have no picks."""
     if not folder.exists():
         draft, structure = folder.with_suffix(".draft"), SHARED / "data/structures/1aon.pdb.gz"
         shutil.rmtree(draft, ignore_errors=True)
-        command = [sys.executable, SHARED / "tools/make_grid.py", structure, draft, "--seed=31"]
-        subprocess.run(command, check=True)
+        command = [sys.executable, SHARED / "tools/make_grid.py", structure, draft]
+        subprocess.run([*command, *GRIDS[name].split()], check=True)
         draft.rename(folder)
     picks = folder / "project/AutoPick/job004/autopick.star"
-    return Case("grid", folder / "project", folder / "truth.mrc", picks, folder / "truth.star")
+    return Case(name, folder / "project", folder / "truth.mrc", picks, folder / "truth.star")
 
 
 def _simulate(structure: str, options: str, folder: Path) -> None:

@@ -13,7 +13,6 @@ speed        bringing the figures of 20,000 micrographs in 200 squares up to dat
 import argparse
 import json
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -27,7 +26,7 @@ import pandas as pd
 import psutil
 import starfile
 
-from benchmarks.common.cases import CACHE, SHARED, case
+from benchmarks.common.cases import CACHE, case
 from benchmarks.common.runs import FREE_PORTS, STREAMRECON
 from streamrecon.client import Client, ClientError
 from streamrecon.daemon.screening import Screening
@@ -161,7 +160,7 @@ class Trial:
         return passed, f"{', '.join(words)}. In the end: {final}"
 
     def good(self) -> tuple[bool, str]:
-        return self._never_warned(self._replayed(_six_good_squares())[1])
+        return self._never_warned(self._replayed(case("good-squares").truth.parent)[1])
 
     def real(self, name: str) -> tuple[bool, str]:
         with self.running(case(name).project) as run:
@@ -230,16 +229,6 @@ def _verdicts(summary: Summary, truth: dict[str, pd.DataFrame]) -> tuple[bool, s
         for one, kind in zip(own, kinds, strict=True)
     ]
     return all(right), _listed(own)
-
-
-def _six_good_squares() -> Path:
-    if not (folder := CACHE / "good-squares").exists():
-        with tempfile.TemporaryDirectory(dir=CACHE) as draft:
-            files = SHARED / "tools/make_grid.py", SHARED / "data/structures/1aon.pdb.gz"
-            options = "--seed=33", "--squares=" + ",".join(["good"] * 6)
-            subprocess.run([sys.executable, *files, Path(draft, "case"), *options], check=True)
-            Path(draft, "case").rename(folder)
-    return folder
 
 
 def _ranking_seconds(folder: Path, rng: np.random.Generator) -> tuple[list[float], int]:

@@ -1,0 +1,78 @@
+"""Advice on stage tilt, and beam tilt for each beam-shift position, from runs with no options.
+
+stuck           a stage tilt is advised, and the true views at that tilt have the forecast SCF*
+groel, synthase no stage tilt is advised
+fine-grid-tilt  each beam-shift position's tilt is found
+fine-grid       the same grid without beam tilt, for which none is adopted
+
+Options that it does not know go to the run.
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import starfile
+
+from benchmarks.common.cases import JUNK_CLASS, Case, case, score
+from benchmarks.common.runs import TimedMap, compile_kernels, run_ours
+from streamrecon.formats.places import place_of
+from tests.views import counted_scf_star, tilted
+
+CASES = ("stuck", "groel", "synthase", "fine-grid-tilt", "fine-grid")
+
+
+def stage_tilt(chosen: Case, views: dict[str, Any]) -> str:
+    if not (advice := views["tilt_advice_degrees"]):
+        return f"no stage tilt is advised at an SCF* of {views['scf_star']:.2f}"
+    true = starfile.read(chosen.poses)["particles"].query(f"rlnClassNumber != {JUNK_CLASS}")
+    rot, tilt = np.radians(true[["rlnAngleRot", "rlnAngleTilt"]].to_numpy().T)
+    directions = np.c_[np.sin(tilt) * np.cos(rot), np.sin(tilt) * np.sin(rot), np.cos(tilt)]
+    forecast = views["tilt_scf_star"][views["tilt_degrees"].index(advice)]
+    counted = counted_scf_star(tilted(directions, advice))
+    return f"{advice:.0f}° is advised; SCF* is forecast as {forecast:.2f}, and is {counted:.2f}"
+
+
+def beam_tilt(chosen: Case, maps: list[TimedMap]) -> str:
+    ctf = maps[-1].summary["ctf"]
+    if not ctf["beam_shifts"]:
+        return f"no position has a beam tilt of its own; refined: {ctf['refined']}"
+    true = starfile.read(chosen.truth.with_name("truth_ctf.star"))["micrographs"]
+    positions = true.rlnMicrographName.map(lambda name: place_of(name).beam_shift)
+    tilts = true.groupby(positions)[["truthTiltX", "truthTiltY"]].first()
+    errors = [
+        np.hypot(*(tilts.loc[one["name"].split("/")[-1]] - one["beam_tilt_mrad"]))
+        for one in ctf["beam_shifts"]
+    ]
+    without = [one for one in maps if not (one.summary["ctf"] or {}).get("beam_shifts")][-1]
+    (before,) = score(chosen.truth, [without.path])
+    return f"{len(errors)} positions, within {max(errors):.2f} mrad; the map before them: {before}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter, allow_abbrev=False
+    )
+    parser.add_argument("--only", choices=CASES, nargs="+", default=CASES)
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(5))
+    parser.add_argument("--seconds", type=float, default=900, help="the longest run")
+    arguments, options = parser.parse_known_args()
+    compile_kernels()
+    for chosen in map(case, arguments.only):
+        for seed in arguments.seeds:
+            with tempfile.TemporaryDirectory() as scratch:
+                given = "--until-idle", f"--seed={seed}", *options
+                maps = run_ours(chosen.project, Path(scratch), arguments.seconds, *given)
+                last, (found,) = maps[-1], score(chosen.truth, [maps[-1].path])
+                print(f"{chosen.name} seed {seed}: {last.summary['state']} at {last.seconds:.0f} s")
+                print(f"  {last.summary['symmetry']}, {found}")
+                if chosen.name.startswith("fine-grid"):
+                    print(f"  {beam_tilt(chosen, maps)}", flush=True)
+                else:
+                    print(f"  {stage_tilt(chosen, last.summary['views'])}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
