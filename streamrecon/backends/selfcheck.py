@@ -22,7 +22,13 @@ from streamrecon.backends.base import (
     Thinned,
 )
 from streamrecon.model.arrays import Array, HostArray
-from streamrecon.model.fourier import half_plane, image_spectra, spectrum_volume, volume_spectrum
+from streamrecon.model.fourier import (
+    half_plane,
+    image_spectra,
+    spectrum_radii,
+    spectrum_volume,
+    volume_spectrum,
+)
 from streamrecon.model.fsc import shell_sums
 from streamrecon.model.grid_symmetry import grid_symmetry
 from streamrecon.model.masks import centred_axis
@@ -103,7 +109,7 @@ def _problem(cpu: Backend) -> dict[str, HostArray]:
         "rotation_bias": normal(PARTICLES, ROTATIONS),
         "shift_bias": normal(SHIFTS),
         "quantiles": np.tile(np.linspace(0.15, 0.85, DRAWS, dtype=np.float32), (PARTICLES, 1)),
-        "share": normal(12, 12, 7, 3),
+        "share": normal(12, 12, 7, 3) * (spectrum_radii(12) < 6)[..., None],
         "turns": grid_symmetry("O").turns,
         "group": np.arange(PARTICLES, dtype=np.int32) % 2,
         "matrices": np.eye(5, dtype=np.float32) + 0.1 * normal(PARTICLES, 5, 5),

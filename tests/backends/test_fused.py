@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 from scipy.special import logsumexp, softmax
 
 from streamrecon.backends.base import UNUSED_SCORE, Peaks, Scatter
-from streamrecon.model.fourier import half_plane
+from streamrecon.model.fourier import half_plane, spectrum_radii
 from streamrecon.model.grid_symmetry import grid_symmetry
 from streamrecon.model.poses import displaced, sphere_points
 from streamrecon.model.symmetry import point_group, symmetry_mates
@@ -81,6 +81,7 @@ def test_best_first(backend, given, count, arrays):
 @pytest.mark.parametrize(("symmetry", "size"), [("D4", 2), ("D4", 8), ("O", 10), ("I", 68)])
 def test_symmetrise(backend, symmetry, size):
     share = np.random.default_rng(size).random((size, size, size // 2 + 1, 3), "f4")
+    share *= (spectrum_radii(size) <= size // 2)[..., None]
     turns, zero = grid_symmetry(symmetry).turns, size // 2 - 1
     cube = np.zeros((size - 1,) * 3 + (3,))
     cube[:, :, zero:] = share[1:, 1:, :-1]

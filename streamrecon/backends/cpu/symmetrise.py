@@ -1,47 +1,76 @@
-"""A share summed over turns that only flip and swap axes."""
+"""A back-projection summed over turns that only flip and swap axes."""
+
+from functools import lru_cache
+from itertools import permutations, product
 
 import numpy as np
 
 from streamrecon.backends.cpu.simd import kernel
 from streamrecon.model.arrays import HostArray
 
+# Rows of voxels are taken in bundles this wide, whose turned copies all stay in the cache.
+TILE = 8
+
 
 def symmetrise(share: HostArray, turns: HostArray) -> HostArray:
-    out = np.zeros(share.shape, np.float32)
-    _sum_orbits(share.reshape(-1, 3), len(share), turns.reshape(-1, 9), out.reshape(-1, 3))
-    # In a share, the plane x = 0 has yet to be added to its Friedel mate.
+    size, out = len(share), np.zeros(share.shape, np.float32)
+    cosets = _cosets(turns.tobytes())
+    # A voxel that a turn takes to x < 0 is stored as its Friedel mate.
+    signs, along_x = cosets[:, :, 2].sum(axis=-1), abs(cosets[:, :, 2])
+    strides = np.array(share.strides[:3]) // share.itemsize
+    steps = signs[..., None] * (strides @ cosets)
+    origin = int(size // 2 * (strides[0] + strides[1]))
+    _sum_orbits(share.ravel(), size // 2, origin, steps, along_x, signs.astype("f4"), out.ravel())
+    # In a back-projection, the plane x = 0 has yet to be added to its Friedel mate.
     out[:, :, 0] /= 2
     return out
 
 
-@kernel
-def _sum_orbits(share: HostArray, size: int, turns: HostArray, out: HostArray) -> None:
-    """The turns are a group, so only the first voxel of each orbit is summed; the others copy it.
+@lru_cache(maxsize=16)
+def _cosets(packed_turns: bytes) -> HostArray:
+    """(cosets, turns, 3, 3): with their negatives, all 48 ways to flip and swap three axes."""
+    turns = np.frombuffer(packed_turns, np.int32).reshape(-1, 3, 3).astype(np.int64)
+    cosets, covered = [], set[bytes]()
+    for order, signs in product(permutations(range(3)), product((1, -1), repeat=3)):
+        if (matrix := np.diag(signs)[list(order)]).tobytes() not in covered:
+            cosets.append(turns @ matrix)
+            covered |= {(sign * member).tobytes() for member in cosets[-1] for sign in (1, -1)}
+    return np.array(cosets)
 
-    The Nyquist planes are empty.
-    """
-    half = size // 2
-    width = half + 1
-    origin = (half * size + half) * width
-    for z in range(1 - half, half):
-        for y in range(1 - half, half):
-            for x in range(half):
-                own, re, im, weight = origin + (z * size + y) * width + x, 0.0, 0.0, 0.0
-                for t in range(len(turns)):
-                    tz = turns[t, 0] * z + turns[t, 1] * y + turns[t, 2] * x
-                    ty = turns[t, 3] * z + turns[t, 4] * y + turns[t, 5] * x
-                    tx = turns[t, 6] * z + turns[t, 7] * y + turns[t, 8] * x
-                    sign = -1 if tx < 0 else 1
-                    at = origin + sign * ((tz * size + ty) * width + tx)
-                    if at < own:
-                        re, im, weight = out[at, 0], sign * out[at, 1], out[at, 2]
+
+@kernel
+def _sum_orbits(
+    share: HostArray,
+    half: int,
+    origin: int,
+    steps: HostArray,
+    along_x: HostArray,
+    signs: HostArray,
+    out: HostArray,
+) -> None:
+    """Each orbit is reached from one voxel with a >= b >= c >= 0, within the sphere."""
+    tiles = -(-half // TILE)
+    for tile in range(tiles * tiles):
+        first_b, first_c = tile // tiles * TILE, tile % tiles * TILE
+        for a in range(first_b, half):
+            for b in range(first_b, min(first_b + TILE, a + 1)):
+                for c in range(first_c, min(first_c + TILE, b + 1)):
+                    if a * a + b * b + c * c > half * half:
                         break
-                    re, im, weight = (
-                        re + share[at, 0],
-                        im + sign * share[at, 1],
-                        weight + share[at, 2],
-                    )
-                    if tx == 0:
-                        at = 2 * origin - at
-                        re, im, weight = re + share[at, 0], im - share[at, 1], weight + share[at, 2]
-                out[own, 0], out[own, 1], out[own, 2] = re, im, weight
+                    for k in range(len(steps)):
+                        re = im = weight = np.float32(0)
+                        for t in range(steps.shape[1]):
+                            step = steps[k, t, 0] * a + steps[k, t, 1] * b + steps[k, t, 2] * c
+                            at, mate = origin + step, origin - step
+                            re, weight = re + share[at], weight + share[at + 2]
+                            im += signs[k, t] * share[at + 1]
+                            if c == 0 and along_x[k, t, 0] * a + along_x[k, t, 1] * b == 0:
+                                re, weight = re + share[mate], weight + share[mate + 2]
+                                im -= signs[k, t] * share[mate + 1]
+                        for t in range(steps.shape[1]):
+                            step = steps[k, t, 0] * a + steps[k, t, 1] * b + steps[k, t, 2] * c
+                            at, mate = origin + step, origin - step
+                            out[at], out[at + 1], out[at + 2] = re, signs[k, t] * im, weight
+                            if c == 0 and along_x[k, t, 0] * a + along_x[k, t, 1] * b == 0:
+                                out[mate], out[mate + 2] = re, weight
+                                out[mate + 1] = -signs[k, t] * im
