@@ -24,8 +24,13 @@ def soft_disc(size: int, radius: float, edge: float, xp: Namespace = np) -> Arra
 
 def soft_sphere(size: int, radius: float, edge: float, xp: Namespace = np) -> Array:
     """Lengths are in widths of the box."""
-    squares = centred_axis(size, xp) ** 2
-    return soft_edge(xp.sqrt(squares[:, None, None] + squares[:, None] + squares), radius, edge, xp)
+    squares = (xp.arange(size // 2 + 1, dtype=np.float32) / size) ** 2
+    distances = xp.sqrt(squares[:, None, None] + squares[:, None] + squares)
+    # One octant is mirrored into the others.
+    sphere, mirror = soft_edge(distances, radius, edge, xp), xp.abs(xp.arange(size) - size // 2)
+    for axis in (2, 1, 0):
+        sphere = xp.take(sphere, mirror, axis=axis)
+    return sphere
 
 
 def gridding_correction(size: int, xp: Namespace = np) -> Array:

@@ -42,10 +42,11 @@ def _coverage() -> HostArray:
     """(directions, VIEW_BINS): how much a view in each bin measures each Fourier direction."""
     # Each bin is the mean of its own points of a fine spiral, as bins at the poles are long.
     views = sphere_points(20 * VIEW_BINS)
-    members = np.eye(VIEW_BINS, dtype=np.float32)[_direction_bins(views)]
-    cosines = sphere_points(600)[:300] @ views.T
-    sections = np.exp(-((cosines / SECTION_THICKNESS) ** 2) / 2).astype(np.float32)
-    return sections @ members / members.sum(axis=0)
+    bins = _direction_bins(views)
+    cosines = (sphere_points(600)[:300] @ views.T).astype(np.float32)
+    # The floor keeps out denormal numbers, which are slow.
+    sections = np.exp(-np.minimum((cosines / SECTION_THICKNESS) ** 2 / 2, 60))
+    return np.array([np.bincount(bins, row) for row in sections]) / np.bincount(bins)
 
 
 def sampling_efficiency(histogram: HostArray) -> float:

@@ -8,6 +8,7 @@ a plain mixture, and a whole batch takes one matrix product for each step.
 
 import logging
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -71,29 +72,44 @@ class Optimum:
         return float(self.gains.mean())
 
 
+class Parts(NamedTuple):
+    """Whitened images, as `Observations` has them, with the real and imaginary parts apart."""
+
+    real: Array
+    imaginary: Array
+    weight: Array
+    frequencies: Array
+
+
 @dataclass(frozen=True)
 class CentredImages:
-    """Centred images, which are fitted, and others, which test."""
+    """Centred images, which are fitted, and others, which test.
+
+    Half a turn in the plane conjugates a slice, so each pose stands for that turned one too.
+    """
 
     solver: Solver
     imaging: Imaging
-    fitted: Observations
-    testing: Observations
+    fitted: Parts
+    testing: Parts
 
-    def posterior(self, volume: Array, seen: Observations, poses: Array) -> tuple[Array, Array]:
-        """Each image's marginal log-likelihood, and its posterior (n, poses)."""
+    def posterior(self, volume: Array, seen: Parts, poses: Array) -> tuple[Array, Array]:
+        """Each image's marginal log-likelihood, and its posterior (n, plain or turned, poses)."""
         solver, xp = self.solver, self.solver.xp
         slices = solver.backend.project(solver.reference(volume), poses, seen.frequencies)
-        scores = seen.data.view(np.float32) @ (2 * slices).view(np.float32).T
-        scores -= seen.weight @ (slices.real**2 + slices.imag**2).T
+        even, odd = seen.real @ (2 * slices.real).T, seen.imaginary @ (2 * slices.imag).T
+        even -= seen.weight @ (slices.real**2 + slices.imag**2).T
+        scores = xp.concatenate([even + odd, even - odd], axis=1)
         total = log_sum_exp(scores, xp)
         # The floor keeps denormal numbers, which are slow, out of the next product.
-        return total - float(np.log(len(poses))), xp.exp(xp.maximum(scores - total[:, None], -20))
+        posterior = xp.exp(xp.maximum(scores - total[:, None], -20))
+        return total - float(np.log(2 * len(poses))), posterior.reshape(len(scores), 2, -1)
 
     def estimate(self, volume: Array, posterior: Array, poses: Array, symmetry: str) -> Array:
         solver, seen = self.solver, self.fitted
-        data = (posterior.T @ seen.data.view(np.float32)).view(np.complex64)
-        means = Observations(data, posterior.T @ seen.weight, seen.frequencies)
+        both, lead = posterior[:, 0] + posterior[:, 1], posterior[:, 0] - posterior[:, 1]
+        data = both.T @ seen.real + np.complex64(1j) * (lead.T @ seen.imaginary)
+        means = Observations(data, both.T @ seen.weight, seen.frequencies)
         ones = solver.xp.ones((len(poses), 1), np.float32)
         back_projection = back_project(
             solver.backend, means, poses[:, None], ones, self.imaging, symmetry
@@ -110,13 +126,14 @@ class CentredImages:
     def poses(self, symmetry: str, rng: np.random.Generator, rim_step: float = RIM_STEP) -> Array:
         step = 2 * rim_step / (self.solver.radius * self.solver.geometry.diameter)
         rotations = rotation_grid(step, point_group(symmetry), rng)
-        return self.solver.xp.asarray(np.pad(rotations, ((0, 0), (0, 2))))
+        return self.solver.xp.asarray(np.pad(rotations[: len(rotations) // 2], ((0, 0), (0, 2))))
 
     def scattered(
         self, sphere: Array, poses: Array, symmetry: str, rng: np.random.Generator
     ) -> Array:
         """The map that random poses give."""
-        chosen = rng.integers(len(poses), size=(len(self.fitted.data), 1)) == np.arange(len(poses))
+        places = np.arange(2 * len(poses)).reshape(2, -1)
+        chosen = rng.integers(places.size, size=(len(self.fitted.real), 1, 1)) == places
         return self.estimate(sphere, self.solver.xp.asarray(chosen, np.float32), poses, symmetry)
 
     def optimum(self, sphere: Array, symmetry: str, seed: int) -> Optimum:
@@ -257,8 +274,9 @@ class PolyhedralSearch:
                 seen.data * xp.exp(np.complex64(-2j * np.pi) * turns),
                 round(TESTING_SHARE * len(rows)),
             )
+            real, imaginary = map(xp.ascontiguousarray, (data.real, data.imag))
             fitted, testing = (
-                Observations(data[part], seen.weight[part], seen.frequencies)
+                Parts(real[part], imaginary[part], seen.weight[part], seen.frequencies)
                 for part in (slice(split, None), slice(split))
             )
             solver = solver_for(backend, self.geometry, radius)
