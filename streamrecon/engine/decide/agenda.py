@@ -29,7 +29,7 @@ def _is_known(state: ClassState, facts: Facts) -> bool:
     if not state.awaits_search(own.searching):
         return True
     # In a mixture the initial models may never agree, but fine detail tells too.
-    return state.searches > own.searching and own.has_detail(policy.BEYOND_SHARED)
+    return state.searches > own.searching and own.has_detail
 
 
 def _has_grown(now: float, then: int, growth: float) -> bool:
@@ -86,15 +86,20 @@ class _Agenda:
             elif (
                 run.parent is None
                 and own.preferred_to_junk
-                and not (one.searches or own.has_detail())
+                and not (one.searches or own.has_detail)
             ):
                 yield Task(Work.START_SEARCH, one.slot)
-            elif own.alignments >= 2 * facts.half_a_trial:
+            elif own.alignments >= self._trial_length(one):
                 if run.parent is None and one.searches and Check.SHAPE in one.pending:
                     yield from self._search_within(one, growth)
                 yield Task(Work.COMPARE, one.slot)
             elif not facts.converged:
                 yield REFINE
+
+    def _trial_length(self, state: ClassState) -> int:
+        """In alignments. A species whose initial models have agreed needs only the second half."""
+        reproduced = self.run.parent is None and Check.SHAPE not in state.pending
+        return self.facts.half_a_trial * (1 if reproduced else 2)
 
     def _symmetry_tests(self) -> Iterator[Task]:
         for one in self.run.classes:
@@ -180,7 +185,9 @@ class _Agenda:
             elif one.phase in ESTABLISHED and self._is_search_due(one, in_doubt):
                 queue.append(Task(Work.START_SEARCH, one.slot))
         sorted_out = facts.fitted > 0 and facts.evenly_fitted
-        if urgent and (facts.converged or (sorted_out and not self._is_refining_turn)):
+        # A map on trial may be about to be replaced, so only new particles interrupt its search.
+        interrupted = self._is_refining_turn and (facts.has_new or not self.run.candidates)
+        if urgent and (facts.converged or (sorted_out and not interrupted)):
             yield urgent[facts.iteration % len(urgent)]
         if facts.has_new or (urgent and not facts.converged):
             yield REFINE

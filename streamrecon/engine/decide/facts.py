@@ -36,9 +36,10 @@ class ClassFacts:
     def lacks_views(self, least: float = policy.MISSING_VIEWS) -> bool:
         return self.sampling_efficiency is not None and self.sampling_efficiency < least
 
-    def has_detail(self, times_finer: float = 1.0) -> bool:
+    @property
+    def has_detail(self) -> bool:
         """The halves of any average agree on an outline, but only a rigid molecule's on detail."""
-        finest = self.search_limit_angstrom / times_finer
+        finest = self.search_limit_angstrom / policy.RIGID_DETAIL
         return self.resolution_angstrom is not None and self.resolution_angstrom <= finest
 
 

@@ -117,6 +117,9 @@ LEAST_ADDED, LEAST_ADDED_WITHIN = 0.6, 0.2
 # (groel, t20s). Those of broken molecules gain as much and never do (grid). Faint images gain
 # less (crowded, trpv1).
 STRONG_GAIN = 6.0
+# The half maps of broken molecules can agree as far as the search's frequency limit (grid). Only a
+# rigid molecule's agree this many times further out.
+RIGID_DETAIL = 1.25
 # Edges give plates and rods, which leave more than this share of their mass on the mask's rim.
 MOST_ON_RIM = 0.005
 
@@ -124,6 +127,7 @@ MOST_ON_RIM = 0.005
 
 # A trial lasts until every particle has been aligned twice, or for twice this many alignments.
 # Half way, a new species that shows no detail gets an ab initio reconstruction of its own.
+# If its initial models agree, the trial ends after the other half.
 HALF_A_TRIAL = 8000
 # A class with a smaller share of the picks that are not junk is removed.
 LEAST_SHARE = 0.03

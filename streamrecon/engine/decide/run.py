@@ -245,7 +245,7 @@ class Decision:
             return
         keep &= found.predicts_better and own.resolution_angstrom is not None
         if run.parent is None:
-            rigid = own.has_detail() or Check.SHAPE not in state.pending
+            rigid = own.has_detail or Check.SHAPE not in state.pending
             if keep and not found.is_compact and not state.searches:
                 # A molecule whose map has spread to the rim may only have had a poor start.
                 self.tasks.append(Task(Work.START_SEARCH, state.slot))

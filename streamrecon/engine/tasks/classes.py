@@ -101,7 +101,7 @@ def compare(job: Job) -> Events:
     if not job.state.number:
         compact = is_compact(own.refined.solver(context), own.refined.volume(context))
         found = replace(found, is_compact=compact, predicts_better=_predicts_better(job, others))
-    log.debug("class %d: %s", job.state.number, found)
+    log.debug("class %d: %s, %s", job.state.number, found, own.facts(job.own))
     return [found]
 
 

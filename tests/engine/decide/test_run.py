@@ -112,6 +112,9 @@ def test_new_particles_are_still_refined_during_a_search_for_another_species():
         ({"predicts_better": False}, {}, [1]),
         ({}, {"resolution_angstrom": None}, [1]),
         pytest.param({}, {"resolution_angstrom": 25.0}, [1], id="an outline alone is junk"),
+        pytest.param(
+            {}, {"resolution_angstrom": 19.0}, [1], id="so is detail at the search's limit"
+        ),
     ],
 )
 def test_a_new_species_must_pass_every_test(found, own, numbers):
@@ -125,6 +128,25 @@ def test_a_rejected_species_is_learnt_as_junk_if_it_explained_some_picks(predict
     decision = Decision(ON_TRIAL, facts({}, {"resolution_angstrom": 25.0}), OPTIONS)
     tasks = decision.on_event(1, events.Compared(0.3, 0.9, True, predicts_better)).tasks
     assert tasks == [Task(Work.LEARN_JUNK, 1)] * predicts_better + [Task(Work.REMOVE, 1)]
+
+
+def test_only_new_particles_interrupt_the_search_of_a_class_on_trial():
+    run = replace(ON_TRIAL, classes=(TESTED, replace(ON_TRIAL.classes[1], searches=1)))
+    for has_new, refinements in (False, 0), (True, 2):
+        busy = facts({"has_new": has_new}, {"searching": True})
+        works = [next_task(run, replace(busy, iteration=k), OPTIONS).work for k in range(24)]
+        assert (works.count(Work.REFINE), works.count(Work.SEARCH)) == (
+            refinements,
+            24 - refinements,
+        )
+
+
+@pytest.mark.parametrize(("reproduced", "work"), [(True, Work.COMPARE), (False, Work.REFINE)])
+def test_a_species_whose_initial_models_agreed_is_judged_after_half_a_trial(reproduced, work):
+    pending = frozenset(Check) - ({Check.SHAPE} if reproduced else set())
+    candidate = replace(ON_TRIAL.classes[1], searches=1, pending=pending)
+    run = replace(ON_TRIAL, classes=(TESTED, candidate))
+    assert next_task(run, facts({}, {"alignments": policy.HALF_A_TRIAL}), OPTIONS).work is work
 
 
 def test_a_featureless_or_sprawling_candidate_gets_a_search_of_its_own_before_it_is_judged():
