@@ -28,7 +28,7 @@ class Result:
     first_rate: float
     """Particles a second, with the exhaustive search."""
     later_rate: float
-    """The same from the last visit's poses."""
+    """The same from the last alignment's poses."""
     placed: float
     """The share of particles that ended near their true rotation."""
 
@@ -45,8 +45,8 @@ class Trial:
 
     def run(self, backend: Backend) -> Result:
         first = self.task(backend)
-        # This visit compiles the kernels, so it is not timed. It also measures the images' scale.
-        fit = self._visit(backend, first, 1)[0].fit
+        # This batch compiles the kernels, so it is not timed. It also measures the images' scale.
+        fit = self._align(backend, first, 1)[0].fit
         contrast = first.imaging.contrast * float(fit.cross.sum() / fit.norm.sum())
         first = replace(first, imaging=replace(first.imaging, contrast=contrast))
         first_rate, expectation = self._timed(backend, first)
@@ -59,7 +59,7 @@ class Trial:
         return Result(first_rate, later_rate, float(placed.mean()))
 
     def task(self, backend: Backend, limit: int | None = None) -> Task:
-        """A first visit, against the true map scaled to hold the images' signal energy.
+        """A first alignment, against the true map scaled to hold the images' signal energy.
 
         `limit` is the frequency limit, if it is not the last shell.
         """
@@ -76,12 +76,12 @@ class Trial:
         imaging = Imaging(geometry, radius, SHIFT_SIGMA, noise, groups, contrast)
         return Task(imaging, self._micrograph.ctf, reference, limit or radius, "C1", 0.9, 0)
 
-    def _visit(self, backend: Backend, task: Task, subsets: int) -> list[Expectation]:
+    def _align(self, backend: Backend, task: Task, subsets: int) -> list[Expectation]:
         return [found for (found,) in perform(backend, [(self.images.view, [task])] * subsets)]
 
     def _timed(self, backend: Backend, task: Task) -> tuple[float, Expectation]:
         started = time.perf_counter()
-        expectations = self._visit(backend, task, ROUNDS * backend.threads)
+        expectations = self._align(backend, task, ROUNDS * backend.threads)
         return len(expectations) * len(self.images) / (time.perf_counter() - started), expectations[
             0
         ]

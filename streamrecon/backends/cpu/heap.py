@@ -1,4 +1,4 @@
-"""Keeping the memory of one visit's or batch's temporary arrays for the next."""
+"""Keeping the memory of one batch's temporary arrays for the next."""
 
 import ctypes
 import platform

@@ -10,8 +10,11 @@ from streamrecon.engine.decide.policy import changed_by
 IMPROVEMENT = 0.005
 # Passes go on until this many particle alignments in a row have not helped, within the bounds:
 # small sets are cheap to go through, and creep forward for longer.
-PATIENCE_VISITS, PATIENCE_PASSES = 15_000, (1, 3)
-# In a session of more than `PATIENCE_VISITS`, a pass skips subsets that were fitted to a map
+PATIENCE_ALIGNMENTS, PATIENCE_PASSES = 15_000, (1, 3)
+# Beyond this area under the FSC, in shells, an alignment counts as more in proportion to its
+# Fourier coefficients. That holds only while the area rises, since a fall may be chance.
+CHEAP_AREA = 20.0
+# In a session of more than `PATIENCE_ALIGNMENTS`, a pass skips subsets that were fitted to a map
 # within this share of the present one's area. Alignments then stay few, however long it runs.
 FRESH_ENOUGH = 0.02
 # A converged map is refined again when the session has grown or shrunk by this factor.
@@ -36,13 +39,14 @@ class Passes:
         """This pass aligns the subsets that were fitted when the FSC's area was below this."""
         if self.converged:
             return -np.inf
-        return area / (1 + FRESH_ENOUGH) if particles > PATIENCE_VISITS else np.inf
+        return area / (1 + FRESH_ENOUGH) if particles > PATIENCE_ALIGNMENTS else np.inf
 
     def end(self, area: float, particles: int) -> None:
         """Every subset has been aligned: begin another pass, or stop."""
         self.unhelpful = 0 if area > self.best * (1 + IMPROVEMENT) else self.unhelpful + 1
+        cost = max(area / CHEAP_AREA, 1) ** 2 if area > self.best else 1
         self.best = max(self.best, area)
-        patience = np.clip(PATIENCE_VISITS // max(particles, 1), *PATIENCE_PASSES)
+        patience = np.clip(PATIENCE_ALIGNMENTS // max(cost * particles, 1), *PATIENCE_PASSES)
         self.converged = bool(self.unhelpful >= patience)
         self.number += 1
         self.particles = particles

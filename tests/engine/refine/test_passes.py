@@ -8,6 +8,8 @@ from streamrecon.engine.refine.passes import Passes
     [
         pytest.param([32, 35, 34.6, 35, 34.7, 35, 35, 35], 5, id="chance gets all the patience"),
         pytest.param([20, 18, 21, 21, 21, 21, 21, 21, 21], 6, id="the seed's share may fade"),
+        pytest.param([39, 42, 42.7, 42.8, 42.9, 43, 43], 4, id="a fine map levels off"),
+        pytest.param([9, 12, 12.5, 12.51, 12.52, 12.53, 13], 6, id="a coarse one may creep on"),
     ],
 )
 def test_when_a_small_session_settles(areas, passes_made):
