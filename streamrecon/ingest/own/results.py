@@ -90,7 +90,7 @@ class Results:
         self._ledger.set_look(_key(PICKS, fingerprint), basis, b"\1" + picks.tobytes())
 
     def sizes(self, fingerprint: bytes) -> NDArray[np.float64]:
-        return np.frombuffer(self._ledger.last_look(_key(SIZES, fingerprint))).reshape(2, -1)
+        return np.frombuffer(self._ledger.last_look(_key(SIZES, fingerprint))).reshape(3, -1)
 
     def set_sizes(self, fingerprint: bytes, basis: str, sizes: NDArray[np.float64]) -> None:
         self._ledger.set_look(_key(SIZES, fingerprint), basis, sizes.tobytes())

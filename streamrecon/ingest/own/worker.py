@@ -36,7 +36,7 @@ from streamrecon.ingest.own.results import (
 )
 from streamrecon.ingest.own.sizing import MOST_MICROGRAPHS, Sizer
 from streamrecon.ingest.problems import Problems, Trouble
-from streamrecon.model.micrograph.blobs import skewness_by_disc
+from streamrecon.model.micrograph.blobs import FEWEST_PICKS, skewness_by_disc
 from streamrecon.model.micrograph.ctf_fit import NoRingsError, fit_ctf
 from streamrecon.particles import CTF_DTYPE, Measurement, Notice, OwnWork, Preview, Template
 from streamrecon.wire.messages import MAX_LISTED
@@ -44,8 +44,6 @@ from streamrecon.wire.messages import MAX_LISTED
 RETRIES_A_SCAN = 5
 # Behind a queue, pictures are made no more often than the ingester reports.
 PREVIEW_SECONDS = 2.0
-# Stray contaminants give empty ice up to about this many picks a micrograph.
-FEWEST_PICKS = 2
 # Its multiples spread evenly between whole numbers.
 GOLDEN_RATIO = 1.618
 

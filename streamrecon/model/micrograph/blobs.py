@@ -27,6 +27,10 @@ MOST_SCORE = 4.0
 LEAST_SCORE = 1.2
 # The size is known once the skewness is at least the first, and so many standard errors.
 LEAST_SKEWNESS, CLEAR = 0.1, 8.0
+# Stray contaminants give empty ice up to about this many picks a micrograph.
+FEWEST_PICKS = 2
+# To tell whether a disc gives more, picks are sought among so many of the highest scores.
+COUNTED_PIXELS = 1500
 # The clearest particles give about this. More comes from a few strong contaminants.
 MOST_SKEWNESS = 0.9
 # The best disc may fit only a domain. The whole molecule then gives a higher peak, at up to this
@@ -42,8 +46,9 @@ BRIGHT_LEAD = 1.5
 EXTENTS = (1.15, 1.75)
 # Within those, it is the disc at which the evidence has fallen to this share.
 EXTENT_LEVEL = 0.4
-# The next smaller disc is preferred if it has this many times the skewness for its size.
-CLEAR_RISE = 1.05
+# The next smaller disc is preferred if it has this many times the skewness for its size, up to
+# so many discs down.
+CLEAR_RISE, SMALLER_DISCS = 1.05, 2
 
 
 @dataclass(frozen=True)
@@ -77,11 +82,12 @@ def pick_blobs(field: Field) -> HostArray:
 
 
 def skewness_by_disc(image: HostArray, pixel_angstrom: HostArray, ctf: HostArray) -> HostArray:
-    """(2, discs): the skewness of each disc's scores, positive for dark particles, and its weight.
+    """(3, discs): the skewness of each disc's scores, its weight, and how many picks they give.
 
-    The weight is the inverse of the variance on empty ice, and 0 for a disc that was not tried.
+    The skewness is positive for dark particles. The weight is the inverse of its variance on empty
+    ice, and 0 for a disc that was not tried.
     """
-    result = np.zeros((2, len(DISCS_ANGSTROM)))
+    result = np.zeros((3, len(DISCS_ANGSTROM)))
     side = float((pixel_angstrom * image.shape).min())
     for index, disc in enumerate(DISCS_ANGSTROM.tolist()):
         if FEWEST_PIXELS_ACROSS * pixel_angstrom.max() <= disc <= side / FEWEST_ACROSS_A_SIDE:
@@ -89,11 +95,18 @@ def skewness_by_disc(image: HostArray, pixel_angstrom: HostArray, ctf: HostArray
             top, left = np.maximum(np.subtract(image.shape, (rows, columns)) // 2, 0)
             middle = image[top : top + rows, left : left + columns]
             field = Field.of(-middle, pixel_angstrom, ctf, disc)
-            scores = disc_scores(field)[~field.contaminated].clip(-MOST_SCORE, MOST_SCORE)
+            everywhere = disc_scores(field)
+            scores = everywhere[~field.contaminated].clip(-MOST_SCORE, MOST_SCORE)
             if len(scores):
                 scores -= scores.mean()
                 discs = len(scores) * field.pixel_angstrom.prod() / disc**2
-                result[:, index] = (scores * scores * scores).mean(), discs / 0.6
+                skewness = (scores * scores * scores).mean()
+                result[:2, index] = skewness, discs / 0.6
+                if abs(skewness) >= LEAST_SKEWNESS / 2:
+                    everywhere *= np.sign(skewness)
+                    floor = np.quantile(everywhere, max(1 - COUNTED_PIXELS / everywhere.size, 0))
+                    picks = picks_from(field, everywhere, -everywhere, max(floor, LEAST_SCORE))
+                    result[2, index] = len(picks)
     return result
 
 
@@ -102,11 +115,13 @@ def blob_of(measured: Sequence[HostArray], diameter_angstrom: float | None = Non
 
     With a diameter, only the disc and the contrast are sought, and there is always an answer.
     """
-    values, weights = np.moveaxis(np.array(measured), 1, 0)
+    values, weights, picks = np.moveaxis(np.array(measured), 1, 0)
     # The median, so that a few contaminated micrographs do not decide.
     skewness = np.median(values, axis=0)
     errors = 1.2 / np.sqrt(weights.sum(axis=0) + 1e-12)
-    allowed = np.ones(len(errors), bool)
+    # A few large contaminants skew the scores too, but give next to no picks.
+    gives_picks = np.median(picks, axis=0) > FEWEST_PICKS
+    allowed = np.convolve(gives_picks, np.ones(SMALLER_DISCS + 1))[: len(errors)] > 0
     if diameter_angstrom:
         allowed = abs(np.log(DISCS_ANGSTROM / diameter_angstrom / 0.78)) < 0.3
     dark, bright = (_best_disc(sign * skewness, errors, allowed) for sign in (1, -1))
@@ -141,7 +156,7 @@ def _peak_and_extent(skewness: HostArray, index: int) -> tuple[float, float]:
     A long molecule still fits larger discs in some views, so its curve falls more slowly.
     """
     curve = np.append(skewness / DISCS_ANGSTROM, 0)
-    for _ in range(2):
+    for _ in range(SMALLER_DISCS):
         index -= int(index > 1 and curve[index - 1] > CLEAR_RISE * curve[index])
     before, peak, after = curve[index - 1 : index + 2]
     bend = max(2 * peak - before - after, 1e-12)

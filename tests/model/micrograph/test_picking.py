@@ -58,6 +58,19 @@ def test_the_size_and_the_contrast_are_found():
     assert 120 < bright.diameter_angstrom < 180
 
 
+def test_a_stray_lump_on_each_micrograph_gives_no_size():
+    measured, (rows, columns) = [], np.indices((280, 300))
+    for seed in range(6):
+        image, (y, x) = empty(seed), np.random.default_rng(seed).integers(60, 220, 2)
+        lump = np.hypot(rows - y, columns - x) < 15
+        measured.append(skewness_by_disc(image - 0.15 * image.std() * lump, PIXELS, CTF))
+    # With so many micrographs, the lumps' skewness is clear.
+    measured = np.tile(measured, (8, 1, 1))
+    assert blob_of(measured) is None
+    measured[:, 2] = 100
+    assert blob_of(measured).disc_angstrom > 150
+
+
 def test_empty_ice_has_no_size_unless_one_is_given_and_gets_no_picks():
     measured = [skewness_by_disc(empty(seed), PIXELS, CTF) for seed in range(3)]
     assert blob_of(measured) is None
