@@ -346,7 +346,8 @@ class AbInitio:
         if not self.reproduced:
             return True
         in_c1 = self.present is None or self.present.symmetry == "C1"
-        return in_c1 and self.course is Course.USUAL and not shows_a_group(context, self.models[0])
+        leader = context.backend.to_host(self.models[0].volume)
+        return in_c1 and self.course is Course.USUAL and not shows_a_group(leader, context.backend)
 
     def _choose_finalists(
         self, context: Context, symmetry: str, found: InitialModel | None = None

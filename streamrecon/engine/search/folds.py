@@ -124,9 +124,11 @@ def have_same_subunits(first: HostArray, second: HostArray, *, on: Resampler = H
     return bool(alike >= SAME_SUBUNITS)
 
 
-def shows_a_group(context: Context, model: InitialModel) -> bool:
-    volume = context.backend.to_host(model.volume)
-    return bool(plausible_groups(volume, VISIBLE_SYMMETRY, context.backend))
+def shows_a_group(volume: HostArray, on: Resampler = HOST) -> bool:
+    """One twofold axis does not count, since a barrel whose subunits are smeared still has one."""
+    proposed = plausible_groups(volume, VISIBLE_SYMMETRY, on)
+    log.debug("the leader shows %s", ", ".join(f"{a.group} {a.correlation:.2f}" for a in proposed))
+    return any(axes.order > 2 for axes in favoured(proposed))
 
 
 def _hinted(context: Context, best: list[InitialModel]) -> list[str]:

@@ -11,6 +11,7 @@ from streamrecon.engine.search.folds import (
     FoldSearch,
     have_same_subunits,
     in_group,
+    shows_a_group,
 )
 from streamrecon.engine.search.models import InitialModel
 from streamrecon.engine.search.stages import FINAL
@@ -52,6 +53,11 @@ def test_a_fold_wins_only_by_beating_every_unrelated_one(advantages, expected):
 )
 def test_against_models_that_agree_a_fold_must_win_at_once(advantages, expected):
     assert winners(advantages, against_agreement=True) == expected
+
+
+@pytest.mark.parametrize(("group", "shown"), [("C2", False), ("D2", True), ("C5", True)])
+def test_folds_are_tried_on_models_that_show_only_a_twofold_axis(group, shown):
+    assert shows_a_group(bead_volume(phantom_beads(group), 32)) == shown
 
 
 def test_a_slight_lead_of_a_higher_fold_is_only_less_noise():
