@@ -71,7 +71,7 @@ EVIDENT_SYMMETRY = 0.85
 # Fewer particles could hide a missing subunit, or a second state, so neither is sought in them.
 FEWEST_TESTED = 400
 # Two models in C1 can agree on a shape that has smeared its group to fit junk, and averaging would
-# not show that group (grid, t20s). Folds are tried unless they match themselves this well under one.
+# not show that group (grid, t20s). Folds are tried unless they match this well under one.
 VISIBLE_SYMMETRY = 0.7
 # A higher fold averages away more noise, and so gains a little whatever the molecule. Its lead
 # counts only beyond this share of the gain (trpv1).

@@ -36,6 +36,8 @@ STRETCH, FAINT_STRETCH, COMPARISONS = 4, 30, 4
 FAINT_FADES = (0.5, 0.7, 0.8, CLOSE_FADE)
 # Two models have the same subunits if what varies about their axes correlates this well.
 SAME_SUBUNITS = 0.7
+# A model matches itself under its true group at least this share as well as under any other.
+AS_EXACT = 0.95
 
 
 @dataclass
@@ -128,7 +130,8 @@ def shows_a_group(volume: HostArray, on: Resampler = HOST) -> bool:
     """One twofold axis does not count, since a barrel whose subunits are smeared still has one."""
     proposed = plausible_groups(volume, VISIBLE_SYMMETRY, on)
     log.debug("the leader shows %s", ", ".join(f"{a.group} {a.correlation:.2f}" for a in proposed))
-    return any(axes.order > 2 for axes in favoured(proposed))
+    least = AS_EXACT * max((axes.correlation for axes in proposed), default=0)
+    return any(axes.order > 2 and axes.correlation >= least for axes in proposed)
 
 
 def _hinted(context: Context, best: list[InitialModel]) -> list[str]:

@@ -55,9 +55,13 @@ def test_against_models_that_agree_a_fold_must_win_at_once(advantages, expected)
     assert winners(advantages, against_agreement=True) == expected
 
 
-@pytest.mark.parametrize(("group", "shown"), [("C2", False), ("D2", True), ("C5", True)])
-def test_folds_are_tried_on_models_that_show_only_a_twofold_axis(group, shown):
-    assert shows_a_group(bead_volume(phantom_beads(group), 32)) == shown
+@pytest.mark.parametrize(
+    ("parts", "shown"),
+    [({"C2": 1}, False), ({"D2": 1}, True), ({"C5": 1}, True), ({"D2": 1, "C2": 0.5}, False)],
+)
+def test_folds_are_tried_on_models_whose_only_exact_axis_is_twofold(parts, shown):
+    volume = sum(weight * bead_volume(phantom_beads(group), 32) for group, weight in parts.items())
+    assert shows_a_group(volume) == shown
 
 
 def test_a_slight_lead_of_a_higher_fold_is_only_less_noise():
