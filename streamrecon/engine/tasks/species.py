@@ -161,5 +161,5 @@ def _has_found(job: Job, state: SpeciesSearch, search: AbInitio) -> bool:
     if state.within is not None and job.workspace[state.within].search is not None:
         # The class is on trial and its faint models do not agree, as those of two species never
         # would. This only steers that search, since both classes must still pass their trials.
-        return evidence.gain > margin
+        return evidence.gain > 0 and evidence.score > -policy.BENEFIT_OF_DOUBT
     return context.looks.test(Question.SPECIES, evidence)
