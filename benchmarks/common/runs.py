@@ -60,10 +60,10 @@ def run_ours(
     folder: Path,
     cap_seconds: float,
     *options: str,
-    claims: int | None = None,
+    reports: int | None = None,
     until: Callable[[dict[str, Any]], bool] = lambda _: False,
 ) -> list[TimedMap]:
-    """The run is stopped once `claims` maps have claimed a resolution, or `until` a summary."""
+    """The run is stopped once `reports` maps have reported a resolution, or `until` a summary."""
     folder.mkdir(parents=True, exist_ok=True)
     out, maps, seen, peak = folder / "run", [], set(), 0
     command = [*STREAMRECON, "run", project, "--out", out, f"--max-seconds={cap_seconds}"]
@@ -87,8 +87,8 @@ def run_ours(
                     for one in summary.get("classes", ())
                 }
                 maps.append(TimedMap(seconds, copy, summary, peak, classes))
-                claimed = sum(bool(one.summary["resolution_angstrom"]) for one in maps)
-                if claimed == claims or until(summary):
+                reported = sum(bool(one.summary["resolution_angstrom"]) for one in maps)
+                if reported == reports or until(summary):
                     process.terminate()
             if ended:
                 break

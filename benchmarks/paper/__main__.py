@@ -58,7 +58,7 @@ def section(volume: np.ndarray) -> np.ndarray:
 
 
 def descend(optimiser: str) -> tuple[Engine, Results]:
-    """groel, from random starts until it claims `GOAL_ANGSTROM`."""
+    """groel, from random starts until it reports `GOAL_ANGSTROM`."""
     source, curve = picks("groel"), []
     options = {"optimiser": optimiser, "resolution_angstrom": LIMIT_ANGSTROM, **AS_IN_THE_PAPER}
     engine, started, searching = engine_on(source, len(source), **options), time.process_time(), 0
@@ -83,7 +83,7 @@ def descend(optimiser: str) -> tuple[Engine, Results]:
     return engine, {
         "cpu_seconds": seconds,
         "iterations": curve[-1][0],
-        "claimed": end.resolution_angstrom,
+        "reported": end.resolution_angstrom,
         "rremse": end.rremse,
         "pose_share": end.pose_share,
         **dict(zip(("map", "iterate"), pictures("groel", [maps, *own]), strict=False)),
@@ -102,15 +102,15 @@ def plain() -> Results:
 
 def prior(name: str) -> Results:
     engine = engine_on(picks("groel"), PRIOR_PICKS, prior=name, **AS_IN_THE_PAPER)
-    claims: dict[int, float | None] = {}
+    reports: dict[int, float | None] = {}
 
     def swept(now: Progress) -> bool:
-        claims.setdefault(engine.main.passes.number, now.resolution_angstrom)
+        reports.setdefault(engine.main.passes.number, now.resolution_angstrom)
         return engine.main.passes.number >= PRIOR_SWEEPS
 
     end = settle(engine, swept, CAP_SECONDS)
     return {
-        "claimed_by_sweep": list(claims.values())[1:],
+        "reported_by_sweep": list(reports.values())[1:],
         "sampling_efficiency": end.views.sampling_efficiency,
         "warnings": [notice.code for notice in end.warnings],
         "map": pictures("groel", [engine.maps()])[0],
@@ -123,7 +123,7 @@ def synthase() -> Results:
     end = settle(engine, lambda _: engine.main.passes.number >= 2, CAP_SECONDS)
     return {
         "cpu_seconds": time.process_time() - started,
-        "claimed": end.resolution_angstrom,
+        "reported": end.resolution_angstrom,
         "map": pictures("synthase", [engine.maps()])[0],
         "views": upright_views(engine).tolist(),
         "sampling": sampling_errors(engine),

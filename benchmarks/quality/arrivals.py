@@ -18,9 +18,9 @@ SMALL_BUDGET_MB = 8
 
 
 def told(progress: Progress) -> str:
-    claim = f"{progress.resolution_angstrom:.1f} Å" if progress.resolution_angstrom else "nothing"
+    report = f"{progress.resolution_angstrom:.1f} Å" if progress.resolution_angstrom else "nothing"
     codes = [warning.code for warning in progress.warnings]
-    return f"{progress.state}, claims {claim}, warnings {codes}"
+    return f"{progress.state}, reports {report}, warnings {codes}"
 
 
 def junk_first(source: Loaded, is_junk: np.ndarray) -> Loaded:

@@ -63,7 +63,7 @@ def report(chosen: Case, last: TimedMap, export: Path) -> None:
         print(
             f"  class {one['number']}, {one['symmetry']}, family {one['family']}: molecule {own},",
             f"share {one['share']:.3f} of a true {molecules[own] / molecules.sum():.3f};",
-            f"{scores[0]}; claims {one['resolution_angstrom'] or 0:.1f} Å",
+            f"{scores[0]}; reports {one['resolution_angstrom'] or 0:.1f} Å",
             *(f"(with the other truth {other.correlation:.3f})" for other in scores[1:]),
         )
     print(f"  {right / molecules.sum():.1%} of the true particles are in their class", flush=True)
@@ -79,13 +79,13 @@ def measure(chosen: Case, seed: int, seconds: float, folder: Path, given: list[s
         project, folder, seconds, *options, until=lambda now: end.items() <= now.items()
     )
     last, count = maps[-1], len(maps[-1].summary["classes"])
-    claims = (
+    reports = (
         one.seconds
         for one in maps
         if sum(bool(c["resolution_angstrom"]) for c in one.summary["classes"]) == count
     )
     print(
-        f"{chosen.name} seed {seed}: {count} classes, all claimed at {next(claims, 0):.0f} s;",
+        f"{chosen.name} seed {seed}: {count} classes, all reported at {next(reports, 0):.0f} s;",
         f"{last.summary['state']} at {last.seconds:.0f} s",
         *(warning["code"] for warning in last.summary["warnings"]),
     )

@@ -98,11 +98,11 @@ def measure(name: str, folder: Path, seconds: float, options: list[str], hand: b
     if masked := summary["resolution_masked_angstrom"]:
         (found,) = score(chosen.truth, [sharp], fine=True)
         lines += [
-            f"claims {masked:.2f} Å masked, B {summary['sharpening_b_angstrom2']:.0f} Å²",
+            f"reports {masked:.2f} Å masked, B {summary['sharpening_b_angstrom2']:.0f} Å²",
             f"scores {found.resolution:.2f} Å; hand {summary['hand']}, mirrored {found.mirrored}",
             by_relion(sharp.parent, summary, folder),
         ]
-    return "\n    ".join(lines if masked else [*lines, "no masked claim"])
+    return "\n    ".join(lines if masked else [*lines, "no masked resolution"])
 
 
 def main() -> None:

@@ -24,13 +24,13 @@ GROUPS = {
 def ends_in_its_group(name: str, seed: int, folder: Path, cap: float, options: list[str]) -> bool:
     chosen = case(name)
     maps = run_ours(chosen.project, folder, cap, "--until-idle", f"--seed={seed}", *options)
-    last, claims = maps[-1].summary, [one for one in maps if one.summary["resolution_angstrom"]]
+    last, reports = maps[-1].summary, [one for one in maps if one.summary["resolution_angstrom"]]
     words = [f"{last['state']} at {maps[-1].seconds:.0f} s in {last['symmetry']}"]
     words.append(f"{max(len(one.summary['classes']) for one in maps)} classes at most")
-    if claims:
-        finest = {one.summary["symmetry"]: one.summary["resolution_angstrom"] for one in claims}
+    if reports:
+        finest = {one.summary["symmetry"]: one.summary["resolution_angstrom"] for one in reports}
         told = ", ".join(f"{angstrom:.2f} Å in {group}" for group, angstrom in finest.items())
-        words.append(f"claims from {claims[0].seconds:.0f} s: {told}")
+        words.append(f"reports from {reports[0].seconds:.0f} s: {told}")
     if name != "noise":
         words.append(f"map {score(chosen.truth, [maps[-1].path])[0]}")
     if last["hand"] == "determined":
@@ -39,7 +39,7 @@ def ends_in_its_group(name: str, seed: int, folder: Path, cap: float, options: l
     words += [warning["code"] for warning in last["warnings"]]
     print(f"{name} seed {seed}:", "; ".join(words), flush=True)
     if name == "noise":
-        return not claims
+        return not reports
     return last["symmetry"] == GROUPS[name] and bool(last["resolution_angstrom"])
 
 

@@ -45,12 +45,12 @@ def known_poses(chosen: Case, symmetry: str, folder: Path) -> Path:
     )
 
 
-def measure(name: str, target: Target, scratch: Path, claims: int | None) -> None:
+def measure(name: str, target: Target, scratch: Path, reports: int | None) -> None:
     chosen, kept, ends = case(target.case), [], []
     for seed in range(target.seeds):
         options = "--until-idle", f"--symmetry={target.symmetry}", f"--seed={seed}"
         maps = run_ours(
-            chosen.project, scratch / str(seed), target.seconds, *options, claims=claims
+            chosen.project, scratch / str(seed), target.seconds, *options, reports=reports
         )
         shutil.rmtree(scratch / f"{seed}/run")
         kept.append(newest_by(maps, target.seconds))
@@ -59,14 +59,14 @@ def measure(name: str, target: Target, scratch: Path, claims: int | None) -> Non
     *scores, known = score(chosen.truth, [*(one.path for one in kept), baseline])
     for seed, (one, first, found) in enumerate(zip(kept, ends, scores, strict=True)):
         summary = one.summary
-        claim = (
+        report = (
             f"{summary['resolution_angstrom']:.1f} Å, first at {first:.0f} s"
             if summary["resolution_angstrom"]
             else "nothing"
         )
         print(
             f"{name} seed {seed}: {found} at {one.seconds:.0f} s; {summary['state']}, "
-            f"{summary['particles_accepted']} particles, {summary['symmetry']}; claims {claim}",
+            f"{summary['particles_accepted']} particles, {summary['symmetry']}; reports {report}",
             *(warning["code"] for warning in summary["warnings"]),
         )
     met = sum(
@@ -78,12 +78,14 @@ def measure(name: str, target: Target, scratch: Path, claims: int | None) -> Non
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=TARGETS, action="append")
-    parser.add_argument("--claims", type=int, help="stop a run after so many maps with a claim")
+    parser.add_argument(
+        "--reports", type=int, help="stop a run after so many maps with a resolution"
+    )
     options = parser.parse_args()
     compile_kernels()
     for name in options.only or TARGETS:
         with tempfile.TemporaryDirectory() as scratch:
-            measure(name, TARGETS[name], Path(scratch), options.claims)
+            measure(name, TARGETS[name], Path(scratch), options.reports)
 
 
 if __name__ == "__main__":

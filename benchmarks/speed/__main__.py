@@ -24,7 +24,7 @@ from benchmarks.common.microscope import PER_MICROGRAPH
 from benchmarks.common.runs import compile_kernels, run_ours
 from benchmarks.common.session import POLL_SECONDS, Run, Session, Summary
 from benchmarks.common.trees import both_trees, leave_out_avx512
-from benchmarks.speed.bench import Bench, at_rest, claims, last_map, running, time_until
+from benchmarks.speed.bench import Bench, at_rest, last_map, reports, running, time_until
 from benchmarks.speed.beside_relion import initial_model, refinement
 from benchmarks.speed.million import AHEAD
 from benchmarks.speed.resolution import RELION_5, peer
@@ -53,12 +53,12 @@ def compiling(_: Path) -> tuple[float, str]:
     return seconds, f"{seconds:.1f} s of CPU more than a later run"
 
 
-def to_claim(bench: Bench, name: str, angstrom: float) -> None:
+def to_report(bench: Bench, name: str, angstrom: float) -> None:
     chosen = case(name)
 
     def measure(folder: Path) -> tuple[float, str]:
         run = Run(chosen.project, folder)
-        seconds = time_until(run, claims(angstrom), bench.cap_seconds)
+        seconds = time_until(run, reports(angstrom), bench.cap_seconds)
         when = f"{seconds:.1f} s" if math.isfinite(seconds) else "not reached"
         return seconds, f"{when}; {last_map(run, chosen)}"
 
@@ -82,10 +82,10 @@ def to_rest(bench: Bench, name: str) -> None:
     def measure(folder: Path) -> tuple[float, str]:
         maps = run_ours(chosen.project, folder, bench.cap_seconds, "--until-idle")
         first = next((f"{m.seconds:.0f} s" for m in maps if m.summary["resolution_angstrom"]), None)
-        last, words = maps[-1], "nothing is claimed"
-        if claimed := last.summary["resolution_angstrom"]:
+        last, words = maps[-1], "nothing is reported"
+        if reported := last.summary["resolution_angstrom"]:
             words = (
-                f"claims {claimed:.2f} Å, first at {first}; {score(chosen.truth, [last.path])[0]}"
+                f"reports {reported:.2f} Å, first at {first}; {score(chosen.truth, [last.path])[0]}"
             )
         state = f"{last.summary['state']} in {last.summary['symmetry']} at {last.seconds:.0f} s"
         return last.seconds, f"{state}, {last.peak_memory_bytes / 1e9:.1f} GB; {words}"
@@ -143,7 +143,7 @@ def fine(bench: Bench) -> None:
 
         def ready(now: Summary) -> bool:
             used = now.get("particles_used") == first
-            return used and (now["idle"] or claims(1.05 * FINE_ANGSTROM)(now))
+            return used and (now["idle"] or reports(1.05 * FINE_ANGSTROM)(now))
 
         def pause(written: int, _: int) -> None:
             if written == first:
@@ -220,12 +220,12 @@ ROWS: dict[str, tuple[str, Callable[[Bench], None]]] = {
         for name in ("betagal", "apoferritin", "t20s", "groel", "synthase", "noise")
     },
     "groel": (
-        "groel, start to a claimed 6.5 Å; target 1.5 times sooner",
-        partial(to_claim, name="groel", angstrom=6.5),
+        "groel, start to a reported 6.5 Å; target 1.5 times sooner",
+        partial(to_report, name="groel", angstrom=6.5),
     ),
     "apoferritin": (
-        "apoferritin, start to a claimed 3.9 Å; target 1.5 times sooner",
-        partial(to_claim, name="apoferritin", angstrom=3.9),
+        "apoferritin, start to a reported 3.9 Å; target 1.5 times sooner",
+        partial(to_report, name="apoferritin", angstrom=3.9),
     ),
     "mixture": ("mixture, until both classes have a resolution; target 2.5 times sooner", mixture),
     "fine-whole": (

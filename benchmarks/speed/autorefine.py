@@ -27,7 +27,7 @@ MPI = """mpirun -n 3 --oversubscribe --bind-to none --mca mpi_yield_when_idle 1 
 
 
 def auto_refine(project: Path, export: Path, folder: Path, cap_seconds: float) -> list[TimedMap]:
-    """Each iteration's halves averaged, with the resolution that RELION claims for them."""
+    """Each iteration's halves averaged, with the resolution that RELION reports for them."""
     shutil.copytree(export, float32_project(project, folder) / "start")
     start = json.loads((export / "streamrecon-export.json").read_text())
     command = [*MPI.split(), "relion_refine_mpi", *OPTIONS.split(), "--o", "./run"]
@@ -64,8 +64,8 @@ def auto_refine(project: Path, export: Path, folder: Path, cap_seconds: float) -
 def _iteration(optimiser: Path, seconds: float) -> TimedMap:
     stem = str(optimiser).removesuffix("optimiser.star")
     model = Path(f"{stem}half1_model.star").read_text()
-    claimed = float(re.search(r"_rlnCurrentResolution\s+(\S+)", model)[1])
+    reported = float(re.search(r"_rlnCurrentResolution\s+(\S+)", model)[1])
     with mrcfile.open(f"{stem}half1_class001.mrc") as first:
         mean = (first.data + mrcfile.read(f"{stem}half2_class001.mrc")) / 2
         write_map(path := Path(f"{stem}mean.mrc"), mean, float(first.voxel_size.x))
-    return TimedMap(seconds, path, {"resolution_angstrom": claimed})
+    return TimedMap(seconds, path, {"resolution_angstrom": reported})

@@ -47,7 +47,7 @@ def running(run: Run) -> Iterator[Run]:
         run.stop()
 
 
-def claims(angstrom: float) -> Callable[[Summary], bool]:
+def reports(angstrom: float) -> Callable[[Summary], bool]:
     return lambda now: (now.get("resolution_angstrom") or math.inf) <= angstrom
 
 
@@ -65,7 +65,7 @@ def time_until(run: Run, done: Callable[[Summary], bool], cap_seconds: float) ->
 
 
 def last_map(run: Run, chosen: Case) -> str:
-    path, claimed = run.out / "latest/map.mrc", run.summary.get("resolution_angstrom")
-    if not (claimed and path.exists()):
-        return "nothing is claimed"
-    return f"claims {claimed:.2f} Å, and against the truth {score(chosen.truth, [path])[0]}"
+    path, reported = run.out / "latest/map.mrc", run.summary.get("resolution_angstrom")
+    if not (reported and path.exists()):
+        return "nothing is reported"
+    return f"reports {reported:.2f} Å, and against the truth {score(chosen.truth, [path])[0]}"

@@ -10,7 +10,7 @@ from benchmarks.common.cases import Case, case, score
 from benchmarks.common.runs import STREAMRECON, TimedMap, run_ours
 from benchmarks.common.session import Run
 from benchmarks.speed.autorefine import auto_refine
-from benchmarks.speed.bench import Bench, claims, last_map, time_until
+from benchmarks.speed.bench import Bench, last_map, reports, time_until
 from benchmarks.speed.resolution import MASK_MARGIN, peer, run_relion, scored
 
 # RELION's best is sought among this many of its last maps.
@@ -44,18 +44,18 @@ def initial_model(bench: Bench) -> None:
         for tree in bench.trees:
             with tree.in_use():
                 options = (bench.cap_seconds, "--until-idle", "--snapshot-seconds=1")
-                ours[tree.name] = run_ours(chosen.project, folder / tree.name, *options, claims=2)
+                ours[tree.name] = run_ours(chosen.project, folder / tree.name, *options, reports=2)
         diameter = MASK_MARGIN * ours[tree.name][-1].summary["diameter_angstrom"]
         compare(chosen, run_relion(chosen, folder / "relion", cap, diameter), ours)
 
 
 def refinement(bench: Bench) -> None:
-    """Both go on from the export of our first claim. RELION's claims are unmasked, as ours are."""
+    """Both go on from the export of our first resolution. RELION's is unmasked, as ours is."""
     chosen, tree = case("apoferritin"), bench.trees[-1]
     with tree.in_use(), bench.folder() as folder:
         run = Run(chosen.project, folder, "--symmetry=O")
-        if math.isnan(time_until(run, claims(1e6), bench.cap_seconds)):
-            print("  no resolution was claimed, so there is no start to export")
+        if math.isnan(time_until(run, reports(1e6), bench.cap_seconds)):
+            print("  no resolution was reported, so there is no start to export")
             return
         subprocess.run([*STREAMRECON, "export", run.out, "--to", folder / "start"], check=True)
         print(f"  the start   {last_map(run, chosen)}")

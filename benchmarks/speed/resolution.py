@@ -73,8 +73,10 @@ def scored(name: str, chosen: Case, maps: list[TimedMap]) -> Curve:
         ]
     scores = score(chosen.truth, [one.path for one in maps])
     for one, found in zip(maps, scores, strict=True):
-        claim = one.summary.get("resolution_angstrom")
-        print(f"{name:<12}{one.seconds:6.1f} s {found}", f"(claimed {claim:.1f})" if claim else "")
+        report = one.summary.get("resolution_angstrom")
+        print(
+            f"{name:<12}{one.seconds:6.1f} s {found}", f"(reported {report:.1f})" if report else ""
+        )
     return [(one.seconds, found) for one, found in zip(maps, scores, strict=True)]
 
 
