@@ -78,9 +78,7 @@ def measure(name: str, target: Target, scratch: Path, reports: int | None) -> No
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=TARGETS, action="append")
-    parser.add_argument(
-        "--reports", type=int, help="stop a run after so many maps with a resolution"
-    )
+    parser.add_argument("--reports", type=int, help="stop after so many maps with a resolution")
     options = parser.parse_args()
     compile_kernels()
     for name in options.only or TARGETS:

@@ -73,9 +73,10 @@ def scored(name: str, chosen: Case, maps: list[TimedMap]) -> Curve:
         ]
     scores = score(chosen.truth, [one.path for one in maps])
     for one, found in zip(maps, scores, strict=True):
-        report = one.summary.get("resolution_angstrom")
+        angstrom = one.summary.get("resolution_angstrom")
         print(
-            f"{name:<12}{one.seconds:6.1f} s {found}", f"(reported {report:.1f})" if report else ""
+            f"{name:<12}{one.seconds:6.1f} s {found}",
+            f"(reported {angstrom:.1f})" if angstrom else "",
         )
     return [(one.seconds, found) for one, found in zip(maps, scores, strict=True)]
 

@@ -202,5 +202,5 @@ def _kind_of_map(progress: Progress) -> object:
         (one.number, one.frame, one.symmetry, one.resolution_angstrom is not None)
         for one in progress.classes
     )
-    claimed = progress.resolution_angstrom is not None
-    return progress.state, progress.frame, claimed, progress.main_class, classes
+    resolved = progress.resolution_angstrom is not None
+    return progress.state, progress.frame, resolved, progress.main_class, classes

@@ -53,14 +53,14 @@ class TimeBudget:
 
 
 def is_behind(progress: Progress, record: FinishRecord) -> bool:
-    """Whether a class claims a resolution, and its latest halves were not post-processed."""
-    claiming = (one for one in progress.classes if one.resolution_angstrom is not None)
-    made = (sharpening_of(one, progress, record) for one in claiming)
+    """Whether a class has a resolution, and its latest halves were not post-processed."""
+    resolved = (one for one in progress.classes if one.resolution_angstrom is not None)
+    made = (sharpening_of(one, progress, record) for one in resolved)
     return any(each is None or each.iteration != progress.iteration for each in made)
 
 
 def retested(hand: Hand, evidence: HandEvidence) -> Hand:
-    """`evidence` is of the engine's map. Doubt withdraws the claim, but turns no map."""
+    """`evidence` is of the engine's map. Doubt leaves the hand unknown, but turns no map."""
     clear = evidence.verdict != "unknown"
     mirrored = evidence.verdict == "mirrored" if clear else hand.mirrored
     score = -evidence.score if mirrored else evidence.score

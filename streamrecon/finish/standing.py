@@ -29,7 +29,7 @@ def frame_of(one: ClassProgress, record: FinishRecord) -> int:
 def entry_of(one: ClassProgress, progress: Progress, record: FinishRecord) -> ClassRecord | None:
     """None if the class is new, or has turned since."""
     entry = record.classes.get(one.number)
-    # An engine that has gone back to before its claim may reach another map in the same frame.
+    # An engine that is back before its first resolution may reach another map in the same frame.
     started_again = progress.iteration < record.iteration and one.resolution_angstrom is None
     return entry if entry and entry.frame == one.frame and not started_again else None
 

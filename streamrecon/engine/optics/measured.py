@@ -19,7 +19,7 @@ class Measured:
     used: HostArray
     """The adjustments that the fits were made with."""
     slopes: HostArray
-    """Of `SLOPES_DTYPE`, weighted by each class's claim to the particle. Junk has no say."""
+    """Of `SLOPES_DTYPE`, weighted by the probability of each class. Junk has no say."""
 
     @classmethod
     def of(cls, twins: Sequence[Subset]) -> "Measured | None":
