@@ -2,7 +2,7 @@
 
 stuck           a stage tilt is advised, and the true views at that tilt have the forecast SCF*
 groel, synthase no stage tilt is advised
-fine-grid-tilt  each beam-shift position's tilt is found
+fine-grid-tilt  each beam-shift position's tilt is found, and the map is better for it
 fine-grid       the same grid without beam tilt, for which none is adopted
 
 Options that it does not know go to the run.
@@ -17,11 +17,13 @@ import numpy as np
 import starfile
 
 from benchmarks.common.cases import JUNK_CLASS, Case, case, score
-from benchmarks.common.runs import TimedMap, compile_kernels, run_ours
+from benchmarks.common.runs import compile_kernels, run_ours
 from streamrecon.formats.places import place_of
 from tests.views import counted_scf_star, tilted
 
 CASES = ("stuck", "groel", "synthase", "fine-grid-tilt", "fine-grid")
+# Every micrograph's name has this word, so the run sees a single beam-shift position.
+ONE_POSITION = "--place-pattern=(?P<beam_shift>FoilHole)"
 
 
 def stage_tilt(chosen: Case, views: dict[str, Any]) -> str:
@@ -35,20 +37,28 @@ def stage_tilt(chosen: Case, views: dict[str, Any]) -> str:
     return f"{advice:.0f}° is advised; SCF* is forecast as {forecast:.2f}, and is {counted:.2f}"
 
 
-def beam_tilt(chosen: Case, maps: list[TimedMap]) -> str:
-    ctf = maps[-1].summary["ctf"]
+def beam_tilt(chosen: Case, ctf: dict[str, Any]) -> str:
     if not ctf["beam_shifts"]:
         return f"no position has a beam tilt of its own; refined: {ctf['refined']}"
     true = starfile.read(chosen.truth.with_name("truth_ctf.star"))["micrographs"]
     positions = true.rlnMicrographName.map(lambda name: place_of(name).beam_shift)
-    tilts = true.groupby(positions)[["truthTiltX", "truthTiltY"]].first()
+    # The simulator's tilts have the opposite sign to RELION's, which streamrecon follows.
+    tilts = -true.groupby(positions)[["truthTiltX", "truthTiltY"]].first()
     errors = [
         np.hypot(*(tilts.loc[one["name"].split("/")[-1]] - one["beam_tilt_mrad"]))
         for one in ctf["beam_shifts"]
     ]
-    without = [one for one in maps if not (one.summary["ctf"] or {}).get("beam_shifts")][-1]
-    (before,) = score(chosen.truth, [without.path])
-    return f"{len(errors)} positions, within {max(errors):.2f} mrad; the map before them: {before}"
+    return f"{len(errors)} positions, within {max(errors):.2f} mrad"
+
+
+def run(chosen: Case, title: str, seconds: float, *options: str) -> dict[str, Any]:
+    """Prints how the run ended, and returns its last summary."""
+    with tempfile.TemporaryDirectory() as scratch:
+        last = run_ours(chosen.project, Path(scratch), seconds, "--until-idle", *options)[-1]
+        (found,) = score(chosen.truth, [last.path])
+    state = f"{last.summary['state']} in {last.summary['symmetry']} at {last.seconds:.0f} s"
+    print(f"{title}: {state}; {found}", flush=True)
+    return last.summary
 
 
 def main() -> None:
@@ -62,16 +72,14 @@ def main() -> None:
     compile_kernels()
     for chosen in map(case, arguments.only):
         for seed in arguments.seeds:
-            with tempfile.TemporaryDirectory() as scratch:
-                given = "--until-idle", f"--seed={seed}", *options
-                maps = run_ours(chosen.project, Path(scratch), arguments.seconds, *given)
-                last, (found,) = maps[-1], score(chosen.truth, [maps[-1].path])
-                print(f"{chosen.name} seed {seed}: {last.summary['state']} at {last.seconds:.0f} s")
-                print(f"  {last.summary['symmetry']}, {found}")
-                if chosen.name.startswith("fine-grid"):
-                    print(f"  {beam_tilt(chosen, maps)}", flush=True)
-                else:
-                    print(f"  {stage_tilt(chosen, last.summary['views'])}", flush=True)
+            given = f"--seed={seed}", *options
+            summary = run(chosen, f"{chosen.name} seed {seed}", arguments.seconds, *given)
+            if chosen.name.startswith("fine-grid"):
+                print(f"  {beam_tilt(chosen, summary['ctf'])}", flush=True)
+            else:
+                print(f"  {stage_tilt(chosen, summary['views'])}", flush=True)
+            if chosen.name == "fine-grid-tilt":
+                run(chosen, "  as one position", arguments.seconds, *given, ONE_POSITION)
 
 
 if __name__ == "__main__":
