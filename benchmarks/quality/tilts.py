@@ -15,16 +15,16 @@ from typing import Any
 
 import numpy as np
 import starfile
-from scipy.spatial.transform import Rotation
 
 from benchmarks.common.cases import JUNK_CLASS, Case, case, score
 from benchmarks.common.runs import compile_kernels, run_ours
 from streamrecon.formats.places import place_of
+from streamrecon.model.symmetry import point_group
 from tests.views import counted_scf_star, tilted
 
 CASES = ("stuck", "groel", "synthase", "fine-grid-tilt", "fine-grid")
 # A view's symmetry mates fill Fourier space too. These molecules have their axis along z.
-ORDER_ABOUT_Z = {"stuck": 7, "groel": 7}
+GROUPS = {"stuck": "C7", "groel": "C7"}
 # Every micrograph's name has this word, so the run sees a single beam-shift position.
 ONE_POSITION = "--place-pattern=(?P<beam_shift>FoilHole)"
 
@@ -36,8 +36,7 @@ def stage_tilt(chosen: Case, views: dict[str, Any]) -> str:
     rot, tilt = np.radians(true[["rlnAngleRot", "rlnAngleTilt"]].to_numpy().T)
     directions = np.c_[np.sin(tilt) * np.cos(rot), np.sin(tilt) * np.sin(rot), np.cos(tilt)]
     forecast = views["tilt_scf_star"][views["tilt_degrees"].index(advice)]
-    drawn, order = tilted(directions, advice), ORDER_ABOUT_Z.get(chosen.name, 1)
-    turns = Rotation.from_rotvec(np.outer(np.arange(order), [0, 0, 2 * np.pi / order]))
+    drawn, turns = tilted(directions, advice), point_group(GROUPS.get(chosen.name, "C1"))
     counted = counted_scf_star(np.concatenate(drawn @ turns.as_matrix()))
     return (
         f"{advice:.0f}° is advised; SCF* is forecast as {forecast:.2f}, and is {counted:.2f}, "
