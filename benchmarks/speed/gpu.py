@@ -99,6 +99,7 @@ def visits(backend: Backend, trial: Trial, radius: int) -> dict[str, Callable[[]
     task = trial.task(backend, radius)
     leads = np.zeros((VIEWS, radius + 1), np.float32)
     leads[:, task.imaging.geometry.search_radius + 1 :] = 1e-12
+    leads = backend.xp.asarray(leads)
     reach = min(round(LOOK_AHEAD * radius), task.imaging.radius)
     task = replace(task, imaging=replace(task.imaging, radius=reach), leads=leads, slopes=True)
 

@@ -66,7 +66,8 @@ class Peaks(NamedTuple):
     """(n, p) log-likelihood gain less the shift prior's energy and handicap, or `UNUSED_SCORE`."""
     factors: Array
     """(n, p, 5, 5) Cholesky factors of the curvature."""
-    handicaps: Array
+    handicaps: Array = None
+    """(n, p). Peaks that are only on their way to finer detail need none."""
 
     @property
     def active(self) -> Array:
@@ -421,12 +422,19 @@ class Backend(Resampler, Protocol):
         """
 
     def insert(
-        self, seen: Observations, poses: Array, weights: Array, size: int, oversampling: float
+        self,
+        seen: Observations,
+        poses: Array,
+        weights: Array,
+        size: int,
+        oversampling: float,
+        onto: Array | None = None,
     ) -> Array:
         """The adjoint of `project`, summed over poses (n, p, 6) with weights (n, p).
 
         The result is (size, size, size // 2 + 1, 3): the back-projected data B, real then
-        imaginary, and the back-projected weight W.
+        imaginary, and the back-projected weight W. With `onto`, an earlier result, it is added to
+        that in place.
         """
 
     def symmetrise(self, share: Array, turns: Array) -> Array:

@@ -33,7 +33,7 @@ def work_of(operation: str, *arguments: Any) -> Counter[str]:
         products = particles * 2 * shifts * rotations
         return Counter(streamed=8 * products, flops=4 * rank * products)
     if operation == "insert":
-        seen, _, weights, size, _ = arguments
+        seen, _, weights, size, *_ = arguments
         added = int((weights != 0).sum()) * seen.data.shape[1]
         return Counter(streamed=12 * (size**3 + seen.data.size), scattered=ADDED_BYTES * added)
     if operation == "project":

@@ -29,10 +29,10 @@ from streamrecon.model.fourier import (
     spectrum_volume,
     volume_spectrum,
 )
-from streamrecon.model.fsc import shell_sums
 from streamrecon.model.grid_symmetry import grid_symmetry
 from streamrecon.model.masks import centred_axis
 from streamrecon.model.poses import displaced, sphere_points
+from streamrecon.model.shells import shell_sums
 
 # Large enough that each kernel has several warps to a block, and none of it a multiple of a warp.
 PARTICLES, POSES, RADIUS, SIZE, OVERSAMPLING = 7, 3, 17, 48, 1.2

@@ -60,7 +60,7 @@ class Member:
             inputs.append((self._references[id(reference)], values))
         keys, arrays = zip(*inputs, strict=True)
         slip, self._dropped = Slip(RELEASE, next(self._calls), keys, self._dropped), []
-        return self._call(slip, order_for(work, choice), *arrays)
+        return self._call(slip, order_for(work, choice, backend), *arrays)
 
     def end_round(self) -> None:
         self._dropped += self._references.values()

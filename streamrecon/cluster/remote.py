@@ -54,8 +54,14 @@ class Chosen:
 Answer = tuple[list[Expectation | PackedBackProjection], Chosen]
 
 
-def order_for(work: Work, choice: BackendChoice) -> bytes:
+def order_for(work: Work, choice: BackendChoice, backend: Backend) -> bytes:
     """`work` without its references. As bytes, since Dask is slow at taking dataclasses apart."""
+    work = [
+        replace(task, leads=backend.to_host(task.leads))
+        if isinstance(task, Task) and task.leads is not None
+        else task
+        for task in work
+    ]
     return pickle.dumps((_with_references(work, repeat(None)), choice))
 
 

@@ -26,6 +26,8 @@ ROLL_CALL_SECONDS = 1.0
 class DaskWorkers:
     """`choice` is the workers' back end; `backend` is the daemon's own."""
 
+    accumulates = False
+
     def __init__(
         self, backend: Backend, source: ParticleSource, team: Team, choice: BackendChoice
     ) -> None:

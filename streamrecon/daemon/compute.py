@@ -63,6 +63,8 @@ ComputeOpener = Callable[[Settings, ParticleSource], AbstractContextManager[Comp
 @contextmanager
 def open_compute(settings: Settings, source: ParticleSource) -> Iterator[Compute]:
     """A back end that fails, at the start or later, becomes a `RunError`."""
+    from scipy import fft
+
     from streamrecon.backends.base import BackendError
     from streamrecon.backends.select import device_faults, select_backend
     from streamrecon.engine.engine import Engine
@@ -86,7 +88,9 @@ def open_compute(settings: Settings, source: ParticleSource) -> Iterator[Compute
             with device_faults(), open_workers(settings, backend, source) as remote:
                 yield compute(remote, lambda: len(remote.team.members))
         else:
-            with device_faults(), closing(LocalWorkers(backend, source)) as local:
+            # Between batches this thread works alone, so its transforms may use every core.
+            transforms = fft.set_workers(backend.threads)
+            with device_faults(), transforms, closing(LocalWorkers(backend, source)) as local:
                 yield compute(local, lambda: None)
     except BackendError as error:
         raise RunError(str(error)) from error

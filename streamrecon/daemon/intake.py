@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from streamrecon.daemon.alarms import Alarms
 from streamrecon.daemon.grid.wishes import Wishes
+from streamrecon.daemon.head_start import HeadStart
 from streamrecon.daemon.ingesters import Ingesters
 from streamrecon.daemon.picking.desk import Picking
 from streamrecon.particles import MicrographReport, Place
@@ -44,13 +45,17 @@ class Intake:
         self._min_free_bytes = min_free_bytes
         self.last_beat = time.monotonic()
         self.messages_refused = 0
+        self._head_start, self._pause_seconds = HeadStart(not store.contents.stored), 0.0
 
     def serve(self, listener: Listener, stop: threading.Event) -> None:
         while not stop.is_set():
             self.last_beat = time.monotonic()
             if received := listener.receive(RECEIVE_SECONDS):
                 peer, frame = received
-                listener.reply(peer, messages.encode(self.answer(frame)))
+                reply = self.answer(frame)
+                stop.wait(self._pause_seconds)
+                self._pause_seconds = 0.0
+                listener.reply(peer, messages.encode(reply))
 
     def answer(self, frame: bytes) -> messages.Reply:
         try:
@@ -109,6 +114,7 @@ class Intake:
             batch = to_batch(request)
             self._require_room(len(request.images))
             self._store.add(batch)
+            self._pause_seconds = self._head_start.pause_after(len(request.images))
             self._alarms.clear("disk_full")
         elif isinstance(request, messages.Finer):
             self.wishes.receive(request.ingester, *to_finer(request))

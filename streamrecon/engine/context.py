@@ -1,6 +1,5 @@
 """What every stage of the engine works with."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -91,32 +90,22 @@ class Context:
 
     def expectations(self, jobs: list[Job]) -> list[Expectation]:
         expectations: list[Expectation] = self.workers.run(jobs)
-        totals = self._totals([expectation.back_projection for expectation in expectations])
-        _require_finite(
-            jobs, [[*_numbers_of(expectation), next(totals)] for expectation in expectations]
-        )
+        _require_finite(jobs, [_numbers_of(expectation) for expectation in expectations])
         return expectations
 
     def back_projections(self, jobs: list[Job]) -> list[Array]:
         """What each `Rebuild` gives."""
         back_projections = self.workers.run(jobs)
-        _require_finite(jobs, [[total] for total in self._totals(back_projections)])
+        distinct = {id(one): one for one in back_projections}
+        sums = self.backend.map(lambda one: one.sum(), distinct.values())
+        totals = dict(zip(distinct, self.backend.fetch(*sums) if sums else (), strict=True))
+        _require_finite(jobs, [[totals[id(one)]] for one in back_projections])
         return back_projections
-
-    def _totals(self, back_projections: list[Array | None]) -> Iterator[HostArray | float]:
-        """Each one's sum, after one wait for the device."""
-        sums = self.backend.map(
-            lambda one: one.sum(), [one for one in back_projections if one is not None]
-        )
-        found = iter(self.backend.fetch(*sums) if sums else ())
-        return (
-            0.0 if back_projection is None else next(found) for back_projection in back_projections
-        )
 
 
 def _numbers_of(expectation: Expectation) -> list[HostArray | float]:
-    fit = expectation.fit
-    return [fit.poses, fit.weights, fit.gain, fit.cross, fit.norm, expectation.residual]
+    fit, residual, total = expectation.fit, expectation.residual, expectation.total
+    return [fit.poses, fit.weights, fit.gain, fit.cross, fit.norm, residual, total]
 
 
 def _require_finite(jobs: list[Job], results: list[list[HostArray | float]]) -> None:

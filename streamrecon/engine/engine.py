@@ -132,7 +132,7 @@ class Engine:
             if one.refinement is not None and one.refinement.geometry.grid.box < grid.box:
                 one.refinement.follow(grid)
                 growth.outdate(one.subsets)
-                one.passes.begin_again()
+                one.passes.go_on()
 
     def _wake(self) -> None:
         self._idle, self._described = False, None

@@ -16,6 +16,8 @@ from streamrecon.particles import ParticleSource
 
 # Pairs of boxes that are compared to measure the coordinates, among this many of the newest picks.
 PROBES, PROBED_PICKS = 16, 5000
+# If no boxes overlap, that is tried again when the group has grown by this factor.
+RETRY_GROWTH = 1.3
 # Until then a step of the coordinates is this many angstroms, so only equal ones are neighbours.
 UNMEASURED = 1e6 * np.eye(2)
 # A pick is paired with this many of its nearest neighbours.
@@ -39,6 +41,8 @@ class Places:
         self._micrographs, self._groups = np.zeros(0, np.uint32), np.zeros(0, np.uint32)
         self.matrices: dict[int, HostArray] = {}
         """By optics group, once measured: from coordinates to angstroms along the images' axes."""
+        self._tried: dict[int, int] = {}
+        """How many picks each group had when its coordinates were last probed."""
 
     @property
     def width_angstrom(self) -> float:
@@ -62,10 +66,12 @@ class Places:
                 self._coordinates[new] = _without_placeholders(listed, rows["micrograph"])
         self._count = count
         for group in set(np.unique(self._groups[first:count]).tolist()) - self.matrices.keys():
-            self._measure(group)
+            own = np.flatnonzero(self._groups[:count] == group)
+            if len(own) >= RETRY_GROWTH * self._tried.get(group, 0):
+                self._tried[group] = len(own)
+                self._measure(group, self._placed(own[-PROBED_PICKS:]))
 
-    def _measure(self, group: int) -> None:
-        own = self._placed(np.flatnonzero(self._groups[: self._count] == group)[-PROBED_PICKS:])
+    def _measure(self, group: int, own: HostArray) -> None:
         pairs = self.close_pairs(own, self._coordinates[own], np.inf)
         steps = self._coordinates[pairs[:, 1]] - self._coordinates[pairs[:, 0]]
         apart = np.flatnonzero(steps.any(axis=1))

@@ -229,6 +229,7 @@ def spectrum_radii(size: int, xp: Namespace = np) -> Array:
     return xp.sqrt(squares[:, None, None] + squares[:, None] + along_x)
 
 
+@lru_cache(maxsize=8)
 def resampling_matrix(source: Grid, target: Grid) -> HostArray:
     """(target.box, source.box): band-limited interpolation along one axis, centre on centre."""
     old = (np.arange(source.box) - source.box // 2) * source.pixel_angstrom
@@ -246,13 +247,15 @@ def resampling_matrix(source: Grid, target: Grid) -> HostArray:
 def resample_images(images: HostArray, source: Grid, target: Grid) -> HostArray:
     """Images on another grid, cut off or padded with zeros where the widths differ."""
     matrix = resampling_matrix(source, target)
-    return matrix @ images.astype(np.float32) @ matrix.T
+    return matrix @ np.asarray(images, np.float32) @ matrix.T
 
 
 def resample_volume(volume: HostArray, source: Grid, target: Grid) -> HostArray:
-    return along_each_axis(resampling_matrix(source, target), volume.astype(np.float32))
+    return along_each_axis(resampling_matrix(source, target), np.asarray(volume, np.float32))
 
 
-def along_each_axis(matrix: HostArray, volume: HostArray) -> HostArray:
+def along_each_axis(matrix: Array, volume: Array) -> Array:
     """A cube with the (new, old) matrix applied along z, y and x."""
-    return np.tensordot(matrix, matrix @ volume @ matrix.T, axes=1)
+    new, old = matrix.shape
+    rows = (volume.reshape(-1, old) @ matrix.T).reshape(old, old, new)
+    return (matrix @ (matrix @ rows).reshape(old, -1)).reshape(new, new, new)

@@ -4,41 +4,20 @@ import numpy as np
 
 from streamrecon.model.arrays import Array, HostArray, Namespace
 from streamrecon.model.fourier import spectrum_radii, volume_spectrum
+from streamrecon.model.shells import product_sums
 
 GOLD_STANDARD = 0.143
 """The half-map FSC at which the whole map's FSC with the truth is expected to be 0.5."""
-# The host sums this many voxels at a time, so that their products stay in the cache.
-CHUNK_VOXELS = 2**15
 
 
 def shell_indices(size: int, oversampling: float = 1.0, xp: Namespace = np) -> Array:
     """The shell, in cycles an image box, of each voxel of a volume's spectrum."""
-    return xp.rint(spectrum_radii(size, xp) / np.float32(oversampling)).astype(np.int32)
-
-
-def shell_sums(values: Array, shells: Array, radius: int, xp: Namespace = np) -> Array:
-    """(radius + 1,) sums of `values` over shells 0 to `radius`."""
-    if xp is np:
-        return np.bincount(shells.ravel(), values.ravel(), radius + 1)[: radius + 1]
-    # CuPy's `bincount` waits for the device twice, to learn the length of its result.
-    sums = xp.zeros(radius + 2, np.float64)
-    xp.add.at(sums, xp.minimum(shells, radius + 1).ravel(), values.ravel())
-    return sums[: radius + 1]
+    return xp.rint(spectrum_radii(size, xp) / np.float32(oversampling)).astype(np.int16)
 
 
 def fsc_of_spectra(a: Array, b: Array, shells: Array, radius: int, xp: Namespace = np) -> Array:
-    flat = a.ravel(), b.ravel(), shells.ravel()
-    step = CHUNK_VOXELS if xp is np else shells.size
-    chunks = ([part[at : at + step] for part in flat] for at in range(0, shells.size or 1, step))
-    sums: Array = sum(_product_sums(x, y, bins, radius, xp) for x, y, bins in chunks)
-    cross, power_a, power_b = sums
+    cross, power_a, power_b = product_sums(a, b, shells, radius, xp)
     return cross / xp.maximum(xp.sqrt(power_a * power_b), 1e-300)
-
-
-def _product_sums(a: Array, b: Array, shells: Array, radius: int, xp: Namespace) -> Array:
-    conjugate = a.conj()
-    products = (conjugate * b, conjugate * a, b.conj() * b)
-    return xp.stack([shell_sums(product.real, shells, radius, xp) for product in products])
 
 
 def fsc_of_maps(a: HostArray, b: HostArray) -> HostArray:

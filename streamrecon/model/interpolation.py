@@ -3,16 +3,13 @@
 Positions are (x, y, z) in voxels from the centre. Outside the map it is zero.
 """
 
-from collections.abc import Callable
-from typing import Any, Protocol, TypeVar, cast
+from typing import Protocol
 
 import numpy as np
-from numba import njit
 from scipy import ndimage
 
 from streamrecon.model.arrays import Array, HostArray, Namespace
-
-F = TypeVar("F", bound=Callable[..., Any])
+from streamrecon.model.compiled import compiled
 
 Motions = tuple[HostArray, HostArray]
 """Rotation matrices (m, 3, 3) and shifts (m, 3), which take a point p to matrix · p + shift."""
@@ -63,12 +60,6 @@ def on_indices(motions: Motions, size: int) -> HostArray:
     return np.dstack([matrices, centre + shifts - matrices @ centre]).astype(float, "C")
 
 
-def _compiled(function: F) -> F:
-    """These allocate nothing, so they need no reference counts, which are slow to compile."""
-    lean: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "fastmath": {"contract"}}
-    return cast(F, njit(cache=True, nogil=True, error_model="numpy", **lean)(function))
-
-
 def linear_values(volume: HostArray, points: HostArray) -> HostArray:
     """Trilinear values of a cube at points (..., 3), in single precision."""
     out = np.empty(points.shape[:-1], np.float32)
@@ -77,7 +68,7 @@ def linear_values(volume: HostArray, points: HostArray) -> HostArray:
     return out
 
 
-@_compiled
+@compiled
 def _linear(cube: HostArray, size: int, points: HostArray, out: HostArray) -> None:
     centre, last, layer = size // 2, size - 1, size * size
     for i in range(len(out)):
@@ -109,7 +100,7 @@ def projected_sums(
     return out
 
 
-@_compiled
+@compiled
 def _projected(pictures: HostArray, points: HostArray, maps: HostArray, out: HostArray) -> None:
     last = np.float32(pictures.shape[1] - 1)
     for i in range(len(out)):
@@ -144,7 +135,7 @@ class Spline:
         return mean.astype(self._dtype, copy=False)
 
 
-@_compiled
+@compiled
 def _cubic(knots: HostArray, motion: HostArray, taps: HostArray, out: HostArray) -> None:
     size = len(out)
     side = size + 3

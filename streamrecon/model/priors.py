@@ -51,7 +51,8 @@ class ExponentialPrior:
         return xp.full_like(density, self.rate)
 
     def denoise(self, estimate: Array, variance: float, xp: Namespace = np) -> Array:
-        return xp.maximum(estimate - self.rate * variance, 0)
+        density = estimate - self.rate * variance
+        return xp.maximum(density, 0, out=density)
 
 
 @dataclass(frozen=True)
@@ -85,16 +86,16 @@ def neighbour_mean(density: Array, xp: Namespace = np) -> Array:
     return (block - density) / 26
 
 
-def fitted_scale(name: str, density: Array, mask: Array, xp: Namespace = np) -> float:
-    """The scale under which the density within `mask` is likeliest.
+def fitted_scale(name: str, density: Array, mask: Array, xp: Namespace = np) -> Array:
+    """The scale under which the density within `mask` is likeliest. It stays where `xp` computes.
 
     For the CAR prior that is by pseudo-likelihood. It follows the map's own roughness, since a
     smaller one would blur detail that the data has shown.
     """
     if name == "car":
         squares = (density - neighbour_mean(density, xp)) ** 2
-        return float((squares * mask).sum() / mask.sum()) ** 0.5 + 1e-15
-    return float((xp.maximum(density, 0) * mask).sum() / mask.sum()) + 1e-20
+        return (squares.ravel() @ mask.ravel() / mask.sum()) ** 0.5 + 1e-15
+    return xp.maximum(density, 0).ravel() @ mask.ravel() / mask.sum() + 1e-20
 
 
 def prior_for(name: str, scale: float) -> Prior:

@@ -188,11 +188,11 @@ def test_the_table_holds_exactly_the_particles_that_remain_within_any_budget():
     assert 0 < progress.table_bytes <= 2e6
     assert not np.isin(engine.assignments().indices, np.arange(300, 700)).any()
     refinement = engine.main.refinement
-    for table in refinement.tables:
+    for half, table in enumerate(refinement.tables):
         table.dense.clear()
         shares = refinement._old_entries(
             engine.context, {k: engine.main.subsets.all[k] for k in table.weights}
-        )
+        )[half]
         assert np.abs(table.without(shares)).max() < 1e-5 * np.abs(table.total).max()
 
     engine.withdraw(np.arange(1500))

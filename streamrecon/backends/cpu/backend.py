@@ -31,7 +31,7 @@ from streamrecon.backends.cpu.polish import SIDE, polish
 from streamrecon.backends.cpu.search import search
 from streamrecon.backends.cpu.sections import POSE_FLOATS, Images, Plane
 from streamrecon.backends.cpu.simd import MOST_LANES, aligned
-from streamrecon.backends.cpu.slices import CHANNELS, OVERHANG, insert, project, score
+from streamrecon.backends.cpu.slices import CHANNELS, insert, project, score
 from streamrecon.backends.cpu.symmetrise import symmetrise
 from streamrecon.model.arrays import Array, HostArray, Namespace, constant
 from streamrecon.model.fourier import plane_frequencies, shell_ends
@@ -252,17 +252,25 @@ class CpuBackend(HostResampler):
     inserted_poses = staticmethod(weights.inserted_poses)
 
     def insert(
-        self, seen: Observations, poses: Array, weights: Array, size: int, oversampling: float
+        self,
+        seen: Observations,
+        poses: Array,
+        weights: Array,
+        size: int,
+        oversampling: float,
+        onto: Array | None = None,
     ) -> Array:
         shape = (size, size, size // 2 + 1, CHANNELS)
-        sums = np.zeros(math.prod(shape) + OVERHANG, np.float32)
+        sums = np.zeros(shape, np.float32) if onto is None else onto
+        if sums.shape != shape or sums.dtype != np.float32:
+            raise ValueError(f"cannot back-project into {sums.dtype} of shape {sums.shape}")
         inputs = (
             _plane(seen.frequencies, size, oversampling),
             _images(seen, poses),
             _floats(poses),
         )
         insert(sums, *inputs, np.flatnonzero(weights), _floats(weights))
-        return sums[:-OVERHANG].reshape(shape)
+        return sums
 
     def symmetrise(self, share: Array, turns: Array) -> Array:
         return symmetrise(_floats(share), np.ascontiguousarray(turns, np.int32))

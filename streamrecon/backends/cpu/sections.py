@@ -121,8 +121,9 @@ class Section:
         size, width = (n.converted("trunc", INT32) for n in (self._plane.size, self._plane.width))
         row = (iz * size.converted("sitofp", FLOAT) + iy + ROUNDER).bits()
         origin = (size // 2 * (size + 1) - ROUNDER_BITS) * width - ROUNDER_BITS
-        # Whatever the pose holds, NaN included, the cell lies inside the array.
-        last = ((size - 2) * (size + 1) + 1) * width - 2
+        # Whatever the pose holds, NaN included, the cell lies inside the array. So does the voxel
+        # after it, into which `insert` adds zeros.
+        last = ((size - 2) * (size + 1) + 1) * width - 3
         return (row * width + (ix + ROUNDER).bits() + origin).at_most(last)
 
     def frequencies(self, block: Block, k: Value) -> tuple[Value, Value]:

@@ -141,5 +141,5 @@ def insert(
     slots: HostArray,
     shares: HostArray,
 ) -> None:
-    """Adds to `sums`, which needs `OVERHANG` spare floats at its end."""
+    """Adds to `sums`."""
     _insert(sums, plane, images, poses, slots, len(slots), shares)

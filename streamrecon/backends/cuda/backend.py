@@ -406,9 +406,15 @@ class CudaBackend:
         return outputs
 
     def insert(
-        self, seen: Observations, poses: Array, weights: Array, size: int, oversampling: float
+        self,
+        seen: Observations,
+        poses: Array,
+        weights: Array,
+        size: int,
+        oversampling: float,
+        onto: Array | None = None,
     ) -> Array:
-        sums = self.xp.zeros((size, size, size // 2 + 1, 3), np.float32)
+        sums = self.xp.zeros((size, size, size // 2 + 1, 3), np.float32) if onto is None else onto
         inputs = (size, float(oversampling), *self._images(seen, poses), self._floats(weights))
         self._launch("insert", weights.size, threads_for(6 * seen.data.shape[1]), sums, *inputs)
         return sums

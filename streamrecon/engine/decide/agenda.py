@@ -107,11 +107,9 @@ class _Agenda:
             if one.phase not in ESTABLISHED or own.resolution_angstrom is None:
                 continue
             finer = policy.FINER_ONCE_CONVERGED if own.converged else policy.FINER
-            if (
-                Check.SYMMETRY in one.pending
-                or record.resolution_angstrom > finer * own.resolution_angstrom
-                or policy.changed_by(self.facts.particles, record.particles, policy.SEARCH_GROWTH)
-            ):
+            outdated = record.resolution_angstrom > finer * own.resolution_angstrom
+            grown = policy.changed_by(self.facts.particles, record.particles, policy.SEARCH_GROWTH)
+            if Check.SYMMETRY in one.pending or grown or (outdated and not own.is_climbing):
                 yield Task(Work.TEST_SYMMETRY, one.slot)
 
     def _class_tests(self, growth: float) -> Iterator[Task]:

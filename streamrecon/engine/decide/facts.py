@@ -25,6 +25,8 @@ class ClassFacts:
     """By held-out particles. None until they have been asked."""
     resolution_angstrom: float | None = None
     """Where the half-map FSC ends, if it and the held-out particles both show a structure."""
+    alignment_limit_angstrom: float = 0.0
+    """The finest detail that the last iteration aligned the particles on."""
     worst_direction_angstrom: float | None = None
     sampling_efficiency: float | None = None
     search_limit_angstrom: float = 0.0
@@ -35,6 +37,12 @@ class ClassFacts:
 
     def lacks_views(self, least: float = policy.MISSING_VIEWS) -> bool:
         return self.sampling_efficiency is not None and self.sampling_efficiency < least
+
+    @property
+    def is_climbing(self) -> bool:
+        """The map is so much finer than its alignment was that the next will improve it again."""
+        resolution = self.resolution_angstrom or self.alignment_limit_angstrom
+        return not self.converged and self.alignment_limit_angstrom > policy.FINER * resolution
 
     @property
     def has_detail(self) -> bool:

@@ -54,7 +54,8 @@ BEYOND_DOUBT = 2.0
 
 # The point group is tested again when the resolution has improved by the first factor, or by the
 # second once refinement has converged, or the session has grown by `SEARCH_GROWTH`. No resolution
-# is reported more than the first factor beyond the last test.
+# is reported more than the first factor beyond the last test. While each iteration gains that
+# factor, the test waits, since it takes longer than they do.
 FINER, FINER_ONCE_CONVERGED = 1.3, 1.05
 # A group that the particles have refuted gets another chance in a session this many times the size.
 SECOND_CHANCE = 4.0

@@ -26,7 +26,7 @@ from streamrecon.engine.expectation.evaluate import (
     junk_terms,
 )
 from streamrecon.engine.expectation.importance import NEGLIGIBLE
-from streamrecon.engine.expectation.insertion import back_project
+from streamrecon.engine.expectation.insertion import Accumulator, back_project
 from streamrecon.engine.expectation.observe import ImageTerms, Imaging, Observed
 from streamrecon.engine.expectation.peaks import PEAKS
 from streamrecon.engine.expectation.transfer import fetched, sent
@@ -46,7 +46,33 @@ def perform(
     backend: Backend, batches: Iterable[tuple[Callable[[], HostArray], Work]]
 ) -> list[list[Any]]:
     """For each image loader: an `Expectation` for each task, and an array for each `Rebuild`."""
-    return _finished(backend, backend.map_subsets(partial(_queued, backend), batches))
+    given, turns = list(batches), dict[Hashable, list[int]]()
+    for number, (_, work) in enumerate(given):
+        turns.setdefault(_accumulators(work) or number, []).append(number)
+    if not any(_accumulators(work) for _, work in given):
+        return _finished(backend, backend.map_subsets(partial(_queued, backend), given))
+    done = backend.map(lambda some: _in_turn(backend, [given[n] for n in some]), turns.values())
+    queued = dict(zip(chain(*turns.values()), chain(*done), strict=True))
+    return _finished(backend, [queued[number] for number in range(len(given))])
+
+
+def _accumulators(work: Work) -> frozenset[Accumulator]:
+    return frozenset(task.into for task in work if task.into)
+
+
+def _in_turn(
+    backend: Backend, batches: list[tuple[Callable[[], HostArray], Work]]
+) -> list[list["_Queued"]]:
+    """Batches that share their accumulators. A fixed order keeps the rounding the same."""
+    done = [backend.map_subsets(partial(_queued, backend), [batch])[0] for batch in batches]
+    sums = {into: into.take(backend) for into in _accumulators(batches[0][1])}
+    return [
+        [
+            one._replace(back_projection=sums[task.into]) if task.into else one
+            for task, one in zip(work, results, strict=True)
+        ]
+        for (_, work), results in zip(batches, done, strict=True)
+    ]
 
 
 def evaluate(backend: Backend, images: Array, task: Task) -> Expectation:
@@ -71,13 +97,19 @@ class _Queued(NamedTuple):
 
 
 def _finished(backend: Backend, batches: list[list[_Queued]]) -> list[list[Any]]:
-    def finish(pair: tuple[_Queued, Any]) -> Expectation | Array:
-        (back_projection, _), results = pair
-        return expectation_of(back_projection, *results) if results else back_projection
+    def finish(one: _Queued, results: Any) -> Expectation | Array:
+        if not results:
+            return one.back_projection
+        total = float(totals.get(id(one.back_projection), 0.0))
+        return expectation_of(one.back_projection, total, *results)
 
     flat = list(chain(*batches))
-    results = fetched(backend, tuple(one.results for one in flat))
-    done = iter(backend.map(finish, zip(flat, results, strict=True)))
+    inserted = (one.back_projection for one in flat if one.results)
+    distinct = {id(one): one for one in inserted if one is not None}
+    sums = tuple(backend.map(lambda one: one.sum(), distinct.values()))
+    results, sums = fetched(backend, (tuple(one.results for one in flat), sums))
+    totals = dict(zip(distinct, sums, strict=True))
+    done = iter(backend.map(lambda pair: finish(*pair), zip(flat, results, strict=True)))
     return [[next(done) for _ in batch] for batch in batches]
 
 
@@ -203,16 +235,14 @@ class _Batch:
                 task, (found, seen) = finer, self._aligned(finer, (poses, shares * kept))
             if task.insert:
                 fit = *found.peaks, inlier, found.draws
-                back_projection = self._inserted(
-                    seen, fit, LEAST_DRAWN, task.imaging, task.symmetry
-                )
+                back_projection = self._inserted(seen, fit, LEAST_DRAWN, task.imaging, task)
             return _Queued(back_projection, (task, self._images.shape[-1], found, weights, k))
 
         return backend.map(last, range(len(plans)))
 
     def rebuilt(self, task: Rebuild, stored: _Stored) -> _Queued:
         seen = self._observed(stored.terms).seen
-        return _Queued(self._inserted(seen, stored[1:], -1.0, task.fit.imaging, task.symmetry))
+        return _Queued(self._inserted(seen, stored[1:], -1.0, task.fit.imaging, task))
 
     def _fixed(self, task: Task) -> Array | None:
         return self._given[_terms_of(task)].membership
@@ -246,11 +276,14 @@ class _Batch:
         fit: tuple[Array, Array, Array, Array | None],
         least_drawn: float,
         imaging: Imaging,
-        symmetry: str,
-    ) -> Array:
+        task: Task | Rebuild,
+    ) -> Array | None:
         least = NEGLIGIBLE * PEAKS / fit[1].shape[1], least_drawn
         weighted = self._backend.inserted_poses(*fit, least)
-        return back_project(self._backend, seen, *weighted, imaging, symmetry)
+        if task.into is None:
+            return back_project(self._backend, seen, *weighted, imaging, task.symmetry)
+        task.into.add(self._backend, seen, *weighted, imaging)
+        return None
 
     def _once(self, key: Hashable, make: Callable[[], Array]) -> Array:
         with self._locks.setdefault(key, threading.Lock()):

@@ -38,6 +38,7 @@ from streamrecon.engine.expectation.importance import (
     heaviest_peaks,
     sampled,
 )
+from streamrecon.engine.expectation.insertion import Accumulator
 from streamrecon.engine.expectation.observe import ImageTerms, Imaging, Observed, kept_power
 from streamrecon.engine.expectation.peaks import PEAKS, Landscape
 from streamrecon.engine.expectation.slopes import optics_slopes, slope_coefficients
@@ -95,11 +96,13 @@ class Task:
     """(n,) each particle's weight in this map, in place of its posterior."""
     slopes: bool = False
     """Also measure how the likelihood changes with defocus and beam tilt."""
-    leads: HostArray | None = None
+    leads: Array | None = None
     """How much better than the rest each view of the reference is measured; see `Handicaps`."""
     rivalry: Rivalry | None = None
     faint: bool = False
     """The molecule's images say little about their poses, at any frequency limit."""
+    into: Accumulator | None = None
+    """Tasks with the same one all return one back-projection, which is their sum."""
 
     @property
     def searches(self) -> bool:
@@ -160,6 +163,8 @@ class Expectation:
     evidence: HostArray
     junk_evidence: HostArray
     """(n,) marginal log-likelihoods of this map and of junk, each over that of an empty map."""
+    total: float = 0.0
+    """The sum of the back-projection, which shows whether all of it is finite."""
 
 
 @dataclass(frozen=True)
@@ -167,6 +172,7 @@ class Rebuild:
     fit: Fit
     ctf: HostArray
     symmetry: str
+    into: Accumulator | None = None
 
 
 class _Lots(NamedTuple):
@@ -193,7 +199,6 @@ class Given(NamedTuple):
     junk: Junk
     search: Search | None
     previous: tuple[Array, Array] | None
-    handicaps: Handicaps | None
     slopes: Array | None
     membership: Array | None
     lots: _Lots | np.random.Generator
@@ -217,7 +222,6 @@ class Given(NamedTuple):
             junk,
             search_for(task, count, rng) if task.searches else None,
             task.previous,
-            Handicaps.of(task.leads),
             slope_coefficients(task.ctf, imaging) if task.slopes else None,
             task.membership,
             _Lots.of(count, task, rng) if may_sample and backend.waits_are_dear else rng,
@@ -277,7 +281,13 @@ def align(
 
 
 def expectation_of(
-    back_projection: Array, task: Task, box: int, found: Aligned, weights: HostArray, row: int
+    back_projection: Array,
+    total: float,
+    task: Task,
+    box: int,
+    found: Aligned,
+    weights: HostArray,
+    row: int,
 ) -> Expectation:
     """On the host. `weights` are from `Backend.class_weights`, and `row` is this map's."""
     inlier = weights[row].copy() if task.membership is None else task.membership
@@ -302,6 +312,7 @@ def expectation_of(
         float(np.mean(scored + sampled.astype(float))),
         evidence,
         found.junk,
+        total,
     )
 
 
@@ -347,6 +358,7 @@ class _LocalRefinement:
         cls, backend: Backend, observed: Observed, task: Task, given: Given
     ) -> "_LocalRefinement":
         effort, seen, scatter = effort_for(task), observed.up_to(task.radius, backend), None
+        terms = task.imaging.geometry.search_radius + 1, seen.weight, task.radius, backend.xp
         landscape = Landscape(
             backend,
             task.reference,
@@ -354,7 +366,7 @@ class _LocalRefinement:
             task.imaging.shift_sigma,
             rotation_step(task.imaging.geometry, effort.coarse),
             task.symmetry,
-            given.handicaps and given.handicaps.for_images(seen.weight, task.radius, backend.xp),
+            None if task.leads is None else Handicaps.of(task.leads, *terms),
         )
         if given.search is not None:
             low = observed.up_to(effort.coarse, backend)

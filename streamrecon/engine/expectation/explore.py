@@ -25,6 +25,7 @@ PASSING_STEPS = 2
 # A step that promises a smaller gain than this is taken unchecked: in passing, and at the end where
 # no posterior is broad. Noise alone raises a peak by 2.5.
 PASSING_TRUSTED, SHARP_TRUSTED = 2.0, 1.0
+FIRST_TRUSTED = 0.0
 # A grid point misses its peak by up to a fifth or so of the image's signal energy. Tempering by
 # this share of that energy keeps the right peak among the draws.
 GRID_LOSS, LEAST_TEMPERATURE = 0.035, 1.25
@@ -91,8 +92,8 @@ def find_peaks(
     else:
         starts, chances = effort.count(PEAK_STARTS, 1), backend.log_chances(found)
         poses, weights = backend.best_first(chances, starts, found.poses, found.weights)
-        peaks = landscape.refine_locally(poses, weights > 0, effort.coarse, 1)
-        peaks = Peaks(*backend.best_first(peaks.scores, effort.count(PEAKS_FOLLOWED, 0.7), *peaks))
+        moved = landscape.polished(poses, weights > 0, effort.coarse, 1, FIRST_TRUSTED)
+        peaks = Peaks(*backend.best_first(moved[1], effort.count(PEAKS_FOLLOWED, 0.7), *moved))
         for radius, following in pairwise(radii):
             peaks = landscape.refine_locally(
                 peaks.poses, peaks.active, radius, PASSING_STEPS, PASSING_TRUSTED

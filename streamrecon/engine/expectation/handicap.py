@@ -36,17 +36,15 @@ class Handicaps(NamedTuple):
     leads: Array
     """(VIEWS, shells) the signal power that the map keeps in a view, less the mean over views."""
     first_shell: int
-    weights: Array = None
+    """No view has a lead in the shells before it."""
+    weights: Array
     """(n, shells) each image's weights, summed by shell."""
 
     @classmethod
-    def of(cls, leads: HostArray | None) -> "Handicaps | None":
-        if leads is None or not leads.any():
-            return None
-        return cls(leads, int(leads.any(axis=0).argmax()))
-
-    def for_images(self, weight: Array, radius: int, xp: Namespace) -> "Handicaps":
-        return self._replace(weights=weight @ constant(xp, _shell_matrix, radius))
+    def of(
+        cls, leads: Array, first_shell: int, weight: Array, radius: int, xp: Namespace
+    ) -> "Handicaps":
+        return cls(xp.asarray(leads), first_shell, weight @ constant(xp, _shell_matrix, radius))
 
     def taken(
         self, backend: Backend, poses: Array, scores: Array, radius: int

@@ -1,9 +1,40 @@
-"""From images and weighted poses to a share of the table, under a point group."""
+"""From images and weighted poses to a back-projection, under a point group."""
+
+from dataclasses import dataclass
 
 from streamrecon.backends.base import Backend, Observations
 from streamrecon.engine.expectation.observe import Imaging
 from streamrecon.model.arrays import Array, constant
 from streamrecon.model.grid_symmetry import grid_turns, inserted_matrices
+
+
+@dataclass(eq=False)
+class Accumulator:
+    """A volume that several batches are back-projected into, one after another.
+
+    In a large box, a volume for each batch would take most of the memory, and clearing and adding
+    them up would take as long as the alignment.
+    """
+
+    symmetry: str
+    sums: Array = None
+
+    def add(
+        self, backend: Backend, seen: Observations, poses: Array, weights: Array, imaging: Imaging
+    ) -> None:
+        xp, geometry = backend.xp, imaging.geometry
+        matrices = constant(xp, inserted_matrices, self.symmetry)
+        if (mates := matrices.shape[1] // 6) > 1:
+            poses = (poses.reshape(-1, 6) @ matrices).reshape(len(poses), -1, 6)
+            weights = xp.repeat(weights, mates, axis=1)
+        size = geometry.size(imaging.radius)
+        self.sums = backend.insert(seen, poses, weights, size, geometry.oversampling, self.sums)
+
+    def take(self, backend: Backend) -> Array:
+        """The back-projection of all that was added. The accumulator is then empty again."""
+        sums, self.sums = self.sums, None
+        turns = constant(backend.xp, grid_turns, self.symmetry)
+        return backend.symmetrise(sums, turns) if len(turns) > 1 else sums
 
 
 def back_project(
@@ -14,11 +45,6 @@ def back_project(
     imaging: Imaging,
     symmetry: str,
 ) -> Array:
-    xp, geometry = backend.xp, imaging.geometry
-    matrices, turns = constant(xp, inserted_matrices, symmetry), constant(xp, grid_turns, symmetry)
-    if (mates := matrices.shape[1] // 6) > 1:
-        poses = (poses.reshape(-1, 6) @ matrices).reshape(len(poses), -1, 6)
-        weights = xp.repeat(weights, mates, axis=1)
-    size = geometry.size(imaging.radius)
-    back_projection = backend.insert(seen, poses, weights, size, geometry.oversampling)
-    return backend.symmetrise(back_projection, turns) if len(turns) > 1 else back_projection
+    accumulator = Accumulator(symmetry)
+    accumulator.add(backend, seen, poses, weights, imaging)
+    return accumulator.take(backend)

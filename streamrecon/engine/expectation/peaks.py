@@ -46,6 +46,16 @@ class Landscape:
     symmetry: str
     handicaps: Handicaps | None = None
 
+    def polished(
+        self, poses: Array, active: Array, radius: int, steps: int, trusted: float = 0.0
+    ) -> tuple[Array, Array, Array]:
+        """Move poses towards their peaks, on the shells up to `radius`."""
+        precision = self.step_radians**-2, self.shift_sigma**-2
+        count = half_plane(radius).count(radius)
+        return self.backend.polish(
+            self.spectrum, self.seen, poses, active, count, precision, steps, trusted
+        )
+
     def refine_locally(
         self,
         poses: Array,
@@ -54,14 +64,10 @@ class Landscape:
         steps: int = STAGE_STEPS,
         trusted: float = 0.0,
     ) -> Peaks:
-        """Move poses towards their peaks, on the shells up to `radius`."""
-        xp, precision = self.backend.xp, (self.step_radians**-2, self.shift_sigma**-2)
-        count = half_plane(radius).count(radius)
-        poses, scores, factors = self.backend.polish(
-            self.spectrum, self.seen, poses, active, count, precision, steps, trusted
-        )
+        """As `polished`, with each view's handicap taken from its score."""
+        poses, scores, factors = self.polished(poses, active, radius, steps, trusted)
         if self.handicaps is None or radius < self.handicaps.first_shell:
-            return Peaks(poses, scores, factors, xp.zeros_like(scores))
+            return Peaks(poses, scores, factors, self.backend.xp.zeros_like(scores))
         scores, handicaps = self.handicaps.taken(self.backend, poses, scores, radius)
         return Peaks(poses, scores, factors, handicaps)
 

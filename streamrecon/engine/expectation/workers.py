@@ -23,6 +23,8 @@ class NoWorkersError(Exception):
 class Workers(Protocol):
     backend: Backend
     """The back end that holds the table; results come back as its arrays."""
+    accumulates: bool
+    """Its tasks may share an `Accumulator`."""
 
     def run(self, jobs: Sequence[Job]) -> list[Any]:
         """What `batch.perform` gives for each job, in order. Jobs on one batch go together."""
@@ -61,6 +63,8 @@ class LocalWorkers:
 
     def __init__(self, backend: Backend, source: ParticleSource) -> None:
         self.backend, self._source = backend, source
+        # A device repeats a batch that ran out of memory, which would add it twice.
+        self.accumulates = backend.name == "cpu"
 
     def run(self, jobs: Sequence[Job]) -> list[Any]:
         return in_batches(jobs, self._perform)

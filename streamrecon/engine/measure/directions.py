@@ -21,6 +21,8 @@ from streamrecon.model.views import sampling_efficiency, with_opposites
 
 # Cones of about 20° half-angle: narrower ones hold too few voxels for a steady FSC.
 CONES = 16
+# Volumes below this size have the cones drawn in every section.
+FINEST_CONES = 100
 TILT_STEP, STEEPEST_TILT = 5, 60
 # Views are counted on a share of the subsets that gives about this many, with symmetry mates.
 MOST_VIEWS = 100_000
@@ -33,7 +35,11 @@ def _cone_shells(solver: Solver) -> Array:
     along = np.arange(solver.size, dtype=np.float32) - solver.size // 2
     y, x = np.meshgrid(along, np.arange(solver.size // 2 + 1, dtype=np.float32), indexing="ij")
     in_plane = np.stack([x, y], axis=-1) @ axes[:, :2].T
-    cones = np.array([np.abs(in_plane + z * axes[:, 2]).argmax(axis=-1) for z in along])
+    # The cones are far wider than a voxel, so in a large volume a few sections share theirs.
+    step = 1 + solver.size // FINEST_CONES
+    heights = along[::step] + (step - 1) / 2
+    cones = np.array([np.abs(in_plane + z * axes[:, 2]).argmax(axis=-1) for z in heights], np.int16)
+    cones = np.repeat(cones, step, axis=0)[: solver.size]
     return solver.xp.asarray(cones) * (solver.radius + 2) + solver.shells
 
 

@@ -1,17 +1,17 @@
 """The two half-maps: their FSC, the references they give, and the maps that are published."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from streamrecon.backends.base import Spectrum
 from streamrecon.engine.expectation.handicap import view_poses
-from streamrecon.engine.refine.solve import Solver, Sums
+from streamrecon.engine.refine.solve import Solver, Sums, solver_for
 from streamrecon.engine.report import Maps
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import half_plane, inner_part
-from streamrecon.model.fsc import GOLD_STANDARD, crossing, whole_map_fsc
+from streamrecon.model.fsc import GOLD_STANDARD, crossing, fsc_of_spectra, whole_map_fsc
 
 # Beyond the resolution, a filter falls to zero over this many shells.
 ROLL_OFF_SHELLS = 3
@@ -29,19 +29,16 @@ class Halves:
     fsc: HostArray
 
     @classmethod
-    def of(cls, solver: Solver, totals: list[Array]) -> "Halves":
-        def prepare(half: tuple[Sums, HostArray]) -> tuple[Sums, Array]:
-            sums, filled = half
-            if not filled.all():
-                sums = replace(sums, data=sums.data * solver.by_shell(filled))
-            return sums, solver.masked_spectrum(sums)
-
-        backend = solver.backend
-        whole = backend.map(solver.sums, totals)
-        weights = backend.fetch(*map(solver.mean_weight, whole))
-        filled = [weight > EMPTY_WEIGHT * weight.max() for weight in weights]
-        sums, spectra = zip(*backend.map(prepare, zip(whole, filled, strict=True)), strict=True)
-        return cls(solver, list(sums), list(spectra), solver.fsc(*spectra) * filled[0] * filled[1])
+    def of_each(cls, classes: list[tuple[Solver, list[Array]]]) -> list["Halves"]:
+        """From each class's solver and the totals of its two tables, with one wait for a device."""
+        found = []
+        for solver, totals in classes:
+            halves = solver.backend.map(partial(_unfiltered, solver), totals)
+            sums, (first, second), filled = zip(*halves, strict=True)
+            curve = fsc_of_spectra(first, second, solver.shells, solver.radius, solver.xp)
+            found.append((solver, list(sums), [first, second], curve * filled[0] * filled[1]))
+        curves = classes[0][0].backend.fetch(*(one[3] for one in found)) if found else []
+        return [cls(*one[:3], np.r_[1.0, fsc[1:]]) for one, fsc in zip(found, curves, strict=True)]
 
     def on(self, solver: Solver, sums: list[Sums]) -> "Halves":
         """With the same FSC, but other sums, on a grid that is no larger."""
@@ -71,16 +68,19 @@ class Halves:
         # The Wiener filter is a smoothness prior already. Against a map that is blurred twice,
         # particles gather on one of their equivalent views.
         prior = "uniform" if prior == "car" else prior
-        low = solver.by_shell(np.ones(solver.geometry.join_radius + 1))
-        shared = solver.estimate(self.sums[0] + self.sums[1], whole_map_fsc(curve)) * low
+        low = solver_for(solver.backend, solver.geometry, solver.geometry.join_radius)
+        first, second = (sums.within(low) for sums in self.sums)
+        shared, own = low.estimate(first + second, whole_map_fsc(curve)), low.shells > low.radius
 
         def reference(sums: Sums) -> Array:
-            estimate = shared + solver.estimate(sums, curve) * (1 - low)
+            estimate = solver.estimate(sums, curve)
+            centre = inner_part(estimate, low.size)
+            centre[...] = shared + centre * own
             return solver.denoised(solver.volume(estimate), prior)
 
         return solver.backend.map(reference, self.sums)
 
-    def leads(self) -> list[HostArray]:
+    def leads(self) -> list[Array | None]:
         """For each reference, the signal power that it keeps by view and shell, less the mean.
 
         Up to the search's limit there is none: those shells tell unlike views apart, and so keep
@@ -91,6 +91,8 @@ class Halves:
         backend, geometry = solver.backend, solver.geometry
         shells = plane.shell_matrix()
         counted = (np.arange(radius + 1) > geometry.search_radius) & (curve > 1e-3)
+        if not counted.any():
+            return [None, None]
         means, views, frequencies, places = backend.upload(
             shells * counted / np.maximum(shells.sum(axis=0), 1),
             view_poses(),
@@ -106,7 +108,7 @@ class Halves:
             kept = (measured / (measured + damping + np.float32(1e-20))) @ means * power
             return (kept - kept.mean(axis=0)).astype(np.float32)
 
-        return backend.fetch(*backend.map(leads, self.sums))
+        return backend.map(leads, self.sums)
 
     @cached_property
     def whole(self) -> Array:
@@ -128,6 +130,16 @@ class Halves:
         whole, first, second = solver.backend.map(volume, [None, *self.sums])
         fsc, shared = self.fsc.astype(np.float32), solver.geometry.join_radius
         return Maps(whole, first, second, grid.pixel_angstrom, fsc, shared_shell=shared)
+
+
+def _unfiltered(solver: Solver, total: Array) -> tuple[Sums, Array, Array]:
+    """A half's sums, its spectrum within a wide sphere, and which shells any image has reached."""
+    sums = solver.sums(total)
+    weight = solver.mean_weight(sums)
+    filled = weight > EMPTY_WEIGHT * weight.max()
+    if solver.backend.waits_are_dear or not filled.all():
+        sums = replace(sums, data=sums.data * solver.by_shell(filled))
+    return sums, solver.masked_spectrum(sums), filled
 
 
 def resolution_shell(fsc: HostArray, join_radius: int, threshold: float = GOLD_STANDARD) -> float:

@@ -56,5 +56,10 @@ class Passes:
             self.begin_again()
 
     def begin_again(self) -> None:
+        self.best = 0.0
+        self.go_on()
+
+    def go_on(self) -> None:
+        """Begin another pass, which has to improve on the best so far."""
         self.number += 1
-        self.best, self.unhelpful, self.converged = 0.0, 0, False
+        self.unhelpful, self.converged = 0, False

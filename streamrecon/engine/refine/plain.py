@@ -76,7 +76,7 @@ class PlainSagd:
         descent = spectrum_volume(self.total, xp, solver.backend.fft) * solver.correction
         if not self.density:
             first = solver.volume(solver.estimate(sums))
-            self.density = fitted_scale(prior, first, solver.mask, xp)
+            self.density = float(fitted_scale(prior, first, solver.mask, xp))
         belief = prior_for(prior, self.density)
         descent += belief.gradient(volume, xp) * solver.size**3
         stiffness = len(self.gradients) * self.lipschitz + 2 * belief.curvature * solver.size**3

@@ -1,18 +1,20 @@
 """From an initial model to the finest map: two independent halves, each with its own table."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 
 from streamrecon.engine.context import Context
 from streamrecon.engine.expectation.calibration import Calibration
-from streamrecon.engine.expectation.evaluate import Expectation, Rebuild, Task
+from streamrecon.engine.expectation.evaluate import Expectation, Fit, Rebuild, Task
 from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.engine.expectation.importance import UNIFORM_SHARE
+from streamrecon.engine.expectation.insertion import Accumulator
 from streamrecon.engine.expectation.peaks import PEAKS
 from streamrecon.engine.expectation.slopes import shows_optics
 from streamrecon.engine.expectation.workers import Job
@@ -22,7 +24,7 @@ from streamrecon.engine.refine.halves import Halves
 from streamrecon.engine.refine.plain import PlainSagd
 from streamrecon.engine.refine.solve import SIGNED, Solver, Sums, solver_for
 from streamrecon.engine.refine.statistics import FitStatistics
-from streamrecon.engine.refine.table import GradientTable
+from streamrecon.engine.refine.table import GradientTable, Keys, by_keys
 from streamrecon.engine.refine.volumes import extent_of
 from streamrecon.engine.subsets import Subset, Subsets
 from streamrecon.model.arrays import Array, HostArray
@@ -44,6 +46,8 @@ BACKLOG_FACTOR = 2.3
 SPARED = 3
 # The first iteration has no table to go by. Later ones end soon enough to keep the map current.
 FIRST_BATCHES, MOST_BATCHES = 6, 12
+# A back-projection has three numbers for half of a cube's voxels.
+ENTRY_BYTES = 6
 # The shift prior is never narrower than this many pixels.
 LEAST_SHIFT_PIXELS = 0.5
 
@@ -58,8 +62,10 @@ class Iteration:
     """Subsets that are about to be aligned, and the maps that they will be aligned to."""
 
     chosen: dict[int, Subset]
-    old: dict[int, Array]
-    """The entries that the alignments replace."""
+    old: list[dict[Keys, Array]]
+    """For each half, the entries that the alignments replace."""
+    area: float
+    """Under the FSC of the present halves."""
     volumes: list[Array]
     radius: int
     reach: int
@@ -120,9 +126,17 @@ class Refinement:
         return all(table.weights for table in self.tables)
 
     def halves(self, context: Context) -> Halves:
-        if self._halves is None:
-            self._halves = Halves.of(self.solver(context), [table.total for table in self.tables])
+        self.solve_all(context, [self])
+        assert self._halves is not None
         return self._halves
+
+    @staticmethod
+    def solve_all(context: Context, refinements: list["Refinement"]) -> None:
+        """Bring the half maps of these classes up to date together."""
+        due = [one for one in refinements if one._halves is None]
+        terms = [(one.solver(context), [table.total for table in one.tables]) for one in due]
+        for one, halves in zip(due, Halves.of_each(terms), strict=True):
+            one._halves = halves
 
     def fsc_area(self, context: Context) -> float:
         return self.halves(context).area if self.has_halves else 0.0
@@ -154,8 +168,10 @@ class Refinement:
 
     def plan(self, context: Context, subsets: Subsets, keys: list[int]) -> Iteration:
         chosen = {key: subsets.all[key] for key in keys}
-        old = self._old_entries(context, chosen)
-        volumes, leads, radius = self._references(context, chosen, old)
+        old, area = self._old_entries(context, chosen), self.fsc_area(context)
+        volumes, leads, radius = self._references(context, old)
+        # The alignment needs their memory, and will outdate them.
+        self._halves = None
         reach = min(max(round(LOOK_AHEAD * radius), self.reach), last_shell(context, self.geometry))
         solver = self._reference_solver(context, radius)
         references = context.backend.map(lambda v: solver.reference(solver.resized(v)), volumes)
@@ -166,7 +182,10 @@ class Refinement:
             for key, subset in chosen.items()
             if context.partition.is_alive(subset.indices).any()
         }
-        return Iteration(chosen, old, volumes, radius, reach, jobs)
+        halves = {key: chosen[key].role for key in jobs if chosen[key].role != HELD_OUT}
+        for key, into in self._accumulators(context, halves, reach).items():
+            jobs[key] = jobs[key][0], replace(jobs[key][1], into=into)
+        return Iteration(chosen, old, area, volumes, radius, reach, jobs)
 
     def absorb(
         self,
@@ -176,13 +195,12 @@ class Refinement:
         expectations: dict[int, Expectation],
         pass_number: int,
     ) -> None:
-        area = self.fsc_area(context)
         self.volumes, self.radius, self.reach = planned.volumes, planned.radius, planned.reach
         self._halves = None
         self._update_tables(context, planned.chosen, planned.old, expectations)
         for key, subset in planned.chosen.items():
             self._record(context, subset, expectations.get(key))
-            subset.last_pass, subset.fsc_area = pass_number, area
+            subset.last_pass, subset.fsc_area = pass_number, planned.area
         subsets.due -= set(planned.chosen)
 
     def take_in(self, context: Context, subsets: dict[int, Subset]) -> None:
@@ -194,33 +212,54 @@ class Refinement:
         keys, width = [k for k, s in subsets.items() if s.role != HELD_OUT], context.workers.width()
         for first in range(0, len(keys), width):
             some = {key: subsets[key] for key in keys[first : first + width]}
-            for key, back_projection in self._old_entries(context, some).items():
-                self.tables[some[key].role].add(
-                    key, back_projection, self._budget(context), context.backend.xp
-                )
+            for table, entries in zip(self.tables, self._old_entries(context, some), strict=True):
+                for own, back_projection in entries.items():
+                    table.add(own, back_projection, self._budget(context), context.backend.xp)
 
     def _budget(self, context: Context) -> float:
         """Bytes for the dense entries of one half."""
         return growth.table_bytes(context, self.geometry) / 2
 
-    def _old_entries(self, context: Context, chosen: dict[int, Subset]) -> dict[int, Array]:
-        """The entries about to be replaced: from memory, or rebuilt from their poses."""
-        back_projections, jobs = {}, dict[int, Job]()
+    def _accumulators(
+        self, context: Context, kinds: Mapping[int, Hashable], reach: int
+    ) -> dict[int, Accumulator]:
+        """For subsets whose entries may be summed if they are of one kind.
+
+        While every entry fits the budget by itself, none is summed, since none has to be rebuilt.
+        """
+        entry_bytes = ENTRY_BYTES * self.geometry.size(reach) ** 3
+        fit = entry_bytes * context.partition.alive / SUBSET_SIZE <= 2 * self._budget(context)
+        if fit or not context.workers.accumulates or context.options.optimiser == "plain":
+            return {}
+        # Each thread needs one of its own.
+        each, found = math.ceil(context.workers.width() / len(HALVES)), dict[int, Accumulator]()
+        for kind in dict.fromkeys(kinds.values()):
+            own = [Accumulator(self.symmetry) for _ in range(each)]
+            found |= dict(zip((key for key in kinds if kinds[key] == kind), cycle(own)))
+        return found
+
+    def _old_entries(self, context: Context, chosen: dict[int, Subset]) -> list[dict[Keys, Array]]:
+        """Each half's entries that are about to be replaced: from memory, or rebuilt from poses."""
+        found, fits, kinds = dict[int, Array](), dict[int, Fit](), dict[int, Hashable]()
         for key, subset in chosen.items():
             if subset.role == HELD_OUT or subset.fit is None:
                 continue
-            if key in self.tables[subset.role].dense:
-                back_projections[key] = self.tables[subset.role].dense[key]
+            table = self.tables[subset.role]
+            if (held := table.held_with(key)) and chosen.keys() >= set(held):
+                found[key] = table.dense[held]
             else:
-                ctf = context.source.rows(subset.fitted)["ctf"]
-                jobs[key] = (subset.fitted, Rebuild(subset.fit, ctf, self.symmetry))
-        return back_projections | dict(
-            zip(jobs, context.back_projections(list(jobs.values())), strict=True)
-        )
+                size = subset.fit.imaging.geometry.size(subset.fit.imaging.radius)
+                fits[key], kinds[key] = subset.fit, (subset.role, held, size)
+        into, jobs = self._accumulators(context, kinds, self.reach), list[Job]()
+        for key, fit in fits.items():
+            ctf = context.source.rows(chosen[key].fitted)["ctf"]
+            jobs.append((chosen[key].fitted, Rebuild(fit, ctf, self.symmetry, into.get(key))))
+        found |= zip(fits, context.back_projections(jobs), strict=True)
+        return _by_half(found, chosen)
 
     def _references(
-        self, context: Context, chosen: dict[int, Subset], old: dict[int, Array]
-    ) -> tuple[list[Array], Sequence[HostArray | None], int]:
+        self, context: Context, old: list[dict[Keys, Array]]
+    ) -> tuple[list[Array], list[Array | None], int]:
         """The halves' volumes, their views' leads, and the frequency limit for this iteration.
 
         The subsets about to be aligned are left out where the rest can spare them: a particle
@@ -236,13 +275,8 @@ class Refinement:
         solver = self._reference_solver(context, radius)
 
         def others(role: int) -> Sums:
-            own = {
-                key: back_projection
-                for key, back_projection in old.items()
-                if chosen[key].role == role
-            }
-            table = self.tables[role]
-            if not own or len(own) > len(table.weights) // SPARED:
+            table, own = self.tables[role], old[role]
+            if not own or sum(map(len, own)) > len(table.weights) // SPARED:
                 return solver.sums(table.total)
             return solver.sums(table.without(own, solver.size))
 
@@ -254,7 +288,7 @@ class Refinement:
         context: Context,
         subset: Subset,
         reference: Any,
-        leads: HostArray | None,
+        leads: Array | None,
         radius: int,
         reach: int,
     ) -> tuple[HostArray, Task]:
@@ -284,27 +318,23 @@ class Refinement:
         self,
         context: Context,
         chosen: dict[int, Subset],
-        old: dict[int, Array],
+        old: list[dict[Keys, Array]],
         expectations: dict[int, Expectation],
     ) -> None:
-        options, solver = context.options, self.solver(context)
-        budget = self._budget(context)
+        options, solver, budget = context.options, self.solver(context), self._budget(context)
+
+        new = {key: one.back_projection for key, one in expectations.items()}
 
         def update(role: int) -> None:
             table = self.tables[role]
-            for key in (key for key, subset in chosen.items() if subset.role == role):
-                if key in old:
-                    table.remove(key, old[key])
-                if key not in expectations:
-                    continue
-                table.add(key, expectations[key].back_projection, budget, solver.xp)
+            while old[role]:
+                table.remove(*old[role].popitem())
+            for keys, back_projection in _by_half(new, chosen)[role].items():
+                table.add(keys, back_projection, budget, solver.xp)
                 if options.optimiser == "plain":
-                    volume, sums = (
-                        solver.resized(self.volumes[role]),
-                        solver.sums(expectations[key].back_projection),
-                    )
+                    volume, sums = solver.resized(self.volumes[role]), solver.sums(back_projection)
                     self.volumes[role] = self.plain[role].step(
-                        solver, volume, key, sums, options.prior
+                        solver, volume, keys[0], sums, options.prior
                     )
 
         context.backend.map(update, HALVES)
@@ -326,6 +356,10 @@ class Refinement:
             self.calibration.learn_noise(expectation, rows)
         lengths = (self.geometry.diameter, 1 / self.radius, self.calibration.shift_sigma)
         self.pose_share = expectation.scored / full_grid_size(*lengths)
+
+
+def _by_half(found: dict[int, Array], subsets: dict[int, Subset]) -> list[dict[Keys, Array]]:
+    return [by_keys({k: found[k] for k in found if subsets[k].role == role}) for role in HALVES]
 
 
 def last_shell(context: Context, geometry: Geometry) -> int:

@@ -4,7 +4,7 @@ The preconditioned step V − (W·V − B) / (W + d) is computed as (B + d·V) /
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -13,15 +13,17 @@ from streamrecon.backends.base import Backend, Spectrum
 from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.model.arrays import Array, HostArray
 from streamrecon.model.fourier import (
+    along_each_axis,
     inner_part,
     resample_volume,
     resize_spectrum,
     spectrum_volume,
     volume_spectrum,
 )
-from streamrecon.model.fsc import fsc_of_spectra, shell_indices, shell_sums
+from streamrecon.model.fsc import fsc_of_spectra, shell_indices
 from streamrecon.model.masks import centred_axis, gridding_correction, soft_sphere
 from streamrecon.model.priors import fitted_scale, prior_for
+from streamrecon.model.shells import damped_ratio, data_and_weight, product_sums, shell_sums
 
 # Voxels that hold less than this share of their shell's mean curvature are mostly noise.
 DAMPING = 0.05
@@ -29,8 +31,10 @@ DAMPING = 0.05
 CORE_LEVEL = 0.15
 # Negative density is kept up to about this frequency, in cycles across the particle.
 HALO_CYCLES = 4.0
+# That is a Gaussian filter's standard deviation, and the filter is cut off at this many of them.
+HALO_WIDTHS = 3.5
 # Searches and tests work on volumes up to this size, whose solvers are kept although no class
-# holds them. They take 16 bytes a voxel, so about 100 MB at most.
+# holds them. They take 13 bytes a voxel, so about 100 MB at most.
 SMALL_SIZE, SMALL_KEPT = 96, 8
 # In place of a prior's name, this leaves a reference all its negative density.
 SIGNED = "signed"
@@ -52,6 +56,12 @@ class Sums:
             self.shell_weight + other.shell_weight,
         )
 
+    def within(self, solver: "Solver") -> "Sums":
+        """The part that a solver for fewer shells covers."""
+        parts = (inner_part(part, solver.size) for part in (self.data, self.weight))
+        data, weight = parts
+        return Sums(data, weight, self.shell_weight[: solver.radius + 1])
+
 
 class Solver:
     """Volumes that hold shells up to `radius`, with the arrays that depend only on that size."""
@@ -60,7 +70,7 @@ class Solver:
         self.backend, self.xp, self.geometry, self.radius = backend, backend.xp, geometry, radius
         self.size = geometry.size(radius)
         shells = shell_indices(self.size, geometry.oversampling, self.xp)
-        self.shells = self.xp.minimum(shells, radius + 1).astype(np.int64)
+        self.shells = self.xp.minimum(shells, radius + 1)
         self.voxels = self._shell_sums(self.xp.ones(shells.shape, np.float32))
         self.mask = soft_sphere(self.size, *geometry.map_mask(), self.xp)
         self.correction = gridding_correction(self.size, self.xp)
@@ -73,19 +83,19 @@ class Solver:
 
     def by_shell(self, curve: Array) -> Array:
         """A curve over shells spread over the voxels, with zeros beyond its end."""
+        return self._padded(curve)[self.shells]
+
+    def _padded(self, curve: Array) -> Array:
         padded = self.xp.zeros(self.radius + 2, np.float32)
         length = min(len(curve), self.radius + 1)
         padded[:length] = self.xp.asarray(curve[:length])
-        return padded[self.shells]
+        return padded
 
     def sums(self, total: Array) -> Sums:
         """B and W on this grid. The plane x = 0 also gets what its Friedel mates got."""
         xp, size = self.xp, self.size
         packed = inner_part(total, size) if len(total) >= size else resize_spectrum(total, size, xp)
-        data, weight = xp.empty(packed.shape[:3], np.complex64), packed[..., 2].astype(np.float32)
-        # One at a time: NumPy is slow to copy rows of two numbers.
-        data.real[...], data.imag[...] = packed[..., 0], packed[..., 1]
-        xp.maximum(weight, 0, out=weight)
+        data, weight = data_and_weight(packed, xp)
         data[1:, 1:, 0] += data[:0:-1, :0:-1, 0].conj()
         weight[1:, 1:, 0] += weight[:0:-1, :0:-1, 0].copy()
         return Sums(data, weight, self._shell_sums(weight))
@@ -110,16 +120,20 @@ class Solver:
         a spectrum, voxels that the data says little about stay near it instead of near zero.
         """
         passed = np.ones(self.radius + 1) if fsc is None else fsc[: self.radius + 1]
-        damping = self.by_shell(self.damping(sums, passed))
-        data = sums.data if current is None else sums.data + damping * current
-        return data * (self.by_shell(passed > 1e-3) / (sums.weight + damping + np.float32(1e-20)))
+        damping = self.damping(sums, passed)
+        data = sums.data if current is None else sums.data + self.by_shell(damping) * current
+        curves = self._padded(damping), self._padded(passed > 1e-3)
+        return damped_ratio(data, sums.weight, self.shells, *curves, self.xp)
 
     def volume(self, estimate: Array) -> Array:
         """The density, with the solvent at zero. DC is not measured, so it is set that way."""
         volume = spectrum_volume(estimate, self.xp, self.backend.fft)
         volume *= self.correction
-        volume -= (volume * self.solvent).sum()
+        volume -= self._in_solvent(volume)
         return volume
+
+    def _in_solvent(self, volume: Array) -> Array:
+        return volume.ravel() @ self.solvent.ravel()
 
     def spectrum(self, volume: Array) -> Array:
         return volume_spectrum(volume, self.xp, self.backend.fft)
@@ -135,7 +149,8 @@ class Solver:
         return spectrum_volume(spectrum, self.xp, self.backend.fft)
 
     def filtered(self, volume: Array, curve: HostArray) -> Array:
-        spectrum = self.spectrum(volume) * self.by_shell(curve)
+        spectrum = self.spectrum(volume)
+        spectrum *= self.by_shell(curve)
         return spectrum_volume(spectrum, self.xp, self.backend.fft)
 
     def low_passed(self, volume: Array, radius: int) -> Array:
@@ -143,9 +158,10 @@ class Solver:
 
     def constrained(self, volume: Array, prior: str) -> Array:
         """Positive, masked, and denoised by the prior. The solvent shows the noise level."""
-        variance = (volume**2 * self.solvent).sum()
         belief = prior_for(prior, fitted_scale(prior, volume, self.mask, self.xp))
-        return belief.denoise(volume, variance, self.xp) * self.mask
+        density = belief.denoise(volume, self._in_solvent(volume * volume), self.xp)
+        density *= self.mask
+        return density
 
     def denoised(self, volume: Array, prior: str) -> Array:
         """As `constrained`, but with the smooth part of the negative density kept.
@@ -156,10 +172,22 @@ class Solver:
         """
         if prior == SIGNED:
             return volume * self.mask
-        cycles = np.arange(self.radius + 1) * self.geometry.diameter
-        smooth = np.exp(-((cycles / HALO_CYCLES) ** 2) / 2)
-        halo = self.filtered(self.xp.minimum(volume, 0) * self.mask, smooth)
-        return self.constrained(volume, prior) + halo * self.mask
+        halo = self.xp.minimum(volume, 0)
+        halo *= self.mask
+        halo = along_each_axis(self._halo_waves.T, along_each_axis(self._halo_waves, halo))
+        halo *= self.mask
+        halo += self.constrained(volume, prior)
+        return halo
+
+    @cached_property
+    def _halo_waves(self) -> Array:
+        """(waves, size): going to these and back blurs an axis. Few of them pass so wide a blur."""
+        width = HALO_CYCLES * self.geometry.oversampling / self.geometry.diameter
+        cycles = np.arange(min(int(HALO_WIDTHS * width) + 1, self.size // 2))[:, None]
+        angles = 2 * np.pi * cycles * np.arange(self.size) / self.size
+        gains = np.sqrt((1 + (cycles > 0)) * np.exp(-((cycles / width) ** 2) / 2) / self.size)
+        waves = np.vstack([gains * np.cos(angles), (gains * np.sin(angles))[1:]])
+        return self.xp.asarray(waves.astype(np.float32))
 
     def centred(self, volume: Array) -> Array:
         xp = self.xp
@@ -174,12 +202,14 @@ class Solver:
 
     def masked_spectrum(self, sums: Sums) -> Array:
         """For the FSC: no filter and no positivity, only a wide soft sphere."""
-        return self.spectrum(self.volume(self.estimate(sums)) * self.mask)
+        volume = self.volume(self.estimate(sums))
+        volume *= self.mask
+        return self.spectrum(volume)
 
     def signal_power(self, first: Array, second: Array) -> Array:
         """By shell, the mean power that two spectra have in common."""
-        products = first.real * second.real + first.imag * second.imag
-        return self.xp.maximum(self._shell_sums(products), 0) / self.xp.maximum(self.voxels, 1)
+        products = product_sums(first, second, self.shells, self.radius, self.xp)[0]
+        return self.xp.maximum(products, 0) / self.xp.maximum(self.voxels, 1)
 
     def fsc(self, first: Array, second: Array) -> HostArray:
         curve = fsc_of_spectra(first, second, self.shells, self.radius, self.xp)

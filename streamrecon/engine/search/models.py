@@ -56,9 +56,9 @@ class InitialModel:
             table.fade(fade)
         own = self.tables[key % 2]
         # A restored table has no dense entries; theirs fade away instead of being replaced.
-        if key in own.dense:
-            own.remove(key, own.dense[key])
-        own.add(key, back_projection, np.inf, solver.xp)
+        if (key,) in own.dense:
+            own.remove((key,), own.dense[key,])
+        own.add((key,), back_projection, np.inf, solver.xp)
         if options.optimiser == "plain":
             newest = solver.sums(back_projection)
             self.volume = self.plain.step(solver, self.volume, key, newest, options.prior)

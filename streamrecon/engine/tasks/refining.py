@@ -6,6 +6,7 @@ from streamrecon.engine.decide.lifecycle import Phase
 from streamrecon.engine.measure.directions import views_of, with_tilt_advice
 from streamrecon.engine.measure.heldout import held_out_fits
 from streamrecon.engine.refine.classification import classify
+from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.solve import solver_for
 from streamrecon.engine.tasks.job import Events, Job
 from streamrecon.engine.tasks.workspace import ClassData
@@ -30,6 +31,7 @@ def refine(job: Job) -> Events:
         one.subsets.follow(oldest.subsets, keys)
     if keys:
         _align(job, keys)
+        Refinement.solve_all(context, [one.refined for one in classes if one.refined.has_halves])
     for one in classes:
         _end_iteration(workspace.scope_of(context, one), one, bool(keys))
     return []

@@ -122,6 +122,7 @@ class ClassData:
             has_new=self.subsets.has_new,
             preferred_to_junk=self.preferred_to_junk,
             resolution_angstrom=shell and geometry.angstroms(shell),
+            alignment_limit_angstrom=geometry.angstroms(refinement.radius),
             worst_direction_angstrom=views.worst_resolution_angstrom if views else None,
             sampling_efficiency=views.sampling_efficiency if views else None,
             search_limit_angstrom=geometry.angstroms(geometry.detail_radius),

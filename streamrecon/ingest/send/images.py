@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from streamrecon.formats.picks.cutter import Cutter
 from streamrecon.formats.stack import Stack
 from streamrecon.model.blemishes import remove_dust, remove_streaks
+from streamrecon.model.half_precision import narrow
 from streamrecon.particles import Grid
 
 Images = Stack | Cutter
@@ -22,8 +23,6 @@ MIN_BOX, MAX_BOX = 32, 512
 BACKGROUND_RADIUS = 0.42
 # A background with less of the image's variance has been masked away, and is no measure of noise.
 MASKED_VARIANCE = 1e-4
-# Of the two formats' exponents, and the bits of a significand that float16 has no room for.
-FLOAT16_BIAS, FLOAT32_BIAS, DROPPED_BITS = 15, 127, 13
 
 
 def working_grid(source: Grid, resolution_angstrom: float | None) -> Grid:
@@ -64,23 +63,8 @@ def prepare(raw: NDArray[Any], out: NDArray[np.float16]) -> NDArray[np.bool_]:
         variance = np.where(variance > MASKED_VARIANCE * overall, variance, overall)
         flat *= (variance**-0.5)[:, None]
         # No value can now exceed box / sqrt(MASKED_VARIANCE), which float16 holds.
-        _narrow(flat.reshape(out.shape), out)
+        narrow(flat.reshape(out.shape), out)
     return np.isfinite(variance) & np.isfinite(overall) & (variance > 0)
-
-
-def _narrow(images: NDArray[np.float32], out: NDArray[np.float16]) -> None:
-    """NumPy's own cast takes a number at a time, and most of the ingester's time.
-
-    `images` is overwritten, and must lie within float16's range. Ties round away from zero.
-    """
-    images *= np.float32(2.0 ** (FLOAT16_BIAS - FLOAT32_BIAS))
-    bits = images.view(np.uint32)
-    signs = bits >> 16
-    signs &= 0x8000
-    bits += 1 << (DROPPED_BITS - 1)
-    bits >>= DROPPED_BITS
-    bits |= signs
-    np.copyto(out.view(np.uint16), bits, "unsafe")
 
 
 def _as_float32(raw: NDArray[Any]) -> NDArray[np.float32]:

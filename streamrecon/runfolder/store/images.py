@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from streamrecon.model.half_precision import narrow
 from streamrecon.particles import Grid
 from streamrecon.runfolder.store.catalogue import IMAGES
 from streamrecon.runfolder.store.records import RecordFile
@@ -118,14 +119,15 @@ def is_same(one: Grid, other: Grid) -> bool:
 def on_grid(images: NDArray[np.float16], source: Grid, target: Grid) -> NDArray[np.float16]:
     if is_same(source, target):
         return images
-    # Imported late: SciPy is slow to load, and most sessions have one grid.
+    # Imported late: SciPy and Numba are slow to load, and most sessions have one grid.
+    from streamrecon.backends.cpu.images import widened
     from streamrecon.model.fourier import resample_images
 
     resampled = np.empty((len(images), target.box, target.box), np.float16)
     step = max(1, RESAMPLED_PIXELS // max(source.box, target.box) ** 2)
     for start in range(0, len(images), step):
         part = slice(start, start + step)
-        resampled[part] = as_float16(resample_images(images[part], source, target))
+        resampled[part] = as_float16(resample_images(widened(images[part]), source, target))
     return resampled
 
 
@@ -136,8 +138,10 @@ def matched(
 
     Every image is sent normalised on its own grid, where the finer has more of the noise.
     """
+    from streamrecon.backends.cpu.images import widened
+
     shrunk, known = (
-        images.reshape(len(images), -1).astype(np.float32)
+        widened(images).reshape(len(images), -1)
         for images in (on_grid(finer, grid, first_grid), first)
     )
     means = shrunk.mean(axis=1), known.mean(axis=1)
@@ -145,7 +149,8 @@ def matched(
     known -= means[1][:, None]
     shared, own = np.vecdot(shrunk, known), np.vecdot(shrunk, shrunk) + np.float32(1e-20)
     same = shared > SAME_PICTURE * np.sqrt(own * np.vecdot(known, known))
-    scaled = finer - means[0][:, None, None]
+    scaled = widened(finer)
+    scaled -= means[0][:, None, None]
     scaled *= (shared / own)[:, None, None]
     scaled += means[1][:, None, None]
     return as_float16(scaled), same
@@ -161,5 +166,6 @@ def is_copy(stored: NDArray[np.float16], grid: Grid, original: NDArray[Any]) -> 
 
 
 def as_float16(images: NDArray[np.float32]) -> NDArray[np.float16]:
-    limit = np.finfo(np.float16).max
-    return np.clip(images, -limit, limit).astype(np.float16)
+    limit, out = float(np.finfo(np.float16).max), np.empty(images.shape, np.float16)
+    narrow(np.clip(images, -limit, limit).astype(np.float32, copy=False), out)
+    return out

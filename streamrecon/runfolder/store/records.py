@@ -46,7 +46,7 @@ class RecordFile:
         flags = os.O_WRONLY if first else os.O_WRONLY | os.O_CREAT
         with os.fdopen(os.open(self.path, flags, 0o666), "wb") as file:
             file.seek(first * self._dtype.itemsize)
-            file.write(records.tobytes())
+            file.write(np.ascontiguousarray(records).reshape(-1).view(np.uint8).data)
             file.truncate()
             file.flush()
             os.fsync(file.fileno())

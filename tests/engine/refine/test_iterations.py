@@ -77,3 +77,16 @@ def test_held_out_particles_keep_to_their_share_of_a_backlog():
             subsets.due.remove(key)
         assert abs(visited[HELD_OUT] - visited.sum() / 20) <= 1.5 * SUBSET_SIZE
     assert visited.sum() == len(rows)
+
+
+def test_subsets_that_share_an_accumulator_give_the_table_that_separate_ones_give():
+    source, totals, largest = phantom_source(3000, 32), [], []
+    for accumulates in (False, True):
+        engine = from_truth(source, symmetry="C2", classes=1, table_budget_mb=2)
+        engine.context.workers.accumulates = accumulates
+        run_until(engine, lambda _, engine=engine: engine.main.iterations == 1)
+        table = engine.main.refinement.tables[0]
+        totals.append(table.total)
+        largest.append(max(map(len, table.dense)))
+    assert largest[0] == 1 < largest[1]
+    assert np.abs(totals[0] - totals[1]).max() < 1e-5 * np.abs(totals[0]).max()

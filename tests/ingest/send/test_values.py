@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from streamrecon.ingest.send.images import _narrow, prepare, working_grid
+from streamrecon.ingest.send.images import prepare, working_grid
+from streamrecon.model.half_precision import narrow
 from streamrecon.particles import CTF_PHASE_FLIPPED, CTF_PREMULTIPLIED, Grid
 from tests.ingest.support import (
     MICROSCOPE,
@@ -146,7 +147,7 @@ def test_images_are_narrowed_to_the_nearest_half_precision_number():
     low, step = halves[:-1].astype(np.float32), np.diff(halves.astype(np.float32))
     values = np.outer([1, -1], low + np.float32([[0], [0.49], [0.51]]) * step).astype(np.float32)
     out = np.empty(values.shape, np.float16)
-    _narrow(values.copy(), out)
+    narrow(values.copy(), out)
     assert np.array_equal(out, values.astype(np.float16))
 
 
