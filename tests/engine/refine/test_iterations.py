@@ -10,7 +10,7 @@ from streamrecon.engine.refine import refinement, solve
 from streamrecon.engine.refine.table import GradientTable
 from streamrecon.engine.subsets import Subsets
 from streamrecon.particles import ROW_DTYPE
-from tests.engine.support import MemorySource, from_truth, phantom_source, run_until
+from tests.engine.support import MemorySource, from_truth, phantom_source, run_until, started
 from tests.maps import correlation
 
 
@@ -81,8 +81,9 @@ def test_held_out_particles_keep_to_their_share_of_a_backlog():
 
 def test_subsets_that_share_an_accumulator_give_the_table_that_separate_ones_give():
     source, totals, largest = phantom_source(3000, 32), [], []
+    truth = source.truth, source.grid.pixel_angstrom
     for accumulates in (False, True):
-        engine = from_truth(source, symmetry="C2", classes=1, table_budget_mb=2)
+        engine = started(source, initial_map=truth, symmetry="C1", classes=1, table_budget_mb=2)
         engine.context.workers.accumulates = accumulates
         run_until(engine, lambda _, engine=engine: engine.main.iterations == 1)
         table = engine.main.refinement.tables[0]
