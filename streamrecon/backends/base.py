@@ -441,5 +441,6 @@ class Backend(Resampler, Protocol):
         """What `insert` would have given with every pose turned by each of a group's members.
 
         `turns` (t, 3, 3) int32 are signed permutations of (z, y, x). The plane x = 0 is the same
-        only once it is added to its Friedel mate. `share` is empty outside its inscribed sphere.
+        only once it is added to its Friedel mate. `share` is empty outside its inscribed sphere,
+        and may be overwritten.
         """

@@ -175,7 +175,7 @@ class _Operations:
                 backend.values_at(given["cube"], 4 * sphere_points(150), motions),
             ),
             "spline_mean": lambda: (backend.spline_mean(given["cube"], motions),),
-            "symmetrise": lambda: (backend.symmetrise(given["share"], given["turns"]),),
+            "symmetrise": lambda: (backend.symmetrise(given["share"].copy(), given["turns"]),),
         }
 
     def copies(self) -> tuple[Array, ...]:

@@ -172,13 +172,15 @@ def volume_spectrum(volume: Array, xp: Namespace = np, transforms: Namespace = f
     return _times(xp.ascontiguousarray(spectrum), signs, in_place=True)
 
 
-def spectrum_volume(spectrum: Array, xp: Namespace = np, transforms: Namespace = fft) -> Array:
+def spectrum_volume(
+    spectrum: Array, xp: Namespace = np, transforms: Namespace = fft, overwrite: bool = False
+) -> Array:
     size = len(spectrum)
     if size % 2 or spectrum.shape != (size, size, size // 2 + 1):
         wrapped = xp.fft.ifftshift(spectrum, axes=(0, 1))
         return xp.fft.fftshift(transforms.irfftn(wrapped, s=(size,) * 3, norm="forward"))
     real_signs, signs = _centring_signs(size, xp)
-    spectrum = _times(spectrum, signs)
+    spectrum = _times(spectrum, signs, in_place=overwrite)
     if xp is np:
         spectrum = fft.ifftn(spectrum, axes=(0, 1), norm="forward", overwrite_x=True)
         volume = fft.irfft(spectrum, size, norm="forward")

@@ -13,17 +13,20 @@ TILE = 8
 
 
 def symmetrise(share: HostArray, turns: HostArray) -> HostArray:
-    size, out = len(share), np.zeros(share.shape, np.float32)
-    cosets = _cosets(turns.tobytes())
+    """In place."""
+    size, cosets = len(share), _cosets(turns.tobytes())
     # A voxel that a turn takes to x < 0 is stored as its Friedel mate.
     signs, along_x = cosets[:, :, 2].sum(axis=-1), abs(cosets[:, :, 2])
     strides = np.array(share.strides[:3]) // share.itemsize
     steps = signs[..., None] * (strides @ cosets)
     origin = int(size // 2 * (strides[0] + strides[1]))
-    _sum_orbits(share.ravel(), size // 2, origin, steps, along_x, signs.astype("f4"), out.ravel())
+    rules, sums = (steps, along_x, signs.astype("f4")), np.empty((len(cosets), 3), np.float32)
+    _sum_orbits(share.ravel(), size // 2, origin, *rules, sums)
+    # No orbit reaches the voxels at the Nyquist frequency.
+    share[0] = share[:, 0] = share[:, :, -1] = 0
     # In a back-projection, the plane x = 0 has yet to be added to its Friedel mate.
-    out[:, :, 0] /= 2
-    return out
+    share[:, :, 0] /= 2
+    return share
 
 
 @lru_cache(maxsize=16)
@@ -46,9 +49,12 @@ def _sum_orbits(
     steps: HostArray,
     along_x: HostArray,
     signs: HostArray,
-    out: HostArray,
+    sums: HostArray,
 ) -> None:
-    """Each orbit is reached from one voxel with a >= b >= c >= 0, within the sphere."""
+    """Each orbit is reached from one voxel with a >= b >= c >= 0, within the sphere.
+
+    Cosets may share their voxels, so all are summed before any is written.
+    """
     tiles = -(-half // TILE)
     for tile in range(tiles * tiles):
         first_b, first_c = tile // tiles * TILE, tile % tiles * TILE
@@ -67,10 +73,13 @@ def _sum_orbits(
                             if c == 0 and along_x[k, t, 0] * a + along_x[k, t, 1] * b == 0:
                                 re, weight = re + share[mate], weight + share[mate + 2]
                                 im -= signs[k, t] * share[mate + 1]
+                        sums[k, 0], sums[k, 1], sums[k, 2] = re, im, weight
+                    for k in range(len(steps)):
+                        re, im, weight = sums[k, 0], sums[k, 1], sums[k, 2]
                         for t in range(steps.shape[1]):
                             step = steps[k, t, 0] * a + steps[k, t, 1] * b + steps[k, t, 2] * c
                             at, mate = origin + step, origin - step
-                            out[at], out[at + 1], out[at + 2] = re, signs[k, t] * im, weight
+                            share[at], share[at + 1], share[at + 2] = re, signs[k, t] * im, weight
                             if c == 0 and along_x[k, t, 0] * a + along_x[k, t, 1] * b == 0:
-                                out[mate], out[mate + 2] = re, weight
-                                out[mate + 1] = -signs[k, t] * im
+                                share[mate], share[mate + 2] = re, weight
+                                share[mate + 1] = -signs[k, t] * im

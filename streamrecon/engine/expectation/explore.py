@@ -1,5 +1,6 @@
 """From the coarse grid and the last alignment to a particle's peaks, at an effort that s0 sets."""
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -25,7 +26,6 @@ PASSING_STEPS = 2
 # A step that promises a smaller gain than this is taken unchecked: in passing, and at the end where
 # no posterior is broad. Noise alone raises a peak by 2.5.
 PASSING_TRUSTED, SHARP_TRUSTED = 2.0, 1.0
-FIRST_TRUSTED = 0.0
 # A grid point misses its peak by up to a fifth or so of the image's signal energy. Tempering by
 # this share of that energy keeps the right peak among the draws.
 GRID_LOSS, LEAST_TEMPERATURE = 0.035, 1.25
@@ -92,7 +92,8 @@ def find_peaks(
     else:
         starts, chances = effort.count(PEAK_STARTS, 1), backend.log_chances(found)
         poses, weights = backend.best_first(chances, starts, found.poses, found.weights)
-        moved = landscape.polished(poses, weights > 0, effort.coarse, 1, FIRST_TRUSTED)
+        # The starts are ranked by what their first step promises.
+        moved = landscape.polished(poses, weights > 0, effort.coarse, 1, trusted=math.inf)
         peaks = Peaks(*backend.best_first(moved[1], effort.count(PEAKS_FOLLOWED, 0.7), *moved))
         for radius, following in pairwise(radii):
             peaks = landscape.refine_locally(

@@ -36,6 +36,10 @@ ALIGNMENT_FSC = 0.2
 # Particles are inserted this many times further out than they are aligned. The FSC of those
 # shells, which no alignment has seen, is the evidence for raising the frequency limit.
 LOOK_AHEAD = 1.6
+# Memory grows with the cube of that reach, and in a large box the FSC climbs by fewer shells than
+# the factor allows. So the reach ends this many shells further out, though at least at this factor,
+# which leaves room for the masked FSC.
+LOOK_AHEAD_SHELLS, LEAST_LOOK_AHEAD = 24, 1.3
 # Solving for the maps has a fixed cost, which each batch of an iteration shares. But the further
 # an iteration goes through the table, the more stale are its references. So an iteration takes this
 # share of the table, and more in proportion to the cost of solving for volumes beyond this size.
@@ -50,6 +54,12 @@ FIRST_BATCHES, MOST_BATCHES = 6, 12
 ENTRY_BYTES = 6
 # The shift prior is never narrower than this many pixels.
 LEAST_SHIFT_PIXELS = 0.5
+
+
+def reach_for(radius: int) -> int:
+    """The last shell that particles are inserted in, if they are aligned up to `radius`."""
+    least, most = LEAST_LOOK_AHEAD * radius, LOOK_AHEAD * radius
+    return round(min(max(radius + LOOK_AHEAD_SHELLS, least), most))
 
 
 def uniform_share(times_aligned: int) -> float:
@@ -104,7 +114,7 @@ class Refinement:
         radius = geometry.search_radius
         solver = solver_for(context.backend, geometry, radius)
         seed = solver.low_passed(solver.resized(volume), radius)
-        reach = min(round(LOOK_AHEAD * radius), last_shell(context, geometry))
+        reach = min(reach_for(radius), last_shell(context, geometry))
         return cls(geometry, calibration, symmetry, [seed, seed], radius, reach)
 
     def solver(self, context: Context) -> Solver:
@@ -172,7 +182,7 @@ class Refinement:
         volumes, leads, radius = self._references(context, old)
         # The alignment needs their memory, and will outdate them.
         self._halves = None
-        reach = min(max(round(LOOK_AHEAD * radius), self.reach), last_shell(context, self.geometry))
+        reach = min(max(reach_for(radius), self.reach), last_shell(context, self.geometry))
         solver = self._reference_solver(context, radius)
         references = context.backend.map(lambda v: solver.reference(solver.resized(v)), volumes)
         jobs = {

@@ -126,8 +126,11 @@ class Solver:
         return damped_ratio(data, sums.weight, self.shells, *curves, self.xp)
 
     def volume(self, estimate: Array) -> Array:
-        """The density, with the solvent at zero. DC is not measured, so it is set that way."""
-        volume = spectrum_volume(estimate, self.xp, self.backend.fft)
+        """The density, with the solvent at zero. DC is not measured, so it is set that way.
+
+        `estimate` is overwritten.
+        """
+        volume = spectrum_volume(estimate, self.xp, self.backend.fft, overwrite=True)
         volume *= self.correction
         volume -= self._in_solvent(volume)
         return volume
@@ -146,12 +149,12 @@ class Solver:
         if len(volume) == self.size:
             return volume
         spectrum = resize_spectrum(self.spectrum(volume), self.size, self.xp)
-        return spectrum_volume(spectrum, self.xp, self.backend.fft)
+        return spectrum_volume(spectrum, self.xp, self.backend.fft, overwrite=True)
 
     def filtered(self, volume: Array, curve: HostArray) -> Array:
         spectrum = self.spectrum(volume)
         spectrum *= self.by_shell(curve)
-        return spectrum_volume(spectrum, self.xp, self.backend.fft)
+        return spectrum_volume(spectrum, self.xp, self.backend.fft, overwrite=True)
 
     def low_passed(self, volume: Array, radius: int) -> Array:
         return self.filtered(volume, np.ones(radius + 1))
@@ -222,7 +225,9 @@ class Solver:
         # On the host, three matrix products take less time than two transforms.
         if self.xp is np or geometry.padded_box % 2:
             grids = geometry.volume_grid(len(volume)), geometry.grid
-            return (resample_volume(self.backend.to_host(volume), *grids) * scale).astype("f4")
+            resampled = resample_volume(self.backend.to_host(volume), *grids)
+            resampled *= scale
+            return resampled
         padded = int(geometry.padded_box)
         spectrum = resize_spectrum(self.spectrum(volume), padded, self.xp)
         inner = slice((padded - box) // 2, (padded + box) // 2)

@@ -69,7 +69,7 @@ def test_the_gradient_of_the_marginal_likelihood_matches_finite_differences():
     solver, seen = scene.solver, scene.seen
     rotations = rotation_grid(0.9, point_group("C1"), rng)
     shifts, shift_weights = shift_grid(0.04, SHIFT_SIGMA, rng)
-    volume = solver.volume(scene.task.reference.values)
+    volume = solver.volume(scene.task.reference.values.copy())
 
     def logs(volume):
         return (
