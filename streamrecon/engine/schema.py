@@ -29,9 +29,10 @@ from streamrecon.engine.refine.table import GradientTable
 from streamrecon.engine.report import Views
 from streamrecon.engine.search.ab_initio import AbInitio, Terms
 from streamrecon.engine.search.batches import Batches
+from streamrecon.engine.search.centred import Optimum
 from streamrecon.engine.search.folds import FoldSearch
 from streamrecon.engine.search.models import InitialModel
-from streamrecon.engine.search.polyhedra import Optimum, PolyhedralSearch
+from streamrecon.engine.search.polyhedra import PolyhedralSearch
 from streamrecon.engine.subsets import Subset
 from streamrecon.engine.tasks.workspace import ClassData, LearntJunk, SpeciesSearch, Workspace
 from streamrecon.model.arrays import HostArray

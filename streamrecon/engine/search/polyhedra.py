@@ -2,33 +2,25 @@
 
 Its outline says where a particle is but not how it is turned. Models in C1 therefore learn the
 neighbours and the noise, and symmetric ones move too slowly for a stochastic step. But with the
-shifts known from the sphere, and a large group, there are only a few hundred poses: the images are
-a plain mixture, and a whole batch takes one matrix product for each step.
+shifts known from the sphere, and a large group, `centred` can fit all the images at every step.
 """
 
 import logging
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 
-from streamrecon.backends.base import Observations
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide.evidence import FEWEST_JUDGED, Evidence
 from streamrecon.engine.expectation.calibration import Calibration
-from streamrecon.engine.expectation.exhaustive import RIM_STEP
 from streamrecon.engine.expectation.geometry import DETAIL_CYCLES, Geometry
-from streamrecon.engine.expectation.insertion import back_project
-from streamrecon.engine.expectation.observe import Imaging
 from streamrecon.engine.measure.heldout import held_out_fits
 from streamrecon.engine.measure.posed import Posed, posed_anew
-from streamrecon.engine.refine.solve import Solver, solver_for
+from streamrecon.engine.refine.solve import solver_for
 from streamrecon.engine.refine.volumes import extent_of
+from streamrecon.engine.search.centred import CentredImages, Optimum, Parts, thin_factors
 from streamrecon.model.alignment import best_match, spherical_mean
 from streamrecon.model.arrays import Array, HostArray
-from streamrecon.model.outliers import log_sum_exp
-from streamrecon.model.poses import rotation_grid
-from streamrecon.model.symmetry import point_group
 
 log = logging.getLogger(__name__)
 
@@ -46,144 +38,10 @@ IMAGES, TESTING_SHARE = 1500, 1 / 3
 # If no group has a clear lead, the search is repeated once with this many images, and to this many
 # cycles across the particle. A smooth cage shows its subunits only there.
 MOST_IMAGES, FINEST_CYCLES = 4500, 15.0
-# An optimisation takes this many steps at least and at most, each with this much of the last one
-# added again. It ends once a step adds less than this share of what it has gained over the sphere.
-# Faint images move a cage slowly, and runs that are stopped early all end somewhere else.
-FEWEST_STEPS, MOST_STEPS, MOMENTUM, SETTLED = 6, 40, 0.8, 0.001
-# A start departs from the sphere by this share of it. From further off, more are trapped.
-FIRST_DEPARTURE = 0.1
-# Optima are compared on a finer grid of rotations than they are found on.
-TESTING_STEP = 0.6
 # Two runs have reached one optimum if what they add to the sphere correlates this well.
 SAME_OPTIMUM = 0.85
 # Turns of two starts each. With fewer, two could be trapped alike.
 FEWEST_TURNS, MOST_TURNS = 3, 6
-
-
-@dataclass(frozen=True)
-class Optimum:
-    symmetry: str
-    volume: Array
-    gains: HostArray
-    """Each testing image's log-likelihood over that under the sphere."""
-
-    @property
-    def gain(self) -> float:
-        return float(self.gains.mean())
-
-
-class Parts(NamedTuple):
-    """Whitened images, as `Observations` has them, with the real and imaginary parts apart."""
-
-    real: Array
-    imaginary: Array
-    weight: Array
-    frequencies: Array
-
-
-@dataclass(frozen=True)
-class CentredImages:
-    """Centred images, which are fitted, and others, which test.
-
-    Half a turn in the plane conjugates a slice, so each pose stands for that turned one too.
-    """
-
-    solver: Solver
-    imaging: Imaging
-    fitted: Parts
-    testing: Parts
-
-    def posterior(self, volume: Array, seen: Parts, poses: Array) -> tuple[Array, Array]:
-        """Each image's marginal log-likelihood, and its posterior (n, plain or turned, poses)."""
-        solver, xp = self.solver, self.solver.xp
-        slices = solver.backend.project(solver.reference(volume), poses, seen.frequencies)
-        even, odd = seen.real @ (2 * slices.real).T, seen.imaginary @ (2 * slices.imag).T
-        even -= seen.weight @ (slices.real**2 + slices.imag**2).T
-        scores = xp.concatenate([even + odd, even - odd], axis=1)
-        total = log_sum_exp(scores, xp)
-        # The floor keeps denormal numbers, which are slow, out of the next product.
-        posterior = xp.exp(xp.maximum(scores - total[:, None], -20))
-        return total - float(np.log(2 * len(poses))), posterior.reshape(len(scores), 2, -1)
-
-    def estimate(self, volume: Array, posterior: Array, poses: Array, symmetry: str) -> Array:
-        solver, seen = self.solver, self.fitted
-        both, lead = posterior[:, 0] + posterior[:, 1], posterior[:, 0] - posterior[:, 1]
-        data = both.T @ seen.real + np.complex64(1j) * (lead.T @ seen.imaginary)
-        means = Observations(data, both.T @ seen.weight, seen.frequencies)
-        ones = solver.xp.ones((len(poses), 1), np.float32)
-        back_projection = back_project(
-            solver.backend, means, poses[:, None], ones, self.imaging, symmetry
-        )
-        current = solver.spectrum(volume / solver.correction)
-        return solver.volume(solver.estimate(solver.sums(back_projection), None, current))
-
-    def positive(self, volume: Array) -> Array:
-        return self.solver.xp.maximum(volume, 0) * self.solver.mask
-
-    def sphere_of(self, volume: Array) -> Array:
-        return self.solver.xp.asarray(spherical_mean(self.solver.backend.to_host(volume)))
-
-    def poses(self, symmetry: str, rng: np.random.Generator, rim_step: float = RIM_STEP) -> Array:
-        step = 2 * rim_step / (self.solver.radius * self.solver.geometry.diameter)
-        rotations = rotation_grid(step, point_group(symmetry), rng)
-        return self.solver.xp.asarray(np.pad(rotations[: len(rotations) // 2], ((0, 0), (0, 2))))
-
-    def scattered(
-        self, sphere: Array, poses: Array, symmetry: str, rng: np.random.Generator
-    ) -> Array:
-        """The map that random poses give."""
-        places = np.arange(2 * len(poses)).reshape(2, -1)
-        chosen = rng.integers(places.size, size=(len(self.fitted.real), 1, 1)) == places
-        return self.estimate(sphere, self.solver.xp.asarray(chosen, np.float32), poses, symmetry)
-
-    def optimum(self, sphere: Array, symmetry: str, seed: int) -> Optimum:
-        """The better of a run from a random start, and one from the negative of where that ends.
-
-        Second moments give a cage's bumps and hollows up to their sign, so the likeliest trap is
-        the molecule with one for the other.
-        """
-        rng, xp = np.random.default_rng(seed), self.solver.xp
-        poses = self.poses(symmetry, rng)
-        bumps = self.scattered(sphere, poses, symmetry, rng)
-        bumps = (bumps - self.sphere_of(bumps)) * sphere
-        bumps *= FIRST_DEPARTURE * xp.linalg.norm(sphere) / (xp.linalg.norm(bumps) + 1e-30)
-        first = self._optimised(sphere + bumps, sphere, poses, symmetry)
-        negative = 2 * self.sphere_of(first[1]) - first[1]
-        volume = max(
-            first, self._optimised(negative, sphere, poses, symmetry), key=lambda one: one[0]
-        )[1]
-        return self._tested(volume, sphere, symmetry, rng)
-
-    def continued(self, earlier: Optimum, sphere: Array, seed: int) -> Optimum:
-        """Go on from an optimum that was reached with coarser detail."""
-        rng, symmetry = np.random.default_rng(seed), earlier.symmetry
-        coarse = self.solver.resized(earlier.volume)
-        start = coarse + sphere - self.sphere_of(coarse)
-        volume = self._optimised(start, sphere, self.poses(symmetry, rng), symmetry)[1]
-        return self._tested(volume, sphere, symmetry, rng)
-
-    def _tested(
-        self, volume: Array, sphere: Array, symmetry: str, rng: np.random.Generator
-    ) -> Optimum:
-        poses = self.poses(symmetry, rng, TESTING_STEP)
-        gains = self.posterior(volume, self.testing, poses)[0]
-        gains -= self.posterior(sphere, self.testing, poses[:1])[0]
-        return Optimum(symmetry, volume, self.solver.backend.to_host(gains))
-
-    def _optimised(
-        self, volume: Array, sphere: Array, poses: Array, symmetry: str
-    ) -> tuple[float, Array]:
-        """What the fitted images gain over the sphere, and the map."""
-        level = float(self.posterior(sphere, self.fitted, poses[:1])[0].mean())
-        last, height = volume, -np.inf
-        for step in range(MOST_STEPS):
-            totals, posterior = self.posterior(volume, self.fitted, poses)
-            before, height = height, float(totals.mean()) - level
-            estimate = self.estimate(volume, posterior, poses, symmetry)
-            volume, last = self.positive(estimate + MOMENTUM * (estimate - last)), estimate
-            if step >= FEWEST_STEPS and abs(height - before) < SETTLED * height:
-                break
-        return height, self.positive(last)
 
 
 @dataclass
@@ -275,8 +133,9 @@ class PolyhedralSearch:
                 round(TESTING_SHARE * len(rows)),
             )
             real, imaginary = map(xp.ascontiguousarray, (data.real, data.imag))
+            weight, patterns = thin_factors(seen.weight, backend)
             fitted, testing = (
-                Parts(real[part], imaginary[part], seen.weight[part], seen.frequencies)
+                Parts(real[part], imaginary[part], weight[part], patterns, seen.frequencies)
                 for part in (slice(split, None), slice(split))
             )
             solver = solver_for(backend, self.geometry, radius)

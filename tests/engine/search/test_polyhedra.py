@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from streamrecon.engine.search import ab_initio
+from streamrecon.engine.search.centred import Optimum
 from streamrecon.engine.search.models import InitialModel
-from streamrecon.engine.search.polyhedra import CYLINDER, Optimum, PolyhedralSearch
+from streamrecon.engine.search.polyhedra import CYLINDER, PolyhedralSearch
 from streamrecon.model.symmetry import point_group
 from tests.engine.support import engine_for, phantom_source, restored, run_until, score, started
 
