@@ -15,3 +15,9 @@ def keep_freed_memory() -> None:
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(M_MMAP_THRESHOLD, LARGEST_ON_THE_HEAP)
         mallopt(M_TOP_PAD, THREAD_HEAP)
+
+
+def return_freed_memory() -> None:
+    """For when the volumes have outgrown the heaps, whose free space is then of no use to them."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)

@@ -17,18 +17,18 @@ class Accumulator:
     """
 
     symmetry: str
+    size: int
     sums: Array = None
 
     def add(
         self, backend: Backend, seen: Observations, poses: Array, weights: Array, imaging: Imaging
     ) -> None:
-        xp, geometry = backend.xp, imaging.geometry
+        xp, oversampling = backend.xp, imaging.geometry.oversampling
         matrices = constant(xp, inserted_matrices, self.symmetry)
         if (mates := matrices.shape[1] // 6) > 1:
             poses = (poses.reshape(-1, 6) @ matrices).reshape(len(poses), -1, 6)
             weights = xp.repeat(weights, mates, axis=1)
-        size = geometry.size(imaging.radius)
-        self.sums = backend.insert(seen, poses, weights, size, geometry.oversampling, self.sums)
+        self.sums = backend.insert(seen, poses, weights, self.size, oversampling, self.sums)
 
     def take(self, backend: Backend) -> Array:
         """The back-projection of all that was added. The accumulator is then empty again."""
@@ -45,6 +45,6 @@ def back_project(
     imaging: Imaging,
     symmetry: str,
 ) -> Array:
-    accumulator = Accumulator(symmetry)
+    accumulator = Accumulator(symmetry, imaging.geometry.size(imaging.radius))
     accumulator.add(backend, seen, poses, weights, imaging)
     return accumulator.take(backend)

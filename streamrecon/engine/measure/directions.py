@@ -1,7 +1,6 @@
 """Whether views are missing: their distribution, the FSC by direction, and the tilt to cure it."""
 
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -28,7 +27,6 @@ TILT_STEP, STEEPEST_TILT = 5, 60
 MOST_VIEWS = 100_000
 
 
-@lru_cache(maxsize=1)
 def _cone_shells(solver: Solver) -> Array:
     """For each voxel of a spectrum, its cone · (radius + 2) + its shell."""
     axes = sphere_points(2 * CONES)[:CONES].astype(np.float32)

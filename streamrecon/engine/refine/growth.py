@@ -18,6 +18,9 @@ from streamrecon.particles import Grid
 
 # A finer grid is earned when the resolution reaches this share of the last shell.
 NEARLY_FULL = 0.85
+# From this share on, the grid hides how far the FSC goes. The box then doubles, since bringing
+# every image again costs more than a box that is a size too large.
+FULL = 0.95
 # Each costs two or three times the memory of the one before.
 BOXES = (32, 48, 64, 96, 128, 192, 256, 384, 512)
 LEAST_GROWTH = 1.15
@@ -42,12 +45,11 @@ def wanted_box(
     enough = LEAST_GROWTH * (context.options.resolution_angstrom or 0)
     if not resolution_angstrom or geometry.angstroms(geometry.last_shell) <= enough:
         return None
-    box = geometry.grid.box
-    if box >= BOXES[-1] or resolution_angstrom > geometry.angstroms(
-        NEARLY_FULL * geometry.last_shell
-    ):
+    box, share = geometry.grid.box, geometry.angstroms(geometry.last_shell) / resolution_angstrom
+    if box >= BOXES[-1] or share < NEARLY_FULL:
         return None
-    return next((larger for larger in BOXES if larger >= LEAST_GROWTH * box), BOXES[-1])
+    least = box * (2 if share >= FULL else LEAST_GROWTH)
+    return next((larger for larger in BOXES if larger >= least), BOXES[-1])
 
 
 def largest_box(context: Context, geometry: Geometry) -> int:

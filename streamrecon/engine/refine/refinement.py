@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from streamrecon.backends.cpu.heap import LARGEST_ON_THE_HEAP, return_freed_memory
 from streamrecon.engine.context import Context
 from streamrecon.engine.expectation.calibration import Calibration
 from streamrecon.engine.expectation.evaluate import Expectation, Fit, Rebuild, Task
@@ -193,7 +194,8 @@ class Refinement:
             if context.partition.is_alive(subset.indices).any()
         }
         halves = {key: chosen[key].role for key in jobs if chosen[key].role != HELD_OUT}
-        for key, into in self._accumulators(context, halves, reach).items():
+        sizes = dict.fromkeys(halves, self.geometry.size(reach))
+        for key, into in self._accumulators(context, halves, sizes).items():
             jobs[key] = jobs[key][0], replace(jobs[key][1], into=into)
         return Iteration(chosen, old, area, volumes, radius, reach, jobs)
 
@@ -212,6 +214,8 @@ class Refinement:
             self._record(context, subset, expectations.get(key))
             subset.last_pass, subset.fsc_area = pass_number, planned.area
         subsets.due -= set(planned.chosen)
+        if ENTRY_BYTES * self.geometry.size(self.reach) ** 3 > LARGEST_ON_THE_HEAP:
+            return_freed_memory()
 
     def take_in(self, context: Context, subsets: dict[int, Subset]) -> None:
         """Fill an empty table from fits that were made for another."""
@@ -231,21 +235,22 @@ class Refinement:
         return growth.table_bytes(context, self.geometry) / 2
 
     def _accumulators(
-        self, context: Context, kinds: Mapping[int, Hashable], reach: int
+        self, context: Context, kinds: Mapping[int, Hashable], sizes: Mapping[int, int]
     ) -> dict[int, Accumulator]:
-        """For subsets whose entries may be summed if they are of one kind.
+        """For subsets whose entries, of these sizes, may be summed if they are of one kind.
 
         While every entry fits the budget by itself, none is summed, since none has to be rebuilt.
         """
-        entry_bytes = ENTRY_BYTES * self.geometry.size(reach) ** 3
+        entry_bytes = ENTRY_BYTES * max(sizes.values(), default=0) ** 3
         fit = entry_bytes * context.partition.alive / SUBSET_SIZE <= 2 * self._budget(context)
         if fit or not context.workers.accumulates or context.options.optimiser == "plain":
             return {}
         # Each thread needs one of its own.
         each, found = math.ceil(context.workers.width() / len(HALVES)), dict[int, Accumulator]()
         for kind in dict.fromkeys(kinds.values()):
-            own = [Accumulator(self.symmetry) for _ in range(each)]
-            found |= dict(zip((key for key in kinds if kinds[key] == kind), cycle(own)))
+            keys = [key for key in kinds if kinds[key] == kind]
+            size = max(sizes[key] for key in keys)
+            found |= zip(keys, cycle([Accumulator(self.symmetry, size) for _ in range(each)]))
         return found
 
     def _old_entries(self, context: Context, chosen: dict[int, Subset]) -> list[dict[Keys, Array]]:
@@ -258,9 +263,9 @@ class Refinement:
             if (held := table.held_with(key)) and chosen.keys() >= set(held):
                 found[key] = table.dense[held]
             else:
-                size = subset.fit.imaging.geometry.size(subset.fit.imaging.radius)
-                fits[key], kinds[key] = subset.fit, (subset.role, held, size)
-        into, jobs = self._accumulators(context, kinds, self.reach), list[Job]()
+                fits[key], kinds[key] = subset.fit, (subset.role, held)
+        sizes = {key: fit.imaging.geometry.size(fit.imaging.radius) for key, fit in fits.items()}
+        into, jobs = self._accumulators(context, kinds, sizes), list[Job]()
         for key, fit in fits.items():
             ctf = context.source.rows(chosen[key].fitted)["ctf"]
             jobs.append((chosen[key].fitted, Rebuild(fit, ctf, self.symmetry, into.get(key))))

@@ -86,6 +86,7 @@ def test_growth_keeps_to_the_options(fine):
 
     geometry = Geometry.around(Grid(128, 2.0), 0.6)
     assert growth.wanted_box(context(), geometry, 4.5) == 192
+    assert growth.wanted_box(context(), geometry, 4.1) == 256
     assert growth.wanted_box(context(), geometry, 5.5) is None
     assert growth.wanted_box(context(resolution_angstrom=4.0), geometry, 4.5) is None
     assert growth.wanted_box(context(resolution_angstrom=3.0), geometry, 4.5) == 192

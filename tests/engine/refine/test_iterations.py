@@ -91,3 +91,8 @@ def test_subsets_that_share_an_accumulator_give_the_table_that_separate_ones_giv
         largest.append(max(map(len, table.dense)))
     assert largest[0] == 1 < largest[1]
     assert np.abs(totals[0] - totals[1]).max() < 1e-5 * np.abs(totals[0]).max()
+
+
+@pytest.mark.parametrize(("radius", "reach"), [(10, 16), (40, 64), (60, 84), (200, 260)])
+def test_particles_are_inserted_less_far_ahead_in_a_large_box(radius, reach):
+    assert refinement.reach_for(radius) == reach
