@@ -1,5 +1,6 @@
 """How long a card should take over the heavy kernels. No figure here was measured on one."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -20,8 +21,9 @@ FLOPS_A_GATHERED_BYTE = 4
 # A coefficient is read from eight complex voxels. It is added to eight of three numbers, each of
 # which is read and written.
 READ_BYTES, ADDED_BYTES = 64, 192
-# `polish` evaluates a pose about this often at most, and half as often if it may trust a step.
-EVALUATIONS = 4
+# `polish` evaluates a pose about this often at most, and that often if it may trust a step. If it
+# trusts every step, it does so once.
+EVALUATIONS, TRUSTING_EVALUATIONS = 4, 1.5
 
 HEAVY = ("search", "polish", "score", "project", "insert")
 
@@ -44,8 +46,9 @@ def work_of(operation: str, *arguments: Any) -> Counter[str]:
         read, streamed = int(active.sum()) * seen.data.shape[1], 12 * seen.data.size
         if operation == "polish":
             count, _, steps, *trusted = rules
-            evaluations = min(steps + 1, EVALUATIONS // (1 + any(trusted)))
-            read = read // seen.data.shape[1] * count * evaluations
+            usual = TRUSTING_EVALUATIONS if any(trusted) else EVALUATIONS
+            evaluations = 1 if math.inf in trusted else min(steps + 1, usual)
+            read = round(read // seen.data.shape[1] * count * evaluations)
     scattered = READ_BYTES * read
     return Counter(streamed=streamed, scattered=scattered, flops=FLOPS_A_GATHERED_BYTE * scattered)
 

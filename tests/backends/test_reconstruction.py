@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from streamrecon.backends.cuda.backend import CudaBackend
+from streamrecon.engine.decide.agenda import REFINE
 from streamrecon.engine.search import ab_initio
 from tests.backends.emulator import standin
 from tests.backends.emulator.device import Device
@@ -96,3 +97,15 @@ def test_transfers_in_a_round_of_refinement_do_not_grow_with_the_particles():
     few, many = counts(60), counts(380)
     assert few == many
     assert all(few.values())
+
+
+def test_an_iteration_waits_once_for_its_alignments_and_once_for_the_fsc(device):
+    source = phantom_source(3000, 32, signal=600)
+    start, options = (source.truth, source.grid.pixel_angstrom), {"symmetry": "C1", "classes": 1}
+    engine = engine_for(source, hybrid_backend(device), start, **options)
+    engine.extend(len(source))
+    run_until(engine, lambda _: engine.main.iterations == 2)
+    since = device.clock
+    engine._perform([REFINE])
+    assert engine.main.refinement.radius > engine.main.refinement.geometry.search_radius
+    assert device.counts(since)["synchronisation"] == 2

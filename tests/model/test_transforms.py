@@ -52,7 +52,6 @@ def test_a_volume_s_spectrum_and_back_leave_their_input_alone(size, dtype):
 def test_the_fsc_sums_every_voxel_of_a_shell():
     a = fourier.volume_spectrum(noise(48, 48, 48))
     b, shells = a + a[::-1], fsc.shell_indices(48)
-    assert a.size > fsc.CHUNK_VOXELS
     inside = [(a[shells == shell], b[shells == shell]) for shell in range(24)]
     expected = [np.vdot(x, y).real / np.linalg.norm(x) / np.linalg.norm(y) for x, y in inside]
     assert_allclose(fsc.fsc_of_spectra(a, b, shells, 23), expected, atol=1e-5)

@@ -47,7 +47,7 @@ def settled(fine):
 def test_the_map_goes_on_into_the_shells_that_finer_images_bring(fine, settled):
     engine, source = settled
     before, coarse_map = engine.progress(), engine.maps().full
-    assert before.wanted_box == 32
+    assert before.wanted_box == 48, "the first box that is twice as large, since this one is full"
 
     # At first no image is finer, and then every other one.
     source.all_images = resample_images(source.all_images, COARSE, FINE).astype(np.float16)
