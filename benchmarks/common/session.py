@@ -73,13 +73,18 @@ class Run:
             self.memory.append((used, memory_bytes(self._process.pid)))
         return self.summary
 
-    def wait(self, condition: Callable[[Summary], object], limit_seconds: float) -> float | None:
+    def wait(
+        self,
+        condition: Callable[[Summary], object],
+        limit_seconds: float,
+        poll_seconds: float = POLL_SECONDS,
+    ) -> float | None:
         """The seconds until `condition` holds, or None if it did not in time."""
         started = time.monotonic()
         while not condition(self.look()):
             if time.monotonic() - started > limit_seconds:
                 return None
-            time.sleep(POLL_SECONDS)
+            time.sleep(poll_seconds)
         return time.monotonic() - started
 
     def cpu_seconds(self) -> float:

@@ -14,8 +14,8 @@ import pandas as pd
 import starfile
 
 from benchmarks.common.cases import JUNK_CLASS, Case, case, score
+from benchmarks.common.relion import MASK_MARGIN, run_relion
 from benchmarks.common.runs import STREAMRECON, TimedMap, compile_kernels, run_ours
-from benchmarks.speed.resolution import MASK_MARGIN, run_relion
 
 MIXTURES = ("mixture", "lids", "hinge", "three")
 # In `three`, this molecule is only in the second half of the picks, which comes so much later.

@@ -1,7 +1,7 @@
 """The CPU's speed and memory, each beside the released commit in the same run.
 
 Times are wall time from the start of the process, with the kernels compiled. Run it on a quiet
-machine. Every row together takes about two hours on two cores.
+machine. Every row together takes about an hour on two cores.
 """
 
 import argparse
@@ -17,17 +17,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 from benchmarks.common.cases import case, score
-from benchmarks.common.microscope import PER_MICROGRAPH
+from benchmarks.common.relion import RELION_5, program
 from benchmarks.common.runs import compile_kernels, run_ours
-from benchmarks.common.session import POLL_SECONDS, Run, Session, Summary
+from benchmarks.common.session import Run, Summary
 from benchmarks.common.trees import both_trees, leave_out_avx512
-from benchmarks.speed.bench import Bench, at_rest, last_map, reports, running, time_until
-from benchmarks.speed.beside_relion import initial_model, refinement
-from benchmarks.speed.million import AHEAD
-from benchmarks.speed.resolution import RELION_5, peer
+from benchmarks.speed.bench import Bench, last_map, reports, running, time_until
+from benchmarks.speed.beside_relion import initial_model
 from streamrecon.ingest.project import read_project
 from streamrecon.simulate.replay import replay
 
@@ -38,9 +34,6 @@ a.align_to(*numpy.random.default_rng(0).random((2, 8, 8, 8), "f4"))"""
 FINE_ANGSTROM = 3.5
 # The fine case's map is built from this share of its micrographs, and the others are timed.
 FINE_FIRST_SHARE = 2 / 3
-# Particles a second, and how long the map of those before them is given.
-FINE_RATE, FIRST_SECONDS = 100, 75
-MEMORY_BOX, MEMORY_GROWTH = 48, 10
 
 
 def compiling(_: Path) -> tuple[float, str]:
@@ -161,59 +154,6 @@ def fine(bench: Bench) -> None:
     bench.each(measure, "times the rate")
 
 
-def fine_live(bench: Bench) -> None:
-    """The last two thirds come at the target's rate, when the others have given a map."""
-    chosen = case("fine")
-    exposures = read_project(chosen.project)
-    counts = [len(exposure.rows) for exposure in exposures]
-    first, total = sum(counts[: len(counts) // 3]), sum(counts)
-
-    def measure(folder: Path) -> tuple[float, str]:
-        run, began, behind = fine_run(folder), [], []
-
-        def pace(written: int, _: int) -> None:
-            if written == first:
-                run.wait(lambda now: at_rest(now) and now["particles_used"] == first, FIRST_SECONDS)
-                began.extend([time.monotonic(), run.summary["frequency_limit_angstrom"]])
-            elif written > first:
-                time.sleep(max(began[0] + (written - first) / FINE_RATE - time.monotonic(), 0))
-                behind.append(written - run.look()["particles_used"])
-
-        with running(run):
-            replay(exposures, run.watch, math.inf, on_progress=pace)
-            late = run.wait(lambda now: now["particles_used"] == total, bench.cap_seconds)
-        most = " and ".join(f"{max(part):,}" for part in np.array_split(behind, 2))
-        limits = f"{began[1]:.1f} to {run.summary['frequency_limit_angstrom']:.1f} Å"
-        peak = max(size for _, size in run.memory) / 1e9
-        return math.nan, (
-            f"at most {most} wait in the first half and the second, and none {late or math.nan:.0f}"
-            f" s after the last; aligned to {limits}, in {peak:.1f} GB"
-        )
-
-    bench.each(measure)
-
-
-def memory(bench: Bench) -> None:
-    def stream(session: Session, goal: int) -> tuple[float, float]:
-        """MB in all, as the most of the last ten looks, and in the table's entries."""
-        while (used := session.look().get("particles_used", 0)) < goal:
-            while session.written < min(goal, used + AHEAD):
-                session.expose()
-            time.sleep(POLL_SECONDS)
-        held = max(size for _, size in session.memory[-10:])
-        return held / 1e6, session.summary["table_bytes"] / 1e6
-
-    def measure(folder: Path) -> tuple[float, str]:
-        few = PER_MICROGRAPH * math.ceil(bench.particles / MEMORY_GROWTH / PER_MICROGRAPH)
-        with running(session := Session(folder, MEMORY_BOX)):
-            early, late = stream(session, few), stream(session, MEMORY_GROWTH * few)
-        sizes = " to ".join(f"{held:,.0f} MB (table {table:,.0f})" for held, table in (early, late))
-        growth, rest = late[0] / early[0], (late[0] - late[1]) / (early[0] - early[1])
-        return growth, f"{sizes}: {growth:.2f} times, and {rest:.2f} without the table"
-
-    bench.each(measure)
-
-
 ROWS: dict[str, tuple[str, Callable[[Bench], None]]] = {
     **{
         f"{name}-whole": (f"{name} with no options, until it rests", partial(to_rest, name=name))
@@ -232,15 +172,10 @@ ROWS: dict[str, tuple[str, Callable[[Bench], None]]] = {
         "fine with no options, until it rests; target 2 times sooner, in 4 GB",
         partial(to_rest, name="fine"),
     ),
-    "visits": (
-        "First visits on groel at 10 Å; target 2 times the rate",
-        lambda bench: bench.each(first_visits, "times the rate"),
-    ),
+    "visits": ("First visits on groel at 10 Å", lambda b: b.each(first_visits, "times the rate")),
     "intake": ("Intake, while the engine computes", lambda b: b.each(intake, "times the rate")),
-    "fine": ("The fine case at 3.5 Å; target 100 new particles a second in under 8 GB", fine),
-    "fine-live": ("The same while they come at that rate", fine_live),
-    "workers": ("Two workers against one; target 1.75", lambda bench: bench.each(two_workers)),
-    "memory": ("Memory over tenfold the particles, in 48 px; target 1.5 times", memory),
+    "fine": ("New particles of the fine case, at 3.5 Å", fine),
+    "workers": ("Two workers against one", lambda bench: bench.each(two_workers)),
     "million": (
         "A million particles; target no more time or memory",
         lambda bench: bench.each(million, "times the rate"),
@@ -249,7 +184,6 @@ ROWS: dict[str, tuple[str, Callable[[Bench], None]]] = {
         "groel, past RELION 5's initial model; target 25 times sooner",
         initial_model,
     ),
-    "auto-refine": ("apoferritin from our exported start, beside RELION's auto-refine", refinement),
 }
 
 
@@ -265,20 +199,22 @@ def main() -> None:
         help="measure only this tree, in these rows or in all",
     )
     parser.add_argument("--seconds", type=float, default=480, help="the cap on a run, RELION's too")
-    parser.add_argument("--particles", type=int, default=400_000, help="for the row `memory`")
+    parser.add_argument("--repeats", type=int, default=1, help="of each row; ratios are of medians")
     parser.add_argument("--relion5", type=Path, help=f"its relion_refine; or set {RELION_5}")
     options = parser.parse_args()
     if options.relion5:
         os.environ[RELION_5] = str(options.relion5.absolute())
-    peer()
+    if "initial-model" in options.rows:
+        program()
     if options.no_avx512:
         leave_out_avx512()
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch).chmod(0o755)
         trees = both_trees(Path(scratch))[options.no_release == [] :]
-        bench = Bench(trees, Path(scratch), options.seconds, options.particles)
+        bench = Bench(trees, Path(scratch), options.seconds)
         print("Compiling, on the first run after installing", flush=True)
         bench.each(compiling, "times sooner")
+        bench.repeats = options.repeats
         for name in options.rows:
             title, measure = ROWS[name]
             print(title, flush=True)

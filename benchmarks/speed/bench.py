@@ -8,9 +8,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.common.cases import Case, score
 from benchmarks.common.session import Run, Summary
 from benchmarks.common.trees import Tree
+
+TIMING_POLL_SECONDS = 0.2
 
 
 @dataclass
@@ -18,17 +22,18 @@ class Bench:
     trees: list[Tree]
     scratch: Path
     cap_seconds: float
-    particles: int
+    repeats: int = 1
 
     def each(self, measure: Callable[[Path], tuple[float, str]], ratio: str = "") -> None:
         """`measure` gets an empty folder, and gives a figure (NaN for none) and its description."""
         figures = []
-        for tree in self.trees:
+        for tree in self.trees * self.repeats:
             with tree.in_use(), self.folder() as folder:
                 figure, words = measure(folder)
             print(f"  {tree.name:<10}{words}", flush=True)
             figures.append(figure)
-        if ratio and len(figures) > 1 and math.isfinite(gain := figures[0] / figures[-1]):
+        medians = np.median(np.reshape(figures, (self.repeats, -1)), axis=0)
+        if ratio and len(medians) > 1 and math.isfinite(gain := medians[0] / medians[-1]):
             print(f"  {gain:.2f} {ratio}", flush=True)
 
     @contextmanager
@@ -60,7 +65,7 @@ def time_until(run: Run, done: Callable[[Summary], bool], cap_seconds: float) ->
     """NaN if the run comes to rest first, or meets the cap."""
     started = time.monotonic()
     with running(run):
-        run.wait(lambda now: done(now) or at_rest(now), cap_seconds)
+        run.wait(lambda now: done(now) or at_rest(now), cap_seconds, TIMING_POLL_SECONDS)
         return time.monotonic() - started if done(run.summary) else math.nan
 
 

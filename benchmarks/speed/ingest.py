@@ -41,6 +41,11 @@ def report(what: str, seconds: list[float]) -> None:
 
 def large_stacks(folder: Path, particles: int) -> None:
     session = Session(folder, 256, pool=2)
+    # A new run holds its intake back at first, so a resumed one is timed.
+    session.expose()
+    session.start()
+    until_accepted(session, session.written)
+    session.stop()
     while session.written < particles:
         session.expose()
     started = time.monotonic()
@@ -50,7 +55,7 @@ def large_stacks(folder: Path, particles: int) -> None:
     print(f"reading and cropping alone, by mrcfile and SciPy: {plain:,.0f} particles a second")
     session.start()
     try:
-        until_accepted(session, 1)
+        until_accepted(session, PER_MICROGRAPH + 1)
         left = session.written - session.summary["particles_accepted"]
         print(
             f"stored from 256 px: {left / until_accepted(session, session.written):,.0f} a second"
