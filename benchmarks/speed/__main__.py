@@ -8,6 +8,7 @@ import argparse
 import math
 import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -86,13 +87,18 @@ def to_rest(bench: Bench, name: str) -> None:
     bench.each(measure, "times sooner")
 
 
-def printed(module: str, pattern: str, *options: str) -> float:
-    """The last such figure that a tree's own benchmark prints."""
+def printed(module: str, pattern: str, *options: str, last_line: str = "\0") -> float:
+    """The last such figure that a tree's own benchmark prints. It is stopped at `last_line`."""
     package = "benchmarks.speed" if Path("benchmarks/speed").is_dir() else "benchmarks"
-    output = subprocess.check_output(
-        [sys.executable, "-m", f"{package}.{module}", *options], text=True
-    )
-    print(re.sub(r"(?m)^(?=.)", "      ", output), end="")
+    command, output = [sys.executable, "-u", "-m", f"{package}.{module}", *options], ""
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        for line in process.stdout:
+            print("     ", line, end="", flush=True)
+            output += line
+            if last_line in line:
+                process.send_signal(signal.SIGINT)
+    if process.returncode and last_line not in output:
+        raise SystemExit(f"{module} failed")
     return float(re.findall(pattern, output)[-1].replace(",", ""))
 
 
@@ -114,7 +120,8 @@ def two_workers(_: Path) -> tuple[float, str]:
 
 def million(folder: Path) -> tuple[float, str]:
     options = f"--scratch={folder}", f"--results={folder / 'million.json'}"
-    rate = printed("million", r"pauses included +([\d,.]+)", *options)
+    # After this line it waits until the whole million is at rest.
+    rate = printed("million", r"pauses included +([\d,.]+)", *options, last_line="stacks opened")
     return 1 / rate, f"{rate:,.0f} a second; the peak of its memory is above"
 
 

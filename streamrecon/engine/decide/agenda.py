@@ -81,7 +81,7 @@ class _Agenda:
         for one in run.candidates:
             own = facts.classes[one.slot]
             if own.searching:
-                if own.search_is_faint:
+                if own.search_is_stuck:
                     yield from self._search_within(one, growth)
             elif (
                 run.parent is None

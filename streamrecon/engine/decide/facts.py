@@ -32,8 +32,8 @@ class ClassFacts:
     search_limit_angstrom: float = 0.0
     """The finest detail that ab initio reconstruction uses."""
     searching: bool = False
-    search_is_faint: bool = False
-    """The initial models of that search share no domains, and yet fit equally well."""
+    search_is_stuck: bool = False
+    """The faint initial models of that search have had time to agree, and share no domains."""
 
     def lacks_views(self, least: float = policy.MISSING_VIEWS) -> bool:
         return self.sampling_efficiency is not None and self.sampling_efficiency < least

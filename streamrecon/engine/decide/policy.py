@@ -114,9 +114,9 @@ LEAST_DOMAIN_GAIN = 0.15
 # than the first figure (synthase). Two rough maps of one molecule fit its own picks better than
 # one does, but by less than the second (three).
 LEAST_ADDED, LEAST_ADDED_WITHIN = 0.6, 0.2
-# A faint class on trial is divided unless the gain falls this many standard errors short of that.
-# One species falls about three short (mixture), and a blend of two about one beyond (three).
-BENEFIT_OF_DOUBT = 1.0
+# A class on trial whose faint initial models stay apart is divided, unless the gain falls this many
+# standard errors short of that. One species often passes this too, so its search comes first.
+BENEFIT_OF_DOUBT = 2.0
 # Models that gain this much on a pick soon share their domains if the picks are of one molecule
 # (groel, t20s). Those of broken molecules gain as much and never do (grid). Faint images gain
 # less (crowded, trpv1).

@@ -152,6 +152,12 @@ class AbInitio:
     def has_structure(self) -> bool:
         return self.fit is not None and self.fit.evidence.is_clear
 
+    @property
+    def is_stuck(self) -> bool:
+        """Half way through their last stage, faint models still have no domains in common."""
+        late = self.stage == FINAL - 1 and 2 * self.epoch >= len(self._stage.survivors)
+        return self.course is Course.FAINT and late and max(self.agreed) < stages.FORMED_FSC
+
     def solver(self, context: Context) -> Solver:
         radius = max(self.radius, self.geometry.search_radius)
         return solver_for(context.backend, self.geometry, radius)

@@ -16,7 +16,6 @@ from streamrecon.engine.refine.passes import Passes
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.report import Views
 from streamrecon.engine.search.ab_initio import AbInitio
-from streamrecon.engine.search.stages import Course
 from streamrecon.engine.subsets import Subset, Subsets
 from streamrecon.model.arrays import Array, HostArray
 
@@ -127,7 +126,7 @@ class ClassData:
             sampling_efficiency=views.sampling_efficiency if views else None,
             search_limit_angstrom=geometry.angstroms(geometry.detail_radius),
             searching=searching,
-            search_is_faint=self.search is not None and self.search.course is Course.FAINT,
+            search_is_stuck=self.search is not None and self.search.is_stuck,
         )
 
 

@@ -99,7 +99,7 @@ class World:
 
     def start_search(self, slot):
         assert not self.classes[slot].searching
-        self.change(slot, searching=True, search_is_faint=self.chance(0.3))
+        self.change(slot, searching=True, search_is_stuck=self.chance(0.3))
         return [events.SearchStarted()]
 
     def search(self, slot):
@@ -116,7 +116,7 @@ class World:
         self.new_map(slot, "C1")
 
     def end_search(self, slot):
-        self.change(slot, searching=False, search_is_faint=False)
+        self.change(slot, searching=False, search_is_stuck=False)
 
     def test_symmetry(self, slot):
         own, barred = self.classes[slot], self.run[slot].symmetry.barred(self.particles)
