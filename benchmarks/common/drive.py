@@ -3,6 +3,7 @@
 import tempfile
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -54,4 +55,5 @@ def next_job(engine: Engine) -> tuple[Any, Task]:
     while not jobs and engine.step(False):
         pass
     workers.run = run
-    return jobs[0]
+    indices, task = jobs[0]
+    return indices, replace(task, into=None)
