@@ -22,7 +22,7 @@ from streamrecon.engine.expectation.batch import perform
 from streamrecon.engine.expectation.evaluate import Task
 from streamrecon.engine.expectation.handicap import VIEWS
 from streamrecon.engine.partition import SUBSET_SIZE
-from streamrecon.engine.refine.refinement import LOOK_AHEAD, MOST_BATCHES
+from streamrecon.engine.refine.refinement import MOST_BATCHES, reach_for
 from tests.backends.emulator import standin
 from tests.backends.emulator.arrays import DeviceArray
 from tests.backends.emulator.device import Device
@@ -100,7 +100,7 @@ def visits(backend: Backend, trial: Trial, radius: int) -> dict[str, Callable[[]
     leads = np.zeros((VIEWS, radius + 1), np.float32)
     leads[:, task.imaging.geometry.search_radius + 1 :] = 1e-12
     leads = backend.xp.asarray(leads)
-    reach = min(round(LOOK_AHEAD * radius), task.imaging.radius)
+    reach = min(reach_for(radius), task.imaging.radius)
     task = replace(task, imaging=replace(task.imaging, radius=reach), leads=leads, slopes=True)
 
     def visit(task: Task) -> Any:
@@ -172,7 +172,7 @@ def main() -> None:
         costs[name] = tally(device, lambda w=work, h=host: h.append(host_seconds(w))), host[0]
         print(f"{row(name, costs[name][0])}; {1e3 * host[0]:.1f} ms of NumPy", flush=True)
     print(row("First, faint and sampled", tally(device, faint_visits(backend, particles)["First"])))
-    size = trial.task(backend).imaging.geometry.size(round(LOOK_AHEAD * RADIUS))
+    size = trial.task(backend).imaging.geometry.size(reach_for(RADIUS))
     print(row(f"The rest of a round of {MOST_BATCHES}", rest := rest_of_a_round(size)))
     print(f"The target for a visit is at most {TARGET}.")
     print("Forecast of particles a second, never measured:")

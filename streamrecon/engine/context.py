@@ -11,6 +11,8 @@ from streamrecon.engine.decide.policy import HELD_OUT_PICKS
 from streamrecon.engine.expectation.calibration import Calibration
 from streamrecon.engine.expectation.evaluate import Expectation
 from streamrecon.engine.expectation.geometry import Geometry
+from streamrecon.engine.expectation.insertion import sums_of
+from streamrecon.engine.expectation.transfer import fetched
 from streamrecon.engine.expectation.workers import Job, Workers
 from streamrecon.engine.optics.state import Optics
 from streamrecon.engine.options import EngineOptions
@@ -96,9 +98,8 @@ class Context:
     def back_projections(self, jobs: list[Job]) -> list[Array]:
         """What each `Rebuild` gives."""
         back_projections = self.workers.run(jobs)
-        distinct = {id(one): one for one in back_projections}
-        sums = self.backend.map(lambda one: one.sum(), distinct.values())
-        totals = dict(zip(distinct, self.backend.fetch(*sums) if sums else (), strict=True))
+        sums = sums_of(self.backend, back_projections)
+        totals = dict(zip(sums, fetched(self.backend, tuple(sums.values())), strict=True))
         _require_finite(jobs, [[totals[id(one)]] for one in back_projections])
         return back_projections
 

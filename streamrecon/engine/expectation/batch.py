@@ -26,7 +26,7 @@ from streamrecon.engine.expectation.evaluate import (
     junk_terms,
 )
 from streamrecon.engine.expectation.importance import NEGLIGIBLE
-from streamrecon.engine.expectation.insertion import Accumulator, back_project
+from streamrecon.engine.expectation.insertion import Accumulator, back_project, sums_of
 from streamrecon.engine.expectation.observe import ImageTerms, Imaging, Observed
 from streamrecon.engine.expectation.peaks import PEAKS
 from streamrecon.engine.expectation.transfer import fetched, sent
@@ -46,11 +46,12 @@ def perform(
     backend: Backend, batches: Iterable[tuple[Callable[[], HostArray], Work]]
 ) -> list[list[Any]]:
     """For each image loader: an `Expectation` for each task, and an array for each `Rebuild`."""
-    given, turns = list(batches), dict[Hashable, list[int]]()
-    for number, (_, work) in enumerate(given):
-        turns.setdefault(_accumulators(work) or number, []).append(number)
+    given = list(batches)
     if not any(_accumulators(work) for _, work in given):
         return _finished(backend, backend.map_subsets(partial(_queued, backend), given))
+    turns: dict[Hashable, list[int]] = {}
+    for number, (_, work) in enumerate(given):
+        turns.setdefault(_accumulators(work) or number, []).append(number)
     done = backend.map(lambda some: _in_turn(backend, [given[n] for n in some]), turns.values())
     queued = dict(zip(chain(*turns.values()), chain(*done), strict=True))
     return _finished(backend, [queued[number] for number in range(len(given))])
@@ -104,11 +105,9 @@ def _finished(backend: Backend, batches: list[list[_Queued]]) -> list[list[Any]]
         return expectation_of(one.back_projection, total, *results)
 
     flat = list(chain(*batches))
-    inserted = (one.back_projection for one in flat if one.results)
-    distinct = {id(one): one for one in inserted if one is not None}
-    sums = tuple(backend.map(lambda one: one.sum(), distinct.values()))
-    results, sums = fetched(backend, (tuple(one.results for one in flat), sums))
-    totals = dict(zip(distinct, sums, strict=True))
+    sums = sums_of(backend, (one.back_projection for one in flat if one.results))
+    results, values = fetched(backend, (tuple(one.results for one in flat), tuple(sums.values())))
+    totals = dict(zip(sums, values, strict=True))
     done = iter(backend.map(lambda pair: finish(*pair), zip(flat, results, strict=True)))
     return [[next(done) for _ in batch] for batch in batches]
 

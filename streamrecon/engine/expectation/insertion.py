@@ -1,5 +1,6 @@
 """From images and weighted poses to a back-projection, under a point group."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from streamrecon.backends.base import Backend, Observations
@@ -48,3 +49,9 @@ def back_project(
     accumulator = Accumulator(symmetry, imaging.geometry.size(imaging.radius))
     accumulator.add(backend, seen, poses, weights, imaging)
     return accumulator.take(backend)
+
+
+def sums_of(backend: Backend, back_projections: Iterable[Array | None]) -> dict[int, Array]:
+    """Each one's sum, still on the back end, by its `id`. A shared one is summed once."""
+    distinct = {id(one): one for one in back_projections if one is not None}
+    return dict(zip(distinct, backend.map(lambda one: one.sum(), distinct.values()), strict=True))

@@ -337,14 +337,13 @@ class Refinement:
         expectations: dict[int, Expectation],
     ) -> None:
         options, solver, budget = context.options, self.solver(context), self._budget(context)
-
-        new = {key: one.back_projection for key, one in expectations.items()}
+        new = _by_half({key: one.back_projection for key, one in expectations.items()}, chosen)
 
         def update(role: int) -> None:
             table = self.tables[role]
             while old[role]:
                 table.remove(*old[role].popitem())
-            for keys, back_projection in _by_half(new, chosen)[role].items():
+            for keys, back_projection in new[role].items():
                 table.add(keys, back_projection, budget, solver.xp)
                 if options.optimiser == "plain":
                     volume, sums = solver.resized(self.volumes[role]), solver.sums(back_projection)

@@ -58,8 +58,7 @@ class Sums:
 
     def within(self, solver: "Solver") -> "Sums":
         """The part that a solver for fewer shells covers."""
-        parts = (inner_part(part, solver.size) for part in (self.data, self.weight))
-        data, weight = parts
+        data, weight = inner_part(self.data, solver.size), inner_part(self.weight, solver.size)
         return Sums(data, weight, self.shell_weight[: solver.radius + 1])
 
 
