@@ -12,6 +12,7 @@ from streamrecon.engine.expectation.batch import evaluate, perform, rebuild
 from streamrecon.engine.expectation.evaluate import Rebuild, Rivalry
 from streamrecon.engine.expectation.workers import in_batches
 from streamrecon.engine.refine.classification import memberships
+from streamrecon.model.fourier import image_spectra
 from streamrecon.simulate.phantom import phantom_beads
 from tests.engine.expectation.test_likelihood import Scene, backend
 
@@ -32,9 +33,21 @@ def counted(monkeypatch, owner, name):
 
 
 def assert_alike(found, expected):
-    assert np.linalg.norm(found - expected) < 1e-3 * np.linalg.norm(expected)
+    assert np.linalg.norm(found - expected) < 1e-5 * np.linalg.norm(expected)
 
 
+@pytest.fixture
+def exact_transforms(monkeypatch):
+    """In single precision a shell's last bit depends on how many shells are transformed with it,
+    and that bit can decide which poses are drawn for a particle."""
+
+    def spectra(images, *others):
+        return image_spectra(images.astype(np.float64), *others).astype(np.complex64)
+
+    monkeypatch.setattr(observe, "image_spectra", spectra)
+
+
+@pytest.mark.usefixtures("exact_transforms")
 @pytest.mark.parametrize("threads", [1, 3])
 def test_maps_share_a_transform_and_junk_only_where_they_are_the_same(scene, monkeypatch, threads):
     task, imaging, cpu = replace(scene.task, radius=8), scene.imaging, CpuBackend(threads)
