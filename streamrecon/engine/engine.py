@@ -284,6 +284,7 @@ class Engine:
             context.partition.dealt,
             self._places.matrices,
             self._duplicates.pairs,
+            self._tally.masses,
         )
         return codec.encode(session, context.backend)
 
@@ -314,6 +315,7 @@ class Engine:
         self._places.extend(session.particles)
         context.partition.extend(session.particles, roles=session.roles)
         self._duplicates.set_aside(session.duplicates)
+        self._tally.masses = session.masses
         self.run, self.workspace, self._described = session.run, session.workspace, None
         if session.particles:
             self._wake()

@@ -19,6 +19,7 @@ from streamrecon.engine.expectation.evaluate import Fit
 from streamrecon.engine.expectation.geometry import Geometry
 from streamrecon.engine.expectation.observe import Imaging
 from streamrecon.engine.measure.heldout import HeldOutFit
+from streamrecon.engine.measure.masses import Masses
 from streamrecon.engine.measure.posed import Posed
 from streamrecon.engine.measure.symmetry import Basis, DepartureFound
 from streamrecon.engine.optics.state import Estimates, Finding, Misscaled, Optics, Revisits
@@ -53,6 +54,7 @@ class Session:
     """Of each particle. None if they all follow from their hashes."""
     coordinate_matrices: dict[int, HostArray] = field(default_factory=dict)
     duplicates: HostArray = field(default_factory=lambda: np.zeros((0, 2), np.int64))
+    masses: Masses = field(default_factory=Masses)
 
 
 class Record:
@@ -70,8 +72,9 @@ class Record:
 SCHEMA: dict[type, Record] = {
     Session: Record(
         "run workspace random_state particles looks",
-        added="optics roles coordinate_matrices duplicates",
+        added="optics roles coordinate_matrices duplicates masses",
     ),
+    Masses: Record("width_angstrom values"),
     RunState: Record(
         "classes main_slot slots_used numbers_used species_sought_at orientation has_reported",
         added="lead last_turn commands_applied chosen_main target_angstrom",

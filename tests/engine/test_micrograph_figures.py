@@ -7,8 +7,11 @@ import pytest
 
 from streamrecon.engine.account.micrographs import molecule_probability, signal_of
 from streamrecon.engine.account.sample import sample_warnings
+from streamrecon.engine.measure.masses import Masses
 from streamrecon.engine.measure.trend import trend
 from streamrecon.engine.report import QUALITY_DTYPE
+from streamrecon.particles import Grid
+from streamrecon.runfolder.store.images import on_grid
 from tests.engine.support import (
     from_truth,
     phantom_source,
@@ -70,6 +73,27 @@ def test_a_restart_finds_the_running_totals_again_and_counts_what_is_left_out(se
     twin.withdraw(np.arange(100, 130))
     counts = twin.progress().screening
     assert (counts.picks[:3].tolist(), counts.in_use[:3].tolist()) == ([100, 70, 100], [0, 70, 100])
+
+
+def test_a_restart_knows_the_masses_without_reading_an_image(session, monkeypatch):
+    engine, source = session
+    before = engine.progress().screening.fits.sample
+    monkeypatch.setattr(source, "images", lambda _: pytest.fail("an image was read"))
+    after = restored(engine, source, symmetry="C1", classes=1).progress().screening.fits.sample
+    assert len(before) > 1900
+    assert after.tolist() == before.tolist()
+
+
+def test_a_mass_is_the_same_on_a_finer_grid(session):
+    source = session[1]
+    images, grid = source.all_images[:50], source.grid
+    finer = on_grid(images, grid, Grid(2 * grid.box, grid.pixel_angstrom / 2))
+    fit = SimpleNamespace(imaging=SimpleNamespace(contrast=np.ones(50)))
+    coarse, fine = (Masses(values=np.zeros(50, np.float32)) for _ in range(2))
+    for masses, own in (coarse, images), (fine, finer):
+        masses.measure(SimpleNamespace(images=own.__getitem__), np.arange(50), fit)
+    assert coarse.values.min() > 0
+    assert fine.values == pytest.approx(coarse.values, rel=0.02)
 
 
 @pytest.mark.parametrize("prior", [0.1, 0.5, 0.98])

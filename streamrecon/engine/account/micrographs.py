@@ -8,6 +8,7 @@ Wiener-filtered and leaves out the picks that are aligned to it, so that factor 
 the map gains detail.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +16,8 @@ from numpy.lib.recfunctions import unstructured_to_structured
 
 from streamrecon.engine.context import Context
 from streamrecon.engine.decide.run import RunState
-from streamrecon.engine.expectation.calibration import central_brightness
 from streamrecon.engine.expectation.evaluate import Fit
+from streamrecon.engine.measure.masses import Masses
 from streamrecon.engine.partition import WITHDRAWN, grown
 from streamrecon.engine.report import (
     SAMPLED_PICK_DTYPE,
@@ -32,9 +33,6 @@ STRONGEST = 2.5
 # Beyond this gain, a pick is a molecule whatever the prior.
 CERTAIN_GAIN = 30.0
 JUNK_PRIOR_RANGE = (0.01, 0.95)
-# Masses take a reading of the images, so they are measured on every pick at first, on every second
-# one after this many, and so on up to the longest stride.
-SAMPLED_RUN, LONGEST_STRIDE = 8000, 12
 
 
 def molecule_probability(weight: HostArray, gain: HostArray) -> HostArray:
@@ -73,15 +71,12 @@ class _Counted(NamedTuple):
 
 
 class Tally:
-    """Running totals, which follow the subsets' fits. No checkpoint holds them."""
+    """Running totals, which follow the subsets' fits. A restart derives them again."""
 
     def __init__(self) -> None:
         self._counts: tuple[object, MicrographFigures] | None = None
         self._begin([], np.zeros((0, 0)))
-        self._box = 0
-        """Of the images that the masses were measured on."""
-        self._mass = np.zeros(0, np.float32)
-        self._is_measured, self._is_molecule = np.zeros(0, bool), np.zeros(0, bool)
+        self.masses, self._is_molecule = Masses(), np.zeros(0, bool)
 
     def _begin(self, slots: list[int], credit: HostArray) -> None:
         self._slots, self._credit = slots, credit
@@ -109,21 +104,20 @@ class Tally:
         counts, owners = self.counts(context), context.optics.seen.micrographs
         species, credit = _species(run, workspace)
         slots = [one.slot for one in workspace.classes]
-        if context.source.grid.box != self._box:
-            self._box, self._slots, self._is_measured[:] = context.source.grid.box, [], False
+        width = context.source.grid.width_angstrom
+        if not math.isclose(width, self.masses.width_angstrom, rel_tol=1e-4):
+            self.masses, self._slots = Masses(width), []
         if slots != self._slots or not np.array_equal(credit, self._credit):
             self._begin(slots, credit)
         self._sums = grown(self._sums, len(counts.picks))
-        self._mass, self._is_measured, self._is_molecule = (
-            grown(array, len(owners))
-            for array in (self._mass, self._is_measured, self._is_molecule)
-        )
+        self.masses.values = grown(self.masses.values, len(owners))
+        self._is_molecule = grown(self._is_molecule, len(owners))
         for key in workspace.classes[0].subsets.all.keys() | self._counted.keys():
             self._follow(context, workspace, key)
-        sampled = np.flatnonzero(self._is_measured)
+        sampled = np.flatnonzero(self.masses.values)
         sampled = sampled[context.partition.is_alive(sampled)]
         sample = np.zeros(len(sampled), SAMPLED_PICK_DTYPE)
-        sample["micrograph"], sample["mass"] = owners[sampled], self._mass[sampled]
+        sample["micrograph"], sample["mass"] = owners[sampled], self.masses.values[sampled]
         sample["is_molecule"] = self._is_molecule[sampled]
         signal = unstructured_to_structured(self._sums[: len(counts.picks)].copy(), SIGNAL_DTYPE)
         fits = MicrographFits(quality, species, signal, sample)
@@ -146,15 +140,7 @@ class Tally:
             np.add.at(self._sums, owners[indices], signal)
             self._counted[key] = _Counted(indices, fits, credit)
             self._is_molecule[indices] = signal[..., 0].sum(axis=1) > 0.01
-            self._measure_masses(context, indices, fits[0])
-
-    def _measure_masses(self, context: Context, indices: HostArray, fit: Fit) -> None:
-        strides = np.minimum(indices // SAMPLED_RUN + 1, LONGEST_STRIDE)
-        new = (indices % strides == 0) & ~self._is_measured[indices]
-        if new.any():
-            brightness = central_brightness(context.images(indices[new])) / self._box**2
-            self._mass[indices[new]] = np.sign(fit.imaging.contrast[new]) * brightness
-            self._is_measured[indices[new]] = True
+            self.masses.measure(context, indices, fits[0])
 
 
 def _species(run: RunState, workspace: Workspace) -> tuple[list[int], HostArray]:
