@@ -29,8 +29,9 @@ BACKLOG_PACE = 0.25
 LOOK_SHARE, LOOK_SUBSETS, IDLE_LOOK_SHARE = 0.25, 24, 0.05
 # A micrograph that is still left out is tried again when the FSC's area has grown by this factor.
 BETTER_MAP = 1.2
-# A subset is revisited if new estimates promise this gain in log-likelihood on a particle.
-WORTH_A_VISIT = 0.02
+# A subset is revisited if new estimates promise to add this share to its outer shells' signal.
+# That adds about as much to the area under the FSC as a pass must, to have helped.
+WORTH_A_VISIT = 0.05
 # But only so often at one size of session, so that the engine comes to rest.
 MOST_PASSES = 4
 # A micrograph is suspect if its outer shells fit this much worse than others' do, in standard
@@ -193,10 +194,10 @@ def _revisit_refined(context: Context, classes: Sequence[Subsets]) -> None:
 
 
 def _promised(context: Context, found: Measured) -> float:
-    """The gain in log-likelihood on a particle, if the present adjustments are right."""
+    """The gain in log-likelihood if the present adjustments are right, over the outer shells'."""
     source, indices = context.source, found.indices
     now = context.optics.adjustments(source, indices, source.rows(indices), context.partition.dealt)
     defocus, tilt = (now[name] - found.used[name] for name in ("refinement_angstrom", "tilt_mrad"))
     gains = found.slopes["defocus_weight"].sum(axis=1) * defocus**2
     gains += found.slopes["tilt_weight"] * (tilt**2).sum(axis=1)
-    return float(gains.mean() / 2)
+    return float(gains.sum() / 2 / (found.slopes["norm"][:, OUTER].sum() + 1e-20))
