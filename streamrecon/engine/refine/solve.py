@@ -62,6 +62,21 @@ class Sums:
         return Sums(data, weight, self.shell_weight[: solver.radius + 1])
 
 
+class _Grid:
+    """The arrays that solvers of one size share, whatever their last shell."""
+
+    def __init__(self, backend: Backend, geometry: Geometry, size: int) -> None:
+        xp, (radius, edge) = backend.xp, geometry.map_mask()
+        self.mask = soft_sphere(size, radius, edge, xp)
+        self.correction = gridding_correction(size, xp)
+        self.solvent = soft_sphere(size, radius + edge, edge, xp)
+        self.solvent -= self.mask
+        self.solvent /= self.solvent.sum()
+
+
+_grids: WeakValueDictionary[tuple[Backend, Geometry, int], _Grid] = WeakValueDictionary()
+
+
 class Solver:
     """Volumes that hold shells up to `radius`, with the arrays that depend only on that size."""
 
@@ -71,11 +86,9 @@ class Solver:
         shells = shell_indices(self.size, geometry.oversampling, self.xp)
         self.shells = self.xp.minimum(shells, radius + 1)
         self.voxels = self._shell_sums(self.xp.ones(shells.shape, np.float32))
-        self.mask = soft_sphere(self.size, *geometry.map_mask(), self.xp)
-        self.correction = gridding_correction(self.size, self.xp)
-        radius_in, edge = geometry.map_mask()
-        solvent = soft_sphere(self.size, radius_in + edge, edge, self.xp) - self.mask
-        self.solvent = solvent / solvent.sum()
+        key = backend, geometry, self.size
+        self._grid = grid = _grids[key] = _grids.get(key) or _Grid(*key)
+        self.mask, self.correction, self.solvent = grid.mask, grid.correction, grid.solvent
 
     def _shell_sums(self, values: Array) -> Array:
         return shell_sums(values, self.shells, self.radius, self.xp)

@@ -17,7 +17,7 @@ from streamrecon.engine.measure.motion import blurred_maps, one_sidedness
 from streamrecon.engine.measure.species import Map, gain_of_the_last
 from streamrecon.engine.measure.variability import variability_of
 from streamrecon.engine.refine.passes import Passes
-from streamrecon.engine.refine.refinement import LOOK_AHEAD, Refinement
+from streamrecon.engine.refine.refinement import Refinement, reach_for
 from streamrecon.engine.tasks.job import Events, Job
 from streamrecon.engine.tasks.workspace import ClassData
 
@@ -57,7 +57,7 @@ def split(job: Job) -> Events:
         sides = {
             key: context.rng.random(len(fit.inlier), np.float32) for key, fit in fitted.items()
         }
-    reach = min(whole.reach, round(LOOK_AHEAD * whole.geometry.detail_radius))
+    reach = min(whole.reach, reach_for(whole.geometry.detail_radius))
     fits = {key: fitted[key] for key in sides}
     for key, fit in fits.items():
         fits[key] = replace(
