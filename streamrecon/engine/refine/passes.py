@@ -14,15 +14,11 @@ PATIENCE_ALIGNMENTS, PATIENCE_PASSES = 15_000, (1, 3)
 # Beyond this area under the FSC, in shells, an alignment counts as more in proportion to its
 # Fourier coefficients. That holds only while the area rises, since a fall may be chance.
 CHEAP_AREA = 20.0
-# If a pass counts as more than `PATIENCE_ALIGNMENTS`, it skips subsets that were fitted to a map
+# In a session of more than `PATIENCE_ALIGNMENTS`, a pass skips subsets that were fitted to a map
 # within this share of the present one's area. Alignments then stay few, however long it runs.
 FRESH_ENOUGH = 0.02
 # A converged map is refined again when the session has grown or shrunk by this factor.
 REFINE_AGAIN_GROWTH = 1.3
-
-
-def _cost(area: float) -> float:
-    return max(area / CHEAP_AREA, 1) ** 2
 
 
 @dataclass
@@ -43,13 +39,12 @@ class Passes:
         """This pass aligns the subsets that were fitted when the FSC's area was below this."""
         if self.converged:
             return -np.inf
-        cost = _cost(area) if self.seed_has_faded else 1
-        return area / (1 + FRESH_ENOUGH) if cost * particles > PATIENCE_ALIGNMENTS else np.inf
+        return area / (1 + FRESH_ENOUGH) if particles > PATIENCE_ALIGNMENTS else np.inf
 
     def end(self, area: float, particles: int) -> None:
         """Every subset has been aligned: begin another pass, or stop."""
         self.unhelpful = 0 if area > self.best * (1 + IMPROVEMENT) else self.unhelpful + 1
-        cost = _cost(area) if area > self.best else 1
+        cost = max(area / CHEAP_AREA, 1) ** 2 if area > self.best else 1
         self.best = max(self.best, area)
         patience = np.clip(PATIENCE_ALIGNMENTS // max(cost * particles, 1), *PATIENCE_PASSES)
         self.converged = bool(self.unhelpful >= patience)

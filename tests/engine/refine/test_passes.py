@@ -17,20 +17,3 @@ def test_when_a_small_session_settles(areas, passes_made):
     while not passes.converged:
         passes.end(areas[passes.number], particles=3000)
     assert passes.number == passes_made
-
-
-@pytest.mark.parametrize(
-    ("particles", "area", "pass_number", "skips"),
-    [
-        pytest.param(20_000, 10, 0, True, id="a large session"),
-        pytest.param(6000, 60, 2, True, id="few particles, each of them dear"),
-        pytest.param(6000, 60, 1, False, id="but not before each is aligned twice"),
-        pytest.param(6000, 25, 2, False, id="a cheap pass"),
-    ],
-)
-def test_a_dear_pass_skips_subsets_that_saw_nearly_the_present_map(
-    particles, area, pass_number, skips
-):
-    outdated = Passes(pass_number).outdated_area(area, particles)
-    assert 0.97 * area < outdated
-    assert (0.99 * area > outdated) == skips
