@@ -22,6 +22,9 @@ SCALE_QUANTILE, SCALE_RADIUS = 0.96, 0.3
 DUSTY = 2.15
 # In such an image, a spot begins to fade at the first multiple and is gone at the second.
 DUST_LEVELS = (1.5, 1.9)
+# Dust lies anywhere, and the picked molecule within this many box widths of the centre. There, a
+# strong spot is more likely to be a compact domain or a long molecule seen end on, so it stays.
+MOLECULE_RADIUS = 0.2
 
 
 def remove_streaks(images: HostArray) -> None:
@@ -52,10 +55,13 @@ def _run_length(repeated: HostArray) -> HostArray:
 
 def remove_dust(images: HostArray) -> None:
     """Fade small, strong spots of either sign to zero, which must be the background's level."""
-    blur, spread, central = _dust_filters(images.shape[-1])
+    blur, spread, radii = _dust_filters(images.shape[-1])
     magnitude = np.abs(blur @ images @ blur.T)
-    scale = np.quantile(magnitude[:, central], SCALE_QUANTILE, axis=1)
-    dusty = np.flatnonzero((magnitude.max(axis=(1, 2)) > DUSTY * scale) & (scale > 0))
+    scale = np.quantile(magnitude[:, radii <= SCALE_RADIUS], SCALE_QUANTILE, axis=1)
+    molecule = magnitude[:, radii <= MOLECULE_RADIUS].max(axis=1)
+    magnitude *= radii > MOLECULE_RADIUS
+    least = np.maximum(DUSTY * scale, molecule)
+    dusty = np.flatnonzero((magnitude.max(axis=(1, 2)) > least) & (scale > 0))
     low, high = DUST_LEVELS
     strength = magnitude[dusty] / scale[dusty, None, None]
     spots = np.clip((strength - low) / (high - low), 0, 1, dtype=np.float32)
@@ -64,7 +70,7 @@ def remove_dust(images: HostArray) -> None:
 
 @lru_cache(maxsize=8)
 def _dust_filters(box: int) -> tuple[HostArray, HostArray, HostArray]:
-    """Matrices that blur an axis onto a coarser grid and spread it back; and that grid's centre."""
+    """Matrices that blur an axis onto a coarser grid and spread it back; and that grid's radii."""
     sigma, size = DUST_BLUR * box, min(box, DUST_GRID)
     places = (np.arange(size) + 0.5) * box / size - 0.5
     distances = places[:, None] - np.arange(box)
@@ -72,4 +78,4 @@ def _dust_filters(box: int) -> tuple[HostArray, HostArray, HostArray]:
     blur /= np.linalg.norm(blur, axis=1, keepdims=True)
     spread = np.exp(-(distances.T**2) / (2 * (box / size) ** 2))
     radii = np.hypot(*np.meshgrid(places - box // 2, places - box // 2))
-    return blur.astype(np.float32), spread.astype(np.float32), radii <= SCALE_RADIUS * box
+    return blur.astype(np.float32), spread.astype(np.float32), radii / box

@@ -3,6 +3,7 @@ import pytest
 
 from streamrecon.ingest.send.images import fourier_crop, prepare
 from streamrecon.model.blemishes import remove_dust, remove_streaks
+from streamrecon.simulate.phantom import phantom_beads, simulate_micrograph
 
 BOX = 96
 
@@ -52,3 +53,22 @@ def test_a_small_strong_molecule_is_not_taken_for_dust():
     before = images.copy()
     remove_dust(images)
     assert np.array_equal(images, before)
+
+
+@pytest.mark.parametrize("signal", [250, 1500])
+def test_a_molecule_keeps_its_brightest_domain_in_every_view(signal):
+    """Images that lacked it would look like a second species."""
+    rng = np.random.default_rng(0)
+    images = simulate_micrograph(phantom_beads(), 500, 64, signal / 64**2, rng).images
+    before = images.copy()
+    remove_dust(images)
+    assert (images != before).any(axis=(1, 2)).mean() < 0.01
+
+
+def test_a_speck_does_not_take_the_molecules_brightest_domain_with_it():
+    domain, speck = 2 * spot(0.05, 0, 0.02), 4 * spot(-0.3, 0.1, 0.02)
+    images = noise(200) + domain + speck
+    remove_dust(images)
+    mean = images.mean(axis=0)
+    assert np.vdot(mean, speck) < 0.1 * np.vdot(speck, speck)
+    assert np.vdot(mean, domain) == pytest.approx(np.vdot(domain, domain), rel=0.05)
