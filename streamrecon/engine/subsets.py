@@ -1,10 +1,12 @@
 """The subsets that particles are folded into, each with its importance state."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from streamrecon.engine.decide.policy import HALF_A_TRIAL
 from streamrecon.engine.expectation.evaluate import Fit
 from streamrecon.engine.options import OptimiserName
 from streamrecon.engine.partition import (
@@ -81,12 +83,16 @@ class Subsets:
         held = [self.all[key].indices for key in self.partition.subsets_of(indices)]
         self.partition.readmit(indices, reason, np.concatenate([indices[:0], *held]))
 
+    def align_again(self, key: int) -> None:
+        """Before any stale subset, and even after a restart."""
+        subset = self.all[key]
+        subset.last_pass, subset.version = -1, subset.version + 1
+        self.due.add(key)
+
     def search_again(self, key: int) -> None:
         """Its particles' poses are no place to start from, so all poses are searched again."""
-        subset = self.all[key]
-        subset.times_aligned, subset.last_pass = min(subset.times_aligned, 1), -1
-        subset.version += 1
-        self.due.add(key)
+        self.all[key].times_aligned = min(self.all[key].times_aligned, 1)
+        self.align_again(key)
 
     def forget_fits(self) -> None:
         """Poses are void when another map takes over."""
@@ -102,9 +108,6 @@ class Subsets:
                 0.0,
             )
             subset.version += 1
-        self.make_due()
-
-    def make_due(self) -> None:
         self.due = {key for key, subset in self.all.items() if len(subset.indices)}
 
     @property
@@ -123,9 +126,14 @@ class Subsets:
         return sorted(keys, key=lambda key: (self.all[key].last_pass, self.all[key].fsc_area))
 
     def choose(
-        self, count: int, stale: list[int], rng: np.random.Generator, optimiser: OptimiserName
+        self,
+        count: int,
+        stale: list[int],
+        rng: np.random.Generator,
+        optimiser: OptimiserName,
+        due_elsewhere: Iterable[int] = (),
     ) -> list[int]:
-        """About `count` subsets, balanced between the halves: new ones first, then stale ones.
+        """About `count` subsets, balanced between the halves: due ones first, then stale ones.
 
         While any is stale, the plain step draws from them all at random. Taken in turn, its frozen
         gradients would all be late by the same lag, and the map would swing ever wider.
@@ -133,14 +141,17 @@ class Subsets:
         if optimiser == "plain" and stale:
             stale = rng.permutation([k for k, s in self.all.items() if len(s.indices)]).tolist()
         queues: list[list[int]] = [[] for _ in ROLES]
-        for key in sorted(self.due, reverse=True):
+        due = self.due.union(due_elsewhere)
+        for key in sorted(due, reverse=True):
             queues[self.all[key].role].append(key)
         each_half = math.ceil(count / 2)
         for role in HALVES:
             # When a new class or a finer grid has made every subset due, the newest micrographs
-            # must still be judged at once. A backlog waits for its turn.
-            is_busy, few = len(queues[role]) >= each_half, each_half * SUBSET_SIZE
-            room = each_half * (1 + (is_busy and self.partition.waiting(role) <= few))
+            # must still be judged at once. A backlog waits for its turn only if that comes soon.
+            is_busy = len(queues[role]) >= each_half
+            is_backlog = self.partition.waiting(role) > each_half * SUBSET_SIZE
+            can_wait = is_backlog and len(queues[role]) * SUBSET_SIZE <= HALF_A_TRIAL
+            room = each_half * (2 if is_busy and not can_wait else 1)
             del queues[role][each_half:]
             self._fill(role, queues[role], room, rng)
         # Held-out particles add nothing to the map. Behind a backlog they wait for their turn and
@@ -151,7 +162,8 @@ class Subsets:
             self._fill(HELD_OUT, queues[HELD_OUT], 1, rng)
         for key in stale:
             queue = queues[role := self.all[key].role]
-            if key not in self.due and (role == HELD_OUT or len(queue) < each_half):
+            has_room = role == HELD_OUT or len(queue) < each_half
+            if has_room and key not in due and key not in self.due:
                 queue.append(key)
         held_out = queues[HELD_OUT][: 1 if any(queues[role] for role in HALVES) else count]
         return [key for role in HALVES for key in queues[role]] + held_out

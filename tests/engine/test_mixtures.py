@@ -8,6 +8,7 @@ import pytest
 
 from streamrecon.engine.commands import Command
 from streamrecon.engine.decide.events import Removed, SpeciesSearchEnded, Task, Work
+from streamrecon.engine.decide.lifecycle import SymmetryRecord
 from streamrecon.engine.refine.volumes import carried_over
 from streamrecon.engine.search.ab_initio import AbInitio
 from streamrecon.engine.search.models import InitialModel, first_volume
@@ -169,6 +170,26 @@ def test_a_shape_found_among_another_species_is_not_reported_until_a_search_on_i
     assert both_claimed(progress)
     assert "heterogeneous" not in codes(progress)
     assert score(engine.maps(1).full, source.truth)[0] > 0.9
+
+
+@pytest.mark.parametrize("begins_again", [False, True])
+def test_after_a_failed_trial_just_the_picks_that_took_part_are_aligned_again(begins_again):
+    source = phantom_source(3000, BOX)
+    engine = from_truth(source, symmetry="C1", classes=2)
+    engine._perform([Task(Work.REFINE)] * 10)
+    assert not engine.main.subsets.has_new
+    put_on_trial(engine, phantom_source(1, BOX, symmetry="C3").truth)
+    engine._perform([Task(Work.REFINE)])
+    subsets = engine.workspace[1].subsets.all
+    took_part = {key for key, subset in subsets.items() if subset.fit is not None}
+    assert 0 < len(took_part) < len(subsets)
+    if begins_again:
+        candidate = replace(engine.run[1], symmetry=SymmetryRecord(commanded="C1"))
+        engine.run = replace(engine.run, classes=(engine.run.main, candidate))
+        engine._perform([Task(Work.IMPOSE_SYMMETRY, 1)])
+    engine._perform(engine._commit(engine._decision().on_event(1, Removed())))
+    assert engine.main.subsets.due == took_part
+    assert restored(engine, source, symmetry="C1").main.subsets.due == took_part
 
 
 def test_two_species_can_be_on_trial_together_and_through_a_restart():

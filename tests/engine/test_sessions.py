@@ -116,16 +116,18 @@ def test_the_plain_step_sharpens_a_blurred_map():
     assert score(from_truth(source, optimiser="plain").maps().full, source.truth)[0] > 0.9
 
 
-@pytest.mark.parametrize(("new", "is_taken"), [(100, True), (2000, False)])
-def test_a_new_micrograph_does_not_wait_for_old_particles_to_be_aligned_again(new, is_taken):
-    engine, rng = started(phantom_source(2000 + new, 8), 2000), np.random.default_rng(0)
+@pytest.mark.parametrize(
+    ("old", "new", "is_taken"), [(2000, 100, True), (2000, 2000, False), (20_000, 2000, True)]
+)
+def test_new_particles_never_wait_long_for_old_ones_to_be_aligned_again(old, new, is_taken):
+    engine, rng = started(phantom_source(old + new, 8), old), np.random.default_rng(0)
     subsets = engine.main.subsets
-    subsets.choose(20, [], rng, "preconditioned")
-    engine.extend(2000 + new)
+    subsets.choose(old // 100, [], rng, "preconditioned")
+    engine.extend(old + new)
     keys = subsets.choose(2, [], rng, "preconditioned")
     chosen = np.concatenate([subsets.all[key].indices for key in keys])
-    assert (np.count_nonzero(chosen >= 2000) > 0.8 * 100) == is_taken
-    assert (chosen < 2000).any()
+    assert (np.count_nonzero(chosen >= old) > 0.8 * 100) == is_taken
+    assert (chosen < old).any()
 
 
 def test_the_plain_step_draws_its_subsets_at_random_and_not_in_turn():

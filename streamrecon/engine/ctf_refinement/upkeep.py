@@ -83,7 +83,7 @@ def attend(
     tried = trusted and _has_detail(refinement) and _try_one(context, refinement)
     if revisits.repaired and not tried:
         _revisit_repaired(context, classes)
-    if look and optics.estimates.looks and not subsets.has_new:
+    if look and optics.estimates.looks and not any(one.has_new for one in classes):
         _revisit_refined(context, classes)
     subsets.due |= revisits.due.keys()
     return tried or bool(revisits.due) or bool(len(survey.waiting(context)))

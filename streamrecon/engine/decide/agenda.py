@@ -165,7 +165,7 @@ class _Agenda:
     def _search_within(self, state: ClassState, growth: float) -> Iterator[Task]:
         """Two round molecules can share a class and leave no residual that turns with the pose."""
         particles = self.facts.classes[state.slot].particles
-        ready = self.run.has_room(self.options) and self.facts.evenly_fitted
+        ready = self.run.has_room(self.options) and self.facts.sorted_out
         due = particles >= policy.FEWEST_PICKS and _has_grown(
             particles, state.sought_within_at, growth
         )
@@ -182,10 +182,9 @@ class _Agenda:
                 queue.append(Task(Work.SEARCH, one.slot))
             elif one.phase in ESTABLISHED and self._is_search_due(one, in_doubt):
                 queue.append(Task(Work.START_SEARCH, one.slot))
-        sorted_out = facts.fitted > 0 and facts.evenly_fitted
         # A map on trial may be about to be replaced, so only new particles interrupt its search.
         interrupted = self._is_refining_turn and (facts.has_new or not self.run.candidates)
-        if urgent and (facts.converged or (sorted_out and not interrupted)):
+        if urgent and (facts.converged or (facts.sorted_out and not interrupted)):
             yield urgent[facts.iteration % len(urgent)]
         if facts.has_new or (urgent and not facts.converged):
             yield REFINE

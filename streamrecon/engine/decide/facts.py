@@ -75,6 +75,15 @@ class Facts:
         return len({one.fitted for one in self.classes.values()}) == 1
 
     @property
+    def sorted_out(self) -> bool:
+        """Enough picks have been aligned to every class to tell which are whose.
+
+        In a long session the newest will do, or a trial would take longer the later it began.
+        """
+        least = min(one.fitted for one in self.classes.values())
+        return least > 0 and least >= min(self.fitted, 2 * policy.HALF_A_TRIAL)
+
+    @property
     def has_new(self) -> bool:
         return any(one.has_new for one in self.classes.values())
 

@@ -119,10 +119,10 @@ def remove(job: Job) -> Events:
     """Its particles go to whichever class fits them, or to junk, as they are aligned again."""
     workspace, gone = job.workspace, job.data
     log.info("a class is removed: it is junk, a copy of another, or too small")
+    workspace.release_picks(gone)
     workspace.classes.remove(gone)
     total = sum(one.prior for one in workspace.classes)
     for one in workspace.classes:
         one.prior *= 1 + gone.prior / total
-        one.subsets.make_due()
     workspace.note_owners(job.context)
     return []

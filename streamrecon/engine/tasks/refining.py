@@ -22,18 +22,19 @@ def refine(job: Job) -> Events:
     classes, (oldest, *others) = workspace.classes, workspace.classes
     stale = list(dict.fromkeys(key for one in classes for key in _stale(context, one)))
     for one in others:
-        oldest.subsets.due |= one.subsets.due
         # The noise belongs to the images, whichever class they are aligned to.
         one.refined.calibration.share_noise(oldest.refined.calibration)
     count = max(one.refined.batch_count(context) for one in classes)
-    keys = oldest.subsets.choose(count, stale, context.rng, context.options.optimiser)
+    due = (key for one in others for key in one.subsets.due)
+    keys = oldest.subsets.choose(count, stale, context.rng, context.options.optimiser, due)
     for one in others:
         one.subsets.follow(oldest.subsets, keys)
     if keys:
         _align(job, keys)
         Refinement.solve_all(context, [one.refined for one in classes if one.refined.has_halves])
+    has_new = any(one.subsets.has_new for one in classes)
     for one in classes:
-        _end_iteration(workspace.scope_of(context, one), one, bool(keys))
+        _end_iteration(workspace.scope_of(context, one), one, bool(keys), has_new)
     return []
 
 
@@ -68,9 +69,9 @@ def _kin(job: Job, one: ClassData) -> object:
     return one if state.phase is Phase.SORTING else (state.family, one.refined.symmetry)
 
 
-def _end_iteration(context: Context, one: ClassData, aligned: bool) -> None:
+def _end_iteration(context: Context, one: ClassData, aligned: bool, has_new: bool) -> None:
     refinement, passes = one.refined, one.passes
-    ended = not (one.subsets.has_new or _stale(context, one))
+    ended = not (has_new or _stale(context, one))
     news = ended and (context.classes == 1 or not passes.converged)
     if aligned and refinement.has_halves and (news or one.iterations % JUDGING_PERIOD == 2):
         _judge(context, one)

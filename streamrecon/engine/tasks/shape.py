@@ -143,5 +143,6 @@ def _refine_from(
             if turned is not None:
                 volume, sibling = turned, other.slot
                 break
+    job.workspace.release_picks(job.data)
     job.data.refine_from(context, geometry, calibration, volume, symmetry)
     return [events.Aligned(sibling)] if len(job.run.classes) > 1 else []

@@ -187,6 +187,13 @@ class Workspace:
         """Its particles. A class that has begun again has its usual fraction of those to come."""
         return one.particles + one.prior * (max(c.fitted for c in self.classes) - one.fitted)
 
+    def release_picks(self, leaving: ClassData) -> None:
+        """A class is about to lose its fits, so the others must weigh those picks again."""
+        keys = [key for key, subset in leaving.subsets.all.items() if subset.fit is not None]
+        for one in self.classes:
+            for key in keys if one is not leaving else ():
+                one.subsets.align_again(key)
+
     def weights(self, key: int) -> tuple[HostArray, HostArray]:
         """A subset's fitted particles, and their weight in each class: (classes, n)."""
         subsets = [one.subsets.all[key] for one in self.classes]
@@ -198,7 +205,7 @@ class Workspace:
         return indices, weights
 
     def all_fits(self) -> Weighed:
-        """Of every fitted particle. The classes must be evenly fitted."""
+        """Of every fitted particle. The gains are whole only if the classes are evenly fitted."""
         subsets = self.classes[0].subsets.all
         indices, weights = zip(*map(self.weights, subsets), strict=True)
         gains = [subset.fit.gain for subset in subsets.values() if subset.fit is not None]

@@ -185,3 +185,12 @@ def test_a_command_for_a_class_that_a_crash_has_undone_keeps_its_number_from_bei
     run = Decision(ON_TRIAL, facts({}, {}), OPTIONS).on_command(Command("drop-class", "2")).run
     run = Decision(run, facts({}, {}), OPTIONS).on_event(1, events.Compared(0.3, 0.9)).run
     assert [one.number for one in run.published] == [1, 3]
+
+
+@pytest.mark.parametrize(("fitted", "work"), [(10_000, Work.REFINE), (16_000, Work.SEARCH)])
+def test_a_species_on_trial_is_searched_before_a_long_session_is_all_aligned_to_it(fitted, work):
+    candidate = {"fitted": fitted, "alignments": fitted, "searching": True, "has_new": True}
+    now = replace(facts({"fitted": 300_000}, candidate), particles=300_000)
+    tested = SymmetryRecord(10.0, 300_000)
+    run = with_main(ON_TRIAL, symmetry=tested, searched_at=300_000)
+    assert next_task(run, now, OPTIONS).work is work
