@@ -48,6 +48,7 @@ def ours(folder: Path, box: int, scaled: int) -> np.ndarray:
     with Cutter(folder / "mic.mrc", box) as cutter:
         for number, slot in enumerate(slots_at(centres)):
             prepare(cutter.read(slot[None]), images[number : number + 1])
+    remove_dust(images)
     return images
 
 

@@ -22,9 +22,9 @@ SCALE_QUANTILE, SCALE_RADIUS = 0.96, 0.3
 DUSTY = 2.15
 # In such an image, a spot begins to fade at the first multiple and is gone at the second.
 DUST_LEVELS = (1.5, 1.9)
-# Dust lies anywhere, and the picked molecule within this many box widths of the centre. There, a
-# strong spot is more likely to be a compact domain or a long molecule seen end on, so it stays.
-MOLECULE_RADIUS = 0.2
+# Dust lies anywhere, but the picked molecule within this many box widths of the centre. If spots
+# are this many times as frequent there, they are its compact domains or its end-on views.
+MOLECULE_RADIUS, MOLECULE_EXCESS = 0.2, 1.5
 
 
 def remove_streaks(images: HostArray) -> None:
@@ -53,19 +53,24 @@ def _run_length(repeated: HostArray) -> HostArray:
     return np.where(lead.max(axis=1) > 1, lead.argmax(axis=1) + 2, 0)
 
 
-def remove_dust(images: HostArray) -> None:
-    """Fade small, strong spots of either sign to zero, which must be the background's level."""
+def without_dust(images: HostArray) -> tuple[HostArray, HostArray]:
+    """Which images have small, strong spots of either sign, and those with them faded to zero.
+
+    Zero must be the background's level. One image cannot tell dust from a domain of its molecule,
+    so they should come by the micrograph.
+    """
     blur, spread, radii = _dust_filters(images.shape[-1])
-    magnitude = np.abs(blur @ images @ blur.T)
-    scale = np.quantile(magnitude[:, radii <= SCALE_RADIUS], SCALE_QUANTILE, axis=1)
-    molecule = magnitude[:, radii <= MOLECULE_RADIUS].max(axis=1)
-    magnitude *= radii > MOLECULE_RADIUS
-    least = np.maximum(DUSTY * scale, molecule)
-    dusty = np.flatnonzero((magnitude.max(axis=(1, 2)) > least) & (scale > 0))
+    strength = np.abs([blur @ image.astype(np.float32) @ blur.T for image in images])
+    scale = np.quantile(strength[:, radii <= SCALE_RADIUS], SCALE_QUANTILE, axis=1)
+    strength /= np.where(scale > 0, scale, np.inf)[:, None, None]
+    frequency, central = (strength > DUSTY).mean(axis=0), radii <= MOLECULE_RADIUS
+    if frequency[central].mean() > MOLECULE_EXCESS * frequency[~central].mean():
+        strength[strength[:, central].max(axis=1) >= strength.max(axis=(1, 2))] = 0
+        strength[:, central] = 0
+    dusty = np.flatnonzero(strength.max(axis=(1, 2)) > DUSTY)
     low, high = DUST_LEVELS
-    strength = magnitude[dusty] / scale[dusty, None, None]
-    spots = np.clip((strength - low) / (high - low), 0, 1, dtype=np.float32)
-    images[dusty] *= 1 - np.minimum(spread @ spots @ spread.T, 1)
+    spots = np.clip((strength[dusty] - low) / (high - low), 0, 1, dtype=np.float32)
+    return dusty, images[dusty] * (1 - np.minimum(spread @ spots @ spread.T, 1))
 
 
 @lru_cache(maxsize=8)

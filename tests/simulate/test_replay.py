@@ -29,7 +29,7 @@ def test_real_particles_are_the_same_whichever_program_writes_them(tmp_path, sty
 
 def test_real_particles_come_back_from_micrographs_made_of_them(tmp_path, monkeypatch):
     # The originals keep their dust, so the images that are compared with them must keep it too.
-    monkeypatch.setattr("streamrecon.ingest.send.images.remove_dust", lambda images: None)
+    monkeypatch.setattr("streamrecon.ingest.send.sender.remove_dust", lambda images: None)
     exposures = read_project(needs.shared("data/betagal/project"))[:3]
     count = replay(exposures, tmp_path / "watch", 1e9, "picks")
     daemon = ingest(tmp_path / "watch", tmp_path / "state")

@@ -15,7 +15,7 @@ from streamrecon.formats.stack import Stack
 from streamrecon.ingest.cut.recut import Recuts
 from streamrecon.ingest.ledger import Ledger
 from streamrecon.ingest.options import IngestOptions
-from streamrecon.ingest.send.images import Images, prepare
+from streamrecon.ingest.send.images import Images, prepare, remove_dust
 from streamrecon.ingest.send.sender import BATCH_BYTES, overwritten
 from streamrecon.particles import Outlet
 
@@ -87,6 +87,7 @@ class Resender:
 
     def _deliver(self, found: list[bytes], images: NDArray[np.float16], keys: set[bytes]) -> None:
         if found:
+            remove_dust(images[: len(found)])
             self._outlet.deliver_finer(list(found), images[: len(found)].copy())
             keys.difference_update(found)
             found.clear()

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from streamrecon.formats.picks.cutter import Cutter
 from streamrecon.formats.stack import Stack
-from streamrecon.model.blemishes import remove_dust, remove_streaks
+from streamrecon.model.blemishes import remove_streaks, without_dust
 from streamrecon.model.half_precision import narrow
 from streamrecon.particles import Grid
 
@@ -42,9 +42,10 @@ def _is_smooth(number: int) -> bool:
 
 
 def prepare(raw: NDArray[Any], out: NDArray[np.float16]) -> NDArray[np.bool_]:
-    """Fill `out` with `raw` cropped, cleaned and normalised. False if not finite, or blank.
+    """Fill `out` with `raw` cropped, without streaks and normalised. False if unusable.
 
-    `raw` is (n, N, N) and may be overwritten; `out` is (n, box, box).
+    `raw` is (n, N, N) and may be overwritten; `out` is (n, box, box). An unusable image is blank
+    or not finite.
     """
     with np.errstate(all="ignore"):
         images = _as_float32(raw)
@@ -54,16 +55,29 @@ def prepare(raw: NDArray[Any], out: NDArray[np.float16]) -> NDArray[np.bool_]:
             images = fourier_crop(images, out.shape[-1])
         images = np.ascontiguousarray(images)
         remove_streaks(images)
-        flat, weights = images.reshape(len(images), -1), _background_weights(out.shape[-1])
-        # A value that is not finite spoils these sums even where its weight is 0.
-        flat -= np.vecdot(flat, weights)[:, None]
-        remove_dust(images)
-        variance = np.vecdot(flat * weights, flat)
-        overall = np.vecdot(flat, flat) / flat.shape[1]
-        variance = np.where(variance > MASKED_VARIANCE * overall, variance, overall)
-        flat *= (variance**-0.5)[:, None]
-        # No value can now exceed box / sqrt(MASKED_VARIANCE), which float16 holds.
-        narrow(flat.reshape(out.shape), out)
+        return _normalise(images, out)
+
+
+def remove_dust(images: NDArray[np.float16]) -> None:
+    """From usable images that `prepare` has filled, as many together as there are."""
+    dusty, cleaned = without_dust(images)
+    out = np.empty(cleaned.shape, np.float16)
+    with np.errstate(all="ignore"):
+        usable = _normalise(cleaned, out)
+    images[dusty[usable]] = out[usable]
+
+
+def _normalise(images: NDArray[np.float32], out: NDArray[np.float16]) -> NDArray[np.bool_]:
+    weights = _background_weights(out.shape[-1])
+    flat = images.reshape(-1, len(weights))
+    # A value that is not finite spoils these sums even where its weight is 0.
+    flat -= np.vecdot(flat, weights)[:, None]
+    variance = np.vecdot(flat * weights, flat)
+    overall = np.vecdot(flat, flat) / flat.shape[1]
+    variance = np.where(variance > MASKED_VARIANCE * overall, variance, overall)
+    flat *= (variance**-0.5)[:, None]
+    # No value can now exceed box / sqrt(MASKED_VARIANCE), which float16 holds.
+    narrow(flat.reshape(out.shape), out)
     return np.isfinite(variance) & np.isfinite(overall) & (variance > 0)
 
 

@@ -18,7 +18,7 @@ from streamrecon.formats.labels import GROUP_NAME
 from streamrecon.formats.rows import Listing, Rows
 from streamrecon.ingest.ledger import ACKNOWLEDGED, SENT, UNSURE, UNUSABLE, Ledger
 from streamrecon.ingest.options import IngestOptions
-from streamrecon.ingest.send.images import Images, prepare, working_grid
+from streamrecon.ingest.send.images import Images, prepare, remove_dust, working_grid
 from streamrecon.particles import (
     CTF_DTYPE,
     CTF_PHASE_FLIPPED,
@@ -115,6 +115,7 @@ class Sender:
                 number = self._ledger.add_sent(name, records)
                 if (good := records["state"] == UNSURE).any():
                     usable = images if good.all() else images[good]
+                    remove_dust(usable)
                     own = replace(listing.only(some[good]), stack=shown)
                     batch = _batch(records["key"][good].tolist(), usable, own, grid, source)
                     if numbered:
