@@ -1,5 +1,6 @@
 """What the ingester, the store and the engine agree a particle is."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -72,6 +73,10 @@ class Grid:
     @property
     def width_angstrom(self) -> float:
         return self.box * self.pixel_angstrom
+
+    def spans(self, width_angstrom: float) -> bool:
+        """Whether that is its width, but for the rounding of a pixel size."""
+        return math.isclose(self.width_angstrom, width_angstrom, rel_tol=1e-4)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 import tempfile
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -55,5 +54,4 @@ def next_job(engine: Engine) -> tuple[Any, Task]:
     while not jobs and engine.step(False):
         pass
     workers.run = run
-    indices, task = jobs[0]
-    return indices, replace(task, into=None)
+    return jobs[0]

@@ -19,7 +19,7 @@ from streamrecon.formats.picks.read import read_findings
 from streamrecon.formats.star import write_star
 from streamrecon.ingest.cut.layouts import Layout
 from streamrecon.ingest.cut.overview import Overview
-from streamrecon.ingest.send.images import DEFAULT_BOX, prepare
+from streamrecon.ingest.send.images import DEFAULT_BOX, prepare, remove_dust
 
 OPTICS = {"rlnOpticsGroupName": ["one"], "rlnOpticsGroup": [1], "rlnMicrographPixelSize": [0.85]}
 OPTICS |= {"rlnVoltage": [300.0], "rlnSphericalAberration": [2.7], "rlnAmplitudeContrast": [0.1]}

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from streamrecon.backends.cpu.simd import kernel
 from streamrecon.model.arrays import HostArray
+from streamrecon.model.compiled import kernel
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Plain loops that Numba compiles."""
+"""Loops that Numba compiles."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -8,7 +8,17 @@ from numba import njit
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def compiled(function: F) -> F:
-    """These allocate nothing, so they need no reference counts, which are slow to compile."""
-    lean: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "fastmath": {"contract"}}
-    return cast(F, njit(cache=True, nogil=True, error_model="numpy", **lean)(function))
+def kernel(function: F, **options: Any) -> F:
+    """Kernels allocate nothing, so they need no reference counts, which are slow to compile."""
+    options |= {"_nrt": False, "no_cfunc_wrapper": True}
+    return cast(F, njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+
+
+def fusing_kernel(function: F) -> F:
+    """Its products may fuse with sums."""
+    return kernel(function, fastmath={"contract"})
+
+
+def summing_kernel(function: F) -> F:
+    """Its sums may also be taken in any order, which lets the compiler use vectors."""
+    return kernel(function, fastmath={"reassoc", "contract"})

@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from streamrecon.model.arrays import Array, HostArray, Namespace, constant
+from streamrecon.model.arrays import Array, HostArray, Namespace, chunks, constant
 from streamrecon.particles import Grid
 
 # Up to this shell, two matrix products give an image's coefficients sooner than an FFT does. Their
@@ -20,8 +20,6 @@ from streamrecon.particles import Grid
 LARGEST_MATRIX_RADIUS = 32
 # Likewise for the way back, into a box of at least this many pixels for each shell.
 SPARSE_BOX = 5
-# Images are transformed this many pixels at a time, so that each step finds them in the cache.
-CHUNK_PIXELS = 2**17
 
 
 @dataclass(frozen=True)
@@ -88,10 +86,8 @@ def image_spectra(
     by_matrices = radius <= LARGEST_MATRIX_RADIUS and images.dtype == np.float32
     transform = _by_matrices if by_matrices else _by_pruned_fft
     out = np.empty((len(images), len(half_plane(radius).shells)), np.result_type(images, "c8"))
-    step = max(1, CHUNK_PIXELS // box**2)
-    for start in range(0, len(images), step):
-        chunk = images[start : start + step]
-        transform(chunk if mask is None else chunk * mask, radius, out[start : start + step])
+    for part in chunks(len(images), box):
+        transform(images[part] if mask is None else images[part] * mask, radius, out[part])
     return out
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from streamrecon.model.arrays import Array, HostArray, Namespace
-from streamrecon.model.compiled import compiled
+from streamrecon.model.compiled import fusing_kernel
 
 Motions = tuple[HostArray, HostArray]
 """Rotation matrices (m, 3, 3) and shifts (m, 3), which take a point p to matrix · p + shift."""
@@ -68,7 +68,7 @@ def linear_values(volume: HostArray, points: HostArray) -> HostArray:
     return out
 
 
-@compiled
+@fusing_kernel
 def _linear(cube: HostArray, size: int, points: HostArray, out: HostArray) -> None:
     centre, last, layer = size // 2, size - 1, size * size
     for i in range(len(out)):
@@ -100,7 +100,7 @@ def projected_sums(
     return out
 
 
-@compiled
+@fusing_kernel
 def _projected(pictures: HostArray, points: HostArray, maps: HostArray, out: HostArray) -> None:
     last = np.float32(pictures.shape[1] - 1)
     for i in range(len(out)):
@@ -135,7 +135,7 @@ class Spline:
         return mean.astype(self._dtype, copy=False)
 
 
-@compiled
+@fusing_kernel
 def _cubic(knots: HostArray, motion: HostArray, taps: HostArray, out: HostArray) -> None:
     size = len(out)
     side = size + 3

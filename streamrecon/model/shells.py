@@ -7,7 +7,7 @@ the spectrum. Voxels beyond the last shell that is asked for are left out.
 import numpy as np
 
 from streamrecon.model.arrays import Array, HostArray, Namespace
-from streamrecon.model.compiled import compiled
+from streamrecon.model.compiled import fusing_kernel
 
 # Keeps a voxel without any weight from dividing by zero.
 TINY = np.float32(1e-20)
@@ -62,7 +62,7 @@ def _flat(array: HostArray, dtype: type) -> HostArray:
     return np.require(array, dtype, ["C", "W"]).reshape(-1)
 
 
-@compiled
+@fusing_kernel
 def _sum(values: HostArray, shells: HostArray, sums: HostArray) -> None:
     for voxel in range(len(shells)):
         shell = np.uint16(shells[voxel])
@@ -70,7 +70,7 @@ def _sum(values: HostArray, shells: HostArray, sums: HostArray) -> None:
             sums[shell] += values[voxel]
 
 
-@compiled
+@fusing_kernel
 def _sum_products(a: HostArray, b: HostArray, shells: HostArray, sums: HostArray) -> None:
     for voxel in range(len(shells)):
         shell = np.uint16(shells[voxel])
@@ -81,7 +81,7 @@ def _sum_products(a: HostArray, b: HostArray, shells: HostArray, sums: HostArray
             sums[shell, 2] += y.real * y.real + y.imag * y.imag
 
 
-@compiled
+@fusing_kernel
 def _divide(
     data: HostArray,
     weight: HostArray,
@@ -96,7 +96,7 @@ def _divide(
         out[voxel] = complex(factor * data[voxel].real, factor * data[voxel].imag)
 
 
-@compiled
+@fusing_kernel
 def _separate(packed: HostArray, data: HostArray, weight: HostArray) -> None:
     for z in range(data.shape[0]):
         for y in range(data.shape[1]):

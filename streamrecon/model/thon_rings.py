@@ -12,9 +12,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import fft, linalg, ndimage, special
 
-from streamrecon.model.arrays import HostArray
+from streamrecon.model.arrays import HostArray, chunks
 from streamrecon.model.ctf import electron_wavelength
-from streamrecon.model.fourier import CHUNK_PIXELS, half_plane
+from streamrecon.model.fourier import half_plane
 from streamrecon.particles import CTF_PREMULTIPLIED, Grid
 
 # Coarser power is mostly junk and gradients; finer rings are too close for a particle's box.
@@ -104,8 +104,10 @@ def ring_profile(
     if (ctf["correction"] == CTF_PREMULTIPLIED).any():
         return None
     total = np.zeros(2 * grid.box * (grid.box // 2 + 1))
-    for some in np.array_split(images, 1 + images.size // CHUNK_PIXELS):
-        parts = fft.rfft2(np.asarray(some, np.float32)).view(np.float32).reshape(-1, len(total))
+    for some in chunks(len(images), grid.box):
+        parts = (
+            fft.rfft2(np.asarray(images[some], np.float32)).view(np.float32).reshape(-1, len(total))
+        )
         total += np.einsum("nk,nk->k", parts, parts)
     power = np.bincount(ring, (total[::2] + total[1::2])[positions]) / rings.counts
     if last_shell:

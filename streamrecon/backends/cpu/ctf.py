@@ -3,8 +3,9 @@
 import numpy as np
 
 from streamrecon.backends.cpu import functions
-from streamrecon.backends.cpu.simd import Code, Memory, Value, kernel, vector_code
+from streamrecon.backends.cpu.simd import Code, Memory, Value, vector_code
 from streamrecon.model.arrays import HostArray
+from streamrecon.model.compiled import kernel
 from streamrecon.particles import CTF_PHASE_FLIPPED
 
 COEFFICIENTS = 8

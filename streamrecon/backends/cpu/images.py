@@ -2,17 +2,9 @@
 
 import numpy as np
 
-from streamrecon.backends.cpu.simd import (
-    INT32,
-    MOST_LANES,
-    Code,
-    Memory,
-    Value,
-    kernel,
-    summing_kernel,
-    vector_code,
-)
+from streamrecon.backends.cpu.simd import INT32, MOST_LANES, Code, Memory, Value, vector_code
 from streamrecon.model.arrays import HostArray
+from streamrecon.model.compiled import kernel, summing_kernel
 
 # What turns a float16's exponent into a float32's, and the float16's largest, both in place.
 _REBIAS, _TOP = (127 - 15) << 23, 31 << 23

@@ -3,8 +3,8 @@
 import numpy as np
 
 from streamrecon.backends.base import UNUSED_SCORE
-from streamrecon.backends.cpu.simd import kernel
 from streamrecon.model.arrays import HostArray
+from streamrecon.model.compiled import kernel
 
 
 def best_first(keys: HostArray, count: int, *arrays: HostArray) -> list[HostArray]:

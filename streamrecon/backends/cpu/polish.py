@@ -13,8 +13,9 @@ from streamrecon.backends.cpu.sections import (
     Section,
     interpolate,
 )
-from streamrecon.backends.cpu.simd import FLOAT, Code, Memory, Value, Variable, kernel, vector_code
+from streamrecon.backends.cpu.simd import FLOAT, Code, Memory, Value, Variable, vector_code
 from streamrecon.model.arrays import HostArray
+from streamrecon.model.compiled import kernel
 
 # A pose's system holds the curvature's lower triangle in rows 0 to 4, then the gradient, and in
 # its corner the log-likelihood.

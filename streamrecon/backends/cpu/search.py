@@ -5,16 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from streamrecon.backends.cpu import functions
-from streamrecon.backends.cpu.simd import (
-    Code,
-    Memory,
-    Value,
-    Variable,
-    aligned,
-    kernel,
-    vector_code,
-)
+from streamrecon.backends.cpu.simd import Code, Memory, Value, Variable, aligned, vector_code
 from streamrecon.model.arrays import HostArray
+from streamrecon.model.compiled import kernel
 
 # A tile of the product is this many shifts by three vectors of rotations: with its operands,
 # sixteen registers. A panel of rotations is a whole number of tiles on any processor.

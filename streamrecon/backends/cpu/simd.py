@@ -10,17 +10,16 @@ import inspect
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
 from streamrecon.model.arrays import HostArray
 
-F = TypeVar("F", bound=Callable[..., Any])
 Operand: TypeAlias = "Value | float"
 
 FLOAT, INT32, INT64 = ir.FloatType(), ir.IntType(32), ir.IntType(64)
@@ -33,17 +32,6 @@ def aligned(shape: tuple[int, ...]) -> HostArray:
     size = math.prod(shape)
     room = np.empty(size + MOST_LANES, np.float32)
     return room[-room.ctypes.data % CACHE_LINE_BYTES // room.itemsize :][:size].reshape(shape)
-
-
-def kernel(function: F, **options: Any) -> F:
-    """Kernels allocate nothing, so they need no reference counts, which are slow to compile."""
-    options |= {"_nrt": False, "no_cfunc_wrapper": True}
-    return cast(F, njit(cache=True, nogil=True, error_model="numpy", **options)(function))
-
-
-def summing_kernel(function: F) -> F:
-    """Its sums may be taken in any order, which lets the compiler use vectors."""
-    return kernel(function, fastmath={"reassoc", "contract"})
 
 
 def vector_code(write: Callable[..., None]) -> Callable[..., None]:

@@ -11,8 +11,9 @@ from streamrecon.backends.cpu.sections import (
     Section,
     interpolate,
 )
-from streamrecon.backends.cpu.simd import Code, Memory, Value, kernel, vector_code
+from streamrecon.backends.cpu.simd import Code, Memory, Value, vector_code
 from streamrecon.model.arrays import HostArray
+from streamrecon.model.compiled import kernel
 
 CHANNELS = 3
 # A cell's row in the sums is six floats. It is added as eight, of which the last two are zero.

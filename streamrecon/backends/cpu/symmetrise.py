@@ -5,8 +5,8 @@ from itertools import permutations, product
 
 import numpy as np
 
-from streamrecon.backends.cpu.simd import kernel
 from streamrecon.model.arrays import HostArray
+from streamrecon.model.compiled import kernel
 
 # Rows of voxels are taken in bundles this wide, whose turned copies all stay in the cache.
 TILE = 8

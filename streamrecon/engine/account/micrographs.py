@@ -8,7 +8,6 @@ Wiener-filtered and leaves out the picks that are aligned to it, so that factor 
 the map gains detail.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -104,9 +103,8 @@ class Tally:
         counts, owners = self.counts(context), context.optics.seen.micrographs
         species, credit = _species(run, workspace)
         slots = [one.slot for one in workspace.classes]
-        width = context.source.grid.width_angstrom
-        if not math.isclose(width, self.masses.width_angstrom, rel_tol=1e-4):
-            self.masses, self._slots = Masses(width), []
+        if not (grid := context.source.grid).spans(self.masses.width_angstrom):
+            self.masses, self._slots = Masses(grid.width_angstrom), []
         if slots != self._slots or not np.array_equal(credit, self._credit):
             self._begin(slots, credit)
         self._sums = grown(self._sums, len(counts.picks))

@@ -77,12 +77,13 @@ def _in_turn(
 
 
 def evaluate(backend: Backend, images: Array, task: Task) -> Expectation:
-    return _finished(backend, [_queued(backend, images, [task])])[0][0]
+    """One task by itself, and so with a back-projection of its own."""
+    return _finished(backend, [_queued(backend, images, [replace(task, into=None)])])[0][0]
 
 
 def rebuild(backend: Backend, images: Array, task: Rebuild) -> Array:
     """The back-projection that the alignment which gave `task.fit` returned."""
-    return _queued(backend, images, [task])[0].back_projection
+    return _queued(backend, images, [replace(task, into=None)])[0].back_projection
 
 
 def log_priors(priors: Sequence[float]) -> HostArray:

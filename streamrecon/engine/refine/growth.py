@@ -84,8 +84,7 @@ def _spare_bytes(context: Context, geometry: Geometry) -> float:
 
 def carries_over(geometry: Geometry, grid: Grid) -> bool:
     """Whether a map of that geometry can go on with images on `grid`."""
-    as_wide = math.isclose(geometry.grid.width_angstrom, grid.width_angstrom, rel_tol=1e-4)
-    return as_wide and grid.box >= geometry.grid.box
+    return grid.spans(geometry.grid.width_angstrom) and grid.box >= geometry.grid.box
 
 
 def on_finer_grid(geometry: Geometry, grid: Grid) -> Geometry:

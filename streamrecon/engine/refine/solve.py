@@ -62,8 +62,8 @@ class Sums:
         return Sums(data, weight, self.shell_weight[: solver.radius + 1])
 
 
-class _Grid:
-    """The arrays that solvers of one size share, whatever their last shell."""
+class _Masks:
+    """The real-space weights that solvers of one size share, whatever their last shell."""
 
     def __init__(self, backend: Backend, geometry: Geometry, size: int) -> None:
         xp, (radius, edge) = backend.xp, geometry.map_mask()
@@ -74,7 +74,7 @@ class _Grid:
         self.solvent /= self.solvent.sum()
 
 
-_grids: WeakValueDictionary[tuple[Backend, Geometry, int], _Grid] = WeakValueDictionary()
+_masks: WeakValueDictionary[tuple[Backend, Geometry, int], _Masks] = WeakValueDictionary()
 
 
 class Solver:
@@ -87,8 +87,8 @@ class Solver:
         self.shells = self.xp.minimum(shells, radius + 1)
         self.voxels = self._shell_sums(self.xp.ones(shells.shape, np.float32))
         key = backend, geometry, self.size
-        self._grid = grid = _grids[key] = _grids.get(key) or _Grid(*key)
-        self.mask, self.correction, self.solvent = grid.mask, grid.correction, grid.solvent
+        self._masks = masks = _masks[key] = _masks.get(key) or _Masks(*key)
+        self.mask, self.correction, self.solvent = masks.mask, masks.correction, masks.solvent
 
     def _shell_sums(self, values: Array) -> Array:
         return shell_sums(values, self.shells, self.radius, self.xp)

@@ -19,6 +19,7 @@ from streamrecon.formats.rows import Listing, Rows
 from streamrecon.ingest.ledger import ACKNOWLEDGED, SENT, UNSURE, UNUSABLE, Ledger
 from streamrecon.ingest.options import IngestOptions
 from streamrecon.ingest.send.images import Images, prepare, remove_dust, working_grid
+from streamrecon.model.arrays import chunks
 from streamrecon.particles import (
     CTF_DTYPE,
     CTF_PHASE_FLIPPED,
@@ -31,8 +32,6 @@ from streamrecon.wire.messages import MAX_COLUMNS
 
 # One message's worth: each costs the daemon a flush to disk.
 BATCH_BYTES, BATCH_PARTICLES = 8 * 2**20, 1024
-# So few that every pass over them stays in the processor's cache.
-PIXELS_AT_ONCE = 2**17
 # One thread reads, and these crop and normalise. More would only wait for it.
 THREADS = min(os.cpu_count() or 1, 8)
 _PREPARERS = ThreadPoolExecutor(THREADS, "prepare")
@@ -136,14 +135,12 @@ class Sender:
         self._pulse()
         records, images = np.zeros(len(rows), SENT), np.empty((len(rows), box, box), np.float16)
         records["row"] = rows
-        step = max(1, PIXELS_AT_ONCE // stack.box**2)
         pending: deque[Future[None]] = deque()
 
         def finish(raw: NDArray[Any], part: slice) -> None:
             records["state"][part] = np.where(prepare(raw, images[part]), UNSURE, UNUSABLE)
 
-        for start in range(0, len(rows), step):
-            part = slice(start, start + step)
+        for part in chunks(len(rows), stack.box):
             raw = stack.read(rows["slot"][part])
             records["key"][part] = [
                 particle_key(name, slot, stack.sample_of(image))

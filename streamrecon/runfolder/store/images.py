@@ -12,13 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from streamrecon.model.arrays import chunks
 from streamrecon.model.half_precision import narrow
 from streamrecon.particles import Grid
 from streamrecon.runfolder.store.catalogue import IMAGES
 from streamrecon.runfolder.store.records import RecordFile
 
-# Images are converted this many pixels at a time, which stay in the processor's cache.
-CHUNK_PIXELS = 2**18
 # Pixel sizes that differ by less have only been rounded differently.
 ROUNDING = 1e-6
 # Two copies of an image correlate at over 0.99 on the coarser grid, and two particles at 0.1.
@@ -116,11 +115,6 @@ def is_same(one: Grid, other: Grid) -> bool:
     return one.box == other.box and math.isclose(*pixels, rel_tol=ROUNDING)
 
 
-def _chunks(count: int, box: int) -> list[slice]:
-    step = max(1, CHUNK_PIXELS // box**2)
-    return [slice(start, start + step) for start in range(0, count, step)]
-
-
 def on_grid(images: NDArray[np.float16], source: Grid, target: Grid) -> NDArray[np.float16]:
     if is_same(source, target):
         return images
@@ -129,7 +123,7 @@ def on_grid(images: NDArray[np.float16], source: Grid, target: Grid) -> NDArray[
     from streamrecon.model.fourier import resample_images
 
     resampled = np.empty((len(images), target.box, target.box), np.float16)
-    for part in _chunks(len(images), max(source.box, target.box)):
+    for part in chunks(len(images), max(source.box, target.box)):
         resampled[part] = as_float16(resample_images(widened(images[part]), source, target))
     return resampled
 
@@ -142,7 +136,7 @@ def matched(
     Every image is sent normalised on its own grid, where the finer has more of the noise.
     """
     scaled, same = np.empty_like(finer), np.empty(len(finer), bool)
-    for part in _chunks(len(finer), grid.box):
+    for part in chunks(len(finer), grid.box):
         scaled[part], same[part] = _matched(finer[part], grid, first[part], first_grid)
     return scaled, same
 
