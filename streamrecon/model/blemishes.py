@@ -13,6 +13,8 @@ from streamrecon.model.arrays import HostArray
 # Extraction fills the part of a box that lies beyond the micrograph with the last row or column.
 # Such rows differ from their neighbours by less than this share of the usual variance.
 REPEATED_VARIANCE = 0.3
+# Most images have no streaks, which so many rows at each edge are enough to show.
+EDGE_ROWS = 6
 # Dust is sought in the image blurred by this many box widths, on a grid of at most that size.
 DUST_BLUR, DUST_GRID = 0.02, 40
 # The blurred image is judged against this quantile of its own magnitude near the centre, so that
@@ -29,10 +31,20 @@ MOLECULE_RADIUS, MOLECULE_EXCESS = 0.2, 1.5
 
 def remove_streaks(images: HostArray) -> None:
     """Replace the rows and columns that lie beyond the micrograph by the mean of the rest."""
-    rows, columns = _measured_rows(images), _measured_rows(images.transpose(0, 2, 1))
-    for index in np.flatnonzero(~(rows.all(axis=1) & columns.all(axis=1))):
-        measured = np.outer(rows[index], columns[index])
+    edged = np.flatnonzero(_repeats_at_an_edge(images) | _repeats_at_an_edge(images.mT))
+    if not len(edged):
+        return
+    rows, columns = _measured_rows(images[edged]), _measured_rows(images[edged].mT)
+    for index, own_rows, own_columns in zip(edged, rows, columns, strict=True):
+        measured = np.outer(own_rows, own_columns)
         images[index][~measured] = images[index][measured].mean()
+
+
+def _repeats_at_an_edge(images: HostArray) -> HostArray:
+    sample = images[:, :, :: max(images.shape[-1] // 32, 1)]
+    edges = np.stack([sample[:, :EDGE_ROWS], sample[:, -EDGE_ROWS:]], axis=1)
+    repeated = np.diff(edges, axis=2).var(axis=3) < REPEATED_VARIANCE * edges[:, :, 1:].var(axis=3)
+    return repeated.any(axis=(1, 2))
 
 
 def _measured_rows(images: HostArray) -> HostArray:

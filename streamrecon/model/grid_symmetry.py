@@ -12,8 +12,8 @@ import numpy as np
 from streamrecon.model.arrays import HostArray
 from streamrecon.model.symmetry import mate_matrices, point_group
 
-# With fewer such rotations, inserting a subset again is quicker than passes over the whole grid.
-FEWEST_TURNS = 8
+# A pass over the whole grid pays only if it saves so many insertions of each image.
+FEWEST_SAVED = 7
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def grid_symmetry(name: str) -> GridSymmetry:
     matrices = point_group(name).as_matrix()[:, ::-1, ::-1]
     on_grid = np.isclose(matrices, np.rint(matrices)).all(axis=(1, 2))
     turns = np.rint(matrices[on_grid]).astype(np.int64)
-    if len(turns) < FEWEST_TURNS:
+    if len(matrices) - len(matrices) // len(turns) < FEWEST_SAVED:
         turns = turns[:1]
     # Members that differ by one of those turns form a class, and the first of each is inserted.
     overlap = np.einsum("tij,ajk,bik->tab", turns, matrices, matrices, optimize=True)

@@ -17,7 +17,8 @@ RADIUS, IMAGES = 7, 3
 
 
 @pytest.mark.parametrize(
-    ("symmetry", "insertions"), [("D2", 4), ("T", 12), ("D4", 1), ("D12", 3), ("O", 1), ("I", 5)]
+    ("symmetry", "insertions"),
+    [("D2", 4), ("C16", 4), ("D7", 7), ("T", 12), ("D4", 1), ("D12", 3), ("O", 1), ("I", 5)],
 )
 def test_turning_the_grid_gives_what_inserting_every_mate_does(backend, symmetry, insertions):
     rng, cpu, frequencies = np.random.default_rng(0), CpuBackend(1), half_plane(RADIUS).frequencies
