@@ -7,8 +7,10 @@ decide a particle's pose, and the map grows a bright spot or a plate to match th
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from streamrecon.model.arrays import HostArray
+from streamrecon.model.arrays import HostArray, chunks
+from streamrecon.model.half_precision import widen
 
 # Extraction fills the part of a box that lies beyond the micrograph with the last row or column.
 # Such rows differ from their neighbours by less than this share of the usual variance.
@@ -65,14 +67,15 @@ def _run_length(repeated: HostArray) -> HostArray:
     return np.where(lead.max(axis=1) > 1, lead.argmax(axis=1) + 2, 0)
 
 
-def without_dust(images: HostArray) -> tuple[HostArray, HostArray]:
+def without_dust(images: NDArray[np.float16]) -> tuple[HostArray, HostArray]:
     """Which images have small, strong spots of either sign, and those with them faded to zero.
 
     Zero must be the background's level. One image cannot tell dust from a domain of its molecule,
     so they should come by the micrograph.
     """
     blur, spread, radii = _dust_filters(images.shape[-1])
-    strength = np.abs([blur @ image.astype(np.float32) @ blur.T for image in images])
+    parts = chunks(len(images), images.shape[-1])
+    strength = np.abs(np.concatenate([blur @ widen(images[part]) @ blur.T for part in parts]))
     scale = np.quantile(strength[:, radii <= SCALE_RADIUS], SCALE_QUANTILE, axis=1)
     strength /= np.where(scale > 0, scale, np.inf)[:, None, None]
     frequency, central = (strength > DUSTY).mean(axis=0), radii <= MOLECULE_RADIUS
@@ -82,7 +85,7 @@ def without_dust(images: HostArray) -> tuple[HostArray, HostArray]:
     dusty = np.flatnonzero(strength.max(axis=(1, 2)) > DUSTY)
     low, high = DUST_LEVELS
     spots = np.clip((strength[dusty] - low) / (high - low), 0, 1, dtype=np.float32)
-    return dusty, images[dusty] * (1 - np.minimum(spread @ spots @ spread.T, 1))
+    return dusty, widen(images[dusty]) * (1 - np.minimum(spread @ spots @ spread.T, 1))
 
 
 @lru_cache(maxsize=8)

@@ -1,4 +1,4 @@
-"""Rounding images to half precision, in which they are sent and stored."""
+"""Converting images to and from half precision, in which they are sent and stored."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,3 +20,14 @@ def narrow(images: NDArray[np.float32], out: NDArray[np.float16]) -> None:
     bits >>= DROPPED_BITS
     bits |= signs
     np.copyto(out.view(np.uint16), bits, "unsafe")
+
+
+def widen(images: NDArray[np.float16]) -> NDArray[np.float32]:
+    """Exact for finite images, and several times as fast as NumPy's own cast."""
+    bits = images.view(np.int16).astype(np.int32).view(np.uint32)
+    bits <<= DROPPED_BITS
+    # The sign has been repeated in the exponent's three new bits.
+    bits &= 0x8FFFFFFF
+    wide = bits.view(np.float32)
+    wide *= np.float32(2.0 ** (FLOAT32_BIAS - FLOAT16_BIAS))
+    return wide

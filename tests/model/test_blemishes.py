@@ -12,6 +12,10 @@ def noise(count, box=BOX):
     return np.random.default_rng(0).standard_normal((count, box, box), np.float32)
 
 
+def dust_of(images):
+    return without_dust(images.astype(np.float16))
+
+
 def spot(x, y, sigma):
     rows, columns = (np.indices((BOX, BOX)) - BOX // 2) / BOX
     return np.exp(-((columns - x) ** 2 + (rows - y) ** 2) / (2 * sigma**2)).astype(np.float32)
@@ -34,7 +38,7 @@ def test_images_without_blemishes_are_nearly_all_left_as_they_are():
     before = images.copy()
     remove_streaks(images)
     assert np.array_equal(images, before)
-    assert len(without_dust(images)[0]) < 0.05 * len(images)
+    assert len(dust_of(images)[0]) < 0.05 * len(images)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -50,7 +54,7 @@ def test_a_speck_goes_and_the_molecule_beside_it_stays(sign):
 
 def test_a_small_strong_molecule_is_not_taken_for_dust():
     images = noise(50) + 20 * spot(0.04, 0.02, 0.06)
-    assert not len(without_dust(images)[0])
+    assert not len(dust_of(images)[0])
 
 
 @pytest.mark.parametrize("signal", [250, 1500])
@@ -58,13 +62,13 @@ def test_a_molecule_keeps_its_brightest_domain_in_every_view(signal):
     """Images that lacked it would look like a second species."""
     rng = np.random.default_rng(0)
     images = simulate_micrograph(phantom_beads(), 500, 64, signal / 64**2, rng).images
-    assert len(without_dust(images)[0]) < 0.01 * len(images)
+    assert len(dust_of(images)[0]) < 0.01 * len(images)
 
 
 def test_dust_that_lies_anywhere_goes_from_the_centre_too():
     places = np.random.default_rng(1).uniform(-0.45, 0.45, (300, 2))
     specks = np.array([3 * spot(x, y, 0.02) for x, y in places])
-    dusty, cleaned = without_dust(noise(300) + 0.4 * spot(0, 0, 0.12) + specks)
+    dusty, cleaned = dust_of(noise(300) + 0.4 * spot(0, 0, 0.12) + specks)
     central = np.hypot(*places[dusty].T) < 0.15
     assert central.sum() == np.count_nonzero(np.hypot(*places.T) < 0.15) > 10
     specks = specks[dusty][central]
@@ -75,7 +79,7 @@ def test_a_speck_does_not_take_the_molecules_brightest_domain_with_it():
     domain, speck = 2 * spot(0.05, 0, 0.02), 4 * spot(-0.3, 0.1, 0.02)
     images = noise(400) + domain
     images[:200] += speck
-    dusty, cleaned = without_dust(images)
+    dusty, cleaned = dust_of(images)
     assert np.array_equal(dusty, np.arange(200))
     mean = cleaned.mean(axis=0)
     assert np.vdot(mean, speck) < 0.1 * np.vdot(speck, speck)

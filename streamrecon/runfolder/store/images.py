@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamrecon.model.arrays import chunks
-from streamrecon.model.half_precision import narrow
+from streamrecon.model.half_precision import narrow, widen
 from streamrecon.particles import Grid
 from streamrecon.runfolder.store.catalogue import IMAGES
 from streamrecon.runfolder.store.records import RecordFile
@@ -24,6 +24,8 @@ ROUNDING = 1e-6
 SAME_PICTURE = 0.9
 # Stricter, for a search among many in which one mistake would decide.
 CERTAIN_COPY = 0.97
+# A finer copy is compared with the first at about this many pixels along each side.
+COMPARED_SIDE = 32
 
 Indices = NDArray[np.int64]
 
@@ -118,13 +120,12 @@ def is_same(one: Grid, other: Grid) -> bool:
 def on_grid(images: NDArray[np.float16], source: Grid, target: Grid) -> NDArray[np.float16]:
     if is_same(source, target):
         return images
-    # Imported late: SciPy and Numba are slow to load, and most sessions have one grid.
-    from streamrecon.backends.cpu.images import widened
+    # Imported late: SciPy is slow to load, and most sessions have one grid.
     from streamrecon.model.fourier import resample_images
 
     resampled = np.empty((len(images), target.box, target.box), np.float16)
     for part in chunks(len(images), max(source.box, target.box)):
-        resampled[part] = as_float16(resample_images(widened(images[part]), source, target))
+        resampled[part] = as_float16(resample_images(widen(images[part]), source, target))
     return resampled
 
 
@@ -144,18 +145,17 @@ def matched(
 def _matched(
     finer: NDArray[np.float16], grid: Grid, first: NDArray[np.float16], first_grid: Grid
 ) -> tuple[NDArray[np.float16], NDArray[np.bool_]]:
-    from streamrecon.backends.cpu.images import widened
+    from streamrecon.model.fourier import resampling_matrix
 
-    shrunk, known = (
-        widened(images).reshape(len(images), -1)
-        for images in (on_grid(finer, grid, first_grid), first)
-    )
+    scaled, step = widen(finer), max(first_grid.box // COMPARED_SIDE, 1)
+    matrix = np.ascontiguousarray(resampling_matrix(grid, first_grid)[::step])
+    shrunk = (matrix @ scaled @ matrix.T).reshape(len(finer), -1)
+    known = widen(first[:, ::step, ::step]).reshape(len(first), -1)
     means = shrunk.mean(axis=1), known.mean(axis=1)
     shrunk -= means[0][:, None]
     known -= means[1][:, None]
     shared, own = np.vecdot(shrunk, known), np.vecdot(shrunk, shrunk) + np.float32(1e-20)
     same = shared > SAME_PICTURE * np.sqrt(own * np.vecdot(known, known))
-    scaled = widened(finer)
     scaled -= means[0][:, None, None]
     scaled *= (shared / own)[:, None, None]
     scaled += means[1][:, None, None]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from streamrecon.ingest.send.images import prepare, working_grid
-from streamrecon.model.half_precision import narrow
+from streamrecon.model.half_precision import narrow, widen
 from streamrecon.particles import CTF_PHASE_FLIPPED, CTF_PREMULTIPLIED, Grid
 from tests.ingest.support import (
     MICROSCOPE,
@@ -140,6 +140,12 @@ def test_cropping_keeps_the_centre_and_normalises_the_background(size):
     assert correlation(out[0], spot(32)) > 0.9999
     assert out[1:].astype(float).mean() == pytest.approx(0, abs=0.02)
     assert out[1:].astype(float).std() == pytest.approx(1, abs=0.02)
+
+
+def test_every_finite_half_precision_number_is_widened_exactly():
+    numbers = np.arange(2**16, dtype=np.uint16).view(np.float16)
+    finite = numbers[np.isfinite(numbers)]
+    assert widen(finite).tobytes() == finite.astype(np.float32).tobytes()
 
 
 def test_images_are_narrowed_to_the_nearest_half_precision_number():
