@@ -7,6 +7,7 @@ Leaving them out is exact, and takes a tenth of the time that deflating would.
 import io
 import zipfile
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -17,6 +18,8 @@ Arrays = dict[str, NDArray[Any]]
 # Such an array NAME is stored as its other values, with these two members beside it.
 SHAPE, NONZERO = "shape.", "nonzero."
 LARGE_BYTES = 2**20
+# An npy file begins with six bytes of magic, two of version, and two for its header's length.
+NPY_PREFIX_BYTES = 10
 
 
 def write_arrays(file: BinaryIO, arrays: Arrays) -> None:
@@ -48,8 +51,8 @@ def packed(arrays: Arrays) -> bytes:
 def unpacked(data: bytes) -> Arrays:
     """Raises `ValueError` for damage."""
     try:
-        with np.lib.npyio.NpzFile(io.BytesIO(data), allow_pickle=False) as archive:
-            arrays = dict(archive)
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            arrays = {n.removesuffix(".npy"): _array(archive.read(n)) for n in archive.namelist()}
         for name in [name for name in arrays if SHAPE + name in arrays]:
             whole = np.zeros(arrays.pop(SHAPE + name), arrays[name].dtype)
             nonzero = np.unpackbits(arrays.pop(NONZERO + name), count=whole.size).view(bool)
@@ -60,6 +63,23 @@ def unpacked(data: bytes) -> Arrays:
     except Exception as error:  # Damage surfaces from zipfile and NumPy under many types.
         raise ValueError(f"it is damaged ({error})") from None
     return arrays
+
+
+def _array(data: bytes) -> NDArray[Any]:
+    """For reading only. Unlike `np.load`, it does not parse the same header for every subset."""
+    length = NPY_PREFIX_BYTES + int.from_bytes(data[8:NPY_PREFIX_BYTES], "little")
+    shape, is_fortran, dtype = _parsed(data[:length])
+    return np.frombuffer(data, dtype, offset=length).reshape(
+        shape, order="F" if is_fortran else "C"
+    )
+
+
+@lru_cache(maxsize=256)
+def _parsed(header: bytes) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    file = io.BytesIO(header)
+    if np.lib.format.read_magic(file) != (1, 0):
+        raise ValueError("an array has an unknown header")
+    return np.lib.format.read_array_header_1_0(file)
 
 
 def _members(name: str, array: NDArray[Any]) -> Iterator[tuple[str, NDArray[Any]]]:

@@ -122,6 +122,19 @@ def test_the_grid_goes_beyond_binned_stacks_if_their_micrographs_do(tmp_path, pi
         assert (len(set(asked)), limit(daemon)) == (30 if box > COARSE.box else 0, "")
 
 
+def test_no_pick_is_looked_at_while_the_stacks_hold_no_finer_detail(tmp_path, monkeypatch):
+    """In a long session, that would take a share of the engine's time and much memory."""
+    looks = []
+    monkeypatch.setattr(working_grid.WorkingGrid, "_good_picks", lambda *_: looks.append(1) or [])
+    with running(tmp_path, Asking) as daemon, outlet_to(daemon) as outlet:
+        numbers = range(40)
+        binned = {"images": cropped(numbers, COARSE.box), "source_grid": COARSE}
+        outlet.deliver(replace(batch(numbers, COARSE), **binned))
+        serve_until(outlet, lambda: box_of(daemon) == COARSE.box and daemon._reconstructor.settled)
+        assert not looks
+        serve_until(outlet, lambda: looks, pixel=FINE.pixel_angstrom)
+
+
 @pytest.mark.parametrize(
     ("engine", "options", "serving", "cause"),
     [

@@ -82,9 +82,10 @@ class WorkingGrid:
         if (fitting := store.fitting_grid()) != store.grid:
             self._use(fitting, "most particles now come so")
             return False
-        in_play = progress.wanted_box or self._asking or store.finer_bytes
         stacks = [group.source_grid for group in store.optics_groups()]
         sources = [self._finest(own) for own in stacks]
+        can_grow = any(self._finer_box(source.pixel_angstrom) for source in sources)
+        in_play = (progress.wanted_box and can_grow) or self._asking or store.finer_bytes
         # With --resolution, the first images already hold all that is wanted of their stacks.
         is_fixed = self._settings.resolution and sources == stacks
         if is_fixed or not in_play or not len(good := self._good_picks(engine)):
@@ -128,6 +129,12 @@ class WorkingGrid:
             box = min(box, 2 * math.ceil(stacks.width_angstrom / wanted) + 2)
         return Grid(box, stacks.width_angstrom / box) if box >= WORTHWHILE * stacks.box else stacks
 
+    def _finer_box(self, pixel_angstrom: float) -> int | None:
+        """The working box that such pixels would fill, if it is worth growing to."""
+        grid = self._store.grid
+        box = min(MAX_WORKING_BOX, _even_below(grid.width_angstrom / pixel_angstrom))
+        return box if box >= WORTHWHILE * grid.box else None
+
     def _use(self, grid: Grid, why: str) -> None:
         try:
             self._store.use_grid(grid)
@@ -151,9 +158,7 @@ class WorkingGrid:
         if self._asking or not progress.wanted_box:
             return []
         grid = self._store.grid
-        finest = float(np.quantile(source_pixels, 0.5, method="lower"))
-        held = min(MAX_WORKING_BOX, _even_below(grid.width_angstrom / finest))
-        if held < WORTHWHILE * grid.box:
+        if not (held := self._finer_box(float(np.quantile(source_pixels, 0.5, method="lower")))):
             return []
         box = held if held < WORTHWHILE * progress.wanted_box else progress.wanted_box
         if box > (largest := progress.largest_box or MAX_WORKING_BOX):

@@ -102,6 +102,9 @@ WELL_FITTED = 0.4
 RECENTRED_FIT = 0.6
 # Recentring goes on through the poorly fitting picks while it mends this share of them (t20s).
 LEAST_RECENTRED = 0.05
+# It does not begin while a smaller share of the newest picks fit poorly. So few can neither pass
+# for a species nor improve the map, and each has its whole subset aligned again.
+RARE_POOR_FITS = 0.01
 # Behind a backlog, the first search for another species waits for this many aligned particles. A
 # map in C1 may be a blend, and has no resolution before that search, so it waits for fewer
 # (mixture).

@@ -13,6 +13,7 @@ from streamrecon.engine.decide import policy
 from streamrecon.engine.expectation.calibration import LARGEST_SHIFT_SIGMA
 from streamrecon.engine.expectation.evaluate import PEAK_SHIFT_REACH, Task
 from streamrecon.engine.expectation.workers import Job
+from streamrecon.engine.measure.species import NEWEST_PICKS
 from streamrecon.engine.refine.classification import Weighed
 from streamrecon.engine.refine.refinement import Refinement
 from streamrecon.engine.refine.solve import solver_for
@@ -26,13 +27,16 @@ EXAMPLES = 50
 
 
 def poor_fits(context: Context, fitted: Weighed) -> HostArray:
-    """Those that have not been recentred yet, the newest first."""
+    """Those that have not been recentred yet, the newest first. None while they are rare."""
     indices, weights, gains = fitted
     members = weights.sum(axis=0) > 0.5
     if not members.any():
         return indices[:0]
     poor = indices[gains < policy.WELL_FITTED * np.median(gains[members])]
-    return np.setdiff1d(poor, context.optics.recentred)[::-1].copy()
+    poor, newest = np.setdiff1d(poor, context.optics.recentred), np.sort(indices)[-NEWEST_PICKS:]
+    if np.count_nonzero(poor >= newest[0]) < policy.RARE_POOR_FITS * len(newest):
+        return indices[:0]
+    return poor[::-1].copy()
 
 
 def found_off_centre(
