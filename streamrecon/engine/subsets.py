@@ -163,7 +163,7 @@ class Subsets:
         for key in stale:
             queue = queues[role := self.all[key].role]
             has_room = role == HELD_OUT or len(queue) < each_half
-            if has_room and key not in due and key not in self.due:
+            if has_room and key not in due and key not in queue:
                 queue.append(key)
         held_out = queues[HELD_OUT][: 1 if any(queues[role] for role in HALVES) else count]
         return [key for role in HALVES for key in queues[role]] + held_out

@@ -42,8 +42,12 @@ def remove_streaks(images: HostArray) -> None:
         images[index][~measured] = images[index][measured].mean()
 
 
+def _some_columns(images: HostArray) -> HostArray:
+    return images[:, :, :: max(images.shape[-1] // 32, 1)]
+
+
 def _repeats_at_an_edge(images: HostArray) -> HostArray:
-    sample = images[:, :, :: max(images.shape[-1] // 32, 1)]
+    sample = _some_columns(images)
     edges = np.stack([sample[:, :EDGE_ROWS], sample[:, -EDGE_ROWS:]], axis=1)
     repeated = np.diff(edges, axis=2).var(axis=3) < REPEATED_VARIANCE * edges[:, :, 1:].var(axis=3)
     return repeated.any(axis=(1, 2))
@@ -52,7 +56,7 @@ def _repeats_at_an_edge(images: HostArray) -> HostArray:
 def _measured_rows(images: HostArray) -> HostArray:
     """A run of repeated rows counts only if it begins at the edge of the box."""
     box = images.shape[-1]
-    sample = images[:, :, :: max(box // 32, 1)]
+    sample = _some_columns(images)
     changes = np.diff(sample, axis=1).var(axis=2)
     usual = np.quantile(changes, 0.7, axis=1, keepdims=True)
     # Blank rows, as around a masked particle, repeat too, but they are no streaks.

@@ -105,9 +105,8 @@ def ring_profile(
         return None
     total = np.zeros(2 * grid.box * (grid.box // 2 + 1))
     for some in chunks(len(images), grid.box):
-        parts = (
-            fft.rfft2(np.asarray(images[some], np.float32)).view(np.float32).reshape(-1, len(total))
-        )
+        spectra = fft.rfft2(np.asarray(images[some], np.float32))
+        parts = spectra.view(np.float32).reshape(-1, len(total))
         total += np.einsum("nk,nk->k", parts, parts)
     power = np.bincount(ring, (total[::2] + total[1::2])[positions]) / rings.counts
     if last_shell:

@@ -190,8 +190,9 @@ class Workspace:
     def release_picks(self, leaving: ClassData) -> None:
         """A class is about to lose its fits, so the others must weigh those picks again."""
         keys = [key for key, subset in leaving.subsets.all.items() if subset.fit is not None]
-        for one in self.classes:
-            for key in keys if one is not leaving else ():
+        others = [one for one in self.classes if one is not leaving]
+        for one in others:
+            for key in keys:
                 one.subsets.align_again(key)
 
     def weights(self, key: int) -> tuple[HostArray, HostArray]:
